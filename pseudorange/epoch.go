@@ -1,0 +1,109 @@
+package pseudorange
+
+import (
+	"time"
+
+	"fix99/geo"
+)
+
+// SpeedOfLight is in metres a second.
+const SpeedOfLight = 299792458.0
+
+// Measurement is one range or pseudorange between a sensor and the source.
+type Measurement struct {
+	// Sensor names the anchor, microphone or satellite. A sensor without a
+	// name is recognised by its position.
+	Sensor   string
+	Position geo.Vec
+	// Range is in metres and includes the clock bias. It may be negative.
+	Range float64
+	// Sigma is the standard deviation of Range, or 0 if the input states none.
+	Sigma float64
+	// Group, below [Groups], tells apart the clocks within an epoch under
+	// [ClockPerEpoch], such as those of satellite constellations.
+	Group uint8
+}
+
+// Groups is the number of separate clocks that an epoch can have.
+const Groups = 8
+
+// Epoch is what one source measured at one time. Whoever produces epochs may
+// reuse the slices, so a receiver copies what it keeps.
+type Epoch struct {
+	Source       string
+	Time         Time
+	Dated        bool // Time is UTC, not merely counted from some start
+	Frame        Frame
+	Clock        Clock // the model that suits this kind of measurement
+	Errors       ErrorModel
+	Measurements []Measurement
+
+	// The remaining fields are optional and for [Earth] only.
+
+	// Near is a rough position of the source, or zero. It spares the search
+	// for a start and rules out mirror solutions.
+	Near geo.Vec
+	// Datum names the reference frame of the coordinates.
+	Datum string
+	// Geoid is the height of sea level above the ellipsoid, if HasGeoid.
+	Geoid    float64
+	HasGeoid bool
+	// Sky lists the satellites in view, for display.
+	Sky []Satellite
+}
+
+// Satellite is a satellite as the receiver sees it.
+type Satellite struct {
+	Name               string  // as in RINEX: G07, E11
+	Azimuth, Elevation float64 // degrees; NaN if unknown
+	Strength           float64 // carrier to noise density in dB-Hz; 0 if unknown
+	Used               bool
+}
+
+// Time is data time in nanoseconds: since 1970 in UTC where an epoch is dated,
+// and otherwise since an arbitrary start.
+type Time int64
+
+// TimeOf converts a calendar time.
+func TimeOf(t time.Time) Time { return Time(t.UnixNano()) }
+
+// UTC returns the calendar time of a dated epoch.
+func (t Time) UTC() time.Time { return time.Unix(0, int64(t)).UTC() }
+
+// Add returns t + d.
+func (t Time) Add(d time.Duration) Time { return t + Time(d) }
+
+// Sub returns t − u.
+func (t Time) Sub(u Time) time.Duration { return time.Duration(t - u) }
+
+// Frame is the kind of coordinates in which positions are given.
+type Frame uint8
+
+// The frames.
+const (
+	Space Frame = iota // local x, y and z
+	Plane              // local x and y; z is 0
+	Earth              // ECEF, with intervals along east, north and up
+)
+
+// Axes names the axes along which the frame's intervals are stated.
+func (f Frame) Axes() []string {
+	switch f {
+	case Plane:
+		return []string{"x", "y"}
+	case Earth:
+		return []string{"east", "north", "up"}
+	default:
+		return []string{"x", "y", "z"}
+	}
+}
+
+// At returns those axes as a local frame whose origin is p.
+func (f Frame) At(p geo.Vec) geo.ENU {
+	axes := geo.ENU{East: geo.Vec{X: 1}, North: geo.Vec{Y: 1}, Up: geo.Vec{Z: 1}}
+	if f == Earth {
+		axes = geo.Tangent(geo.FromECEF(p))
+	}
+	axes.Origin = p
+	return axes
+}
