@@ -1,0 +1,117 @@
+package estimator
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Config sets up a [Localizer]. The zero value is the default in every field.
+type Config struct {
+	Confidence float64           // the intervals' level; 0.99
+	Runs       int               // K, from 2 to [MaxRuns]; 6
+	Clock      pseudorange.Clock // that of the first epoch
+	Motion     Motion            // [MotionAuto]
+	Side       Side              // unknown
+
+	// Height is the source's known z, or on the Earth its ellipsoidal height.
+	Height *float64
+	// SensorBias replaces that of the epochs' error model. Zero leaves the
+	// whole bias part out of the intervals.
+	SensorBias *float64
+	// Until is a half-width in metres for every position axis to reach.
+	// [Localizer.Reached] tells when it is safe to stop.
+	Until float64
+
+	// Paper selects the published recursion, with none of the remedies.
+	Paper *Paper
+}
+
+// Paper holds the settings of the published recursion, whose step i has the
+// size Eta·i^−Beta. Zero values select the paper's own.
+type Paper struct {
+	Eta, Beta float64 // 0.5 and 0.505
+	// Start is where all runs begin. Without it, each begins at a random point
+	// among the first sensors, drawn from Seed.
+	Start  *geo.Vec
+	StartB float64
+	Seed   uint64
+}
+
+// MaxRuns is the largest K.
+const MaxRuns = 64
+
+// Motion says whether the source may move.
+type Motion string
+
+// The motion models.
+const (
+	MotionAuto   Motion = "auto"   // converge at rest, follow when it moves
+	MotionStatic Motion = "static" // it never moves
+	MotionMoving Motion = "moving" // always follow it
+)
+
+// Side says on which side of the sensors the source is, and so chooses between
+// mirror solutions.
+type Side string
+
+// The sides. On the Earth, x is east and y is north.
+const (
+	Above  Side = "above"
+	Below  Side = "below"
+	PlusX  Side = "+x"
+	MinusX Side = "-x"
+	PlusY  Side = "+y"
+	MinusY Side = "-y"
+)
+
+var sides = map[Side]geo.Vec{
+	Above: {Z: 1}, Below: {Z: -1}, PlusX: {X: 1}, MinusX: {X: -1}, PlusY: {Y: 1}, MinusY: {Y: -1},
+}
+
+// validate checks a configuration whose defaults are filled in.
+func (c *Config) validate() error {
+	length := func(v float64) bool { return v >= 0 && v <= maxLength }
+	_, sided := sides[c.Side]
+	switch {
+	case !(c.Confidence >= 0.5 && c.Confidence < 1):
+		return fmt.Errorf("confidence %v is not from 0.5 to below 1; write 99%% as 0.99", c.Confidence)
+	case c.Runs < 2 || c.Runs > MaxRuns:
+		return fmt.Errorf("runs %d is not from 2 to %d", c.Runs, MaxRuns)
+	case c.Clock != "" && !knownClock(c.Clock):
+		return fmt.Errorf("clock %q is not none, constant or per-epoch", c.Clock)
+	case c.Motion != MotionAuto && c.Motion != MotionStatic && c.Motion != MotionMoving:
+		return fmt.Errorf("motion %q is not auto, static or moving", c.Motion)
+	case c.Side != "" && !sided:
+		return fmt.Errorf("side %q is not above, below, +x, -x, +y or -y", c.Side)
+	case c.Height != nil && !length(math.Abs(*c.Height)):
+		return fmt.Errorf("height %v is not a length in metres", *c.Height)
+	case c.SensorBias != nil && !length(*c.SensorBias):
+		return fmt.Errorf("sensor bias %v is not a length of 0 m or more", *c.SensorBias)
+	case !length(c.Until):
+		return fmt.Errorf("until %v is not a half-width above 0 m", c.Until)
+	case c.Paper == nil:
+		return nil
+	case !(c.Paper.Eta > 0 && c.Paper.Eta <= maxLength):
+		return fmt.Errorf("eta %v is not a step size above 0", c.Paper.Eta)
+	case !(c.Paper.Beta > 0 && c.Paper.Beta <= 1):
+		return fmt.Errorf("beta %v is not above 0 and at most 1", c.Paper.Beta)
+	case c.Clock == pseudorange.ClockPerEpoch:
+		return errPaperClock
+	case c.Motion == MotionMoving:
+		return errors.New("the paper's method cannot follow a moving source; use --method auto")
+	}
+	return nil
+}
+
+var errPaperClock = errors.New("the paper's method has no clock that changes each epoch; use --method auto")
+
+// maxLength bounds every length, in metres, so that no square overflows.
+const maxLength = 1e18
+
+func knownClock(c pseudorange.Clock) bool {
+	return c == pseudorange.ClockNone || c == pseudorange.ClockConstant || c == pseudorange.ClockPerEpoch
+}
