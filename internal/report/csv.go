@@ -1,0 +1,124 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"strconv"
+	"strings"
+)
+
+// csvHeader is the same for every frame, so that one file can hold any source
+// and a later run can append to it.
+const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
+	"x,y,z,b,lat,lon,height,height_msl," +
+	"x_half_width,y_half_width,z_half_width,east_half_width,north_half_width,up_half_width,b_half_width," +
+	"x_noise,y_noise,z_noise,east_noise,north_noise,up_noise,b_noise," +
+	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
+	"span,data_time,skipped,clock,frame,other_x,other_y,other_z,error,covered," +
+	"goal_progress,goal_remaining,faulty_sensors,warnings\n"
+
+// writeCSV flattens the JSON record, so that the two cannot disagree.
+func writeCSV(out *bytes.Buffer, r *Report) error {
+	rec, row := newRecord(r), csvRow{out}
+	row.numbers(&rec.Elapsed)
+	row.texts(rec.Time, rec.Source, string(rec.State), strconv.FormatBool(rec.Final))
+	row.texts(strconv.Itoa(rec.N), strconv.Itoa(rec.Rejected))
+	row.numbers(&rec.Confidence)
+	row.point(rec.Position)
+	p := cmp.Or(rec.Position, &point{})
+	row.numbers(rec.B, p.Lat, p.Lon, p.Height, p.HeightMSL)
+	row.intervals(rec.Interval)
+
+	row.numbers(&rec.Span, rec.DataTime)
+	row.texts(strconv.Itoa(rec.Skipped), string(rec.Clock), rec.Frame)
+	row.point(otherCandidate(r))
+	if rec.Error != nil {
+		row.numbers(&rec.Error.Distance)
+		row.texts(strconv.FormatBool(rec.Error.Covered))
+	} else {
+		row.numbers(nil, nil)
+	}
+	switch {
+	case rec.Goal == nil:
+		row.numbers(nil, nil)
+	case rec.Goal.Remaining == 0:
+		row.numbers(&rec.Goal.Progress, nil)
+	default:
+		row.numbers(&rec.Goal.Progress, &rec.Goal.Remaining)
+	}
+
+	var names, codes []string
+	for _, f := range rec.Faults {
+		names = append(names, f.Name)
+	}
+	for _, w := range rec.Warnings {
+		codes = append(codes, string(w.Code))
+	}
+	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"))
+	out.Bytes()[out.Len()-1] = '\n'
+	return nil
+}
+
+// otherCandidate returns the mirror solution farthest from the position.
+func otherCandidate(r *Report) (other *point) {
+	if r.Estimate == nil {
+		return nil
+	}
+	farthest := 0.0
+	for _, c := range r.Estimate.Candidates {
+		if d := c.Sub(r.Estimate.Position).Norm(); d > farthest {
+			other, farthest = newPoint(r, c), d
+		}
+	}
+	return other
+}
+
+// csvRow writes cells, each followed by a comma.
+type csvRow struct{ out *bytes.Buffer }
+
+// numbers leaves the cell of an absent or unbounded value empty.
+func (c csvRow) numbers(values ...*number) {
+	for _, v := range values {
+		if v != nil && finite(float64(*v)) {
+			c.out.Write(v.append(c.out.AvailableBuffer()))
+		}
+		c.out.WriteByte(',')
+	}
+}
+
+func (c csvRow) texts(values ...string) {
+	for _, s := range values {
+		s = Printable(s)
+		// A spreadsheet would run a cell that begins so as a formula.
+		if lead := strings.TrimSpace(s); lead != "" && strings.ContainsRune("=+-@", rune(lead[0])) {
+			s = "'" + s
+		}
+		if strings.ContainsAny(s, `",;`) {
+			s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
+		}
+		c.out.WriteString(s)
+		c.out.WriteByte(',')
+	}
+}
+
+func (c csvRow) point(p *point) {
+	if p == nil {
+		c.numbers(nil, nil, nil)
+		return
+	}
+	c.numbers(&p.X, &p.Y, p.Z)
+}
+
+func (c csvRow) intervals(all *intervals) {
+	var widths, noises, biases [7]*number
+	if all != nil {
+		for i, v := range [...]*interval{all.X, all.Y, all.Z, all.East, all.North, all.Up, &all.B} {
+			if v != nil {
+				widths[i], noises[i], biases[i] = &v.HalfWidth, &v.Noise, &v.Bias
+			}
+		}
+	}
+	c.numbers(widths[:]...)
+	c.numbers(noises[:]...)
+	c.numbers(biases[:]...)
+}

@@ -1,0 +1,234 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+	"unicode/utf16"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// record is a report as JSON. docs/report.md describes each field.
+type record struct {
+	Elapsed    number          `json:"elapsed"`
+	Time       string          `json:"time,omitempty"`
+	Source     string          `json:"source"`
+	State      estimator.State `json:"state"`
+	Final      bool            `json:"final"`
+	N          int             `json:"n"`
+	Rejected   int             `json:"rejected"`
+	Confidence number          `json:"confidence"`
+	Position   *point          `json:"position"`
+	B          *number         `json:"b"`
+	Interval   *intervals      `json:"interval"`
+
+	Span       number            `json:"span"`
+	DataTime   *number           `json:"data_time,omitempty"`
+	Skipped    int               `json:"skipped"`
+	Clock      pseudorange.Clock `json:"clock,omitempty"`
+	Frame      string            `json:"frame"`
+	Waiting    string            `json:"waiting,omitempty"`
+	Candidates []*point          `json:"candidates,omitempty"`
+	Error      *miss             `json:"error,omitempty"`
+	Goal       *goal             `json:"goal,omitempty"`
+	Faults     []fault           `json:"faulty_sensors,omitempty"`
+	Warnings   []warning         `json:"warnings,omitempty"`
+}
+
+type point struct {
+	Lat       *number `json:"lat,omitempty"`
+	Lon       *number `json:"lon,omitempty"`
+	Height    *number `json:"height,omitempty"`
+	HeightMSL *number `json:"height_msl,omitempty"`
+	X         number  `json:"x"`
+	Y         number  `json:"y"`
+	Z         *number `json:"z,omitempty"`
+}
+
+// perAxis holds a value for each axis of one frame.
+type perAxis[T number | interval] struct {
+	X     *T `json:"x,omitempty"`
+	Y     *T `json:"y,omitempty"`
+	Z     *T `json:"z,omitempty"`
+	East  *T `json:"east,omitempty"`
+	North *T `json:"north,omitempty"`
+	Up    *T `json:"up,omitempty"`
+}
+
+func newPerAxis[T number | interval](frame pseudorange.Frame, v []T) perAxis[T] {
+	switch frame {
+	case pseudorange.Earth:
+		return perAxis[T]{East: &v[0], North: &v[1], Up: &v[2]}
+	case pseudorange.Plane:
+		return perAxis[T]{X: &v[0], Y: &v[1]}
+	default:
+		return perAxis[T]{X: &v[0], Y: &v[1], Z: &v[2]}
+	}
+}
+
+type intervals struct {
+	perAxis[interval]
+	B interval `json:"b"`
+}
+
+type interval struct {
+	HalfWidth number `json:"half_width"`
+	Noise     number `json:"noise"`
+	Bias      number `json:"bias"`
+}
+
+type miss struct {
+	perAxis[number]
+	Distance number `json:"distance"`
+	Covered  bool   `json:"covered"`
+}
+
+type goal struct {
+	HalfWidth   number `json:"half_width"`
+	Progress    number `json:"progress"`
+	Reached     bool   `json:"reached"`
+	Unreachable bool   `json:"unreachable"`
+	Remaining   number `json:"remaining,omitempty"`
+}
+
+type fault struct {
+	Name     string `json:"name"`
+	Fault    string `json:"fault"`
+	Bias     number `json:"bias"`
+	SetAside bool   `json:"set_aside"`
+}
+
+type warning struct {
+	Code    estimator.WarningCode `json:"code"`
+	Message string                `json:"message"`
+}
+
+func writeJSON(out *bytes.Buffer, r *Report) error {
+	return encodeJSON(out, newRecord(r))
+}
+
+func newRecord(r *Report) *record {
+	rec := &record{
+		Elapsed: number(seconds(r.Elapsed)), Time: r.calendar(r.Time),
+		Source: r.Source, State: r.State, Final: r.Final,
+		N: r.N, Rejected: r.Rejected, Confidence: number(r.Confidence),
+		Span: number(seconds(r.Time.Sub(r.Start))), Skipped: r.Skipped,
+		Clock: r.Clock, Frame: r.frameName(), Waiting: r.Waiting,
+	}
+	if !r.Dated {
+		rec.DataTime = new(number(seconds(time.Duration(r.Time))))
+	}
+	if g := r.Goal; g != nil {
+		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining))}
+	}
+	for _, s := range r.faulty() {
+		rec.Faults = append(rec.Faults, fault{s.Name, s.Fault, number(s.Bias), s.SetAside})
+	}
+	for _, w := range r.Warnings {
+		rec.Warnings = append(rec.Warnings, warning(w))
+	}
+	if r.Estimate != nil {
+		rec.addEstimate(r)
+	}
+	return rec
+}
+
+func (rec *record) addEstimate(r *Report) {
+	e, axes := r.Estimate, r.axes()
+	rec.Position, rec.B = newPoint(r, e.Position), new(number(e.B))
+	for _, c := range e.Candidates {
+		rec.Candidates = append(rec.Candidates, newPoint(r, c))
+	}
+	widths, misses := make([]interval, len(axes)), make([]number, len(axes))
+	for i, a := range axes {
+		widths[i], misses[i] = newInterval(a.Interval), number(a.miss)
+	}
+	rec.Interval = &intervals{newPerAxis(r.Frame, widths), newInterval(e.BInterval)}
+	if r.Truth != nil {
+		distance, covered := compare(axes)
+		rec.Error = &miss{newPerAxis(r.Frame, misses), number(distance), covered}
+	}
+}
+
+func newInterval(i estimator.Interval) interval {
+	return interval{number(i.HalfWidth), number(i.Noise), number(i.Bias)}
+}
+
+func newPoint(r *Report, v geo.Vec) *point {
+	p := &point{X: number(v.X), Y: number(v.Y)}
+	if r.Frame != pseudorange.Plane {
+		p.Z = new(number(v.Z))
+	}
+	if r.Frame == pseudorange.Earth {
+		g := geo.FromECEF(v)
+		p.Lat, p.Lon, p.Height = new(number(g.Lat)), new(number(g.Lon)), new(number(g.Height))
+		if r.HasGeoid {
+			p.HeightMSL = new(number(g.Height - r.Geoid))
+		}
+	}
+	return p
+}
+
+// number is a float that JSON writes as null where it is not finite.
+type number float64
+
+// MarshalJSON implements [json.Marshaler].
+func (n number) MarshalJSON() ([]byte, error) {
+	if !finite(float64(n)) {
+		return []byte("null"), nil
+	}
+	return n.append(make([]byte, 0, 24)), nil
+}
+
+// append writes the fewest digits that read back as exactly n.
+func (n number) append(b []byte) []byte {
+	v, form := float64(n), byte('f')
+	if v == 0 {
+		return append(b, '0') // never -0
+	}
+	if size := math.Abs(v); size < 1e-6 || size >= 1e21 {
+		form = 'e'
+	}
+	return strconv.AppendFloat(b, v, form, -1, 64)
+}
+
+// encodeJSON writes v as one line. It also escapes the characters that JSON
+// allows but a terminal obeys, such as the C1 controls.
+func encodeJSON[T record](out *bytes.Buffer, v *T) error {
+	start := out.Len()
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	if ascii(out.Bytes()[start:]) {
+		return nil
+	}
+	line := string(out.Bytes()[start:])
+	out.Truncate(start)
+	for _, r := range line {
+		if r == '\n' || !hidden(r) {
+			out.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(out, `\u%04x`, unit)
+		}
+	}
+	return nil
+}
+
+func ascii(line []byte) bool {
+	for _, c := range line {
+		if c > '~' {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,85 @@
+// Package report writes estimates for programs and people, one file a format.
+package report
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Report is a snapshot together with what only the run as a whole knows.
+type Report struct {
+	estimator.Snapshot
+	Elapsed time.Duration // data time since the source's first epoch
+	Skipped int           // records of all inputs that could not be used so far
+	Truth   *geo.Vec      // a known point to compare with, in the snapshot's frame
+}
+
+// axis is one axis of a report that has an estimate.
+type axis struct {
+	name string
+	estimator.Interval
+	miss float64 // the estimate less the truth; NaN without one
+}
+
+// axes returns the position axes that the report's frame has.
+func (r *Report) axes() []axis {
+	miss := [3]float64{math.NaN(), math.NaN(), math.NaN()}
+	if r.Truth != nil {
+		local := r.Frame.At(*r.Truth)
+		miss = local.Local(r.Estimate.Position).Array()
+	}
+	names := r.Frame.Axes()
+	axes := make([]axis, len(names))
+	for i, name := range names {
+		axes[i] = axis{name, r.Estimate.Axes[i], miss[i]}
+	}
+	return axes
+}
+
+// compare returns the distance from the truth, and whether every axis's
+// interval holds it.
+func compare(axes []axis) (distance float64, covered bool) {
+	covered = true
+	for _, a := range axes {
+		distance = math.Hypot(distance, a.miss)
+		covered = covered && math.Abs(a.miss) <= a.HalfWidth
+	}
+	return distance, covered
+}
+
+// calendar returns t in RFC 3339, or nothing where the input has no calendar.
+func (r *Report) calendar(t pseudorange.Time) string {
+	if !r.Dated {
+		return ""
+	}
+	return t.UTC().Format(time.RFC3339Nano)
+}
+
+// seconds divides once, so that 599.99 s prints as 599.99.
+func seconds(d time.Duration) float64 { return float64(d) / 1e9 }
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// frameName names the coordinates of the position.
+func (r *Report) frameName() string {
+	if r.Frame != pseudorange.Earth {
+		return "local"
+	}
+	return cmp.Or(r.Datum, "WGS84")
+}
+
+// faulty returns the sensors that are not trusted.
+func (r *Report) faulty() []estimator.Sensor {
+	var sensors []estimator.Sensor
+	for i := range r.Sensors {
+		if s := &r.Sensors[i]; s.Fault != "" || s.SetAside {
+			sensors = append(sensors, *s)
+		}
+	}
+	return sensors
+}
