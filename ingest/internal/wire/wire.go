@@ -1,0 +1,121 @@
+// Package wire is the contract between package ingest and the decoders of its
+// formats.
+//
+// A decoder is a pure function of the calls that it receives. It does no I/O,
+// reads no clock, starts no goroutine and logs nothing, so a recording of those
+// calls reproduces its output exactly. Its output must not depend on where a
+// byte stream is cut into chunks, and its memory is bounded whatever it is sent.
+package wire
+
+import (
+	"time"
+
+	"fix99/pseudorange"
+)
+
+// Format is one kind of content.
+type Format struct {
+	Name string
+	// Sniff reports whether a stream that begins with head has this format. It
+	// is asked again each time head grows, up to [MaxHead], and should say yes
+	// as soon as it can: a live link is slow. head may begin with junk or half
+	// a message, and end anywhere. Gzip, UTF-16 and a byte-order mark are gone.
+	Sniff func(head []byte) bool
+	// New returns a decoder, which is then written the stream from its first byte.
+	New func(*Stream) Decoder
+	// Aid marks files that only serve others, such as ephemerides. They are
+	// read first, and are not expected to give epochs.
+	Aid bool
+}
+
+// MaxHead is the number of bytes in which a format must show itself.
+const MaxHead = 64 << 10
+
+// Decoder turns the bytes of one [Stream] into calls on its [Sink].
+type Decoder interface {
+	// Write decodes the next bytes, which it must not keep or change. An error
+	// says that the stream cannot be read at all. It fails the run if the
+	// stream is a file; a live stream is detected afresh.
+	Write(p []byte) error
+	// Idle says that the stream has been silent for a while: [Linger] if it is
+	// live, longer for a pipe. Whatever waits only for more bytes is due.
+	Idle()
+	// Gap says that bytes were lost: half a message will not be completed.
+	Gap()
+	// End emits what is left. Its error says why the stream was of no use, and
+	// is shown only if the stream gave no measurement.
+	End() error
+}
+
+// Linger is how long live data waits for the rest of its epoch.
+const Linger = 300 * time.Millisecond
+
+// Stream is one sequence of bytes: a file, a connection, or one sender's
+// datagrams. To filter what another decoder emits, give it a copy of the Stream
+// with another Sink.
+type Stream struct {
+	Sink
+	*Run
+	// Input is the name of the file or link.
+	Input string
+	// Source is the name for a source that the data does not name. It is empty
+	// unless several receivers could otherwise be taken for one.
+	Source string
+	// Live is true of a link, and false of a file or a pipe.
+	Live bool
+	// Datagrams says that each Write is one datagram, whose last line may lack
+	// its line end.
+	Datagrams bool
+}
+
+// Run is what the decoders of one run share.
+type Run struct {
+	Settings
+	// Now is when the latest bytes arrived, or for a file when it was last
+	// modified. Only on a live stream is it fit to be the time of the data.
+	Now pseudorange.Time
+
+	shared map[any]any
+}
+
+// Settings are the user's choices. Zero values select the defaults.
+type Settings struct {
+	Anchors       *Anchors          `json:"anchors,omitempty"`
+	WaveSpeed     float64           `json:"wave_speed,omitempty"` // m/s
+	Clock         pseudorange.Clock `json:"clock,omitempty"`
+	Systems       string            `json:"systems,omitempty"`        // RINEX letters, such as "GE"
+	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
+}
+
+// Shared returns the run's one value of type T, which starts as zero. Through
+// it a navigation file's ephemerides reach the decoders of other streams.
+func Shared[T any](r *Run) *T {
+	key := (*T)(nil)
+	v, ok := r.shared[key].(*T)
+	if !ok {
+		if r.shared == nil {
+			r.shared = map[any]any{}
+		}
+		v = new(T)
+		r.shared[key] = v
+	}
+	return v
+}
+
+// Sink takes a decoder's output and keeps no reference to it.
+type Sink interface {
+	// Epoch delivers a whole epoch.
+	Epoch(*pseudorange.Epoch)
+	// Row delivers one measurement. Rows of one source and time are joined into
+	// an epoch, from whichever streams they come.
+	Row(*Row)
+	// Skip counts damaged input under cause, a fixed phrase such as "wrong
+	// checksum". The first few of each cause are shown, with their line (0 if
+	// the format has none) and detail, which should name the remedy.
+	Skip(line int, cause, detail string)
+	// Ignore counts n sound items that are not measurements under cause, a
+	// fixed phrase such as "no fix".
+	Ignore(cause string, n int)
+	// Notice tells the user something, once however often it is repeated.
+	Notice(text string)
+}

@@ -1,0 +1,50 @@
+package ingest
+
+// Status describes a run's inputs.
+type Status struct {
+	Inputs []InputStatus
+	// Progress is the share of the files or recording read, from 0 to 1. It is
+	// negative where the end is unknown.
+	Progress float64
+	// Resuming is true while the old part of a resumed recording is played.
+	Resuming bool
+	// Recording names the file being recorded to, and Recorded is its size.
+	Recording string
+	Recorded  int64
+}
+
+// InputStatus describes one input.
+type InputStatus struct {
+	Name   string // has no password and no control characters
+	Format string // empty until detected
+	Health Health
+	Detail string // the baud rate or address, or why the input is down
+
+	Bytes, Measurements int64
+	// Rate is in measurements a second over the last second or so. It is 0 for files.
+	Rate float64
+
+	// Skipped counts damaged rows and messages, Dropped the datagrams refused or
+	// lost, and Ignored what was sound but not a measurement.
+	Skipped, Dropped, Ignored int64
+	// Causes breaks those three down, in the order in which they first occurred.
+	Causes []Count
+}
+
+// Count is how often something was left out for one cause.
+type Count struct {
+	Cause string
+	N     int64
+}
+
+// Health is the condition of an input.
+type Health string
+
+// The conditions.
+const (
+	Waiting Health = "waiting" // nothing has arrived yet
+	Reading Health = "reading"
+	Silent  Health = "silent" // connected, but nothing has arrived for some seconds
+	Down    Health = "down"   // being reconnected
+	Ended   Health = "ended"
+)
