@@ -75,7 +75,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.SetHelpTemplate("{{.Short}}.\n\n{{with .Example}}Examples:\n{{.}}\n\n{{end}}{{with .Long}}{{.}}\n\n{{end}}{{.UsageString}}")
 	root.SetUsageTemplate(usageTemplate)
-	root.AddCommand()
+	root.AddCommand(newSimulateCommand(), newStudyCommand())
 	return root
 }
 

@@ -17,6 +17,9 @@ type Scene struct {
 
 	Source geo.Vec // where the source starts
 	Path   []Leg   // where it goes, over and over; empty for a source at rest
+	// Tags above 1 makes so many sources, named tag1, tag2, …, which measure in
+	// turn. The first is at Source, and the rest keep random offsets from it.
+	Tags int
 
 	// Anchors are fixed sensors, named A1, A2, … and polled in order. Without
 	// them, each measurement comes from a new, nameless sensor drawn uniformly

@@ -22,6 +22,8 @@ type Stream struct {
 	random  *rand.Rand
 	anchors []anchor
 	turn    int // the anchor to poll next
+	tags    []tag
+	tagTurn int
 	elapsed time.Duration
 	epoch   pseudorange.Epoch
 }
@@ -31,6 +33,11 @@ type anchor struct {
 	position geo.Vec
 	bias     float64
 	noise    float64 // the latest, from which correlated noise goes on
+}
+
+type tag struct {
+	name   string
+	offset geo.Vec
 }
 
 // Random returns the generator for a seed. Neighbouring seeds give unrelated
@@ -58,14 +65,24 @@ func (s *Scene) Stream(seed uint64) *Stream {
 		}
 		st.anchors = append(st.anchors, a)
 	}
+	st.tags = make([]tag, max(s.Tags, 1))
+	if s.Tags > 1 {
+		st.tags[0].name = "tag1"
+	}
+	for i := 1; i < s.Tags; i++ {
+		// Going part of the way to a sensor keeps a tag among them.
+		_, sensor, _ := st.poll()
+		st.tags[i] = tag{"tag" + strconv.Itoa(i+1), sensor.Sub(s.Source).Scale(0.7 * st.random.Float64())}
+	}
+	st.turn = 0
 	return st
 }
 
 // Next returns the next epoch, which is valid until the call after, and the
 // truth at its time. It does not allocate.
 func (st *Stream) Next() (*pseudorange.Epoch, Truth) {
-	s := &st.scene
-	truth := Truth{s.At(st.elapsed), s.B}
+	s, source := &st.scene, &st.tags[st.tagTurn]
+	truth := Truth{s.At(st.elapsed).Add(source.offset), s.B}
 	if s.Clock == pseudorange.ClockPerEpoch {
 		truth.B *= st.random.Float64()
 	}
@@ -78,8 +95,10 @@ func (st *Stream) Next() (*pseudorange.Epoch, Truth) {
 		}
 		m.Range = m.Position.Sub(truth.Position).Norm() + truth.B + offset
 	}
-	st.epoch.Time = pseudorange.Time(st.elapsed)
-	st.elapsed += s.Period
+	st.epoch.Source, st.epoch.Time = source.name, pseudorange.Time(st.elapsed)
+	if st.tagTurn++; st.tagTurn == len(st.tags) {
+		st.tagTurn, st.elapsed = 0, st.elapsed+s.Period
+	}
 	return &st.epoch, truth
 }
 

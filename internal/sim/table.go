@@ -31,7 +31,7 @@ func (s *Scene) table(seed uint64, json bool) Feed {
 		e, _ := stream.Next()
 		for i := range e.Measurements {
 			for j, column := range columns {
-				dst = s.appendCell(append(dst, before[j]...), column, json, e.Time, &e.Measurements[i])
+				dst = s.appendCell(append(dst, before[j]...), column, json, e, &e.Measurements[i])
 			}
 			dst = append(dst, lineEnd...)
 		}
@@ -42,6 +42,9 @@ func (s *Scene) table(seed uint64, json bool) Feed {
 // columns ends with the kind of measurement that implies the scene's clock.
 func (s *Scene) columns() []string {
 	columns := []string{"time"}
+	if s.Tags > 1 {
+		columns = append(columns, "source")
+	}
 	if len(s.Anchors) > 0 {
 		columns = append(columns, "sensor")
 	}
@@ -64,16 +67,15 @@ func (s *Scene) columns() []string {
 // solved to a micrometre.
 const lengthDecimals = 7
 
-func (s *Scene) appendCell(dst []byte, column string, json bool, t pseudorange.Time, m *pseudorange.Measurement) []byte {
+func (s *Scene) appendCell(dst []byte, column string, json bool, e *pseudorange.Epoch, m *pseudorange.Measurement) []byte {
 	v, decimals := m.Range, lengthDecimals
 	switch column {
+	case "source":
+		return appendName(dst, e.Source, json)
 	case "sensor":
-		if json {
-			return strconv.AppendQuote(dst, m.Sensor)
-		}
-		return append(dst, m.Sensor...)
+		return appendName(dst, m.Sensor, json)
 	case "time":
-		v, decimals = time.Duration(t).Seconds(), 9
+		v, decimals = time.Duration(e.Time).Seconds(), 9
 	case "x":
 		v = m.Position.X
 	case "y":
@@ -91,6 +93,13 @@ func (s *Scene) appendCell(dst []byte, column string, json bool, t pseudorange.T
 		v, decimals = v/speed, decimals+int(math.Ceil(math.Log10(speed)))
 	}
 	return appendRounded(dst, v, decimals)
+}
+
+func appendName(dst []byte, name string, json bool) []byte {
+	if json {
+		return strconv.AppendQuote(dst, name)
+	}
+	return append(dst, name...)
 }
 
 // appendRounded writes v with at most so many decimals.
