@@ -37,13 +37,7 @@ func Main(args []string) int {
 	// Whatever fails before a command begins to run is the command line's fault.
 	begun := false
 	root := newRootCommand()
-	for _, cmd := range root.Commands() {
-		run := cmd.RunE
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			begun = true
-			return run(cmd, args)
-		}
-	}
+	noteStart(root, &begun)
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil || errors.Is(err, syscall.EPIPE) {
@@ -61,21 +55,34 @@ func Main(args []string) int {
 	return exitFailure
 }
 
+// noteStart makes a command and all below it set begun when they start to run.
+func noteStart(cmd *cobra.Command, begun *bool) {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			*begun = true
+			return run(cmd, args)
+		}
+	}
+	for _, sub := range cmd.Commands() {
+		noteStart(sub, begun)
+	}
+}
+
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "fix99",
 		Short: "Locate a source from GPS or time-of-arrival measurements, with 99% intervals",
-		Example: `  fix99 demo                        watch a simulation converge
-  fix99 run /dev/ttyUSB0            survey a GPS antenna
-  fix99 run ranges.csv              replay a log on the screen
-  fix99 run udp://:5005 > log.jsonl log reports from sensors on the network`,
+		Example: `  fix99 demo                           watch a simulation converge
+  fix99 run /dev/ttyUSB0               survey a GPS antenna
+  fix99 run ranges.csv                 replay a log on the screen
+  fix99 run udp://:5005 > log.jsonl    log reports from sensors on the network`,
 		Version:       buildVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetHelpTemplate("{{.Short}}.\n\n{{with .Example}}Examples:\n{{.}}\n\n{{end}}{{with .Long}}{{.}}\n\n{{end}}{{.UsageString}}")
 	root.SetUsageTemplate(usageTemplate)
-	root.AddCommand(newSimulateCommand(), newStudyCommand())
+	root.AddCommand(newRunCommand(), newDemoCommand(), newSimulateCommand(), newStudyCommand())
 	return root
 }
 

@@ -14,7 +14,7 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"x_half_width,y_half_width,z_half_width,east_half_width,north_half_width,up_half_width,b_half_width," +
 	"x_noise,y_noise,z_noise,east_noise,north_noise,up_noise,b_noise," +
 	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
-	"span,data_time,skipped,clock,frame,other_x,other_y,other_z,error,covered," +
+	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings\n"
 
 // writeCSV flattens the JSON record, so that the two cannot disagree.
@@ -29,8 +29,8 @@ func writeCSV(out *bytes.Buffer, r *Report) error {
 	row.numbers(rec.B, p.Lat, p.Lon, p.Height, p.HeightMSL)
 	row.intervals(rec.Interval)
 
-	row.numbers(&rec.Span, rec.DataTime)
-	row.texts(strconv.Itoa(rec.Skipped), string(rec.Clock), rec.Frame)
+	row.numbers(&rec.Span, rec.DataTime, &rec.Silence)
+	row.texts(strconv.FormatInt(rec.Skipped, 10), strconv.FormatInt(rec.Dropped, 10), string(rec.Clock), rec.Frame)
 	row.point(otherCandidate(r))
 	if rec.Error != nil {
 		row.numbers(&rec.Error.Distance)

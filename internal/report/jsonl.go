@@ -30,7 +30,9 @@ type record struct {
 
 	Span       number            `json:"span"`
 	DataTime   *number           `json:"data_time,omitempty"`
-	Skipped    int               `json:"skipped"`
+	Silence    number            `json:"silence,omitempty"`
+	Skipped    int64             `json:"skipped"`
+	Dropped    int64             `json:"dropped"`
 	Clock      pseudorange.Clock `json:"clock,omitempty"`
 	Frame      string            `json:"frame"`
 	Waiting    string            `json:"waiting,omitempty"`
@@ -118,10 +120,10 @@ func newRecord(r *Report) *record {
 		Elapsed: number(seconds(r.Elapsed)), Time: r.calendar(r.Time),
 		Source: r.Source, State: r.State, Final: r.Final,
 		N: r.N, Rejected: r.Rejected, Confidence: number(r.Confidence),
-		Span: number(seconds(r.Time.Sub(r.Start))), Skipped: r.Skipped,
+		Span: number(seconds(r.Time.Sub(r.Start))), Silence: number(seconds(r.Silence)), Skipped: r.Skipped, Dropped: r.Dropped,
 		Clock: r.Clock, Frame: r.frameName(), Waiting: r.Waiting,
 	}
-	if !r.Dated {
+	if !r.Dated && r.N > 0 {
 		rec.DataTime = new(number(seconds(time.Duration(r.Time))))
 	}
 	if g := r.Goal; g != nil {
@@ -200,7 +202,7 @@ func (n number) append(b []byte) []byte {
 
 // encodeJSON writes v as one line. It also escapes the characters that JSON
 // allows but a terminal obeys, such as the C1 controls.
-func encodeJSON[T record](out *bytes.Buffer, v *T) error {
+func encodeJSON[T record | feature[[]number] | feature[[][][2]number]](out *bytes.Buffer, v *T) error {
 	start := out.Len()
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"fix99/estimator"
-	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -15,8 +14,10 @@ import (
 type Report struct {
 	estimator.Snapshot
 	Elapsed time.Duration // data time since the source's first epoch
-	Skipped int           // records of all inputs that could not be used so far
-	Truth   *geo.Vec      // a known point to compare with, in the snapshot's frame
+	Silence time.Duration // of a stale source, since it was last heard
+	Skipped int64         // records of all inputs that could not be used so far
+	Dropped int64         // data that inputs lost or refused so far
+	Truth   *Truth        // nil without one
 }
 
 // axis is one axis of a report that has an estimate.
@@ -30,8 +31,11 @@ type axis struct {
 func (r *Report) axes() []axis {
 	miss := [3]float64{math.NaN(), math.NaN(), math.NaN()}
 	if r.Truth != nil {
-		local := r.Frame.At(*r.Truth)
+		local := r.Frame.At(*r.Truth.In(&r.Snapshot))
 		miss = local.Local(r.Estimate.Position).Array()
+		if r.Truth.Flat {
+			miss[2] = math.NaN()
+		}
 	}
 	names := r.Frame.Axes()
 	axes := make([]axis, len(names))
@@ -46,6 +50,9 @@ func (r *Report) axes() []axis {
 func compare(axes []axis) (distance float64, covered bool) {
 	covered = true
 	for _, a := range axes {
+		if math.IsNaN(a.miss) {
+			continue
+		}
 		distance = math.Hypot(distance, a.miss)
 		covered = covered && math.Abs(a.miss) <= a.HalfWidth
 	}

@@ -1,0 +1,177 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"fix99/estimator"
+	"fix99/ingest"
+	"fix99/internal/pipeline"
+	"fix99/internal/report"
+	"fix99/internal/report/chart"
+	"fix99/pseudorange"
+)
+
+// runFlags are the settings that run and demo share.
+type runFlags struct {
+	cmd    *cobra.Command
+	config pipeline.Config
+	method string
+	paper  estimator.Paper
+
+	headless, ascii bool
+	format          report.Format
+	output, plot    string
+}
+
+// shaping lists the flags that shape reports, and that a recording therefore
+// keeps. Package ingest keeps those that shape decoding.
+var shaping = slices.Concat(stopping, paperOnly, []string{
+	"every", "restart-every", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
+})
+
+var (
+	stopping  = []string{"until", "duration"}
+	paperOnly = []string{"eta", "beta", "start"}
+)
+
+func newRunFlags(cmd *cobra.Command) *runFlags {
+	f := &runFlags{cmd: cmd, method: "auto"}
+	f.config.Every = pipeline.Auto
+	c, e, set := &f.config, &f.config.Estimator, cmd.Flags()
+	set.SortFlags = false
+
+	set.BoolVar(&f.headless, "headless", false, "write reports and show no screen; the default when output is piped")
+	f.add("format", "NAME", "", "jsonl, csv, text, nmea or geojson (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
+	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson")
+	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`; works beside the screen too")
+	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and 10s after an hour", into(&c.Every, parseEvery))
+	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
+	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositive))
+	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
+	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
+	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: 1 on the screen, else 0)", into(&c.Speed, parseSpeed))
+	set.BoolVar(&f.ascii, "ascii", false, "draw the screen with ASCII characters alone")
+
+	set.Float64Var(&e.Confidence, "confidence", 0.99, "the intervals' `LEVEL`")
+	f.add("height", "METRES", "", "the source's known z, or on the Earth its ellipsoidal height", into(&e.Height, parseOptional))
+	f.choice((*string)(&e.Side), "side", "SIDE", "where the source is, seen from sensors in a plane or line", "above", "below", "+x", "-x", "+y", "-y")
+	f.choice((*string)(&e.Clock), "clock", "MODEL", "the clock bias b, if not as the input suggests", "none", "constant", "per-epoch")
+	e.Motion = estimator.MotionAuto
+	f.choice((*string)(&e.Motion), "motion", "MODEL", "whether the source may move", "auto", "static", "moving")
+	f.add("sensor-bias", "METRES", "", fmt.Sprintf("standing error to expect of one sensor; 0 leaves the bias part out (default: %v for tables)",
+		pseudorange.AnchorBias), into(&e.SensorBias, parseOptional))
+	f.add("truth", "POINT", "", "a known point to compare with: x,y[,z] or lat,lon[,height]", into(&c.Truth, parseTruth))
+
+	set.IntVar(&e.Runs, "runs", 6, "`K`, the number of parallel runs")
+	f.choice(&f.method, "method", "NAME", "paper is the published algorithm exactly", "auto", "paper")
+	f.add("eta", "NUMBER", "0.5", "step size of --method paper", into(&f.paper.Eta, parsePositive))
+	f.add("beta", "NUMBER", "0.505", "exponent by which that step shrinks", into(&f.paper.Beta, parsePositive))
+	f.add("start", "POINT", "random", "where all runs of --method paper begin: x,y[,z[,b]]", func(text string) (err error) {
+		f.paper.Start, f.paper.StartB, err = parseStart(text)
+		return err
+	})
+	set.Uint64Var(&f.paper.Seed, "seed", 1, "`NUMBER` that selects the random starts, and a demo's noise")
+	return f
+}
+
+// addInputFlags declares the flags that concern real inputs.
+func (f *runFlags) addInputFlags() {
+	o, set := &f.config.Ingest, f.cmd.Flags()
+	set.StringVar(&o.Anchors, "anchors", "", "`FILE` with the sensors' positions")
+	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
+	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
+	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
+	f.add("allow", "CIDR", "", "accept datagrams from this network only; may be repeated", func(text string) error {
+		networks, err := parseNetworks(text)
+		o.Allow = append(o.Allow, networks...)
+		return err
+	})
+	set.StringVar(&o.Record, "record", "", "keep the input in this new `FILE`, for an exact replay")
+	set.BoolVar(&o.Resume, "resume", false, "with --record: replay the file if it exists, and carry on")
+}
+
+func (f *runFlags) add(name, kind, preset, help string, parse func(string) error) {
+	f.cmd.Flags().Var(&value{kind, preset, parse}, name, help)
+}
+
+// choice declares a flag that takes one of a few words.
+func (f *runFlags) choice(target *string, name, kind, help string, words ...string) {
+	list := strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
+	f.add(name, kind, *target, help+": "+list, func(text string) error {
+		if *target = strings.ToLower(text); !slices.Contains(words, *target) {
+			return errors.New("write " + list)
+		}
+		return nil
+	})
+	f.complete(name, words...)
+}
+
+func (f *runFlags) complete(name string, words ...string) {
+	// This fails only for a flag that does not exist.
+	_ = f.cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// inherit takes the flags that the user left out from the recording among the
+// inputs, or from the one being resumed, and returns those it took.
+func (f *runFlags) inherit() (taken []string, err error) {
+	set, resume := f.cmd.Flags(), f.config.Ingest.Resume
+	var recorded []string
+	if resume {
+		recorded = ingest.RecordedFlags(f.config.Ingest.Record)
+	} else if len(f.config.Inputs) == 1 {
+		recorded = ingest.RecordedFlags(f.config.Inputs[0])
+	}
+	ownMethod := set.Changed("method") && f.method != "paper"
+	for _, flag := range recorded {
+		name, text, _ := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
+		if !slices.Contains(shaping, name) || set.Changed(name) ||
+			resume && slices.Contains(stopping, name) || ownMethod && slices.Contains(paperOnly, name) {
+			continue
+		}
+		if err := set.Set(name, text); err != nil {
+			return nil, fmt.Errorf("the recording holds an %w; give --%s yourself", err, name)
+		}
+		taken = append(taken, flag)
+	}
+	return taken, nil
+}
+
+// settle checks the flags as a whole and completes the configuration.
+func (f *runFlags) settle() error {
+	c, set := &f.config, f.cmd.Flags()
+	for _, name := range shaping {
+		if !set.Changed(name) {
+			continue
+		}
+		if f.method != "paper" && slices.Contains(paperOnly, name) {
+			return fmt.Errorf("--%s belongs to --method paper; the default method needs no tuning", name)
+		}
+		c.Ingest.Flags = append(c.Ingest.Flags, "--"+name+"="+set.Lookup(name).Value.String())
+	}
+	if f.method == "paper" {
+		c.Estimator.Paper = &f.paper
+	}
+	c.Ingest.Clock = c.Estimator.Clock
+	switch {
+	case c.Estimator.Confidence == 0: // which package estimator would take for the default
+		return errors.New("confidence 0 is not from 0.5 to below 1")
+	case c.Estimator.Runs == 0:
+		return fmt.Errorf("runs 0 is not from 2 to %d", estimator.MaxRuns)
+	case c.Ingest.Resume && c.Ingest.Record == "":
+		return errors.New("--resume needs --record FILE")
+	}
+	if f.plot != "" {
+		if err := chart.CheckName(f.plot); err != nil {
+			return err
+		}
+	}
+	if _, err := estimator.New(c.Estimator); err != nil {
+		return err
+	}
+	return f.checkFiles()
+}

@@ -1,0 +1,239 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"fix99/estimator"
+	"fix99/ingest"
+	"fix99/internal/pipeline"
+	"fix99/internal/report"
+	"fix99/internal/report/chart"
+	"fix99/tui"
+)
+
+const (
+	// screenHistories is the number of sources whose convergence is kept from
+	// the start, at some 70 KB each. Others get theirs when first shown.
+	screenHistories = 200
+	// maxSummaries is the number of sources summed up when the screen closes.
+	maxSummaries = 10
+)
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run [flags] INPUT...",
+		Short: "Locate a source, on the screen or headless",
+		Example: `  fix99 run /dev/ttyUSB0                          survey a GPS antenna on the screen
+  fix99 run ranges.csv --anchors anchors.csv      replay a log of ranges
+  fix99 run ranges.csv --every 0 --format text    just the answer
+  fix99 run station.crx.gz nav.rnx.gz --plot day.png
+  fix99 run udp://:5005 --headless --output log.jsonl --record raw.f99 --resume`,
+		Long: `INPUT is a file, - for standard input, a serial device (/dev/ttyUSB0, COM3,
+serial:///dev/ttyUSB0?baud=115200), udp://host:port, tcp://host:port,
+gpsd://host:port or ntrip://host:port/mount. Its format is detected.
+
+The exit status is 0 with a result, 1 with none or on a failure, and 2 for a
+wrong command line.`,
+		Args: func(_ *cobra.Command, inputs []string) error {
+			if len(inputs) == 0 {
+				return errors.New("run needs an input: a file, -, a serial device or an address; with none at hand, try 'fix99 demo'")
+			}
+			return nil
+		},
+	}
+	f := newRunFlags(cmd)
+	f.addInputFlags()
+	cmd.RunE = func(cmd *cobra.Command, inputs []string) error {
+		f.config.Inputs = inputs
+		taken, err := f.inherit()
+		if err != nil {
+			return err
+		}
+		if len(taken) > 0 {
+			tell("as recorded: " + strings.Join(taken, " "))
+		}
+		return f.run(cmd.Context())
+	}
+	return cmd
+}
+
+// tell writes a line of diagnostics.
+func tell(text string) { fmt.Fprintln(os.Stderr, "fix99: "+report.Printable(text)) }
+
+// wantsScreen reports whether there is a terminal that nothing else lays claim to.
+func (f *runFlags) wantsScreen() bool {
+	reportsOnStdout := f.output == "-" || f.output == "" && f.format != ""
+	dataTyped := slices.Contains(f.config.Inputs, "-") && isTerminal(os.Stdin)
+	return !f.headless && !reportsOnStdout && !dataTyped && isTerminal(os.Stdout)
+}
+
+// run carries out run or demo.
+func (f *runFlags) run(ctx context.Context) (err error) {
+	if err := f.settle(); err != nil {
+		return usage(err)
+	}
+	c := f.config
+	if f.plot != "" {
+		if err := checkFolder(f.plot); err != nil {
+			return err
+		}
+		c.Histories = chart.MaxSources
+	}
+	if c.Screen = f.wantsScreen(); c.Screen {
+		c.Histories = screenHistories
+	}
+	out, err := f.openOutput(c.Screen)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, out.close()) }()
+	bar := newProgressBar(os.Stderr)
+	defer bar.clear()
+	c.Progress = func(share float64) { bar.show(share, "") }
+	c.Notice = func(text string) { bar.clear(); tell(text) }
+	c.Report = out.write
+	if out.onTerminal {
+		c.Report = func(r *report.Report) error { bar.clear(); return out.write(r) }
+	}
+
+	p, err := pipeline.Open(c)
+	if errors.Is(err, ingest.ErrUsage) {
+		return usage(err)
+	} else if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	onHangup(ctx, cancel, func() {
+		if err := out.reopen(); err != nil {
+			p.Notify(err.Error())
+		}
+	})
+	if c.Screen {
+		err = f.show(ctx, p)
+	} else {
+		err = p.Run(ctx)
+	}
+	bar.clear()
+	return cmp.Or(err, f.draw(p))
+}
+
+// onHangup serves both meanings of SIGHUP: the terminal is gone, or the log has
+// been rotated.
+func onHangup(ctx context.Context, stop, reopen func()) {
+	hadTerminal := isTerminal(os.Stdout)
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	go func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-hangups:
+			}
+			if hadTerminal && !isTerminal(os.Stdout) {
+				stop()
+			} else {
+				reopen()
+			}
+		}
+	}()
+}
+
+// show runs the pipeline beside the screen until either ends, and leaves a
+// summary in the terminal.
+func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
+	ctx, cancel := context.WithCancel(ctx)
+	done := make(chan error)
+	go func() {
+		err := p.Run(ctx)
+		cancel()
+		done <- err
+	}()
+	screenErr := tui.Run(ctx, tui.Options{
+		Frame: p.Frame, Send: p.Send, ASCII: f.ascii,
+		Save: func(s estimator.Snapshot) (string, error) { return saveReport(p.ReportOf(&s)) },
+	})
+	cancel()
+	err := <-done
+	if screenErr != nil {
+		return fmt.Errorf("cannot show the screen: %w; try --headless", screenErr)
+	}
+
+	for _, event := range p.Frame("").Events {
+		if event.Problem {
+			tell(event.Text)
+		}
+	}
+	results, sources := p.Results()
+	var summary strings.Builder
+	for _, result := range results[:min(len(results), maxSummaries)] {
+		if result.Report.Estimate != nil || err == nil {
+			err = cmp.Or(err, report.NewWriter(&summary, report.Text).Write(result.Report))
+		}
+	}
+	if sources > maxSummaries {
+		fmt.Fprintf(&summary, "and %d more sources; --output keeps them all\n", sources-maxSummaries)
+	}
+	text := summary.String()
+	if f.ascii {
+		text = strings.NewReplacer("±", "+/-", "°", " deg").Replace(text)
+	}
+	fmt.Print(text)
+	return err
+}
+
+// draw writes the picture that --plot asks for.
+func (f *runFlags) draw(p *pipeline.Pipeline) error {
+	if f.plot == "" {
+		return nil
+	}
+	results, sources := p.Results()
+	var drawn []chart.Source
+	for _, result := range results {
+		if result.Report.Estimate != nil && len(drawn) < chart.MaxSources {
+			drawn = append(drawn, chart.Source(result))
+		}
+	}
+	if len(drawn) == 0 {
+		return fmt.Errorf("%s: none of the first %d sources has a position to draw", f.plot, chart.MaxSources)
+	}
+	if len(drawn) < sources {
+		tell(fmt.Sprintf("%s shows %d of %d sources", f.plot, len(drawn), sources))
+	}
+	return chart.Write(f.plot, drawn)
+}
+
+// output is where reports go.
+type output struct {
+	write         func(*report.Report) error
+	reopen, close func() error
+	onTerminal    bool
+}
+
+func (f *runFlags) openOutput(screen bool) (output, error) {
+	nothing := func() error { return nil }
+	format := cmp.Or(f.format, report.FormatOf(f.output))
+	switch {
+	case f.output != "" && f.output != "-":
+		file, err := report.OpenFile(f.output, format)
+		if err != nil {
+			return output{}, err
+		}
+		return output{write: file.Write, reopen: file.Reopen, close: file.Close}, nil
+	case screen:
+		return output{write: func(*report.Report) error { return nil }, reopen: nothing, close: nothing}, nil
+	}
+	w := report.NewWriter(os.Stdout, format)
+	return output{write: w.Write, reopen: nothing, close: w.Close, onTerminal: isTerminal(os.Stdout)}, nil
+}

@@ -1,0 +1,154 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"fix99/geo"
+	"fix99/internal/pipeline"
+	"fix99/internal/report"
+)
+
+// value is a flag that a function parses. It keeps the text as given, which is
+// what a recording stores.
+type value struct {
+	kind, text string
+	parse      func(string) error
+}
+
+func (v *value) Set(text string) error {
+	v.text = text
+	return v.parse(strings.TrimSpace(text))
+}
+
+func (v *value) String() string { return v.text }
+func (v *value) Type() string   { return v.kind }
+
+// into makes a flag's parser store what parse returns.
+func into[T time.Duration | float64 | *float64 | *report.Truth | report.Format](target *T, parse func(string) (T, error)) func(string) error {
+	return func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	}
+}
+
+func parseNumber(text string) (float64, error) {
+	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		return 0, fmt.Errorf("%q is not a number", text)
+	}
+	return v, nil
+}
+
+// parseOptional is for a flag whose absence means something else than 0.
+func parseOptional(text string) (*float64, error) {
+	v, err := parseNumber(text)
+	return &v, err
+}
+
+func parsePositive(text string) (float64, error) {
+	v, err := parseNumber(text)
+	if err == nil && v <= 0 {
+		err = errors.New("it must be above 0")
+	}
+	return v, err
+}
+
+func parseSpeed(text string) (*float64, error) {
+	if text == "max" {
+		return new(0.0), nil
+	}
+	v, err := parseNumber(strings.TrimSuffix(text, "x"))
+	if err != nil || v < 0 {
+		return nil, errors.New("write a factor such as 10, or 0 for flat out")
+	}
+	return &v, nil
+}
+
+// parseTime takes what Go does, and also days and bare seconds.
+func parseTime(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		number, unit := text, time.Second
+		if days, ok := strings.CutSuffix(text, "d"); ok {
+			number, unit = days, 24*time.Hour
+		}
+		var v float64
+		v, err = parseNumber(number)
+		if v *= float64(unit); math.Abs(v) >= math.MaxInt64 {
+			return 0, errors.New("it is longer than 292 years")
+		}
+		d = time.Duration(math.Round(v))
+	}
+	if err != nil || d < 0 {
+		return 0, errors.New("write a time such as 500ms, 10s, 5m, 1h30m or 2d")
+	}
+	return d, nil
+}
+
+func parseEvery(text string) (time.Duration, error) {
+	if text == "auto" {
+		return pipeline.Auto, nil
+	}
+	return parseTime(text)
+}
+
+// parseNumbers reads a list parted by commas or spaces.
+func parseNumbers(text string) (numbers []float64, err error) {
+	parts := strings.Split(text, ",")
+	if len(parts) == 1 {
+		parts = strings.Fields(text)
+	}
+	for _, part := range parts {
+		v, err := parseNumber(part)
+		if err != nil {
+			return nil, err
+		}
+		numbers = append(numbers, v)
+	}
+	return numbers, nil
+}
+
+func parseTruth(text string) (*report.Truth, error) {
+	v, err := parseNumbers(text)
+	if err != nil || len(v) < 2 || len(v) > 3 {
+		return nil, errors.New("write x,y or x,y,z or lat,lon,height")
+	}
+	flat := len(v) == 2
+	v = append(v, 0)
+	return &report.Truth{Point: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Flat: flat}, nil
+}
+
+// parseStart returns no point for a random start.
+func parseStart(text string) (start *geo.Vec, b float64, err error) {
+	if text == "random" {
+		return nil, 0, nil
+	}
+	v, err := parseNumbers(text)
+	if err != nil || len(v) == 0 || len(v) > 4 || len(v) == 1 && v[0] != 0 {
+		return nil, 0, errors.New("write x,y or x,y,z or x,y,z,b, or 0 or random")
+	}
+	v = append(v, 0, 0, 0)
+	return &geo.Vec{X: v[0], Y: v[1], Z: v[2]}, v[3], nil
+}
+
+// parseNetworks reads a list of networks, of which each may be a lone address.
+func parseNetworks(text string) (networks []netip.Prefix, err error) {
+	for part := range strings.SplitSeq(text, ",") {
+		part = strings.TrimSpace(part)
+		network, err := netip.ParsePrefix(part)
+		if address, bad := netip.ParseAddr(part); bad == nil {
+			network, err = address.Prefix(address.BitLen())
+		}
+		if err != nil {
+			return nil, errors.New("write a network such as 192.168.1.0/24, or one address")
+		}
+		networks = append(networks, network.Masked())
+	}
+	return networks, nil
+}

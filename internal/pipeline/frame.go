@@ -1,0 +1,131 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"fix99/estimator"
+	"fix99/ingest"
+	"fix99/internal/report"
+	"fix99/tui"
+)
+
+const (
+	maxEvents = 100
+	// linesPerFrame is how many lines of the list of sources one frame brings
+	// up to date. Each costs a snapshot, and the measuring waits meanwhile.
+	linesPerFrame = 32
+)
+
+// board is what the screen needs beside the survey.
+type board struct {
+	status   ingest.Status
+	wanted   bool // the screen has seen this status
+	events   []tui.Event
+	nextLine int
+}
+
+func (b *board) log(text string, problem bool) {
+	// Frames share the slice, so its elements are never written again.
+	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], tui.Event{Time: time.Now(), Text: text, Problem: problem})
+}
+
+// Frame returns the present state, showing the named source or else the first.
+func (p *Pipeline) Frame(source string) tui.Frame {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	b, s := &p.board, p.survey
+	b.wanted = true
+	f := tui.Frame{
+		Sources: p.sources(), Inputs: p.inputs(), Events: slices.Clip(b.events), Replay: p.replay(),
+		Recording: tui.Recording{Path: b.status.Recording, Bytes: b.status.Recorded},
+	}
+	if p.player.finished && !p.player.rewind {
+		f.Finished = "end of input"
+	}
+	if len(s.tracks) == 0 {
+		f.Snapshot = s.emptyReport().Snapshot
+		if !s.live {
+			f.Snapshot.Waiting = "reading the input"
+		}
+		return f
+	}
+	t := cmp.Or(s.byName[source], s.tracks[0])
+	if t.history == nil {
+		t.history = new(tui.History)
+	}
+	f.Snapshot, f.Levels, f.History = t.localizer.Snapshot(), tui.LevelsOf(t.localizer), t.history.Samples()
+	f.Snapshot.Source, f.Snapshot.Final = t.name, f.Finished != ""
+	t.mark(&f.Snapshot)
+	f.Truth = p.config.Truth.In(&f.Snapshot)
+	s.warn(&f.Snapshot)
+	return f
+}
+
+func (p *Pipeline) sources() []tui.Source {
+	tracks := p.survey.tracks
+	for range min(linesPerFrame, len(tracks)) {
+		p.board.nextLine = (p.board.nextLine + 1) % len(tracks)
+		t := tracks[p.board.nextLine]
+		if t.line.N == t.n {
+			continue
+		}
+		snapshot := t.localizer.Snapshot()
+		t.line = tui.Source{Name: t.name, State: snapshot.State, N: t.n}
+		if e := snapshot.Estimate; e != nil {
+			t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
+		}
+	}
+	lines := make([]tui.Source, len(tracks))
+	for i, t := range tracks {
+		lines[i] = t.line
+		if lines[i].N = t.n; t.stale {
+			lines[i].State = estimator.Stale
+		}
+	}
+	return lines
+}
+
+var healths = map[ingest.Health]tui.Health{
+	ingest.Waiting: tui.Waiting, ingest.Reading: tui.Flowing, ingest.Silent: tui.Silent, ingest.Down: tui.Down, ingest.Ended: tui.Ended,
+}
+
+func (p *Pipeline) inputs() []tui.Input {
+	inputs := make([]tui.Input, len(p.board.status.Inputs))
+	for i, in := range p.board.status.Inputs {
+		inputs[i] = tui.Input{
+			Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
+			Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,
+		}
+		if s := p.config.Simulation; s != nil {
+			inputs[i].Name = s.Name
+		}
+	}
+	return inputs
+}
+
+func (p *Pipeline) replay() *tui.Replay {
+	if p.mode == ingest.Live {
+		return nil
+	}
+	pl := &p.player
+	r := &tui.Replay{
+		Position: pl.position, Length: pl.length, Progress: max(p.board.status.Progress, 0),
+		Speed: pl.speed, Paused: pl.paused, Seeking: pl.seeking,
+	}
+	if pl.seeking && !pl.rewind {
+		r.Position = pl.played
+	}
+	if pl.length > 0 {
+		r.Progress = min(float64(r.Position)/float64(pl.length), 1)
+	}
+	return r
+}
+
+// ReportOf completes a snapshot from a frame into a report.
+func (p *Pipeline) ReportOf(snapshot *estimator.Snapshot) *report.Report {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.survey.reportOf(p.survey.byName[snapshot.Source], snapshot)
+}

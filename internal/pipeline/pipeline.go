@@ -1,0 +1,264 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"fix99/ingest"
+	"fix99/internal/report"
+	"fix99/pseudorange"
+	"fix99/tui"
+)
+
+// Pipeline is one run. [Pipeline.Frame], [Pipeline.Send] and
+// [Pipeline.ReportOf] may be called while [Pipeline.Run] is under way.
+type Pipeline struct {
+	config Config
+	reader *ingest.Reader // for Run's goroutine alone
+	mode   ingest.Mode
+
+	// mu guards the rest. Run holds it while it takes in an event, and not
+	// while it reads or waits.
+	mu     sync.Mutex
+	survey *survey
+	player player
+	board  board
+
+	// A seek back reads the inputs again, and must not report them twice.
+	events, reported int64
+	closed           bool // the final reports are written
+	resuming         bool
+	located          bool  // some report has had a position
+	failure          error // of a report that a command caused
+}
+
+// Open opens the inputs. The caller goes on to call [Pipeline.Run].
+func Open(c Config) (*Pipeline, error) {
+	p := &Pipeline{config: c, resuming: c.Ingest.Resume}
+	if err := p.open(); err != nil {
+		return nil, err
+	}
+	p.mode = p.reader.Mode()
+	p.begin()
+	p.player.wake = make(chan struct{}, 1)
+	switch {
+	case p.mode == ingest.Live:
+	case c.Speed != nil:
+		p.player.setSpeed(*c.Speed)
+	case c.Screen && p.mode != ingest.Piped: // a pipe may have a live device behind it
+		p.player.setSpeed(1)
+	}
+	if c.Simulation != nil {
+		p.player.length = c.Simulation.Length
+	}
+	return p, nil
+}
+
+func (p *Pipeline) open() (err error) {
+	inputs, options := p.config.Inputs, p.config.Ingest
+	if s := p.config.Simulation; s != nil {
+		inputs = []string{"-"}
+		if options.Stdin, err = s.Open(); err != nil {
+			return err
+		}
+	}
+	p.reader, err = ingest.Open(inputs, options)
+	return err
+}
+
+// begin starts a pass over the inputs.
+func (p *Pipeline) begin() {
+	p.events, p.board.status = 0, p.reader.Status()
+	p.survey = &survey{
+		config: &p.config, live: p.mode == ingest.Live || p.mode == ingest.Recorded,
+		emit: p.emit, notice: func(text string) { p.notice(text, true) },
+		byName: map[string]*track{}, warned: map[warningKey]bool{},
+	}
+}
+
+// Run reads until the inputs end, a target is met or ctx is done, and writes
+// the final reports. With a screen it outlasts the inputs. It returns a
+// failure, or the reason why there is no result.
+func (p *Pipeline) Run(ctx context.Context) error {
+	for {
+		ended, err := p.pass(ctx)
+		if !errors.Is(err, errRewind) {
+			if err != nil || !ended || !p.config.Screen || !p.awaitRewind(ctx) {
+				return err
+			}
+		}
+		if err := p.open(); err != nil {
+			return err
+		}
+		p.mu.Lock()
+		p.begin()
+		p.player.restart()
+		p.mu.Unlock()
+	}
+}
+
+// pass reads the inputs once, and reports whether it came to their end.
+func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
+	err = p.reader.Run(ctx, ingest.Handler{
+		Epoch:  func(e *pseudorange.Epoch) error { return p.onEpoch(ctx, e) },
+		Tick:   func(t ingest.Tick) error { return p.onTick(ctx, t) },
+		Notice: func(n ingest.Notice) { p.Notify(n.String()) },
+	})
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.board.status = p.reader.Status()
+	p.survey.skipped, p.survey.dropped = p.lost()
+	closeErr := p.reader.Close()
+	if errors.Is(err, errRewind) {
+		return false, cmp.Or(closeErr, err)
+	}
+	ended = err == nil && ctx.Err() == nil
+	if _, stopped := errors.AsType[stop](err); stopped {
+		err = nil
+	}
+	p.resuming, p.reported = false, 0
+	p.player.end(ended)
+	if p.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
+		p.failure = p.survey.finish()
+	}
+	p.sumUp()
+	p.closed = true
+	err = cmp.Or(err, p.failure, closeErr)
+	if err == nil && !p.located {
+		err = p.survey.verdict()
+	}
+	return ended, err
+}
+
+func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.paced() {
+		at := p.survey.now
+		if p.mode != ingest.Recorded {
+			at = p.player.place(e)
+		}
+		if err := p.admit(ctx, at, true); err != nil {
+			return err
+		}
+	}
+	p.count()
+	return cmp.Or(p.failure, p.survey.add(e))
+}
+
+func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.mode == ingest.Recorded && p.paced() {
+		if err := p.admit(ctx, p.survey.at(t), false); err != nil {
+			return err
+		}
+	}
+	p.count()
+	return cmp.Or(p.failure, p.survey.tick(t, p.received))
+}
+
+// progressEvery is the number of events between looks at the progress.
+const progressEvery = 256
+
+// count notes an event, and copies what others want to know of the reader.
+func (p *Pipeline) count() {
+	p.events++
+	p.survey.skipped, p.survey.dropped = p.lost()
+	if p.resuming {
+		p.resuming = p.reader.Status().Resuming
+	}
+	if p.board.wanted {
+		p.board.status, p.board.wanted = p.reader.Status(), false
+	}
+	if !p.config.Screen && (p.events%progressEvery == 0 || p.player.speed > 0) {
+		if status := p.reader.Status(); status.Progress >= 0 {
+			p.config.Progress(status.Progress)
+		}
+	}
+}
+
+func (p *Pipeline) received() (bytes int64) {
+	for _, in := range p.reader.Status().Inputs {
+		bytes += in.Bytes
+	}
+	return bytes
+}
+
+// repeating reports whether the present event has been told of before, by an
+// earlier pass or by the run that this one resumes.
+func (p *Pipeline) repeating() bool {
+	return p.closed || p.resuming || p.reported > 0 && p.events <= p.reported
+}
+
+func (p *Pipeline) emit(r *report.Report) error {
+	p.located = p.located || r.Estimate != nil
+	if p.repeating() {
+		return nil
+	}
+	if r.Final && p.config.Screen && !p.player.finished {
+		p.notice(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
+	}
+	p.failure = p.config.Report(r)
+	return p.failure
+}
+
+func (p *Pipeline) notice(text string, problem bool) {
+	switch {
+	case p.repeating():
+	case p.config.Screen:
+		p.board.log(text, problem)
+	default:
+		p.config.Notice(text)
+	}
+}
+
+// sumUp tells what each input left out.
+func (p *Pipeline) sumUp() {
+	for _, in := range p.board.status.Inputs {
+		if in.Skipped+in.Dropped == 0 {
+			continue
+		}
+		causes := make([]string, len(in.Causes))
+		for i, c := range in.Causes {
+			causes[i] = fmt.Sprintf("%s: %d", c.Cause, c.N)
+		}
+		p.notice(fmt.Sprintf("%s: %d skipped, %d dropped (%s)", in.Name, in.Skipped, in.Dropped, strings.Join(causes, "; ")), true)
+	}
+}
+
+// Result is a source's last final report with a position, if it had any, and
+// how it got there.
+type Result struct {
+	Report  *report.Report
+	History []tui.Sample
+}
+
+// Results returns, after [Pipeline.Run], the sources that have a history and
+// the number of all sources.
+func (p *Pipeline) Results() (results []Result, sources int) {
+	for _, t := range p.survey.tracks {
+		if t.result != nil {
+			results = append(results, Result{t.result, t.history.Samples()})
+		}
+	}
+	return results, len(p.survey.tracks)
+}
+
+// Notify passes a problem on to the operator, from any goroutine.
+func (p *Pipeline) Notify(problem string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.notice(problem, true)
+}
+
+func (p *Pipeline) lost() (skipped, dropped int64) {
+	for _, in := range p.reader.Status().Inputs {
+		skipped, dropped = skipped+in.Skipped, dropped+in.Dropped
+	}
+	return skipped, dropped
+}

@@ -1,0 +1,215 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"fix99/estimator"
+	"fix99/internal/report"
+	"fix99/pseudorange"
+	"fix99/tui"
+)
+
+// stop ends a run that has done what was asked of it.
+type stop string
+
+func (s stop) Error() string { return string(s) }
+
+const (
+	stopReached  stop = "target reached"
+	stopDuration stop = "duration over"
+	stopOperator stop = "stopped"
+)
+
+// survey turns epochs and ticks into reports. It has no clock of its own.
+type survey struct {
+	config *Config
+	live   bool // the epochs arrive, or once arrived, in real time
+	emit   func(*report.Report) error
+	notice func(string)
+
+	tracks  []*track // in the order first heard
+	byName  map[string]*track
+	latest  *track
+	reached int // tracks that have met the target
+
+	skipped, dropped int64 // by the inputs
+	refused          int64 // measurements that no localizer could use
+	refusal          error // why not, for the first of them
+
+	arrival
+	warned map[warningKey]bool
+}
+
+// track is one source.
+type track struct {
+	name      string
+	localizer *estimator.Localizer
+	first     pseudorange.Time
+	n         int           // measurements in the open estimate
+	opened    time.Duration // the elapsed time at which that began
+	report    window        // at whose end a report is due
+	restart   window        // at whose end the estimate closes
+	reached   bool
+	liveness
+
+	history *tui.History   // nil if none is kept
+	result  *report.Report // beside a history: the best final report
+	line    tui.Source     // in the screen's list
+}
+
+// add takes in an epoch.
+func (s *survey) add(e *pseudorange.Epoch) error {
+	if over := s.overrun(e); over >= 0 {
+		if len(s.tracks) == 1 || over >= disorder {
+			return stopDuration
+		}
+		return nil // other sources may have earlier epochs to come
+	}
+	t, err := s.trackOf(e)
+	if err != nil {
+		return err
+	}
+	elapsed := e.Time.Sub(t.first)
+	if t.restart.advance(elapsed, s.config.RestartEvery) {
+		if err := s.restart(t); err != nil {
+			return err
+		}
+	}
+	left, err := t.localizer.Add(e)
+	if err != nil {
+		s.refuse(e, err)
+		return nil
+	}
+	t.hear(s.now)
+	if left != nil {
+		t.n = 0
+		if err := s.publish(t, left, true); err != nil {
+			return err
+		}
+	}
+	if t.n == 0 {
+		t.opened, t.report = elapsed, windowAt(elapsed, s.config.every(0))
+	}
+	t.n += len(e.Measurements)
+	if t.history != nil {
+		t.history.Observe(t.localizer)
+	}
+	if s.config.Estimator.Until > 0 && s.allReached(t) {
+		return stopReached
+	}
+	if t.report.advance(elapsed, s.config.every(elapsed-t.opened)) {
+		return s.publish(t, new(t.localizer.Snapshot()), false)
+	}
+	return nil
+}
+
+// overrun returns how far an epoch of a file lies past the run's duration. It
+// is negative within it.
+func (s *survey) overrun(e *pseudorange.Epoch) time.Duration {
+	if s.config.Duration == 0 || s.live || len(s.tracks) == 0 {
+		return -1
+	}
+	return e.Time.Sub(s.tracks[0].first) - s.config.Duration
+}
+
+// trackOf finds or begins the epoch's track. Package ingest limits their number.
+func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
+	if s.latest != nil && s.latest.name == e.Source {
+		return s.latest, nil
+	}
+	t := s.byName[e.Source]
+	if t == nil {
+		localizer, err := estimator.New(s.config.Estimator)
+		if err != nil {
+			return nil, err
+		}
+		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
+		t.line = tui.Source{Name: t.name, State: estimator.Acquiring}
+		if len(s.tracks) < s.config.Histories {
+			t.history = new(tui.History)
+		}
+		s.tracks, s.byName[t.name] = append(s.tracks, t), t
+	}
+	s.latest = t
+	return t, nil
+}
+
+// allReached notes whether t has met the target, and reports whether all have.
+func (s *survey) allReached(t *track) bool {
+	if reached := t.localizer.Reached(); reached != t.reached {
+		if t.reached = reached; reached {
+			s.reached++
+		} else {
+			s.reached--
+		}
+	}
+	return s.reached == len(s.tracks)
+}
+
+// restart closes a track's estimate and begins another.
+func (s *survey) restart(t *track) error {
+	if t.n == 0 {
+		return nil
+	}
+	last := t.localizer.Snapshot()
+	t.localizer.Restart()
+	t.n = 0
+	s.allReached(t)
+	return s.publish(t, &last, true)
+}
+
+// finish writes the final reports.
+func (s *survey) finish() error {
+	if len(s.tracks) == 0 && s.live {
+		r := s.emptyReport()
+		r.Final = true
+		return s.emit(r)
+	}
+	for _, t := range s.tracks {
+		if t.n == 0 {
+			continue
+		}
+		if err := s.publish(t, new(t.localizer.Snapshot()), true); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) error {
+	t.mark(snapshot)
+	snapshot.Final = final
+	s.warn(snapshot)
+	r := s.reportOf(t, snapshot)
+	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
+		t.result = r
+	}
+	return s.emit(r)
+}
+
+// reportOf adds what the run knows to a snapshot. The track may be nil.
+func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
+	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped, Truth: s.config.Truth}
+	if t != nil {
+		r.Elapsed = snapshot.Time.Sub(t.first)
+		if t.stale {
+			r.Silence = s.now - t.heard
+		}
+	}
+	return r
+}
+
+// verdict returns the reason for a run that has no result.
+func (s *survey) verdict() error {
+	for _, t := range s.tracks {
+		if t.n > 0 {
+			return fmt.Errorf("no position: %s%s", label(t.name), t.localizer.Snapshot().Waiting)
+		}
+	}
+	if s.refusal != nil {
+		return fmt.Errorf("no position: %w", s.refusal)
+	}
+	return errors.New("no position: no measurement arrived")
+}

@@ -1,0 +1,67 @@
+package pipeline
+
+import (
+	"fmt"
+	"strings"
+
+	"fix99/estimator"
+	"fix99/pseudorange"
+)
+
+// maxWarnings bounds what one run tells the operator. Reports carry them all.
+const maxWarnings = 50
+
+// warningKey identifies a warning, whose message may change as data comes in.
+type warningKey struct{ source, kind string }
+
+// warn tells the operator of a snapshot's warnings that are new.
+func (s *survey) warn(snapshot *estimator.Snapshot) {
+	for _, w := range snapshot.Warnings {
+		kind := string(w.Code)
+		if w.Code == estimator.WarnSensor {
+			for i := range snapshot.Sensors {
+				if sensor := &snapshot.Sensors[i]; sensor.Fault != "" && strings.Contains(w.Message, sensor.Name) {
+					kind += " " + sensor.Name
+				}
+			}
+		}
+		s.warnOnce(snapshot.Source, kind, w.Message)
+	}
+	switch goal := snapshot.Goal; {
+	case goal == nil || goal.Reached || snapshot.Estimate == nil:
+	case goal.Unreachable:
+		s.warnOnce(snapshot.Source, "unreachable", fmt.Sprintf(
+			"the target of ±%v m is unreachable: the bias part alone is wider, and more data does not shrink it", goal.HalfWidth))
+	case snapshot.Final:
+		s.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m", goal.HalfWidth))
+	}
+}
+
+// refuse counts an epoch that a localizer could not use.
+func (s *survey) refuse(e *pseudorange.Epoch, cause error) {
+	s.refused += int64(len(e.Measurements))
+	if s.refusal == nil {
+		s.refusal = fmt.Errorf("%s%w", label(e.Source), cause)
+	}
+	s.warnOnce(e.Source, "refused", "measurements skipped: "+cause.Error())
+}
+
+func (s *survey) warnOnce(source, kind, message string) {
+	key := warningKey{source, kind}
+	if len(s.warned) >= maxWarnings || s.warned[key] {
+		return
+	}
+	s.warned[key] = true
+	s.notice("warning: " + label(source) + message)
+	if len(s.warned) == maxWarnings {
+		s.notice("further warnings are in the reports only")
+	}
+}
+
+// label puts a source's name, if it has one, in front of a message.
+func label(source string) string {
+	if source == "" {
+		return ""
+	}
+	return source + ": "
+}

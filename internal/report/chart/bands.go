@@ -1,0 +1,86 @@
+package chart
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"fix99/pseudorange"
+	"fix99/tui"
+)
+
+// bAxis is the index of b among a sample's half-widths.
+const bAxis = 3
+
+// drawBands draws each axis inside its interval over time, one above another.
+func (v *view) drawBands(c draw.Canvas) (err error) {
+	r, e := v.Report, v.Report.Estimate
+	samples := append(slices.Clone(v.History), tui.Sample{
+		Time: r.Time, Position: e.Position, B: e.B,
+		HalfWidth: [4]float64{e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth, e.BInterval.HalfWidth},
+	})
+	var rows [][]*plot.Plot
+	add := func(name string, axis int) {
+		p := v.band(name, axis, samples)
+		rows, err = append(rows, []*plot.Plot{p.Plot}), errors.Join(err, p.err)
+	}
+	for axis, name := range v.axes {
+		add(name, axis)
+	}
+	if r.Clock == pseudorange.ClockConstant {
+		add("b", bAxis)
+	}
+	rows[0][0].Title.Text = "Convergence"
+	rows[len(rows)-1][0].X.Label.Text = "elapsed (s)"
+	for i, cells := range plot.Align(rows, draw.Tiles{Rows: len(rows), Cols: 1, PadY: margin}, c) {
+		rows[i][0].Draw(cells[0])
+	}
+	return err
+}
+
+func (v *view) band(name string, axis int, samples []tui.Sample) *panel {
+	r := v.Report
+	centre := make(plotter.XYs, len(samples))
+	// The scale leaves out the first wide intervals, which would flatten the rest.
+	low, high := math.Inf(1), math.Inf(-1)
+	for i := range samples {
+		s := &samples[i]
+		centre[i] = plotter.XY{X: (r.Elapsed + s.Time.Sub(r.Time)).Seconds(), Y: s.B}
+		if axis != bAxis {
+			centre[i].Y = v.frame.Local(s.Position).Array()[axis]
+		}
+		if i >= len(samples)/20 {
+			w := s.HalfWidth[axis]
+			if math.IsInf(w, 1) {
+				w = 0
+			}
+			low, high = min(low, centre[i].Y-w), max(high, centre[i].Y+w)
+		}
+	}
+	truth := math.NaN()
+	if r.Truth != nil && axis != bAxis && (axis < 2 || !r.Truth.Flat) {
+		truth = v.frame.Local(*r.Truth.In(&r.Snapshot)).Array()[axis]
+		low, high = min(low, truth), max(high, truth)
+	}
+	room := max(0.15*(high-low), 1e-6)
+	low, high = low-room, high+room
+
+	outline := make(plotter.XYs, 2*len(samples))
+	for i, c := range centre {
+		w := samples[i].HalfWidth[axis]
+		outline[i] = plotter.XY{X: c.X, Y: min(max(c.Y-w, low), high)}
+		outline[len(outline)-1-i] = plotter.XY{X: c.X, Y: min(max(c.Y+w, low), high)}
+	}
+	p := newPanel("", "", name+" (m)")
+	p.area(outline)
+	p.line(centre, estimateColour)
+	if !math.IsNaN(truth) {
+		p.line(plotter.XYs{{X: p.X.Min, Y: truth}, {X: p.X.Max, Y: truth}}, truthColour, 4, 3)
+	}
+	p.Y.Min, p.Y.Max = low, high
+	return p
+}

@@ -1,0 +1,174 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// writeText writes a line for a report on the way, and a summary for a final one.
+func writeText(out *bytes.Buffer, r *Report) error {
+	if r.Final {
+		writeSummary(out, r)
+		return nil
+	}
+	fmt.Fprintf(out, "%s  %s%s  n %d", cmp.Or(r.calendar(r.Time), duration(r.Elapsed)), r.label(), r.State, r.N)
+	if r.Estimate == nil {
+		fmt.Fprintf(out, "  %s\n", Printable(r.Waiting))
+		return nil
+	}
+	for _, q := range r.quantities() {
+		fmt.Fprintf(out, "  %s %s %s", q.name, q.value, q.plusMinus())
+	}
+	out.WriteByte('\n')
+	return nil
+}
+
+func writeSummary(out *bytes.Buffer, r *Report) {
+	fmt.Fprintf(out, "%s%s after %s: %d measurements, %d rejected", r.label(), r.State, duration(r.Time.Sub(r.Start)), r.N, r.Rejected)
+	if r.Skipped+r.Dropped > 0 {
+		fmt.Fprintf(out, "; input: %d skipped, %d dropped", r.Skipped, r.Dropped)
+	}
+	out.WriteByte('\n')
+	note := func(name, text string) { fmt.Fprintf(out, "  %-7s %s\n", name, Printable(text)) }
+	if r.Dated {
+		note("time", r.calendar(r.Start)+" to "+r.calendar(r.Time))
+	}
+	if r.Estimate == nil {
+		note("waiting", r.Waiting)
+	} else {
+		r.describeEstimate(note)
+	}
+	if r.Goal != nil {
+		note("goal", describeGoal(r.Goal))
+	}
+	for _, s := range r.faulty() {
+		note("sensor", s.Name+": "+cmp.Or(s.Fault, "set aside"))
+	}
+	for _, w := range r.Warnings {
+		note("warning", w.Message)
+	}
+	out.WriteByte('\n')
+}
+
+func (r *Report) describeEstimate(note func(name, text string)) {
+	quantities, width := r.quantities(), 0
+	for _, q := range quantities {
+		width = max(width, len(q.value))
+	}
+	for _, q := range quantities {
+		text := fmt.Sprintf("%*s %s", width, q.value, q.plusMinus())
+		if d := justified(q.HalfWidth); q.Bounded() && q.HalfWidth > 0 {
+			text += fmt.Sprintf(" at %s%%  (noise %.*f, bias %.*f)", strconv.FormatFloat(100*r.Confidence, 'g', 10, 64), d, q.Noise, d, q.Bias)
+		}
+		note(q.name, text)
+	}
+	e := r.Estimate
+	if r.Frame == pseudorange.Earth {
+		if r.HasGeoid && e.Axes[2].Bounded() {
+			note("msl", decimals(geo.FromECEF(e.Position).Height-r.Geoid, justified(e.Axes[2].HalfWidth))+" m above sea level")
+		}
+		note("frame", fmt.Sprintf("%s; ECEF %.3f, %.3f, %.3f", r.frameName(), e.Position.X, e.Position.Y, e.Position.Z))
+	}
+	for i, c := range e.Candidates {
+		note([]string{"either", "or"}[min(i, 1)], r.place(c))
+	}
+	if r.Truth != nil {
+		distance, covered := compare(r.axes())
+		verdict := "outside the interval"
+		if covered {
+			verdict = "inside the interval"
+		}
+		note("truth", decimals(distance, justified(distance))+" m away, "+verdict)
+	}
+}
+
+func describeGoal(g *estimator.Goal) string {
+	target := fmt.Sprintf("±%v m ", g.HalfWidth)
+	switch {
+	case g.Reached:
+		return target + "reached"
+	case g.Unreachable:
+		return target + "cannot be reached: the bias part alone is wider"
+	case g.Remaining > 0:
+		return target + "not reached; it needs about " + g.Remaining.Round(time.Second).String() + " more"
+	}
+	return target + "not reached"
+}
+
+// quantity is an estimated value, rounded for people.
+type quantity struct {
+	name, value string
+	estimator.Interval
+}
+
+func (q quantity) plusMinus() string {
+	switch {
+	case !q.Bounded():
+		return "unbounded"
+	case q.HalfWidth == 0:
+		return "m"
+	}
+	return "± " + decimals(q.HalfWidth, justified(q.HalfWidth)) + " m"
+}
+
+func (r *Report) quantities() []quantity {
+	e := r.Estimate
+	metres := func(name string, v float64, i estimator.Interval) quantity {
+		return quantity{name, decimals(v, justified(i.HalfWidth)), i}
+	}
+	degrees := func(name string, v float64, i estimator.Interval) quantity {
+		const perMetre = 5 // more decimals: a degree is about 10⁵ m
+		return quantity{name, decimals(v, justified(i.HalfWidth)+perMetre) + "°", i}
+	}
+	var all []quantity
+	if r.Frame == pseudorange.Earth {
+		g := geo.FromECEF(e.Position)
+		all = []quantity{degrees("lat", g.Lat, e.Axes[1]), degrees("lon", g.Lon, e.Axes[0]), metres("height", g.Height, e.Axes[2])}
+	} else {
+		for i, name := range r.Frame.Axes() {
+			all = append(all, metres(name, e.Position.Array()[i], e.Axes[i]))
+		}
+	}
+	if r.Clock != pseudorange.ClockNone {
+		all = append(all, metres("b", e.B, e.BInterval))
+	}
+	return all
+}
+
+// justified returns the decimals that show a half-width to two digits.
+func justified(halfWidth float64) int {
+	if !finite(halfWidth) || halfWidth <= 0 {
+		return 3
+	}
+	return min(max(1-int(math.Floor(math.Log10(halfWidth))), 0), 7)
+}
+
+func (r *Report) place(v geo.Vec) string {
+	switch r.Frame {
+	case pseudorange.Earth:
+		g := geo.FromECEF(v)
+		return fmt.Sprintf("%.8f°, %.8f°, %.3f", g.Lat, g.Lon, g.Height)
+	case pseudorange.Plane:
+		return fmt.Sprintf("%.3f, %.3f", v.X, v.Y)
+	default:
+		return fmt.Sprintf("%.3f, %.3f, %.3f", v.X, v.Y, v.Z)
+	}
+}
+
+func (r *Report) label() string {
+	if strings.TrimSpace(r.Source) == "" {
+		return ""
+	}
+	return Printable(r.Source) + ": "
+}
+
+func duration(d time.Duration) string { return d.Round(10 * time.Millisecond).String() }
