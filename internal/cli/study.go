@@ -141,7 +141,7 @@ func newExperimentCommand(name, about string, experiments ...study.Experiment) *
 	flags.IntSliceVar(&o.Runs, "runs", nil, "`values` of K (default: the paper's)")
 	if slices.ContainsFunc(experiments, func(e study.Experiment) bool { return e.Regression }) {
 		flags.IntSliceVar(&o.Dims, "dim", nil, "`dimensions` of the regressions (default: the paper's)")
-		flags.BoolVar(&o.ZeroStart, "zero-start", false, "start regressions at 0, not each run at a standard normal point")
+		flags.BoolVar(&o.RandomStart, "random-start", false, "start each run of a regression at a standard normal point, not at 0")
 	}
 	if slices.ContainsFunc(experiments, func(e study.Experiment) bool { return e.Regression || e.Chain }) {
 		flags.IntVar(&o.BurnIn, "burn-in", 0, "`steps` that each run leaves out of its average, except in localization")

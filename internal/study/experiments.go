@@ -14,7 +14,7 @@ type Experiment struct {
 	Name, About string
 	Run         func(context.Context, *Options) ([]Result, error)
 
-	Regression bool // it heeds Options.Dims, Options.ZeroStart and Options.BurnIn
+	Regression bool // it heeds Options.Dims, Options.RandomStart and Options.BurnIn
 	Chain      bool // it heeds Options.BurnIn
 	AcrossRuns bool // it is about K, not about N
 }
@@ -27,9 +27,9 @@ type Options struct {
 	Levels []float64 // confidence levels
 	Runs   []int     // values of K
 
-	Dims      []int // of the regressions
-	ZeroStart bool  // regressions start at 0, not each run at a random point
-	BurnIn    int   // steps that each run leaves out of its average
+	Dims        []int // of the regressions
+	RandomStart bool  // each run of a regression starts at a random point, not at 0
+	BurnIn      int   // steps that each run leaves out of its average
 }
 
 // ErrSettings marks options that an experiment cannot run with.

@@ -16,12 +16,12 @@ import (
 // regression is one of the paper's convex problems: a ~ N(0, I), and the truth
 // is (0, 1, …, d − 1)/d.
 type regression struct {
-	logistic  bool
-	truth     []float64
-	zeroStart bool
-	burnIn    int
-	steps     func() []float64 // the step sizes, which cost more to compute than a step
-	n         int
+	logistic    bool
+	truth       []float64
+	randomStart bool
+	burnIn      int
+	steps       func() []float64 // the step sizes, which cost more to compute than a step
+	n           int
 }
 
 // sample is one explanatory vector and its response.
@@ -34,7 +34,7 @@ type sample struct {
 const eta, beta = 0.5, 0.505
 
 func newRegression(logistic bool, dim, n int, o *Options) *regression {
-	r := &regression{logistic: logistic, truth: make([]float64, dim), n: n, zeroStart: o.ZeroStart, burnIn: o.BurnIn}
+	r := &regression{logistic: logistic, truth: make([]float64, dim), n: n, randomStart: o.RandomStart, burnIn: o.BurnIn}
 	for i := range r.truth {
 		r.truth[i] = float64(i) / float64(dim)
 	}
@@ -97,7 +97,7 @@ type asgd struct {
 	x, sum, mean []float64
 }
 
-// start begins a run at a standard normal point.
+// start begins a run at 0, or at a standard normal point of its own.
 func (r *regression) start(random *rand.Rand) *asgd {
 	dim := len(r.truth)
 	run := &asgd{
@@ -105,7 +105,7 @@ func (r *regression) start(random *rand.Rand) *asgd {
 		x: make([]float64, dim), sum: make([]float64, dim), mean: make([]float64, dim),
 	}
 	for i := range run.x {
-		if !r.zeroStart {
+		if r.randomStart {
 			run.x[i] = random.NormFloat64()
 		}
 	}
