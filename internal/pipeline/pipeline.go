@@ -73,11 +73,8 @@ func (p *Pipeline) open() (err error) {
 // begin starts a pass over the inputs.
 func (p *Pipeline) begin() {
 	p.events, p.board.status = 0, p.reader.Status()
-	p.survey = &survey{
-		config: &p.config, live: p.mode == ingest.Live || p.mode == ingest.Recorded,
-		emit: p.emit, notice: func(text string) { p.notice(text, true) },
-		byName: map[string]*track{}, warned: map[warningKey]bool{},
-	}
+	live := p.mode == ingest.Live || p.mode == ingest.Recorded
+	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
 }
 
 // Run reads until the inputs end, a target is met or ctx is done, and writes

@@ -42,6 +42,10 @@ type survey struct {
 	warned map[warningKey]bool
 }
 
+func newSurvey(c *Config, live bool, emit func(*report.Report) error, notice func(string)) *survey {
+	return &survey{config: c, live: live, emit: emit, notice: notice, byName: map[string]*track{}, warned: map[warningKey]bool{}}
+}
+
 // track is one source.
 type track struct {
 	name      string

@@ -19,7 +19,7 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 			return err
 		}
 	}
-	// GGA cannot say "old" or "one of two", and a reader would steer by the position.
+	// GGA cannot say "old", and a reader would steer by the position.
 	if r.Estimate == nil || r.State == estimator.Stale || !r.Estimate.Axes[0].Bounded() || !r.Estimate.Axes[1].Bounded() {
 		sentence(out, "GPGGA,,,,,,0,00,,,M,,M,,")
 		return nil

@@ -1,0 +1,158 @@
+package pipeline
+
+import (
+	"context"
+	"io"
+	"math"
+	"reflect"
+	"testing"
+	"time"
+
+	"fix99/internal/report"
+	"fix99/internal/sim"
+	"fix99/tui"
+)
+
+// rig is a pipeline on a minute of the room scenario, at 10 epochs of 8
+// measurements a second.
+type rig struct {
+	*Pipeline
+	t       *testing.T
+	reports []*report.Report
+	quit    func() // ends the run and waits for it
+}
+
+func newRig(t *testing.T, c Config) *rig {
+	t.Helper()
+	scene, err := sim.Named("room")
+	must(t, err)
+	r := &rig{t: t}
+	c.Simulation = &Simulation{Open: func() (io.Reader, error) {
+		feed, err := scene.Feed(1, "")
+		return feed.Reader(4800), err
+	}}
+	c.Every, c.Histories = time.Second, 1
+	c.Notice, c.Progress = func(text string) { t.Error(text) }, func(float64) {}
+	c.Report = func(next *report.Report) error {
+		r.reports = append(r.reports, next)
+		return nil
+	}
+	r.Pipeline, err = Open(c)
+	must(t, err)
+	return r
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// headless returns the reports of a run straight through.
+func headless(t *testing.T, c Config) []*report.Report {
+	t.Helper()
+	r := newRig(t, c)
+	must(t, r.Run(t.Context()))
+	return r.reports
+}
+
+// paused starts a run for a screen, held before its first epoch.
+func paused(t *testing.T) *rig {
+	t.Helper()
+	r := newRig(t, Config{Screen: true})
+	r.Send(tui.Command{Action: tui.Pause})
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error, 1)
+	go func() { done <- r.Run(ctx) }()
+	r.quit = func() {
+		cancel()
+		must(t, <-done)
+	}
+	return r
+}
+
+func (r *rig) await(what string, meets func(tui.Frame) bool) tui.Frame {
+	r.t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		if f := r.Frame(""); meets(f) {
+			return f
+		}
+	}
+	r.t.Fatalf("waited in vain for %s: %+v", what, r.Frame("").Replay)
+	return tui.Frame{}
+}
+
+func (r *rig) seek(to time.Duration) tui.Frame {
+	r.t.Helper()
+	r.Send(tui.Command{Action: tui.Seek, To: to})
+	return r.await("the seek", func(f tui.Frame) bool { return !f.Replay.Seeking })
+}
+
+func TestSeekingAltersNothing(t *testing.T) {
+	straight, r := headless(t, Config{}), paused(t)
+	for _, second := range []int{20, 5, 40, 39, 0, 7} {
+		f := r.seek(time.Duration(second) * time.Second)
+		if f.Snapshot.N != 8+80*second || !f.Replay.Paused || f.Replay.Position != time.Duration(second)*time.Second {
+			t.Fatalf("at %d s: %d measurements, %+v", second, f.Snapshot.N, f.Replay)
+		}
+		if second > 0 && !reflect.DeepEqual(f.Snapshot, straight[second-1].Snapshot) {
+			t.Errorf("at %d s the seek shows\n%+v\nwant\n%+v", second, f.Snapshot.Estimate, straight[second-1].Estimate)
+		}
+	}
+	end := r.seek(math.MaxInt64)
+	if end.Finished == "" || end.Replay.Length != 59900*time.Millisecond || !reflect.DeepEqual(end.Snapshot, straight[59].Snapshot) {
+		t.Errorf("at the end: %q, %+v, %+v", end.Finished, end.Replay, end.Snapshot)
+	}
+	if f := r.seek(time.Second); f.Finished != "" || f.Snapshot.N != 88 {
+		t.Errorf("back from the end: %q, %d measurements", f.Finished, f.Snapshot.N)
+	}
+	r.Send(tui.Command{Action: tui.SetSpeed, Speed: 0})
+	r.Send(tui.Command{Action: tui.Resume})
+	again := r.await("the end", func(f tui.Frame) bool { return f.Finished != "" })
+	if !reflect.DeepEqual(again.History, end.History) {
+		t.Error("the second pass has another history")
+	}
+	r.quit()
+	if !reflect.DeepEqual(r.reports, straight) {
+		t.Errorf("seeking wrote %d reports that differ from the %d of a straight run", len(r.reports), len(straight))
+	}
+}
+
+func TestStepsAndQuitting(t *testing.T) {
+	r := paused(t)
+	r.seek(time.Second)
+	for range 3 {
+		r.Send(tui.Command{Action: tui.Step})
+	}
+	shown := r.await("three steps", func(f tui.Frame) bool { return f.Snapshot.N >= 112 })
+	r.quit()
+	results, _ := r.Results()
+	if final := results[0].Report; !final.Final || final.N != 112 || !reflect.DeepEqual(final.Estimate, shown.Snapshot.Estimate) {
+		t.Errorf("the result has %d measurements, and the screen had %d", final.N, shown.Snapshot.N)
+	}
+}
+
+func TestRestartKey(t *testing.T) {
+	r := paused(t)
+	r.seek(29900 * time.Millisecond)
+	r.Send(tui.Command{Action: tui.Restart})
+	if f := r.Frame(""); f.Snapshot.Estimate != nil || len(f.History) > 0 {
+		t.Errorf("after a restart the screen shows %+v", f.Snapshot)
+	}
+	r.seek(math.MaxInt64)
+	r.quit()
+	if want := headless(t, Config{RestartEvery: 30 * time.Second}); !reflect.DeepEqual(r.reports, want) {
+		t.Errorf("the key gave %d reports that differ from the %d of a timed restart", len(r.reports), len(want))
+	}
+}
+
+func TestQuittingAfterASeekBackWritesAFinalReport(t *testing.T) {
+	r := paused(t)
+	r.seek(20 * time.Second)
+	r.seek(10 * time.Second)
+	r.quit()
+	if last := r.reports[len(r.reports)-1]; len(r.reports) != 21 || !last.Final || last.N != 808 {
+		t.Errorf("%d reports, the last of %d measurements", len(r.reports), last.N)
+	}
+}

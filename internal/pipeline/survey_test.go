@@ -1,0 +1,128 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"fix99/ingest"
+	"fix99/internal/report"
+	"fix99/pseudorange"
+)
+
+// bench feeds a survey by hand, and notes each report as "source state seconds".
+type bench struct {
+	*survey
+	t     *testing.T
+	clock time.Time
+	log   []string
+}
+
+func newBench(t *testing.T, c Config, live bool) *bench {
+	b := &bench{t: t, clock: time.Unix(1e9, 0)}
+	b.survey = newSurvey(&c, live, func(r *report.Report) error {
+		kind := "report"
+		if r.Final {
+			kind = "final"
+		} else if r.Silence > 0 {
+			kind = fmt.Sprint(r.State, " for ", r.Silence)
+		}
+		b.log = append(b.log, fmt.Sprintf("%s %s at %v, n %d", r.Source, kind, r.Elapsed, r.N))
+		return nil
+	}, func(string) {})
+	return b
+}
+
+func (b *bench) epochs(source string, seconds ...float64) {
+	b.t.Helper()
+	for _, s := range seconds {
+		e := pseudorange.Epoch{Source: source, Time: pseudorange.Time(math.Round(s * 1e9))}
+		e.Measurements = []pseudorange.Measurement{{Sensor: "A", Range: 1}}
+		must(b.t, b.add(&e))
+	}
+}
+
+func (b *bench) wait(d time.Duration) error {
+	for range d / ingest.TickEvery {
+		b.clock = b.clock.Add(ingest.TickEvery)
+		if err := b.tick(ingest.Tick{Now: b.clock}, func() int64 { return 0 }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *bench) expect(want ...string) {
+	b.t.Helper()
+	if !slices.Equal(b.log, want) {
+		b.t.Errorf("got  %q\nwant %q", b.log, want)
+	}
+	b.log = nil
+}
+
+func TestWindowsCountFromEachSourcesFirstEpoch(t *testing.T) {
+	b := newBench(t, Config{RestartEvery: 10 * time.Second}, false)
+	b.epochs("a", 3, 12.999999999, 13)
+	b.expect("a final at 9.999999999s, n 2")
+	b.epochs("b", 14, 23.5)
+	b.epochs("a", 58, 62.9, 63) // the empty windows between give no report
+	b.expect("a final at 10s, n 1", "a final at 59.9s, n 2")
+	must(t, b.finish())
+	b.expect("a final at 1m0s, n 1", "b final at 9.5s, n 2")
+}
+
+func TestOneWildTimeDoesNotSilenceReports(t *testing.T) {
+	for _, wild := range []float64{9e9, -9e9} {
+		b := newBench(t, Config{Every: time.Second}, false)
+		b.epochs("a", 0, 1, wild, 1.5)
+		b.log = nil
+		if b.epochs("a", 2, 2.5, 3); len(b.log) != 2 {
+			t.Errorf("after %v s: %q", wild, b.log)
+		}
+	}
+}
+
+func TestAutoThinsOutAfterAnHour(t *testing.T) {
+	b := newBench(t, Config{Every: Auto}, false)
+	for s := range 3701 {
+		b.epochs("a", float64(s))
+	}
+	if len(b.log) != 3610 {
+		t.Errorf("%d reports, want 3600 and then 10", len(b.log))
+	}
+}
+
+func TestStale(t *testing.T) {
+	b := newBench(t, Config{Every: time.Minute}, true)
+	b.epochs("fast", 0)
+	must(t, b.wait(3*time.Second))
+	b.expect()
+	must(t, b.wait(61*time.Second))
+	b.expect("fast stale for 3s at 0s, n 1", "fast stale for 1m3s at 0s, n 1")
+
+	// An outage is not taken for the source's usual pause, but a steady one is.
+	for pauses, want := range map[[2]time.Duration]string{{1, 30}: "3s", {10, 10}: "30s"} {
+		b = newBench(t, Config{Every: time.Hour}, true)
+		for i, pause := range pauses {
+			b.epochs("a", float64(i))
+			must(t, b.wait(pause*time.Second))
+		}
+		b.epochs("a", 2)
+		b.log = nil
+		must(t, b.wait(time.Minute))
+		b.expect("a stale for " + want + " at 2s, n 3")
+	}
+}
+
+func TestDurationLeavesOutDowntime(t *testing.T) {
+	b := newBench(t, Config{Duration: time.Minute}, true)
+	must(t, b.wait(30*time.Second))
+	b.clock = b.clock.Add(24 * time.Hour)
+	must(t, b.wait(25*time.Second))
+	if err := b.wait(5 * time.Second); !errors.Is(err, stopDuration) {
+		t.Errorf("after a minute of listening: %v", err)
+	}
+}
