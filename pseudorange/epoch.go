@@ -41,7 +41,8 @@ type Epoch struct {
 	// The remaining fields are optional and for [Earth] only.
 
 	// Near is a rough position of the source, or zero. It spares the search
-	// for a start and rules out mirror solutions.
+	// for a start and rules out mirror solutions. With it, an epoch of two
+	// measurements is a fix without a height: it bounds east and north only.
 	Near geo.Vec
 	// Datum names the reference frame of the coordinates.
 	Datum string

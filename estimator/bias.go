@@ -1,0 +1,101 @@
+package estimator
+
+import (
+	"math"
+	"time"
+
+	"fix99/geo"
+)
+
+// errorBudget splits a survey's residuals into noise and standing bias.
+type errorBudget struct {
+	noise    float64 // variance of the noise in a row of weight 1
+	noiseDof int
+
+	bias    float64 // variance σ_u² of one sensor's standing error
+	biasDof int
+	pulls   mat // Σ c cᵀ over sensors, with c = Σwh
+}
+
+// priorDof is how many sensors' worth of evidence the expected bias counts as.
+const priorDof = 2
+
+// statedDof is how many residuals' worth of evidence a stated σ counts as.
+const statedDof = 8
+
+// budget analyses the variance of the residuals at the offset x. A sensor heard
+// once has no standing error to speak of: all of its residual is noise.
+func (l *Localizer) budget(x *vec) (e errorBudget) {
+	s := &l.survey
+	within, fitted := s.total.rssAt(x), int(l.free.dot(&l.free))
+	var heard, repeated, known int
+	if l.bias > 0 {
+		for i := range l.sensors {
+			t := &l.sensors[i].tally
+			heard += min(t.n, 1)
+			known += t.n
+			if t.n > 1 {
+				repeated++
+				within -= t.w * square(t.mean(x))
+				e.pulls.addOuter(1, &t.pull)
+			}
+		}
+		fitted = max(fitted, repeated-min(s.clocks, 1))
+	}
+	within, e.noiseDof = max(within, 0), max(s.total.n-s.clocks-fitted, 0)
+	if l.stated {
+		within, e.noiseDof = within+statedDof, e.noiseDof+statedDof
+	}
+	e.noise = within / float64(max(e.noiseDof, 1))
+	if repeated > 0 {
+		e.bias, e.biasDof = l.sensorBias(x, e.noise, max(1-float64(l.unknowns())/float64(heard), 0))
+		e.bias *= float64(s.total.n) / float64(known) // strangers are like the rest
+	}
+	return e
+}
+
+// sensorBias estimates σ_u² from the sensors' mean residuals, pooled with the
+// expected bias. The fit leaves only a share of each error in the residuals. A
+// mean counts as far as it is more than noise.
+func (l *Localizer) sensorBias(x *vec, noise, share float64) (variance float64, dof int) {
+	// A sensor that was set aside still shows that the others may be poor.
+	const worst = 3 // standard deviations
+	prior := priorDof * square(l.bias)
+	variance = math.Inf(1)
+	var evidence float64
+	for range 3 {
+		var excess float64
+		evidence = 0
+		for i := range l.sensors {
+			s := &l.sensors[i]
+			mean, v := s.level, 0.0
+			if s.tally.n > 1 {
+				mean, v = s.tally.mean(x), noise/s.tally.w
+			} else if !s.aside {
+				continue
+			}
+			if s.precision > 0 {
+				mean = min(math.Abs(mean), worst*l.survey.scale/(s.precision*s.gain))
+			}
+			count := square(1 / (1 + v/variance))
+			excess += count * (mean*mean - share*v)
+			evidence += count * share
+		}
+		variance = (prior + max(excess, 0)) / (priorDof + evidence)
+	}
+	return variance, priorDof + int(evidence+0.5)
+}
+
+// common returns the variance of the errors that no residual shows, after
+// averaging for so long. The drift is a first-order Markov process.
+func common(drift, floor geo.Vec, elapsed, memory time.Duration) (c mat) {
+	left := 1.0
+	if x := float64(elapsed) / float64(memory); memory > 0 && x > 1e-3 {
+		left = 2 * (x - 1 + math.Exp(-x)) / (x * x)
+	}
+	d, f := drift.Array(), floor.Array()
+	for i := range d {
+		c[i][i] = left*d[i]*d[i] + f[i]*f[i]
+	}
+	return c
+}

@@ -1,0 +1,183 @@
+package estimator
+
+import (
+	"math"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// survey is the estimate of a source at rest.
+//
+// While all its samples are still in the window it is young: each time they
+// double, they are solved in a batch and dealt afresh to runs that start at the
+// solution. After that the runs go on alone, in constant memory.
+type survey struct {
+	started bool
+	began   pseudorange.Time
+	n       int // samples
+
+	origin point // what the runs' parameters are offsets from
+	runs   runs
+	scale  float64 // σ of a row of weight 1, noise and bias together
+
+	total    normal // of all rows, about the origin
+	clocks   int
+	rejected int
+	clock    epochClock // the latest, about the origin
+
+	// The epochs' common errors, summed with their weights.
+	drift, floor geo.Vec
+	weight       float64
+
+	reviewed, rejectedThen int // n and rejected at the latest review
+	geometry               geometry
+}
+
+// addToSurvey takes in one epoch, and returns the final snapshot if the source
+// has moved away.
+func (l *Localizer) addToSurvey(ms []pseudorange.Measurement) *Snapshot {
+	s := &l.survey
+	sensors := len(l.sensors)
+	l.slide()
+	l.noteHeight(len(ms))
+	if s.n == 0 {
+		s.began = l.time
+	}
+	for i := range ms {
+		m := &ms[i]
+		if m.Sigma > 0 {
+			l.noteSigma(m.Sigma)
+		}
+		l.window = append(l.window, sample{m.Position, m.Range, l.precision, l.hear(m, l.time), m.Group, i == 0})
+	}
+	s.n += len(ms)
+	epoch := l.window[len(l.window)-len(ms):]
+	if l.errors.Drift != (geo.Vec{}) || l.errors.Floor != (geo.Vec{}) {
+		s.noteCommon(&l.errors, epoch)
+	}
+
+	if s.started {
+		x := s.runs.mean()
+		l.feed(epoch, &x)
+		if l.watch.observe(l.rows, epoch, l.sensors) >= l.sweep {
+			if left, moved := l.checkMotion(); moved {
+				return left
+			}
+		}
+	}
+	if l.reviewDue(len(l.sensors) > sensors) {
+		l.review()
+	}
+	return nil
+}
+
+// noteSigma makes σ that of this measurement and of later ones that state none.
+// The first σ also applies to earlier ones, whose weights were on no scale.
+func (l *Localizer) noteSigma(sigma float64) {
+	const extreme = 1e12
+	l.precision = float32(min(max(1/sigma, 1/extreme), extreme))
+	if !l.stated {
+		l.stated, l.survey.started, l.watch.jitter = true, false, jitter{}
+		for i := range l.window {
+			l.window[i].precision = l.precision
+		}
+	}
+}
+
+// noteHeight holds the height fixed while the epochs are fixes without one.
+func (l *Localizer) noteHeight(measurements int) {
+	switch {
+	case !l.guided || l.height != nil:
+	case measurements > 2 && l.free[2] == 0:
+		l.free[2] = 1
+		l.survey.started = false
+	case measurements <= 2 && l.survey.n == 0:
+		l.free[2] = 0
+	}
+}
+
+func (s *survey) noteCommon(errors *pseudorange.ErrorModel, epoch []sample) {
+	var w float64
+	for i := range epoch {
+		w += square(float64(epoch[i].precision))
+	}
+	s.drift, s.floor = s.drift.Add(errors.Drift.Scale(w)), s.floor.Add(errors.Floor.Scale(w))
+	s.weight += w
+}
+
+// feed gives an epoch to the run whose turn it is, and leaves its rows in l.
+//
+// It linearises at x, the runs' mean. A run's own iterate is noisy, and the
+// curvature of the ranges would turn that noise into a bias shared by all runs.
+func (l *Localizer) feed(epoch []sample, x *vec) {
+	s := &l.survey
+	rows := resize(&l.rows, len(epoch))
+	l.linearise(rows, epoch, l.sensors, &s.origin, x)
+	if l.clock == pseudorange.ClockPerEpoch {
+		if c := removeClocks(rows, epoch, s.scale); c.n > 0 {
+			s.clock = c
+			s.clock.b += c.h.dot(x)
+		}
+		s.clocks += l.clocks(epoch)
+	}
+	weigh(rows, s.scale)
+
+	var e normal
+	for i := range rows {
+		r := &rows[i]
+		y := r.r + r.h.dot(x)
+		e.add(&r.h, y, r.w)
+		if k := epoch[i].sensor; k != stranger {
+			l.sensors[k].residual = r.r
+			l.sensors[k].tally.add(&r.h, y, r.w)
+		}
+	}
+	s.rejected += len(rows) - e.n
+	if e.n > 0 {
+		s.total.merge(&e)
+		s.runs.step(&e)
+	}
+}
+
+// deal starts every run at a point and feeds each its share of a batch.
+func (l *Localizer) deal(b *batch, at point) {
+	s := &l.survey
+	s.started, s.origin, s.n = true, at, len(b.data)
+	s.total, s.clocks, s.rejected = normal{}, 0, 0
+	for i := range l.sensors {
+		l.sensors[i].tally = tally{}
+	}
+	count := countEpochs(b.data)
+	s.runs.reset(count)
+	all := sum(b.rows)
+	l.precondition(&all.info, count, b)
+	for from, to := range epochs(b.data) {
+		l.feed(b.data[from:to], &vec{})
+	}
+}
+
+// precondition sets M from the information in so many epochs.
+//
+// Gauss-Newton leaves out the curvature Σw·r/ρ of the ranges. Where the source
+// is in the plane of the sensors that is all the curvature there is, and steps
+// out of the plane would be huge without it. The batch's rows supply it.
+func (l *Localizer) precondition(info *mat, count int, b *batch) {
+	var curvature, spread float64
+	for i := range b.rows {
+		r := &b.rows[i]
+		c := r.w * r.r / (r.distance + math.Abs(r.r) + resolution)
+		curvature += c
+		spread += c * c
+	}
+	var m mat
+	m.add(1/float64(max(count, 1)), info)
+	m.addRidge(math.Sqrt(curvature*curvature+spread) / 2 / float64(countEpochs(b.data)))
+	l.survey.runs.inverse = m.inverse(&l.free)
+}
+
+// position returns the runs' mean as a point.
+func (l *Localizer) position() point {
+	x := l.survey.runs.mean()
+	return l.shift(&l.survey.origin, &x)
+}

@@ -1,0 +1,102 @@
+package estimator
+
+import (
+	"iter"
+	"math"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// sample is a measurement as the localizer keeps it.
+type sample struct {
+	position  geo.Vec
+	distance  float64
+	precision float32 // 1/σ, or 1 where the input states no σ
+	sensor    int16   // index in the roster, or stranger
+	group     uint8
+	opens     bool // it is the first of its epoch
+}
+
+// maxEpoch is the most measurements taken as one epoch; more are split, so that
+// a window always holds several epochs.
+const maxEpoch = 128
+
+// epochs yields the bounds of each epoch among samples.
+func epochs(samples []sample) iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from := 0; from < len(samples); {
+			to := from + 1
+			for to < len(samples) && !samples[to].opens {
+				to++
+			}
+			if !yield(from, to) {
+				return
+			}
+			from = to
+		}
+	}
+}
+
+func countEpochs(samples []sample) (n int) {
+	for range epochs(samples) {
+		n++
+	}
+	return n
+}
+
+// latest returns the fewest whole epochs at the end of samples that hold n of
+// them, or all.
+func latest(samples []sample, n int) []sample {
+	from := max(len(samples)-n, 0)
+	for from > 0 && !samples[from].opens {
+		from--
+	}
+	return samples[from:]
+}
+
+// The window of recent samples holds windowSweeps measurements of each sensor,
+// enough for a median and a scatter, within these bounds. Where every row is a
+// new sensor it has the largest size, beyond which a better start gains nothing.
+const (
+	windowSweeps = 48
+	minWindow    = 384
+	maxWindow    = 1536
+)
+
+// measurement undoes the packing, in the local frame of at.
+func (s *sample) measurement(at *point) pseudorange.Measurement {
+	return pseudorange.Measurement{Position: at.Local(s.position), Range: s.distance}
+}
+
+// slide makes room for an epoch in a full window by dropping its older half.
+func (l *Localizer) slide() {
+	if len(l.window) >= l.windowSize {
+		l.window = append(l.window[:0], latest(l.window, l.windowSize/2)...)
+	}
+}
+
+// recent returns the window's last so many sweeps. A sweep is the epochs that
+// it takes to hear the sensors once: one, unless they are polled in turn.
+func (l *Localizer) recent(sweeps int) []sample {
+	from := len(l.window)
+	for left := sweeps * l.sweep; from > 0 && left > 0; {
+		if from--; l.window[from].opens {
+			left--
+		}
+	}
+	if l.guided {
+		return l.window[from:]
+	}
+	return latest(l.window, max(len(l.window)-from, l.unknowns()+1))
+}
+
+// measureSweep sizes the sweep and the window to suit a batch.
+func (l *Localizer) measureSweep(b *batch) {
+	const mostPolled = 16
+	l.sweep = 1
+	if size := float64(len(b.data)) / float64(countEpochs(b.data)); !l.guided && size <= float64(l.unknowns()) {
+		l.sweep = int(math.Ceil(float64(min(b.heard, mostPolled)) / size))
+	}
+	l.windowSize = min(max(windowSweeps*b.heard, minWindow), maxWindow)
+}
