@@ -1,0 +1,82 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"fix99/estimator"
+)
+
+// alert is something that is wrong now.
+type alert struct {
+	ink  ink
+	text string
+}
+
+func (a alert) lines(c charset, width int) []line {
+	return c.wrap((a.ink | bold).text("! "), a.ink, a.text, width)
+}
+
+// alerts lists what is wrong, the gravest first.
+func (m *model) alerts() (alerts []alert) {
+	f := &m.frame
+	if f.Recording.Fault != "" {
+		alerts = append(alerts, alert{bad, "The recording has stopped: " + f.Recording.Fault})
+	}
+	for _, in := range f.Inputs {
+		if in.Health == Down || in.Health == Silent {
+			alerts = append(alerts, alert{healthInks[in.Health], trouble(in)})
+		}
+	}
+	if f.Snapshot.State == estimator.Stale && f.Snapshot.Estimate != nil {
+		alerts = append(alerts, alert{bad, "No new measurements: this is the last estimate, not the present position."})
+	}
+	for _, w := range f.Snapshot.Warnings {
+		alerts = append(alerts, alert{caution, w.Message})
+	}
+	for _, s := range f.Snapshot.Sensors {
+		if s.SetAside && s.Fault != "" && !slices.ContainsFunc(f.Snapshot.Warnings, aboutSensor) {
+			alerts = append(alerts, alert{caution, "Sensor " + s.Name + " is set aside: " + s.Fault})
+		}
+	}
+	return alerts
+}
+
+func aboutSensor(w estimator.Warning) bool { return w.Code == estimator.WarnSensor }
+
+// trouble says what is the matter with an input, naming it once.
+func trouble(in Input) string {
+	if strings.Contains(in.Detail, in.Name) {
+		return in.Detail
+	}
+	return in.Name + ": " + cmp.Or(in.Detail, string(in.Health))
+}
+
+// drawAlerts draws the alerts in a few rows at the top and returns the rest of c.
+func (m *model) drawAlerts(c canvas) canvas {
+	alerts, room := m.alerts(), max(c.h/7, 1)
+	var lines []line
+	whole := true
+	for i, a := range alerts[:min(len(alerts), room)] {
+		// Each alert yet to come keeps a row for itself.
+		own, share := a.lines(c.charset, c.w-2), max(room-len(lines)-(len(alerts)-1-i), 1)
+		if len(own) > share {
+			own, whole = own[:share], false
+			own[share-1] = own[share-1].and(a.ink, "…")
+		}
+		lines = append(lines, own...)
+	}
+	if hidden := len(alerts) - room; hidden > 0 || !whole {
+		more := hint("6", "read all")
+		if hidden > 0 {
+			more = hint("6", fmt.Sprintf("%d more", hidden))
+		}
+		last := &lines[len(lines)-1]
+		*last = join("  ", c.cut(*last, c.w-4-c.width(more)), more)
+	}
+	top, rest := c.rows(len(lines))
+	top.part(1, 0, top.w, top.h).writeLines(lines)
+	return rest
+}

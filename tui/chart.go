@@ -1,0 +1,159 @@
+package tui
+
+import (
+	"math"
+	"slices"
+)
+
+// leastChart is the rows that a chart needs: its top value, name and bottom value.
+const leastChart = 3
+
+// reading is an estimate of one axis, in metres from the latest.
+type reading struct {
+	value, halfWidth float64
+	moving           bool
+}
+
+// chart is one axis over time.
+type chart struct {
+	name      string
+	points    []reading
+	origin    float64 // the latest value
+	relative  bool    // labels leave the origin out
+	truth     float64 // NaN without one
+	low, high float64
+}
+
+// fit chooses the range. Intervals far wider than the recent ones run off the
+// chart, so that they do not flatten the rest.
+func (ch *chart) fit() {
+	var recent []float64
+	for _, p := range ch.points[len(ch.points)*3/4:] {
+		if finite(p.halfWidth) {
+			recent = append(recent, p.halfWidth)
+		}
+	}
+	slices.Sort(recent)
+	limit := 0.0
+	if len(recent) > 0 {
+		limit = 3 * recent[len(recent)/2]
+	}
+	least := math.Pow10(-finest)
+	e := extent{point{y: -least}, point{y: least}}
+	for i, p := range ch.points {
+		if p.halfWidth <= limit || i == len(ch.points)-1 {
+			e = e.with(point{y: p.value - p.halfWidth}, point{y: p.value + p.halfWidth})
+		} else if p.moving && finite(p.halfWidth) {
+			e = e.with(point{y: p.value})
+		}
+	}
+	if math.Abs(ch.truth) < 3*limit {
+		e = e.with(point{y: ch.truth})
+	}
+	// Ends that are round make the labels exact and keep the scale from trembling.
+	step := roundUp((e.high.y - e.low.y) / 20)
+	const longestLabel = 9
+	ch.relative = ch.relative || len(fixed(ch.origin, decimals(step*10, finest))) > longestLabel
+	offset := ch.offset()
+	ch.low, ch.high = math.Floor((e.low.y+offset)/step)*step-offset, math.Ceil((e.high.y+offset)/step)*step-offset
+}
+
+// zoom doubles the scale so many times, about the latest value.
+func (ch *chart) zoom(doublings int) {
+	if doublings != 0 {
+		reach := max(math.Ldexp((ch.high-ch.low)/2, -doublings), math.Pow10(-finest))
+		ch.low, ch.high = -reach, reach
+	}
+}
+
+func (ch *chart) offset() float64 {
+	if ch.relative {
+		return 0
+	}
+	return ch.origin
+}
+
+func (ch *chart) label(v float64) string {
+	place := decimals(10*roundUp((ch.high-ch.low)/25), finest)
+	switch {
+	case !slices.ContainsFunc(ch.points, func(p reading) bool { return finite(p.halfWidth) }):
+		return ""
+	case ch.relative:
+		return signed(v, place)
+	}
+	return fixed(v+ch.origin, place)
+}
+
+// margin is the width that the labels need.
+func (ch *chart) margin() int {
+	return max(len(ch.name), len(ch.label(ch.low)), len(ch.label(ch.high)))
+}
+
+// draw draws the chart, its points at the given places from 0 to 1.
+func (ch *chart) draw(c canvas, margin int, places []float64) {
+	labels, c := c.columns(margin)
+	labels.writeRight(0, faint.text(ch.label(ch.high)))
+	labels.writeRight(c.h-1, faint.text(ch.label(ch.low)))
+	labels.writeRight(c.h/2, bold.text(ch.name))
+	c.upright(0, "│")
+	c.write(0, 0, faint.text("╮"))
+	c.write(0, c.h-1, faint.text("╯"))
+	_, c = c.columns(1)
+	if ch.label(0) == "" {
+		c.say("unbounded")
+		return
+	}
+
+	dots := c.layer()
+	at := func(place, v float64) point {
+		return point{0.5 + place*float64(dots.w-1), 0.5 + (ch.high-v)/(ch.high-ch.low)*float64(dots.h-1)}
+	}
+	// trace joins the points so many half-widths from the estimate.
+	trace := func(side float64) {
+		for i, p := range ch.points {
+			j := max(i-1, 0)
+			q := ch.points[j]
+			dots.line(at(places[j], q.value+side*q.halfWidth), at(places[i], p.value+side*p.halfWidth))
+		}
+	}
+	trace(-1)
+	trace(1)
+	if !c.ascii {
+		ch.shade(dots, places, at)
+	}
+	dots.paint(accent, 0)
+	for x := 0; x < dots.w; x += 2 * dotsAcross {
+		for dx := range dotsAcross {
+			dots.dot(point{float64(x + dx), at(0, ch.truth).y})
+		}
+	}
+	dots.paint(good, '-')
+	trace(0)
+	dots.paint(bold, '*')
+	if p := at(1, ch.truth); dots.holds(p) {
+		c.write(0, int(p.y)/dotsDown, good.text("◆"))
+	}
+}
+
+// shade stipples the inside of the band.
+func (ch *chart) shade(dots layer, places []float64, at func(place, v float64) point) {
+	i := 0
+	for x := range dots.w {
+		place := float64(x) / float64(dots.w-1)
+		for i < len(places)-1 && places[i] < place {
+			i++
+		}
+		p := ch.points[i]
+		if i > 0 && places[i] > place && finite(p.halfWidth+ch.points[i-1].halfWidth) {
+			q, back := ch.points[i-1], (places[i]-place)/(places[i]-places[i-1])
+			p.value += back * (q.value - p.value)
+			p.halfWidth += back * (q.halfWidth - p.halfWidth)
+		}
+		top, bottom := at(place, p.value+p.halfWidth).y, at(place, p.value-p.halfWidth).y
+		for y := x % 2 * 2; y < dots.h; y += 4 {
+			if middle := float64(y) + 0.5; middle >= top && middle <= bottom {
+				dots.dot(point{float64(x), middle})
+			}
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package tui
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"fix99/estimator"
+	"fix99/pseudorange"
+)
+
+// drawConvergence draws each estimated axis inside its band, over the whole run.
+func (m *model) drawConvergence(c canvas) {
+	s, samples := m.shown(), m.samples()
+	p := panel{title: "Convergence", notes: []line{trend(s, samples)}}
+	if m.view == convergenceView {
+		p.notes = append(p.notes, zoomNote(m.chartZoom))
+		p.hints = []line{hint("+ -", "zoom"), hint("c", "level")}
+	}
+	if len(samples) == 0 {
+		c.frame(p).say("The band begins with the first estimate.")
+		return
+	}
+	charts := m.charts(s, samples)
+	p.foot = []line{accent.text(percent(s.Confidence) + " band")}
+	if slices.ContainsFunc(charts, func(ch chart) bool { return ch.relative }) {
+		p.foot = append(p.foot, faint.text("metres from the latest"))
+	} else {
+		p.foot = append(p.foot, faint.text("metres"))
+	}
+	if m.frame.Truth != nil {
+		p.foot = append(p.foot, good.text("◆").and(faint, " truth"))
+	}
+	c = c.frame(p)
+	c, foot := c.rows(c.h - 1)
+	charts = charts[:min(len(charts), max(c.h/leastChart, 1))]
+
+	margin := 0
+	for i := range charts {
+		if m.view == convergenceView {
+			charts[i].zoom(m.chartZoom)
+		}
+		margin = max(margin, charts[i].margin())
+	}
+	places, label := timeline(samples)
+	for i := range charts {
+		top, bottom := i*c.h/len(charts), (i+1)*c.h/len(charts)
+		if bottom-top > 2*leastChart && i < len(charts)-1 {
+			bottom--
+		}
+		charts[i].draw(c.part(0, top, c.w, bottom-top), margin, places)
+	}
+	_, foot = foot.columns(margin + 1)
+	ticks := max(foot.w/24, 1)
+	for i := range ticks {
+		foot.write(i*foot.w/ticks, 0, faint.text(label(float64(i)/float64(ticks))))
+	}
+	foot.writeRight(0, faint.text(label(1)))
+}
+
+// charts returns a chart for each quantity that is estimated.
+func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart) {
+	latest := samples[len(samples)-1]
+	local := s.Frame.At(latest.Position)
+	add := func(name string, axis int, origin, truth float64, value func(*Sample) float64) {
+		ch := chart{name: name, origin: origin, truth: truth, relative: s.Frame == pseudorange.Earth && name != "b"}
+		for i := range samples {
+			h := &samples[i]
+			ch.points = append(ch.points, reading{value(h), h.HalfWidth[axis], h.State == estimator.Moving})
+		}
+		ch.fit()
+		charts = append(charts, ch)
+	}
+	for i, name := range s.Frame.Axes() {
+		if known(i, estimator.Interval{HalfWidth: latest.HalfWidth[i]}) {
+			continue
+		}
+		truth := math.NaN()
+		if m.frame.Truth != nil {
+			truth = local.Local(*m.frame.Truth).Array()[i]
+		}
+		add(name, i, latest.Position.Array()[i], truth, func(h *Sample) float64 { return local.Local(h.Position).Array()[i] })
+	}
+	if s.Clock == pseudorange.ClockConstant || s.Clock == pseudorange.ClockPerEpoch {
+		add("b", 3, latest.B, math.NaN(), func(h *Sample) float64 { return h.B - latest.B })
+	}
+	return charts
+}
+
+// timeline places the samples from 0 to 1, and names any place between. It goes
+// by time, or by epochs where time stands still or runs backwards.
+func timeline(samples []Sample) (places []float64, label func(float64) string) {
+	first, last := samples[0], samples[len(samples)-1]
+	length := last.Time.Sub(first.Time)
+	timed := length > 0
+	for i := 1; i < len(samples); i++ {
+		timed = timed && samples[i].Time >= samples[i-1].Time
+	}
+	for i := range samples {
+		if timed {
+			places = append(places, float64(samples[i].Time.Sub(first.Time))/float64(length))
+		} else {
+			places = append(places, float64(samples[i].Epoch-first.Epoch)/float64(max(last.Epoch-first.Epoch, 1)))
+		}
+	}
+	return places, func(place float64) string {
+		switch {
+		case !timed:
+			return "epoch " + count(first.Epoch+int(place*float64(last.Epoch-first.Epoch)))
+		case length.Seconds() < 10:
+			return fixed(place*length.Seconds(), 1) + " s"
+		}
+		return stopwatch(time.Duration(place * float64(length)))
+	}
+}
+
+// trend says whether the widest interval is improving. It looks back to a quarter
+// of the estimate's age, when noise alone would have made it twice as wide.
+func trend(s *estimator.Snapshot, samples []Sample) line {
+	if s.Estimate == nil {
+		return nil
+	}
+	if s.State == estimator.Moving {
+		return accent.text("following")
+	}
+	since := slices.IndexFunc(samples, func(h Sample) bool { return h.Time >= s.Start })
+	widest := -1
+	for i, a := range s.Estimate.Axes[:len(s.Frame.Axes())] {
+		if a.Bounded() && (widest < 0 || a.HalfWidth > s.Estimate.Axes[widest].HalfWidth) {
+			widest = i
+		}
+	}
+	if since < 0 || widest < 0 || len(samples)-since < 8 {
+		return nil
+	}
+	now, then := s.Estimate.Axes[widest], samples[since+(len(samples)-since)/4].HalfWidth[widest]
+	switch {
+	case now.HalfWidth < 0.85*then:
+		return good.text("↓ narrowing")
+	case now.HalfWidth > 1.5*then:
+		return caution.text("↑ widening")
+	case now.Bias > now.Noise:
+		return faint.text("limited by bias")
+	}
+	return faint.text("steady")
+}

@@ -1,0 +1,150 @@
+package tui
+
+import (
+	"math"
+	"strings"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// drawEstimate frames the lines from [model.estimateLines].
+func (m *model) drawEstimate(c canvas, lines []line) {
+	s := m.shown()
+	p := panel{
+		title: "Estimate · " + percent(s.Confidence) + " intervals",
+		hints: []line{hint("c", "level"), hint("f", "freeze"), hint("r", "restart"), hint("s", "save")},
+	}
+	if m.frozen {
+		p.hints[1] = hint("f", "thaw")
+	}
+	if s.Frame == pseudorange.Earth {
+		p.hints = append(p.hints, hint("g", coordinateNames[(m.coordinates+1)%coordinateKinds]))
+		if up := s.Estimate.Axes[2]; s.HasGeoid && up.Bounded() {
+			height := geo.FromECEF(s.Estimate.Position).Height - s.Geoid
+			p.notes = append(p.notes, plain.text(fixed(height, placeOf(up))+" m").and(faint, " above sea level"))
+		}
+		if s.Datum != "" {
+			p.foot = []line{c.cut(faint.text(s.Datum), c.w-c.width(join("  ", p.hints...))-7)}
+		}
+	}
+	c.frame(p).writeLines(lines)
+}
+
+// estimateLines returns the table of axes and the remarks below it.
+func (m *model) estimateLines(c charset, width int) []line {
+	s := m.shown()
+	t := table{columns: []column{
+		{left: true}, {title: "estimate"}, {left: true}, {title: "interval", left: true},
+		{title: "from", spare: 1}, {title: "to", spare: 1}, {title: "noise", spare: 2}, {title: "bias", spare: 2},
+	}}
+	for _, a := range m.axes(s, s.Estimate.Position) {
+		name, value, along := bold.text(a.name), bold.text(a.value), faint.text(a.along)
+		switch {
+		case a.remark != nil:
+			t.add(name, value, along, a.remark)
+		default:
+			place := placeOf(a.interval)
+			t.add(name, value, along, (accent | bold).text(plusMinus(a.interval.HalfWidth)),
+				plain.text(a.from), plain.text(a.to),
+				plain.text(fixed(a.interval.Noise, place)), plain.text(fixed(a.interval.Bias, place)))
+		}
+	}
+	lines := t.lines(c, width)
+	for i, candidate := range s.Estimate.Candidates {
+		lines = append(lines, m.candidateLine(s, i, candidate))
+	}
+	if m.frame.Truth != nil {
+		lines = append(lines, truthLine(s, *m.frame.Truth))
+	}
+	if s.Goal != nil {
+		lines = append(lines, goalLine(s.Goal))
+	}
+	return lines
+}
+
+// briefAxes returns each axis as its name, value and half-width.
+func (m *model) briefAxes() (lines []line) {
+	s := m.shown()
+	for _, a := range m.axes(s, s.Estimate.Position) {
+		l := faint.text(a.name + " ")
+		switch {
+		case !a.interval.Bounded() && a.along == "":
+			l = l.and(caution, "unbounded")
+		case a.name == "b" && a.remark != nil:
+			continue
+		case a.remark != nil || a.along != "":
+			l = l.and(bold, a.value)
+		default:
+			l = l.and(bold, strings.TrimSuffix(a.value, " m")).and(accent, " "+plusMinus(a.interval.HalfWidth))
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+// summary keeps the position in sight in the views that have no estimate panel.
+func (m *model) summary(c charset, width int) line {
+	s := m.shown()
+	if s.Estimate == nil {
+		return caution.text(m.waitingFor())
+	}
+	return c.fit(width, "  ", append(m.briefAxes(), faint.text("at "+percent(s.Confidence)))...)
+}
+
+func candidateName(i int) string { return string(rune('A' + i)) }
+
+// candidateLine gives one of the places that fit the data. The interval spans
+// them all, so its digits would be too few: they come from its noise part.
+func (m *model) candidateLine(s *estimator.Snapshot, i int, p geo.Vec) line {
+	narrow, estimate := *s, *s.Estimate
+	narrow.Estimate = &estimate
+	for k, a := range estimate.Axes {
+		if part := max(a.Noise, a.Bias); part > 0 && part < a.HalfWidth {
+			estimate.Axes[k].HalfWidth = part
+		}
+	}
+	l := (caution | bold).text("candidate " + candidateName(i))
+	for _, a := range m.axes(&narrow, p)[:len(s.Frame.Axes())] {
+		l = l.and(faint, "  "+a.name+" ").and(plain, a.value)
+	}
+	return l
+}
+
+// truthLine says how far the known point is and whether the intervals hold it.
+func truthLine(s *estimator.Snapshot, truth geo.Vec) line {
+	local := s.Frame.At(s.Estimate.Position)
+	offset := local.Local(truth).Array()
+	var outside []string
+	var distance float64
+	for i, name := range s.Frame.Axes() {
+		if a := s.Estimate.Axes[i]; a.Bounded() {
+			distance = math.Hypot(distance, offset[i])
+			if !known(i, a) && math.Abs(offset[i]) > max(a.HalfWidth, math.Pow10(-finest)) {
+				outside = append(outside, name)
+			}
+		}
+	}
+	l := good.text("◆ ").and(faint, "truth is ").and(plain, metres(distance)).and(faint, " away, ")
+	if len(outside) > 0 {
+		return l.and(caution, "outside the interval in "+strings.Join(outside, " and "))
+	}
+	return l.and(good, "inside every interval")
+}
+
+// goalLine shows the progress toward the half-width at which the run stops.
+func goalLine(g *estimator.Goal) line {
+	l := faint.text("until ").and(plain, "± "+roundLength(g.HalfWidth)+" ")
+	switch {
+	case g.Reached:
+		return append(l, meter(good, 1, 16)...).and(good, " reached")
+	case g.Unreachable:
+		return l.and(caution, "is out of reach: the bias part alone is wider")
+	}
+	l = append(l, meter(accent, g.Progress, 16)...).and(plain, " "+fixed(math.Floor(100*g.Progress), 0)+"%")
+	if g.Remaining > 0 {
+		l = l.and(faint, " · about "+stopwatch(g.Remaining)+" to go")
+	}
+	return l
+}

@@ -1,0 +1,69 @@
+package tui
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"fix99/estimator"
+)
+
+var stateInks = map[estimator.State]ink{
+	estimator.Acquiring: caution,
+	estimator.Static:    good,
+	estimator.Moving:    accent,
+	estimator.Ambiguous: caution,
+	estimator.Stale:     bad,
+}
+
+// badge names the state.
+func (m *model) badge() line {
+	state := cmp.Or(m.frame.Snapshot.State, estimator.Acquiring)
+	if m.frame.Finished != "" && m.frame.Snapshot.Estimate == nil {
+		return (bad | bold | inverse).text(" NO FIX ")
+	}
+	return (stateInks[state] | bold | inverse).text(" " + strings.ToUpper(string(state)) + " ")
+}
+
+// drawHeader draws the top row: the state, the source and how much is measured.
+func (m *model) drawHeader(c canvas) {
+	f, s := &m.frame, &m.frame.Snapshot
+	var flags []line
+	if m.frozen {
+		flags = append(flags, (caution | bold | inverse).text(" FROZEN "))
+	}
+	if f.Finished != "" {
+		flags = append(flags, (bold | inverse).text(" FINISHED "))
+	}
+	if f.Recording.Fault != "" {
+		flags = append(flags, (bad | bold).text("REC FAILED"))
+	} else if f.Recording.Path != "" {
+		flags = append(flags, bad.text("● ").and(plain, "REC "+byteSize(f.Recording.Bytes)))
+	}
+	left := join(" ", bold.text(" fix99"), m.badge(), join(" ", flags...))
+
+	var facts []line
+	if name := c.cut(bold.text(sourceName(s.Source)), c.w/5); len(f.Sources) > 1 {
+		facts = append(facts, name.and(faint, fmt.Sprintf(" (%d of %s)", m.sourceIndex()+1, count(len(f.Sources)))))
+	} else if s.Source != "" {
+		facts = append(facts, name)
+	}
+	if s.N > 0 {
+		facts = append(facts, plain.text(count(s.N)).and(faint, " measured in ").and(plain, stopwatch(s.Time.Sub(s.Start))))
+	}
+	if s.Rejected > 0 {
+		facts = append(facts, plain.text(count(s.Rejected)).and(faint, " rejected"))
+	}
+	end := c.write(0, 0, join(" ", left, c.fit(c.w-c.width(left)-1, " · ", facts...)))
+	if s.Dated && s.N > 0 {
+		for _, layout := range [...]string{time.DateTime, time.TimeOnly} {
+			if clock := s.Time.UTC().Format(layout) + " UTC "; end+2+len(clock) <= c.w {
+				c.writeRight(0, faint.text(clock))
+				break
+			}
+		}
+	}
+}
+
+func sourceName(name string) string { return cmp.Or(name, "(unnamed)") }

@@ -1,0 +1,76 @@
+package tui
+
+import (
+	"slices"
+	"strconv"
+	"time"
+)
+
+// speeds are the paces that the keys go through. Flat out, 0, follows the last.
+var speeds = []float64{0.1, 0.25, 0.5, 1, 2, 5, 10, 30, 100, 300, 1000, 3000}
+
+func faster(speed float64) float64 {
+	if i := slices.IndexFunc(speeds, func(s float64) bool { return s > speed }); i >= 0 && speed != 0 {
+		return speeds[i]
+	}
+	return 0
+}
+
+func slower(speed float64) float64 {
+	for _, s := range slices.Backward(speeds) {
+		if s < speed || speed == 0 {
+			return s
+		}
+	}
+	return speed
+}
+
+// seekStep returns a round time near a twentieth of the input.
+func seekStep(r *Replay) time.Duration {
+	length := r.Length.Seconds()
+	if length == 0 && r.Progress > 0 {
+		length = r.Position.Seconds() / r.Progress
+	}
+	if length == 0 {
+		return 10 * time.Second
+	}
+	step := 1
+	for _, seconds := range [...]int{2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 6 * 3600, 24 * 3600} {
+		if float64(seconds) <= length/20 {
+			step = seconds
+		}
+	}
+	return time.Duration(step) * time.Second
+}
+
+// drawReplay draws the progress bar, one row high.
+func (m *model) drawReplay(c canvas) {
+	r := m.frame.Replay
+	pace := "flat out"
+	if r.Speed > 0 {
+		pace = strconv.FormatFloat(r.Speed, 'g', 6, 64) + "×"
+	}
+	state, space := good.text("▶ "+pace), "pause"
+	switch {
+	case r.Seeking:
+		state = caution.text("▶▶ seeking")
+	case m.frame.Finished != "":
+		state = bold.text("■ finished")
+	case r.Paused:
+		state, space = (caution|bold).text("‖ paused").and(faint, " "+pace), "play "
+	}
+	place := plain.text(stopwatch(r.Position))
+	if r.Length > 0 {
+		place = place.and(faint, " of "+stopwatch(r.Length))
+	} else {
+		place = place.and(faint, " · "+fixed(100*r.Progress, 0)+"%")
+	}
+	hints := []line{hint("space", space), hint("< >", "speed"), hint("← →", "seek"), hint(".", "step"), hint("End", "result")}
+	if m.frame.Finished != "" {
+		hints = []line{hint("←", "back"), hint("Home", "play again")}
+	}
+	const leastBar = 12
+	right := join("  ", place, c.fit(c.w-c.width(state)-c.width(place)-leastBar-4, "  ", hints...))
+	bar := meter(accent, r.Progress, c.w-c.width(state)-c.width(right)-2)
+	c.write(0, 0, join(" ", state, bar, right))
+}

@@ -1,0 +1,111 @@
+package tui
+
+import (
+	"math"
+	"strings"
+)
+
+// extent is a bounding box in metres.
+type extent struct{ low, high point }
+
+var noExtent = extent{point{math.Inf(1), math.Inf(1)}, point{math.Inf(-1), math.Inf(-1)}}
+
+func (e extent) with(points ...point) extent {
+	for _, p := range points {
+		if finite(p.x) && finite(p.y) {
+			e = extent{point{min(e.low.x, p.x), min(e.low.y, p.y)}, point{max(e.high.x, p.x), max(e.high.y, p.y)}}
+		}
+	}
+	return e
+}
+
+// viewport maps metres onto a canvas, at one scale for both axes.
+type viewport struct {
+	canvas
+	centre point
+	scale  float64 // metres a dot
+}
+
+// newViewport fits e into c above a scale bar, which it draws. It then doubles
+// the scale zoom times about the origin.
+func newViewport(c canvas, e extent, zoom int) viewport {
+	c, foot := c.rows(c.h - 1)
+	if e == noExtent {
+		e = extent{}
+	}
+	// The margin keeps a symbol at the edge of the extent inside the canvas.
+	scale := max((e.high.x-e.low.x)/float64(max(c.w-2, 1)*dotsAcross), (e.high.y-e.low.y)/float64(max(c.h-1, 1)*dotsDown))
+	if scale == 0 {
+		scale = 0.1
+	}
+	shrink := math.Ldexp(1, -zoom)
+	cell := max(scale*shrink*dotsAcross, 1e-7)
+	// The scale gives way a little, so that a round length is a whole number of
+	// cells and the bar is exact.
+	length := roundUp(cell * float64(min(max(c.w/6, 3), 8)))
+	cells := 1
+	if n := length / cell; n < 100 {
+		cells = max(int(n), 1)
+	}
+	foot.write(0, 0, faint.text("├"+strings.Repeat("─", cells-1)+"┤ ").and(plain, roundLength(length)))
+
+	centre := point{(e.low.x + e.high.x) / 2, (e.low.y + e.high.y) / 2}
+	if zoom > 0 {
+		centre = point{centre.x * shrink * shrink, centre.y * shrink * shrink}
+	}
+	return viewport{c, centre, length / float64(cells) / dotsAcross}
+}
+
+// dot returns where p lies, in dots.
+func (v viewport) dot(p point) point {
+	return point{
+		float64(v.w*dotsAcross)/2 + (p.x-v.centre.x)/v.scale,
+		float64(v.h*dotsDown)/2 - (p.y-v.centre.y)/v.scale,
+	}
+}
+
+// cell returns the cell in which p lies, if it is in view.
+func (v viewport) cell(p point) (x, y int, ok bool) {
+	d := v.dot(p)
+	if !(layer{w: v.w * dotsAcross, h: v.h * dotsDown}).holds(d) {
+		return 0, 0, false
+	}
+	return int(d.x) / dotsAcross, int(d.y) / dotsDown, true
+}
+
+// path joins the points on l.
+func (v viewport) path(l layer, points []point) {
+	for i := 1; i < len(points); i++ {
+		l.line(v.dot(points[i-1]), v.dot(points[i]))
+	}
+}
+
+// mark puts a symbol at p.
+func (v viewport) mark(p point, symbol line) {
+	if x, y, ok := v.cell(p); ok {
+		v.write(x, y, symbol)
+	}
+}
+
+// label writes a name beside p, if there is a place where it hides nothing but
+// faint dots and touches no other text.
+func (v viewport) label(p point, name line) {
+	x, y, ok := v.cell(p)
+	if !ok {
+		return
+	}
+	width := v.width(name)
+	free := func(from, to int) bool {
+		for x := from; x < to; x++ {
+			if v.holds(x, y) && v.at(x, y).r != 0 && v.at(x, y).ink != faint {
+				return false
+			}
+		}
+		return true
+	}
+	if x+width < v.w && free(x+1, x+width+2) {
+		v.write(x+1, y, name)
+	} else if x >= width && free(x-width-1, x) {
+		v.write(x-width, y, name)
+	}
+}
