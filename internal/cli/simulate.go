@@ -30,16 +30,16 @@ type simulateFlags struct {
 
 func newSimulateCommand() *cobra.Command {
 	var f simulateFlags
-	about := "Scenarios:"
+	about := []string{"Scenarios:"}
 	var names []string
 	for _, s := range sim.Scenarios() {
-		about += fmt.Sprintf("\n  %-11s %s", s.Name, s.About)
+		about = append(about, fmt.Sprintf("  %-11s %s", s.Name, s.About))
 		names = append(names, s.Name)
 	}
 	cmd := &cobra.Command{
 		Use:   "simulate [SCENARIO]",
 		Short: "Write a scenario's measurements to stdout, a file or UDP",
-		Long:  about,
+		Long:  strings.Join(about, "\n"),
 		Example: `  fix99 simulate | fix99 run -
   fix99 simulate uwb --seed 7 --output ranges.csv
   fix99 simulate moving --to udp://localhost:5005 --rate 800`,
