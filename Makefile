@@ -36,7 +36,7 @@ fuzz:
 	.ci/fuzz $(FUZZTIME)
 
 bench: build
-	go run ./internal/study/speed ./fix99
+	go run ./internal/study/speed
 
 completions: build
 	mkdir -p bin/completions
