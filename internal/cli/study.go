@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -17,7 +16,7 @@ import (
 	"fix99/internal/study"
 )
 
-// The limits of a study keep its memory within a few gigabytes.
+// The limits of a study bound its memory.
 const (
 	maxTrials    = 1_000_000
 	maxStudyN    = 10_000_000
@@ -138,6 +137,7 @@ func newExperimentCommand(name, about string, experiments ...study.Experiment) *
 	flags.IntVarP(&o.N, "n", "n", 0, "data in a trial (default: the paper's)")
 	flags.IntVar(&o.Points, "points", 0, "judge at so many evenly spaced N (default: 1, and 10 for a plot against N)")
 	flags.Float64SliceVar(&o.Levels, "confidence", nil, "`levels` (default: the paper's)")
+	flags.Lookup("confidence").DefValue = "" // or the help shows "[]"
 	flags.IntSliceVar(&o.Runs, "runs", nil, "`values` of K (default: the paper's)")
 	if slices.ContainsFunc(experiments, func(e study.Experiment) bool { return e.Regression }) {
 		flags.IntSliceVar(&o.Dims, "dim", nil, "`dimensions` of the regressions (default: the paper's)")
@@ -176,7 +176,7 @@ func (f *experimentFlags) runAll(cmd *cobra.Command, experiments []study.Experim
 				}
 				more, err := e.Run(cmd.Context(), &o)
 				if err != nil {
-					return study.Table{}, fmt.Errorf("%s: %w", e.Name, err)
+					return study.Table{}, err
 				}
 				results = append(results, more...)
 			}

@@ -6,8 +6,6 @@ import (
 	"math"
 	"strconv"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 )
 
 // Cell names one figure of an experiment.
@@ -22,8 +20,9 @@ type Cell struct {
 // Result is a cell's figures over all trials.
 type Result struct {
 	Cell
-	Trials   int
-	Coverage float64
+	Experiment string
+	Trials     int
+	Coverage   float64
 	// MonteCarlo is the standard error of Coverage. It comes from the spread
 	// between trials, so it allows for correlated coordinates.
 	MonteCarlo       float64
@@ -106,12 +105,14 @@ func (p *problem[T]) trial(seed uint64) ([]observation, error) {
 	return observations, nil
 }
 
-// tally is a cell's figures, trial by trial.
+// tally gathers a cell's figures in bounded memory.
 type tally struct {
 	cell            Cell
-	covered, length []float64
-	times           []time.Duration
+	covered, length moments
+	times           []time.Duration // of the first timedTrials
 }
+
+const timedTrials = 1001
 
 func (p *problem[T]) run(ctx context.Context, t Trials) ([]Result, error) {
 	var tallies []tally
@@ -121,8 +122,12 @@ func (p *problem[T]) run(ctx context.Context, t Trials) ([]Result, error) {
 		}
 		for i, o := range observations {
 			y := &tallies[i]
-			y.cell, y.times = o.cell, append(y.times, o.time)
-			y.covered, y.length = append(y.covered, o.score.covered), append(y.length, o.score.length)
+			y.cell = o.cell
+			y.covered.add(o.score.covered)
+			y.length.add(o.score.length)
+			if len(y.times) < timedTrials {
+				y.times = append(y.times, o.time)
+			}
 		}
 	})
 	if err != nil {
@@ -130,12 +135,10 @@ func (p *problem[T]) run(ctx context.Context, t Trials) ([]Result, error) {
 	}
 	results := make([]Result, len(tallies))
 	for i, y := range tallies {
-		coverage, spread := stat.MeanStdDev(y.covered, nil)
-		length, lengthSD := stat.MeanStdDev(y.length, nil)
 		results[i] = Result{
 			Cell: y.cell, Trials: t.Count,
-			Coverage: coverage, MonteCarlo: stat.StdErr(spread, float64(t.Count)),
-			Length: length, LengthSD: lengthSD,
+			Coverage: y.covered.mean(), MonteCarlo: y.covered.deviation() / math.Sqrt(float64(t.Count)),
+			Length: y.length.mean(), LengthSD: y.length.deviation(),
 			Time: time.Duration(median(y.times, func(d *time.Duration) float64 { return float64(*d) })),
 		}
 	}

@@ -12,11 +12,23 @@ import (
 // Experiment is one of the paper's.
 type Experiment struct {
 	Name, About string
-	Run         func(context.Context, *Options) ([]Result, error)
+	run         func(context.Context, *Options) ([]Result, error)
 
 	Regression bool // it heeds Options.Dims, Options.RandomStart and Options.BurnIn
 	Chain      bool // it heeds Options.BurnIn
 	AcrossRuns bool // it is about K, not about N
+}
+
+// Run runs the trials.
+func (e *Experiment) Run(ctx context.Context, o *Options) ([]Result, error) {
+	results, err := e.run(ctx, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", e.Name, err)
+	}
+	for i := range results {
+		results[i].Experiment = e.Name
+	}
+	return results, nil
 }
 
 // Options vary an experiment. Zero values select the paper's settings.
@@ -46,29 +58,29 @@ func Experiments() []Experiment {
 	return []Experiment{
 		{
 			Name: "localization", About: "The paper's scene, by the published recursion and by the default",
-			Run: func(ctx context.Context, o *Options) ([]Result, error) {
+			run: func(ctx context.Context, o *Options) ([]Result, error) {
 				return localization(ctx, o, o.runs(paperRuns))
 			},
 		},
 		{
 			Name: "linear", About: "Linear regression, beside random scaling and the oracle", Regression: true,
-			Run: func(ctx context.Context, o *Options) ([]Result, error) { return convex(ctx, o, false) },
+			run: func(ctx context.Context, o *Options) ([]Result, error) { return convex(ctx, o, false) },
 		},
 		{
 			Name: "logistic", About: "Logistic regression, beside random scaling", Regression: true,
-			Run: func(ctx context.Context, o *Options) ([]Result, error) { return convex(ctx, o, true) },
+			run: func(ctx context.Context, o *Options) ([]Result, error) { return convex(ctx, o, true) },
 		},
 		{
 			Name: "non-convex", About: "SGD with a constant step, beside subsampling quantiles", Chain: true,
-			Run: nonConvex,
+			run: nonConvex,
 		},
 		{
 			Name: "hotelling", About: "Joint coverage of the Hotelling region, beside Bonferroni intervals", Regression: true, AcrossRuns: true,
-			Run: joint,
+			run: joint,
 		},
 		{
 			Name: "runs", About: "The effect of K on both regressions and on localization", Regression: true, AcrossRuns: true,
-			Run: effectOfK,
+			run: effectOfK,
 		},
 	}
 }

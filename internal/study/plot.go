@@ -19,7 +19,7 @@ import (
 // N, or against K if there is only one N. The format is "png" or "svg".
 func Plot(w io.Writer, format string, results []Result) error {
 	var grid [][]*plot.Plot
-	for _, row := range groupBy(results, func(r *Result) string { return fmt.Sprintf("%s at %v", r.Problem, r.Level) }) {
+	for _, row := range groupBy(results, title) {
 		panels, err := plotRow(row)
 		if err != nil {
 			return err
@@ -39,6 +39,13 @@ func Plot(w io.Writer, format string, results []Result) error {
 	}
 	_, err = canvas.WriteTo(w)
 	return err
+}
+
+func title(r *Result) string {
+	if strings.HasPrefix(r.Problem, r.Experiment) {
+		return fmt.Sprintf("%s at %v", r.Problem, r.Level)
+	}
+	return fmt.Sprintf("%s: %s at %v", r.Experiment, r.Problem, r.Level)
 }
 
 func plotRow(row group) ([]*plot.Plot, error) {
