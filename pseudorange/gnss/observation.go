@@ -1,0 +1,56 @@
+package gnss
+
+// Signal is a band's digit and a tracking mode's letter, as in RINEX 3.04:
+// {'1', 'C'} is GPS L1 C/A, and {'2', 'I'} is BeiDou B1I.
+type Signal struct{ Band, Mode byte }
+
+// String gives a code such as 1C.
+func (s Signal) String() string { return string([]byte{s.Band, s.Mode}) }
+
+// Observation is what a receiver measured on one signal of one satellite.
+type Observation struct {
+	Satellite Satellite
+	Signal    Signal
+	// Slip says that the receiver may have lost count of the phase since it
+	// last gave one.
+	Slip     bool
+	Code     float64 // pseudorange in metres; 0 if absent
+	Phase    float64 // carrier phase in cycles, growing with the range; 0 if absent
+	Strength float64 // carrier to noise density in dB-Hz; 0 if unknown
+}
+
+// Observations is what a receiver measured at one time.
+type Observations struct {
+	// Time is that of reception, by the receiver's clock.
+	Time Time
+	// Signals may come in any order, and be of any system.
+	Signals []Observation
+}
+
+// Frequency returns the carrier frequency of a band in hertz, or 0 if the
+// system is unsupported or has no such band (RINEX 3.04, tables 4 to 9).
+func (s System) Frequency(band byte) float64 {
+	const base = 1.023e6
+	switch {
+	case !s.Supported():
+		return 0
+	case band == '1':
+		return 1540 * base
+	case band == '5':
+		return 1150 * base
+	case band == '2' && s == BeiDou:
+		return 1526 * base
+	case band == '2' && s != Galileo:
+		return 1200 * base
+	case band == '6' && s == BeiDou:
+		return 1240 * base
+	case band == '6' && s != GPS:
+		return 1250 * base
+	case band == '7' && (s == Galileo || s == BeiDou):
+		return 1180 * base
+	case band == '8' && (s == Galileo || s == BeiDou):
+		return 1165 * base
+	default:
+		return 0
+	}
+}
