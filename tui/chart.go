@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// leastChart is the rows that a chart needs: its top value, name and bottom value.
-const leastChart = 3
+// leastChart is the rows in which a band can be told from the line inside it.
+const leastChart = 4
 
 // reading is an estimate of one axis, in metres from the latest.
 type reading struct {
@@ -36,7 +36,7 @@ func (ch *chart) fit() {
 	slices.Sort(recent)
 	limit := 0.0
 	if len(recent) > 0 {
-		limit = 3 * recent[len(recent)/2]
+		limit = 2.2 * recent[len(recent)/2]
 	}
 	least := math.Pow10(-finest)
 	e := extent{point{y: -least}, point{y: least}}
@@ -99,6 +99,7 @@ func (ch *chart) draw(c canvas, margin int, places []float64) {
 	c.write(0, 0, faint.text("╮"))
 	c.write(0, c.h-1, faint.text("╯"))
 	_, c = c.columns(1)
+	c, right := c.columns(c.w - 1)
 	if ch.label(0) == "" {
 		c.say("unbounded")
 		return
@@ -109,29 +110,31 @@ func (ch *chart) draw(c canvas, margin int, places []float64) {
 		return point{0.5 + place*float64(dots.w-1), 0.5 + (ch.high-v)/(ch.high-ch.low)*float64(dots.h-1)}
 	}
 	// trace joins the points so many half-widths from the estimate.
-	trace := func(side float64) {
+	trace := func(l layer, side float64) {
 		for i, p := range ch.points {
 			j := max(i-1, 0)
 			q := ch.points[j]
-			dots.line(at(places[j], q.value+side*q.halfWidth), at(places[i], p.value+side*p.halfWidth))
+			l.line(at(places[j], q.value+side*q.halfWidth), at(places[i], p.value+side*p.halfWidth))
 		}
 	}
-	trace(-1)
-	trace(1)
 	if !c.ascii {
 		ch.shade(dots, places, at)
+		dots.paint(accent, 0)
 	}
-	dots.paint(accent, 0)
-	for x := 0; x < dots.w; x += 2 * dotsAcross {
-		for dx := range dotsAcross {
-			dots.dot(point{float64(x + dx), at(0, ch.truth).y})
+	edges := c.layer()
+	trace(edges, -1)
+	trace(edges, 1)
+	trace(dots, 0)
+	// Where the estimate shares a cell with an edge, the edge keeps its colour.
+	for i, bits := range edges.bits {
+		if bits != 0 && !c.ascii {
+			edges.bits[i], dots.bits[i] = bits|dots.bits[i], 0
 		}
 	}
-	dots.paint(good, '-')
-	trace(0)
+	edges.paint(accent, 0)
 	dots.paint(bold, '*')
 	if p := at(1, ch.truth); dots.holds(p) {
-		c.write(0, int(p.y)/dotsDown, good.text("◆"))
+		right.write(0, int(p.y)/dotsDown, good.text("◆"))
 	}
 }
 
@@ -150,7 +153,7 @@ func (ch *chart) shade(dots layer, places []float64, at func(place, v float64) p
 			p.halfWidth += back * (q.halfWidth - p.halfWidth)
 		}
 		top, bottom := at(place, p.value+p.halfWidth).y, at(place, p.value-p.halfWidth).y
-		for y := x % 2 * 2; y < dots.h; y += 4 {
+		for y := 1; y < dots.h && x%dotsAcross == 0; y += 2 {
 			if middle := float64(y) + 0.5; middle >= top && middle <= bottom {
 				dots.dot(point{float64(x), middle})
 			}

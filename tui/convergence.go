@@ -24,16 +24,20 @@ func (m *model) drawConvergence(c canvas) {
 	charts := m.charts(s, samples)
 	p.foot = []line{accent.text(percent(s.Confidence) + " band")}
 	if slices.ContainsFunc(charts, func(ch chart) bool { return ch.relative }) {
-		p.foot = append(p.foot, faint.text("metres from the latest"))
+		p.foot = append(p.foot, faint.text("m from now"))
 	} else {
 		p.foot = append(p.foot, faint.text("metres"))
 	}
 	if m.frame.Truth != nil {
 		p.foot = append(p.foot, good.text("◆").and(faint, " truth"))
 	}
+	if room := max((c.h-3)/leastChart, 1); room < len(charts) {
+		first := m.firstChart % len(charts)
+		charts = slices.Concat(charts[first:], charts[:first])[:room]
+		p.hints = append([]line{hint("a", "axis")}, p.hints...)
+	}
 	c = c.frame(p)
 	c, foot := c.rows(c.h - 1)
-	charts = charts[:min(len(charts), max(c.h/leastChart, 1))]
 
 	margin := 0
 	for i := range charts {
@@ -45,7 +49,7 @@ func (m *model) drawConvergence(c canvas) {
 	places, label := timeline(samples)
 	for i := range charts {
 		top, bottom := i*c.h/len(charts), (i+1)*c.h/len(charts)
-		if bottom-top > 2*leastChart && i < len(charts)-1 {
+		if bottom-top > leastChart+2 && i < len(charts)-1 {
 			bottom--
 		}
 		charts[i].draw(c.part(0, top, c.w, bottom-top), margin, places)
@@ -91,14 +95,15 @@ func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart)
 // by time, or by epochs where time stands still or runs backwards.
 func timeline(samples []Sample) (places []float64, label func(float64) string) {
 	first, last := samples[0], samples[len(samples)-1]
-	length := last.Time.Sub(first.Time)
-	timed := length > 0
+	begin := min(first.start, first.Time)
+	length := last.Time.Sub(begin)
+	timed := last.Time > first.Time
 	for i := 1; i < len(samples); i++ {
 		timed = timed && samples[i].Time >= samples[i-1].Time
 	}
 	for i := range samples {
 		if timed {
-			places = append(places, float64(samples[i].Time.Sub(first.Time))/float64(length))
+			places = append(places, float64(samples[i].Time.Sub(begin))/float64(length))
 		} else {
 			places = append(places, float64(samples[i].Epoch-first.Epoch)/float64(max(last.Epoch-first.Epoch, 1)))
 		}

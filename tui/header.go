@@ -55,7 +55,7 @@ func (m *model) drawHeader(c canvas) {
 	if s.Rejected > 0 {
 		facts = append(facts, plain.text(count(s.Rejected)).and(faint, " rejected"))
 	}
-	end := c.write(0, 0, join(" ", left, c.fit(c.w-c.width(left)-1, " · ", facts...)))
+	end := c.write(0, 0, join("  ", left, c.fit(c.w-c.width(left)-2, " · ", facts...)))
 	if s.Dated && s.N > 0 {
 		for _, layout := range [...]string{time.DateTime, time.TimeOnly} {
 			if clock := s.Time.UTC().Format(layout) + " UTC "; end+2+len(clock) <= c.w {

@@ -22,10 +22,11 @@ var helpColumns = [2][]helpGroup{{
 		{"r", "restart the estimate"},
 		{"s", "save the report on show"},
 	}},
-	{"Plan", [][2]string{
+	{"Drawings", [][2]string{
 		{"+ - 0", "zoom in, out, to fit"},
 		{"z", "close-up of the region"},
 		{"v", "plan or side views"},
+		{"a", "next axis in a small chart"},
 	}},
 }, {
 	{"Replay", [][2]string{

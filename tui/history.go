@@ -32,6 +32,7 @@ type Sample struct {
 	// HalfWidth is for the three axes and then b, at the run's own level.
 	HalfWidth [4]float64
 
+	start   pseudorange.Time // of the estimate
 	atLevel [len(levels)][4]float32
 }
 
@@ -85,7 +86,9 @@ func (h *History) add(s *estimator.Snapshot, at Levels) {
 
 func sampleOf(epoch int, s *estimator.Snapshot, at Levels) Sample {
 	e := s.Estimate
-	sample := Sample{Epoch: epoch, Time: s.Time, State: s.State, Position: e.Position, B: e.B, HalfWidth: halfWidths(e)}
+	sample := Sample{
+		Epoch: epoch, Time: s.Time, State: s.State, Position: e.Position, B: e.B, HalfWidth: halfWidths(e), start: s.Start,
+	}
 	for i, e := range at {
 		if e == nil {
 			continue

@@ -168,6 +168,8 @@ func (m *model) drawingKey(key string) {
 		*zoom = max(*zoom-1, -maxZoom)
 	case "0":
 		m.planZoom, m.chartZoom, m.closeUp = 0, 0, false
+	case "a":
+		m.firstChart++
 	case "z":
 		m.planZoom, m.closeUp = 0, !m.closeUp
 	case "v":

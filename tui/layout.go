@@ -128,28 +128,27 @@ func (m *model) drawFooter(c canvas) {
 		c.write(1, 0, m.notice)
 		return
 	}
-	keys := join("  ", hint("?", "help"), hint("q", "quit")).and(plain, " ")
 	tabs := func(named bool) (l line) {
 		for v, name := range viewNames {
 			switch digit := strconv.Itoa(v + 1); {
 			case view(v) == m.view && !m.help:
 				l = l.and(accent|bold|inverse, "["+digit+" "+name+"]")
 			case named:
-				l = append(l.and(plain, " "), hint(digit, name)...)
+				l = append(l.and(plain, " "), hint(digit, name+" ")...)
 			default:
 				l = l.and(accent|bold, " "+digit)
-			}
-			if named && c.w >= 90 && (view(v) != m.view || m.help) {
-				l = l.and(plain, " ")
 			}
 		}
 		return l
 	}
-	l := tabs(true)
-	if c.width(l)+c.width(keys) >= c.w {
+	l, keys := tabs(true), join(" ", hint("?", "help"), hint("q", "quit"))
+	if c.width(l)+c.width(keys) > c.w {
 		l = tabs(false)
 	}
 	c.write(0, 0, l)
+	if roomy := join("  ", hint("?", "help"), hint("q", "quit ")); c.width(l)+c.width(roomy) < c.w {
+		keys = roomy
+	}
 	c.writeRight(0, keys)
 }
 

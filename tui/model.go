@@ -37,6 +37,7 @@ type model struct {
 	closeUp     bool
 	planZoom    int // doublings of the scale that fits
 	chartZoom   int
+	firstChart  int // where not all charts fit
 
 	notice     line
 	noticeLeft time.Duration

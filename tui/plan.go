@@ -71,7 +71,7 @@ func (m *model) drawPlan(c canvas) {
 		c.say("Nothing to draw yet.")
 	case m.closeUp && sc.located:
 		sc.draw(newViewport(c, near, m.planZoom), "close-up")
-	case m.planZoom != 0 || sc.region == nil || len(sc.sensors)+len(sc.travelled) == 0 || c.w < 30:
+	case m.planZoom != 0 || sc.region == nil || all.size() < 4*near.size() || c.w < 30:
 		sc.draw(newViewport(c, all, m.planZoom), "")
 	default:
 		whole, closeUp := c.columns(c.w * 11 / 20)

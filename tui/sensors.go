@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -57,7 +58,7 @@ func (m *model) sensorsHeight() int {
 	if len(s.Sky) > 0 {
 		return 20
 	}
-	return len(s.Sensors) + 3
+	return len(s.Sensors) + 4
 }
 
 // drawSensors lists the sensors, with a sky plot beside them if they are satellites.
@@ -69,8 +70,7 @@ func (m *model) drawSensors(c canvas) {
 		drawSky(sky, s.Sky)
 	}
 	rows := sensorRows(s)
-	w := m.scrolled(sensorsView, c.h-3, len(rows))
-	p := panel{title: "Sensors", notes: []line{w.note()}, hints: m.scrollHints(sensorsView, w)}
+	p := panel{title: "Sensors"}
 	if len(s.Sky) > 0 {
 		p.title = "Satellites"
 	}
@@ -78,32 +78,36 @@ func (m *model) drawSensors(c canvas) {
 		c.frame(p).say("No sensor has been heard yet.")
 		return
 	}
-	t := sensorTable(c, s, rows[w.from:w.to])
-	if slices.ContainsFunc(rows[w.from:w.to], func(r sensorRow) bool { return r.sensor != nil }) {
+	var reasons []line
+	for _, r := range rows {
+		if r.sensor != nil && r.sensor.Fault != "" && len(reasons) < c.h {
+			reasons = append(reasons, c.wrap(nil, r.status()[0].ink, r.name+": "+r.sensor.Fault, c.w-4)...)
+		}
+	}
+	reasons = reasons[:min(len(reasons), max(c.h-3-len(rows), c.h/3))]
+	w := m.scrolled(sensorsView, c.h-3-len(reasons), len(rows))
+	p.notes, p.hints = []line{w.note()}, m.scrollHints(sensorsView, w)
+	if len(s.Sensors) > 0 && s.Estimate != nil {
 		p.foot = []line{faint.text("lengths in metres")}
 	}
 	c = c.frame(p)
-	lines := t.lines(c.charset, c.w)
-	// A reason is often too long for the table, so it follows in full.
-	for _, r := range rows[w.from:w.to] {
-		if r.sensor != nil && r.sensor.Fault != "" && c.width(lines[1+slices.Index(rows[w.from:], r)]) > c.w {
-			k := sensorMark(r.sensor)[0].ink
-			lines = append(lines, c.wrap(nil, k, r.name+": "+r.sensor.Fault, c.w)...)
-		}
-	}
-	c.writeLines(lines)
+	t := sensorTable(c, s, rows[w.from:w.to])
+	c.writeLines(append(t.lines(c.charset, c.w), reasons...))
 }
 
 func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 	t := table{columns: []column{
 		{title: "name", left: true}, {title: "elev", spare: 3}, {title: "azim", spare: 7},
 		{title: "dB-Hz", left: true}, {title: "count", spare: 6}, {title: "rate", spare: 2},
-		{title: "residual", spare: 1}, {title: "bias"}, {title: "scatter", spare: 4},
-		{title: "status", left: true}, {left: true},
+		{title: "residual", spare: 1}, {title: "bias"}, {left: true, spare: 8}, {title: "scatter", spare: 4},
+		{title: "status", left: true},
 	}}
-	place := residualPlace(s.Sensors)
+	place, widest := residualPlace(s.Sensors), 0.0
+	for i := range s.Sensors {
+		widest = max(widest, math.Abs(s.Sensors[i].Bias), s.Sensors[i].Scatter)
+	}
 	for _, r := range rows {
-		cells := make([]line, len(t.columns)-1, len(t.columns))
+		cells := make([]line, len(t.columns))
 		cells[0] = c.cut(plain.text(r.name), max(c.w/5, 8))
 		if sat := r.satellite; sat != nil {
 			cells[1], cells[2] = plain.text(angle(sat.Elevation)), plain.text(angle(sat.Azimuth))
@@ -116,10 +120,10 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 			cells[4], cells[5] = plain.text(count(x.N)), plain.text(perSecond(x.Rate))
 			if s.Estimate != nil {
 				cells[6], cells[7] = plain.text(signed(x.Residual, place)), plain.text(signed(x.Bias, place))
-				cells[8] = plain.text(fixed(x.Scatter, place))
+				cells[8], cells[9] = leaning(x, widest), plain.text(fixed(x.Scatter, place))
 			}
 		}
-		cells[9] = r.status()
+		cells[10] = r.status()
 		t.add(cells...)
 	}
 	return t
@@ -128,15 +132,29 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 func (r sensorRow) status() line {
 	switch x := r.sensor; {
 	case x != nil && x.SetAside:
-		return join(": ", bad.text("set aside"), reason(bad, x.Fault))
+		return bad.text("set aside")
 	case x != nil && x.Fault != "":
-		return join(": ", caution.text("suspect"), reason(caution, x.Fault))
+		return caution.text("suspect")
 	case r.satellite == nil:
 		return good.text("ok")
 	case r.satellite.Used:
 		return good.text("used")
 	}
 	return faint.text("not used")
+}
+
+// leaning draws a sensor's bias as a bar to the left or the right of zero.
+func leaning(s *estimator.Sensor, widest float64) line {
+	const arm = 8
+	length := 0
+	if share := math.Abs(s.Bias) / widest; share <= 1 {
+		length = int(share*arm + 0.5)
+	}
+	k, bar, rest := sensorMark(s)[0].ink, strings.Repeat("━", length), strings.Repeat(" ", arm-length)
+	if s.Bias < 0 {
+		return k.text(rest+bar).and(faint, "│"+strings.Repeat(" ", arm))
+	}
+	return faint.text(strings.Repeat(" ", arm)+"│").and(k, bar+rest)
 }
 
 // residualPlace gives the middling scatter two digits, so that a column has one
@@ -169,11 +187,4 @@ func strength(sat *pseudorange.Satellite, width int) line {
 		return nil
 	}
 	return append(plain.text(fmt.Sprintf("%2.0f ", sat.Strength)), meter(satelliteInk(sat), (sat.Strength-20)/30, width)...)
-}
-
-func reason(k ink, fault string) line {
-	if fault == "" {
-		return nil
-	}
-	return k.text(fault)
 }

@@ -56,21 +56,15 @@ func drawSky(c canvas, sky []pseudorange.Satellite) {
 		v.mark(toward(90*float64(i), 0), bold.text(name))
 	}
 
-	// Those in use are drawn last, and named first.
 	sky = slices.DeleteFunc(slices.Clone(sky), func(sat pseudorange.Satellite) bool { return !placed(sat) })
-	for _, inUse := range [2]bool{false, true} {
-		for i, sat := range sky {
-			if sat.Used == inUse {
-				// Bold keeps labels off a faint mark, which they may take for a dot.
-				v.mark(toward(sat.Azimuth, sat.Elevation), (satelliteInk(&sky[i]) | bold).text(map[bool]string{false: "○", true: "●"}[inUse]))
-			}
+	for _, sat := range sky {
+		symbol := "○"
+		if sat.Used {
+			symbol = "●"
 		}
+		v.mark(toward(sat.Azimuth, sat.Elevation), (satelliteInk(&sat) | bold).text(symbol))
 	}
-	for _, inUse := range [2]bool{true, false} {
-		for i, sat := range sky {
-			if sat.Used == inUse {
-				v.label(toward(sat.Azimuth, sat.Elevation), satelliteInk(&sky[i]).text(sat.Name))
-			}
-		}
+	for _, sat := range sky {
+		v.label(toward(sat.Azimuth, sat.Elevation), satelliteInk(&sat).text(sat.Name))
 	}
 }

@@ -85,7 +85,7 @@ func (t *table) measure(c charset, width int) (widths []int, gap span) {
 			}
 		}
 	}
-	spaces := 3
+	spaces := 4
 	for spaces > 1 && total(spaces) > width {
 		spaces--
 	}

@@ -19,6 +19,8 @@ func (e extent) with(points ...point) extent {
 	return e
 }
 
+func (e extent) size() float64 { return max(e.high.x-e.low.x, e.high.y-e.low.y) }
+
 // viewport maps metres onto a canvas, at one scale for both axes.
 type viewport struct {
 	canvas
@@ -34,7 +36,7 @@ func newViewport(c canvas, e extent, zoom int) viewport {
 		e = extent{}
 	}
 	// The margin keeps a symbol at the edge of the extent inside the canvas.
-	scale := max((e.high.x-e.low.x)/float64(max(c.w-2, 1)*dotsAcross), (e.high.y-e.low.y)/float64(max(c.h-1, 1)*dotsDown))
+	scale := max((e.high.x-e.low.x)/float64(max(c.w-3, 1)*dotsAcross), (e.high.y-e.low.y)/float64(max(c.h-1, 1)*dotsDown))
 	if scale == 0 {
 		scale = 0.1
 	}
@@ -97,7 +99,10 @@ func (v viewport) label(p point, name line) {
 	width := v.width(name)
 	free := func(from, to int) bool {
 		for x := from; x < to; x++ {
-			if v.holds(x, y) && v.at(x, y).r != 0 && v.at(x, y).ink != faint {
+			if !v.holds(x, y) {
+				continue
+			}
+			if c := v.at(x, y); c.r != 0 && (c.ink != faint || c.r != '.' && c.r&^0xff != brailleZero) {
 				return false
 			}
 		}

@@ -1,0 +1,137 @@
+package tui
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"fix99/estimator"
+)
+
+func shows(t *testing.T, picture string, wants ...string) {
+	t.Helper()
+	for _, want := range wants {
+		if !strings.Contains(picture, want) {
+			t.Errorf("no %q in\n%s", want, picture)
+		}
+	}
+}
+
+func TestKeysSendCommands(t *testing.T) {
+	for key, want := range map[string]Command{
+		"r":     {Action: Restart, Source: "tag1"},
+		" ":     {Action: Pause},
+		".":     {Action: Step},
+		">":     {Action: SetSpeed, Speed: 2},
+		"<":     {Action: SetSpeed, Speed: 0.5},
+		"left":  {Action: Seek, To: 120 * time.Second},
+		"right": {Action: Seek, To: 180 * time.Second},
+		"home":  {Action: Seek},
+		"end":   {Action: Seek, To: theEnd},
+	} {
+		b := newBench(static(), 80, 24)
+		if b.keys(key); !slices.Equal(b.sent, []Command{want}) {
+			t.Errorf("%q sends %+v, want %+v", key, b.sent, want)
+		}
+	}
+}
+
+func TestSeeksAddUpWhileOneIsUnderWay(t *testing.T) {
+	b := newBench(static(), 80, 24)
+	b.keys("left")
+	b.next.Replay = &Replay{Position: time.Second, Length: 10 * time.Minute, Seeking: true}
+	if b.keys("left"); b.sent[1].To != 90*time.Second {
+		t.Errorf("two steps back from 2:30 lead to %v", b.sent[1].To)
+	}
+}
+
+func TestSpeedEndsFlatOut(t *testing.T) {
+	if got := []float64{faster(3000), faster(0), slower(0), slower(0.1), faster(7)}; !slices.Equal(got, []float64{0, 0, 3000, 0.1, 10}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestLiveInputIsNotWound(t *testing.T) {
+	b := newBench(faulty(), 80, 24)
+	if shows(t, b.keys("left", ".", ">", " "), "This input is live"); len(b.sent) > 0 {
+		t.Errorf("sent %+v", b.sent)
+	}
+}
+
+func TestLongSurveyIsNotRestartedByOneKey(t *testing.T) {
+	b := newBench(station(), 80, 24)
+	if shows(t, b.keys("r", "2", "r"), "Press r again"); len(b.sent) > 0 {
+		t.Fatalf("sent %+v", b.sent)
+	}
+	if b.keys("r"); len(b.sent) != 1 {
+		t.Errorf("sent %+v", b.sent)
+	}
+}
+
+func TestFrozenViewChangesLevelAndSaves(t *testing.T) {
+	b := newBench(static(), 80, 24)
+	b.keys("f")
+	b.next = moving()
+	b.Update(poll(time.Second))
+	shows(t, b.View(), "FROZEN", "STATIC", "99% intervals", "± 0.024 m")
+	shows(t, b.keys("c"), "99.9% intervals", "± 0.041 m", "99.9% band")
+	shows(t, b.keys("c", "s"), "95% intervals", "± 0.015 m", "Saved report.json")
+	if s := b.saved[0]; s.Confidence != 0.95 || s.Estimate.Axes[0].HalfWidth > 0.016 || s.State != estimator.Static {
+		t.Errorf("saved %+v", s)
+	}
+	shows(t, b.keys("c", "f"), "MOVING", "99% intervals")
+}
+
+func TestUnusualLevelStaysInTheRound(t *testing.T) {
+	f := static()
+	f.Snapshot.Confidence = 0.9
+	b := newBench(f, 80, 24)
+	for _, want := range []string{"95%", "99%", "99.9%", "90%"} {
+		shows(t, b.keys("c"), want+" intervals")
+	}
+}
+
+func TestFailedSaveIsToldForAWhile(t *testing.T) {
+	b := newBench(static(), 80, 24)
+	b.run.Save = func(estimator.Snapshot) (string, error) { return "", errors.New("read-only file system") }
+	shows(t, b.keys("s"), "Not saved: read-only file system")
+	b.Update(poll(noticeTime))
+	shows(t, b.View(), "[1 Overview]")
+}
+
+func TestChoosingASource(t *testing.T) {
+	b := newBench(static(), 80, 24)
+	shows(t, b.keys("5", "down"), "▶ forklift", "(2 of 3)")
+	shows(t, b.keys("pgdown", "enter"), "(3 of 3)", "[1 Overview]")
+	shows(t, b.keys("[", "[", "["), "tag1 (1 of 3)")
+}
+
+func TestListsScrollToTheirEnds(t *testing.T) {
+	b := newBench(station(), 80, 14)
+	shows(t, b.keys("4", "pgdown", "pgdown", "pgdown"), "9–16 of 16", "G01")
+	shows(t, b.keys("up"), "8–15 of 16")
+}
+
+func TestFastTypingActsAndPastingDoesNot(t *testing.T) {
+	b := newBench(static(), 80, 24)
+	b.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("2++")})
+	shows(t, b.View(), "zoom 4×")
+	if _, cmd := b.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("rq"), Paste: true}); cmd != nil || len(b.sent) > 0 {
+		t.Error("pasted text was taken for keys")
+	}
+}
+
+func TestWaitingNamesTheCause(t *testing.T) {
+	for want, in := range map[string]Input{
+		"input to open":       {Health: Down},
+		"nothing has arrived": {Health: Waiting},
+		"no format known":     {Health: Waiting, Bytes: 99},
+		"first usable":        {Health: Waiting, Bytes: 99, Format: "nmea"},
+	} {
+		shows(t, newBench(Frame{Inputs: []Input{in}}, 80, 24).View(), "ACQUIRING", want)
+	}
+}
