@@ -1,110 +1,183 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"io"
-	"net/netip"
+	"fmt"
+	"slices"
 	"time"
 
-	"fix99/pseudorange"
+	"fix99/replay"
 )
-
-// Options sets up a [Reader]. The zero value is the default in every field.
-// When a recording is read, those that shape decoding default to the values
-// with which it was made.
-type Options struct {
-	Anchors       string            // a table of sensors' positions
-	WaveSpeed     float64           // turns times into ranges, in m/s; that of light
-	Clock         pseudorange.Clock // the user's choice, which groups rows that have no time
-	Systems       string            // satellite systems as RINEX letters, such as "GE"; all
-	ElevationMask *float64          // degrees
-
-	// Allow lists the networks whose datagrams are accepted; all.
-	Allow []netip.Prefix
-	// Stdin is the input "-"; os.Stdin.
-	Stdin io.Reader
-
-	// Record names a new file in which to record the inputs. With Resume the
-	// file may exist: it is then played first, and appended to.
-	Record string
-	Resume bool
-	// Flags are kept in the recording for [RecordedFlags].
-	Flags []string
-}
-
-// Handler receives what a [Reader] reads, in order, on the goroutine that
-// called [Reader.Run]. Any field may be nil. An error ends the run at once.
-type Handler struct {
-	// Epoch must copy what it keeps. It may block, as it does to pace a file.
-	Epoch func(*pseudorange.Epoch) error
-	// Tick comes every [TickEvery] from live inputs and from a pipe that is
-	// waiting, and never from plain files. A recording repeats its ticks, so
-	// whatever is timed by them, such as staleness, replays exactly.
-	Tick func(Tick) error
-	// Notice gets messages for the user.
-	Notice func(Notice)
-}
-
-// TickEvery is the time between ticks.
-const TickEvery = 100 * time.Millisecond
-
-// Tick is a reading of the clock by which data arrives.
-type Tick struct {
-	Now time.Time // never decreases
-	// Down is true while no live input is connected.
-	Down bool
-	// Replayed is true of a tick that comes from a recording.
-	Replayed bool
-}
-
-// Notice is a message about an input. Its text has no control characters.
-type Notice struct {
-	Input string
-	Line  int // 0 if it concerns no line
-	Text  string
-}
-
-// String gives the notice as "input:line: text".
-func (n Notice) String() string { return n.Text }
 
 // Mode says what sets the pace of a run.
 type Mode uint8
 
 // The modes.
 const (
-	Files    Mode = iota // plain files: pace them by their epochs' times
+	Files    Mode = iota // files, or a recording of files or a pipe: pace them by their epochs' times
 	Recorded             // a recording of live inputs: pace it by its ticks
-	Piped                // a pipe, which can be paced like files but not read twice
+	Piped                // standard input or a pipe, which can be paced like files but not read twice
 	Live                 // at least one live input
 )
-
-// ErrUsage is wrapped by errors that lie in how an input or option is written.
-var ErrUsage = errors.New("wrong input")
 
 // Reader reads a set of inputs once. To seek in [Files] or [Recorded], open
 // them again: the same calls follow. A Reader is not safe for concurrent use,
 // but a handler may call its methods.
-type Reader struct{}
+type Reader struct {
+	options Options
+	engine  *engine
+	session session // this run's inputs: the files and then the links
+	files   []*file
+	links   []*link
+	mode    Mode
+
+	played   *recording // the input, or the old part of a resumed run
+	resuming bool
+	recorder *replay.Writer
+	started  time.Time // and its time on the clock of arrivals:
+	origin   int64
+}
+
+// maxInputs is the most that one run reads.
+const maxInputs = 10000
 
 // Open checks and opens the inputs. Each is a file, "-", a serial device, or a
 // serial://, udp://, tcp://, gpsd:// or ntrip:// address.
-func Open(inputs []string, o Options) (*Reader, error) { return &Reader{}, nil }
+func Open(inputs []string, o Options) (*Reader, error) {
+	if len(inputs) == 0 || len(inputs) > maxInputs {
+		return nil, usagef("give from 1 to %d inputs", maxInputs)
+	}
+	settings, err := o.settings()
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{options: o, engine: newEngine(settings), session: session{Settings: settings, Flags: o.Flags}}
+	if err := r.open(inputs); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	return r, nil
+}
+
+func (r *Reader) open(inputs []string) error {
+	for _, arg := range inputs {
+		if err := r.add(arg); err != nil {
+			return err
+		}
+	}
+	if i := slices.IndexFunc(r.files, func(f *file) bool { return f.recording }); i >= 0 {
+		if len(inputs) > 1 || r.options.Record != "" {
+			return usagef("%s is a recording, which plays alone and is not recorded again; "+
+				"to add to it, give it to --record with --resume", r.files[i].name)
+		}
+		return r.openRecording(r.files[i])
+	}
+
+	// Any order on the command line gives the same result.
+	slices.SortFunc(r.files, func(a, b *file) int { return cmp.Or(b.rank()-a.rank(), cmp.Compare(a.name, b.name)) })
+	for _, f := range r.files {
+		r.session.Inputs = append(r.session.Inputs, declared{f.name, fileKind, f.modified})
+	}
+	for _, l := range r.links {
+		r.session.Inputs = append(r.session.Inputs, declared{Name: l.name, Kind: l.kind})
+		r.mode = max(r.mode, Piped)
+		if l.kind.live() {
+			r.mode = Live
+		}
+	}
+	for _, d := range r.session.Inputs {
+		if r.engine.named[d.Name] != nil {
+			return usagef("%s is given twice", d.Name)
+		}
+		r.engine.declare(d)
+	}
+	if len(r.links) > 0 {
+		r.engine.progress = -1
+	}
+	return r.openRecorder()
+}
 
 // Run reads until the inputs end or ctx is done, delivers the epochs still
 // open, and returns nil. Otherwise it returns a handler's error, a failure, or
 // the reason why the inputs gave no measurement.
-func (r *Reader) Run(ctx context.Context, h Handler) error { return nil }
+func (r *Reader) Run(ctx context.Context, h Handler) error {
+	e := r.engine
+	e.handler = h
+	err := r.read(ctx)
+	if e.err != nil {
+		return e.err
+	}
+	unmeasured := e.finish()
+	return cmp.Or(err, e.err, unmeasured)
+}
+
+func (r *Reader) read(ctx context.Context) error {
+	if r.played != nil {
+		if err := r.play(ctx, r.played); err != nil || !r.resuming || ctx.Err() != nil {
+			return err
+		}
+		if err := r.resume(); err != nil {
+			return err
+		}
+	}
+	// Arrivals follow the monotonic clock, so setting the system's does no harm.
+	r.started = time.Now()
+	r.origin = max(r.started.UnixNano(), r.engine.now)
+	if err := r.begin(); err != nil {
+		return err
+	}
+	if err := r.readFiles(ctx); err != nil {
+		return err
+	}
+	return r.readLinks(ctx)
+}
+
+// now reads the clock of arrivals. Any goroutine may call it.
+func (r *Reader) now() int64 { return r.origin + int64(time.Since(r.started)) }
+
+// take records an event and decodes it. With flush, it is in the file before
+// anything that follows from it is reported.
+func (r *Reader) take(ev *replay.Event, flush bool) error {
+	if w := r.recorder; w != nil {
+		err := w.Write(ev)
+		if err == nil && flush {
+			err = w.Flush()
+		}
+		if err != nil {
+			r.recorder = nil
+			return r.recordingFailed(cmp.Or(w.Close(), err))
+		}
+	}
+	return r.engine.apply(ev)
+}
+
+func (r *Reader) recordingFailed(err error) error {
+	return fmt.Errorf("cannot record to %s: %w", printable(r.options.Record), cause(err))
+}
 
 // Close releases the inputs and completes the recording.
-func (r *Reader) Close() error { return nil }
+func (r *Reader) Close() error {
+	for _, f := range r.files {
+		f.park()
+	}
+	for _, l := range r.links {
+		if l.release != nil {
+			l.release()
+		}
+	}
+	if r.played != nil {
+		r.played.park()
+	}
+	w := r.recorder
+	r.files, r.links, r.recorder = nil, nil, nil
+	if w != nil {
+		if err := w.Close(); err != nil {
+			return r.recordingFailed(err)
+		}
+	}
+	return nil
+}
 
 // Mode says what sets the pace.
-func (r *Reader) Mode() Mode { return Files }
-
-// Status describes the inputs now. The result is the caller's own.
-func (r *Reader) Status() Status { return Status{} }
-
-// RecordedFlags returns the [Options.Flags] with which a recording was begun,
-// or nil if the file is no recording.
-func RecordedFlags(path string) []string { return nil }
+func (r *Reader) Mode() Mode { return r.mode }

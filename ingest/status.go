@@ -1,5 +1,10 @@
 package ingest
 
+import (
+	"slices"
+	"time"
+)
+
 // Status describes a run's inputs.
 type Status struct {
 	Inputs []InputStatus
@@ -48,3 +53,29 @@ const (
 	Down    Health = "down"   // being reconnected
 	Ended   Health = "ended"
 )
+
+// silentAfter is longer than the pauses of a receiver that reports once a second.
+const silentAfter = 3 * time.Second
+
+// Status describes the inputs now. The result is the caller's own.
+func (r *Reader) Status() Status {
+	e := r.engine
+	s := Status{Progress: e.shown, Resuming: r.resuming, Inputs: make([]InputStatus, len(e.inputs))}
+	if e.progress < 0 {
+		s.Progress = -1
+	}
+	if r.recorder != nil {
+		s.Recording, s.Recorded = printable(r.options.Record), r.recorder.Size()
+	}
+	for i, in := range e.inputs {
+		s.Inputs[i] = in.InputStatus
+		s.Inputs[i].Causes = slices.Clone(in.Causes)
+		if in.Health == Reading && in.kind != fileKind && time.Duration(e.now-in.heard) > silentAfter {
+			s.Inputs[i].Health = Silent
+		}
+	}
+	return s
+}
+
+// Lost returns the totals of [InputStatus.Skipped] and [InputStatus.Dropped], at no cost.
+func (r *Reader) Lost() (skipped, dropped int64) { return r.engine.skipped, r.engine.dropped }

@@ -7,11 +7,15 @@ import (
 
 // Row is one measurement between a fixed sensor and a source.
 type Row struct {
+	Line   int // for messages
 	Source string
 	// Time counts only if Timed. Otherwise the row gets its arrival time on a
 	// live stream, and a nominal time elsewhere.
 	Time         pseudorange.Time
 	Timed, Dated bool
+	// Where a line holds a whole epoch and no time, its first row Leads, and
+	// the others come Along.
+	Leads, Along bool
 	Frame        pseudorange.Frame
 	Kind         Kind
 	// Measurement is in metres. Its Range is unused under [TOA].
@@ -63,11 +67,4 @@ func (s Seconds) Sub(t Seconds) float64 {
 		whole, nanos = 0, nanos+whole*1e9
 	}
 	return float64(whole) + (float64(nanos)+(s.Rest-t.Rest))/1e9
-}
-
-// Anchors holds the positions of named sensors.
-type Anchors struct {
-	File      string             `json:"file"`
-	Frame     pseudorange.Frame  `json:"frame"`
-	Positions map[string]geo.Vec `json:"positions"`
 }

@@ -8,6 +8,7 @@
 package wire
 
 import (
+	"cmp"
 	"time"
 
 	"fix99/pseudorange"
@@ -17,10 +18,13 @@ import (
 type Format struct {
 	Name string
 	// Sniff reports whether a stream that begins with head has this format. It
-	// is asked again each time head grows, up to [MaxHead], and should say yes
+	// is asked again as head grows, up to [MaxHead], and should say yes
 	// as soon as it can: a live link is slow. head may begin with junk or half
 	// a message, and end anywhere. Gzip, UTF-16 and a byte-order mark are gone.
-	Sniff func(head []byte) bool
+	Sniff func(head []byte, s *Stream) bool
+	// Hint, which may be nil, says what is amiss with a head that no format
+	// claimed but that resembles this one. Otherwise it returns "".
+	Hint func(head []byte, s *Stream) string
 	// New returns a decoder, which is then written the stream from its first byte.
 	New func(*Stream) Decoder
 	// Aid marks files that only serve others, such as ephemerides. They are
@@ -28,8 +32,12 @@ type Format struct {
 	Aid bool
 }
 
-// MaxHead is the number of bytes in which a format must show itself.
-const MaxHead = 64 << 10
+// Limits, all far above real use.
+const (
+	MaxHead = 64 << 10 // bytes in which a format must show itself
+	MaxLine = 64 << 10 // bytes in a line
+	MaxName = 256      // bytes in the name of a sensor or source
+)
 
 // Decoder turns the bytes of one [Stream] into calls on its [Sink].
 type Decoder interface {
@@ -47,8 +55,12 @@ type Decoder interface {
 	End() error
 }
 
+// Namer is a [Decoder] that can name its content better than its format does.
+// It is asked after each Write, and may return "".
+type Namer interface{ Name() string }
+
 // Linger is how long live data waits for the rest of its epoch.
-const Linger = 300 * time.Millisecond
+const Linger = 500 * time.Millisecond
 
 // Stream is one sequence of bytes: a file, a connection, or one sender's
 // datagrams. To filter what another decoder emits, give it a copy of the Stream
@@ -86,6 +98,9 @@ type Settings struct {
 	Systems       string            `json:"systems,omitempty"`        // RINEX letters, such as "GE"
 	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
 }
+
+// Speed returns the speed of the signal in m/s.
+func (s *Settings) Speed() float64 { return cmp.Or(s.WaveSpeed, pseudorange.SpeedOfLight) }
 
 // Shared returns the run's one value of type T, which starts as zero. Through
 // it a navigation file's ephemerides reach the decoders of other streams.

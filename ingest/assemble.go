@@ -1,0 +1,264 @@
+package ingest
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"fix99/geo"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+)
+
+// assembler joins rows into epochs, from whichever inputs and senders they come.
+//
+// An epoch stays open until nothing has been added to it for a while: a time on
+// a link, a number of rows in a file. Epochs leave in the order in which they
+// were opened, except that a source's slightly late ones are put in their place.
+type assembler struct {
+	*engine
+	sources map[string]*source
+	recent  *source
+	places  map[string]geo.Vec // of sensors that may serve as references
+
+	oldest, latest *draft // the open epochs, linked by later
+	spare          *draft
+	rows, held     int64 // ever taken, and in open epochs
+	epoch          pseudorange.Epoch
+}
+
+type source struct {
+	name   string
+	newest *draft           // its open epochs, linked by before and after
+	time   pseudorange.Time // given to its latest epoch that had none
+	rows   int64            // that had no time
+	base   wire.Seconds     // subtracted from its times of arrival
+}
+
+// draft is an open epoch.
+type draft struct {
+	source       *source
+	input        *input
+	time         pseudorange.Time
+	timed, dated bool
+	frame        pseudorange.Frame
+	kind         wire.Kind
+	measurements []pseudorange.Measurement
+	differences
+
+	before, after, later *draft
+	sent                 bool
+	row, heard           int64 // assembler.rows and the time when it last grew
+	progress             float64
+}
+
+const (
+	// maxSources is the most in one run.
+	maxSources = 20000
+	// maxEpoch is the most measurements in one epoch. More start another.
+	maxEpoch = 1024
+	// maxHeld bounds the rows in open epochs. It allows for every source of the
+	// largest run to be heard by six sensors in turn.
+	maxHeld = 1 << 17
+	// fileWindow is how many other rows may lie between two rows of an epoch in
+	// a file, besides rowsASource for each source.
+	fileWindow, rowsASource = 8192, 4
+	// maxLate is how many of its source's epochs may overtake a new one. A
+	// longer step back is time that runs backwards, and is passed on as such.
+	maxLate = 16
+	// maxSearch is how far back, in its source's epochs, a row looks for its own.
+	maxSearch = 2048
+	// nominalStep is the time that a row without one is taken to last in a file.
+	nominalStep = 10 * time.Millisecond
+)
+
+// find returns a source by its name, or nil if there are too many.
+func (a *assembler) find(in *input, name string, line int) *source {
+	if a.recent != nil && a.recent.name == name {
+		return a.recent
+	}
+	s := a.sources[name]
+	if s == nil && len(a.sources) == maxSources {
+		detail := fmt.Sprintf("source %q is one more than the limit of %d sources; split the data by source", name, maxSources)
+		if in.kind.live() {
+			in.Skip(line, "too many sources", detail)
+		} else {
+			a.fail(fmt.Errorf("%s", Notice{in.Name, line, detail}))
+		}
+		return nil
+	}
+	if s == nil {
+		s = &source{name: name}
+		a.sources[name] = s
+	}
+	a.recent = s
+	return s
+}
+
+// whole passes on an epoch that needs no assembly.
+func (a *assembler) whole(in *input, e *pseudorange.Epoch) {
+	if a.find(in, e.Source, 0) != nil {
+		a.deliver(e, a.progress)
+	}
+}
+
+func (a *assembler) row(in *input, r *wire.Row) {
+	s := a.find(in, r.Source, r.Line)
+	if s == nil {
+		return
+	}
+	var d *draft
+	if r.Timed {
+		d = a.timed(in, s, r)
+	} else {
+		d = a.untimed(in, s, r)
+	}
+	a.rows++
+	d.row, d.heard = a.rows, a.now
+	a.held -= int64(len(d.measurements))
+	switch r.Kind {
+	case wire.TOA:
+		a.addArrival(d, r)
+	case wire.TDOA:
+		a.addDifference(in, d, r)
+	default:
+		d.measurements = append(d.measurements, r.Measurement)
+	}
+	a.held += int64(len(d.measurements))
+
+	window := int64(fileWindow + rowsASource*len(a.sources))
+	for d := a.oldest; d != nil && (a.held > maxHeld || a.rows-d.row > window && !d.input.kind.live()); d = a.oldest {
+		a.pop()
+	}
+}
+
+// takes reports whether a row is of the epoch's kind, and has room in it.
+func (d *draft) takes(r *wire.Row) bool {
+	return d.timed == r.Timed && d.kind == r.Kind && d.frame == r.Frame && len(d.measurements) < maxEpoch
+}
+
+// has reports whether the row's sensor has a row in the epoch.
+func (d *draft) has(r *wire.Row) bool {
+	i := slices.IndexFunc(d.measurements, func(m pseudorange.Measurement) bool {
+		return m.Sensor == r.Sensor && (m.Sensor != "" || m.Position == r.Position)
+	})
+	return i >= 0 && !d.implied(i)
+}
+
+// timed returns the epoch of a row that states its time.
+func (a *assembler) timed(in *input, s *source, r *wire.Row) *draft {
+	var after *draft
+	d, late := s.newest, 0
+	for ; d != nil && d.time > r.Time && late < maxSearch; late++ {
+		after, d = d, d.before
+	}
+	same := d != nil && d.time == r.Time
+	switch {
+	case same && d.takes(r) && (late == 0 || !d.has(r)):
+		return d
+	case late > maxLate || late > 0 && same:
+		s.newest, d, after = nil, nil, nil // time runs backwards
+	}
+	return a.open(in, r, s, r.Time, d, after)
+}
+
+// untimed returns the epoch of a row that does not. Where the clock is new in
+// each epoch, one lasts until a sensor is heard again.
+func (a *assembler) untimed(in *input, s *source, r *wire.Row) *draft {
+	clock := a.run.Clock
+	if clock == "" {
+		clock = r.Kind.Clock()
+	}
+	s.rows++
+	d := s.newest
+	if d != nil && d.takes(r) && (r.Along || !r.Leads && clock == pseudorange.ClockPerEpoch && !d.has(r)) {
+		return d
+	}
+	if in.kind.live() {
+		s.time = max(pseudorange.Time(a.now), s.time+1)
+	} else {
+		s.time = pseudorange.Time(s.rows-1) * pseudorange.Time(nominalStep)
+	}
+	return a.open(in, r, s, s.time, d, nil)
+}
+
+// open starts an epoch between two of its source's.
+func (a *assembler) open(in *input, r *wire.Row, s *source, t pseudorange.Time, before, after *draft) *draft {
+	d := a.spare
+	if d == nil {
+		d = new(draft)
+	}
+	a.spare = d.later
+	*d = draft{
+		source: s, input: in, time: t, timed: r.Timed, dated: r.Dated || !r.Timed && in.kind.live(), frame: r.Frame, kind: r.Kind,
+		measurements: d.measurements[:0], differences: differences{references: d.references[:0]},
+		before: before, after: after, progress: a.progress,
+	}
+	if before != nil {
+		before.after = d
+	}
+	if after != nil {
+		after.before = d
+	} else {
+		s.newest = d
+	}
+	if a.oldest == nil {
+		a.oldest = d
+	} else {
+		a.latest.later = d
+	}
+	a.latest = d
+	return d
+}
+
+// pop closes the oldest epoch, and first any that its source has before it.
+func (a *assembler) pop() {
+	d := a.oldest
+	first := d
+	for first.before != nil {
+		first = first.before
+	}
+	for ; !d.sent; first = first.after {
+		a.send(first)
+	}
+	if cap(d.measurements) > maxSpare {
+		d.measurements = nil
+	}
+	a.oldest, d.later, a.spare = d.later, a.spare, d
+}
+
+// maxSpare keeps a few large epochs from making all the spare ones large in time.
+const maxSpare = 64
+
+func (a *assembler) send(d *draft) {
+	if d.after != nil {
+		d.after.before = nil
+	}
+	if d.source.newest == d {
+		d.source.newest = nil
+	}
+	d.sent = true
+	a.held -= int64(len(d.measurements))
+	if d.kind == wire.TDOA {
+		a.placeReferences(d)
+	}
+	e := &a.epoch
+	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
+	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements
+	if len(e.Measurements) > 0 {
+		a.deliver(e, d.progress)
+	}
+}
+
+// expire closes the epochs that have waited long enough on the clock of arrivals.
+func (a *assembler) expire() {
+	for d := a.oldest; d != nil && (d.sent || time.Duration(a.now-d.heard) >= d.input.kind.linger()); d = a.oldest {
+		a.pop()
+	}
+}
+
+func (a *assembler) flush() {
+	for a.oldest != nil {
+		a.pop()
+	}
+}

@@ -1,0 +1,76 @@
+package ingest
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"fix99/ingest/internal/dwm1001"
+	"fix99/ingest/internal/table"
+	"fix99/ingest/internal/wire"
+	"fix99/replay"
+)
+
+// formats are tried in this order: those with the surest signs come first.
+var formats = []wire.Format{
+	dwm1001.Format,
+	table.Format,
+}
+
+// formatOf returns the format of a stream that starts with head, or nil. last
+// says that head is all of it, so that its last line is complete.
+func formatOf(head []byte, s *wire.Stream, last bool) *wire.Format {
+	if head = toUTF8(head); last {
+		head = append(slices.Clip(head), '\n')
+	}
+	if container(head) != "" {
+		return nil
+	}
+	for i := range formats {
+		if formats[i].Sniff(head, s) {
+			return &formats[i]
+		}
+	}
+	return nil
+}
+
+// container says what to do with a kind of file that wraps data and is not read.
+func container(head []byte) string {
+	for _, c := range []struct{ magic, remedy string }{
+		{"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"},
+		{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+		{"\x1f\x9d\x90", "this is packed with compress; unpack it with gzip -d"},
+		{"BZh91AY", "this is packed with bzip2; unpack it"},
+		{"\xfd7zXZ", "this is packed with xz; unpack it"},
+		{"\x28\xb5\x2f\xfd", "this is packed with zstd; unpack it"},
+	} {
+		if bytes.HasPrefix(head, []byte(c.magic)) {
+			return c.remedy
+		}
+	}
+	if replay.IsRecording(head) {
+		return "this is a recording; give it alone, as a file"
+	}
+	return ""
+}
+
+// unknownFormat says why no format claims head.
+func unknownFormat(head []byte, s *wire.Stream) string {
+	const unknown = "unknown format: "
+	if remedy := container(head); remedy != "" {
+		return unknown + remedy
+	}
+	head = append(slices.Clip(head), '\n')
+	var names []string
+	for _, f := range formats {
+		if f.Hint != nil {
+			if hint := f.Hint(head, s); hint != "" {
+				return unknown + hint
+			}
+		}
+		if !slices.Contains(names, f.Name) {
+			names = append(names, f.Name)
+		}
+	}
+	return unknown + "the content is none of: " + strings.Join(names, ", ")
+}

@@ -1,0 +1,64 @@
+package ingest
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"fix99/pseudorange"
+)
+
+// Handler receives what a [Reader] reads, in order, on the goroutine that
+// called [Reader.Run]. Any field may be nil. An error ends the run at once.
+type Handler struct {
+	// Epoch must copy what it keeps. It may block, as it does to pace a file.
+	Epoch func(*pseudorange.Epoch) error
+	// Tick comes every [TickEvery] from live inputs and from a pipe that is
+	// waiting, and never from plain files. A recording repeats its ticks, so
+	// whatever is timed by them, such as staleness, replays exactly.
+	Tick func(Tick) error
+	// Notice gets messages for the user.
+	Notice func(Notice)
+}
+
+// TickEvery is the time between ticks.
+const TickEvery = 100 * time.Millisecond
+
+// Tick is a reading of the clock by which data arrives.
+type Tick struct {
+	Now time.Time // never decreases
+	// Down is true while no live input is connected.
+	Down bool
+	// Replayed is true of a tick that comes from a recording.
+	Replayed bool
+}
+
+// Notice is a message about an input. Its text has no control characters.
+type Notice struct {
+	Input string
+	Line  int // 0 if it concerns no line
+	Text  string
+}
+
+// String gives the notice as "input:line: text".
+func (n Notice) String() string {
+	if n.Line == 0 {
+		return n.Input + ": " + n.Text
+	}
+	return fmt.Sprintf("%s:%d: %s", n.Input, n.Line, n.Text)
+}
+
+// printable escapes whatever in text from an input could drive a terminal.
+func printable(text string) string {
+	var b strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return b.String()
+}

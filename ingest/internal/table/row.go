@@ -1,0 +1,170 @@
+package table
+
+import (
+	"math"
+
+	"fix99/geo"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+)
+
+// common reads what all measurements on a line share into d.row.
+func (d *decoder) common(l *layout, cells [][]byte) (f *fault) {
+	r := &d.row
+	r.Line, r.Leads, r.Along = d.lines.Number, l.wide != nil, false
+	if r.Timed = l.columns[timeCol] != nil; r.Timed {
+		if r.Time, f = d.clock.read(l, cells, &d.numbers); f != nil {
+			return f
+		}
+	}
+	r.Dated = r.Timed && d.clock.dated
+	// The source seldom changes from one row to the next.
+	if c := l.columns[sourceCol]; c == nil || string(cells[c.index]) != r.Source {
+		if r.Source, f = d.name(c, cells); f != nil {
+			return f
+		}
+	}
+	if !l.needsReference() {
+		return nil
+	}
+	if r.Reference, f = d.name(l.columns[referenceCol], cells); f != nil {
+		return f
+	}
+	if r.Reference == "" {
+		return notNumber(l.columns[referenceCol], nil)
+	}
+	if name, at, ok := d.stream.Anchors.Find(r.Reference); ok {
+		r.Reference, r.ReferenceAt, r.Placed = name, at, true
+	} else if r.Placed = l.reference.problem == nil; r.Placed {
+		r.ReferenceAt, f = d.numbers.position(l, refXCol, l.reference.frame, cells)
+	}
+	return f
+}
+
+func (d *decoder) name(c *column, cells [][]byte) (string, *fault) {
+	if c == nil {
+		return "", nil
+	}
+	name, ok := d.names.Get(cells[c.index])
+	if !ok {
+		return "", faultf("name too long", "%s is longer than the limit of %d bytes", c.heading, wire.MaxName)
+	}
+	return name, nil
+}
+
+// long reads a row with one measurement.
+func (d *decoder) long(l *layout, cells [][]byte) (f *fault) {
+	r := &d.row
+	if f = d.measure(l, l.value, cells); f != nil {
+		return f
+	}
+	if r.Sensor, f = d.name(l.columns[sensorCol], cells); f != nil {
+		return f
+	}
+	if name, at, ok := d.stream.Anchors.Find(r.Sensor); ok {
+		r.Sensor, r.Position, r.Frame = name, at, d.stream.Anchors.Frame
+	} else if l.sensor.problem == nil {
+		r.Frame = l.sensor.frame
+		r.Position, f = d.numbers.position(l, xCol, r.Frame, cells)
+	} else {
+		f = faultf("unknown anchor", "anchor %s has no position; add it to %s", quote(r.Sensor), d.stream.Anchors.File)
+	}
+	if f == nil {
+		d.emit()
+	}
+	return f
+}
+
+// wide reads a row with a measurement for each anchor. An empty cell says that
+// the anchor was not heard.
+func (d *decoder) wide(l *layout, cells [][]byte) (f *fault) {
+	r := &d.row
+	var faults []*fault
+	for i := range l.wide {
+		c := &l.wide[i]
+		if c.index >= len(cells) || len(cells[c.index]) == 0 {
+			continue
+		}
+		if f = d.measure(l, &c.column, cells); f != nil {
+			faults = append(faults, f)
+			continue
+		}
+		r.Sensor, r.Position, r.Frame = c.name, c.position, d.stream.Anchors.Frame
+		d.emit()
+		r.Leads, r.Along = false, true
+	}
+	if !r.Along && faults != nil {
+		return faults[0]
+	}
+	for _, f := range faults {
+		d.skip(f)
+	}
+	return nil
+}
+
+// measure reads column c, and the sigma that goes with it, into d.row.
+func (d *decoder) measure(l *layout, c *column, cells [][]byte) (f *fault) {
+	r := &d.row
+	r.Kind, r.Sigma = c.kind(), 0
+	if r.Kind == wire.TOA {
+		r.Arrival, f = d.arrival(c, cells[c.index])
+	} else {
+		r.Range, f = d.metres(c, cells[c.index], r.Kind == wire.TDOA)
+	}
+	sigma := l.columns[sigmaCol]
+	if f != nil || sigma == nil || sigma.index >= len(cells) || len(cells[sigma.index]) == 0 {
+		return f
+	}
+	timed := r.Kind >= wire.TOA && c.unit.dimension != length
+	if r.Sigma, f = d.metres(sigma, cells[sigma.index], timed); r.Sigma < 0 {
+		return faultf("out of range", "%s %s is negative", sigma.heading, quote(wire.Text(cells[sigma.index])))
+	}
+	return f
+}
+
+// metres reads a length, or a time that the signal turns into one.
+func (d *decoder) metres(c *column, cell []byte, timed bool) (float64, *fault) {
+	v, stated, f := d.numbers.float(c, cell)
+	if stated == duration || stated == unstated && timed {
+		v *= d.stream.Speed()
+	}
+	return v, f
+}
+
+func (d *decoder) arrival(c *column, cell []byte) (wire.Seconds, *fault) {
+	s, f := d.numbers.seconds(c, cell, 0)
+	if f != nil {
+		if st, ok := parseStamp(cell); ok && !st.swappable && st.year != 0 {
+			day, _ := st.days(st.dayFirst)
+			st.clock.Whole += day * secondsADay
+			return st.clock, nil
+		}
+	}
+	return s, f
+}
+
+// position reads the place in the columns from first on.
+func (n *numbers) position(l *layout, first role, frame pseudorange.Frame, cells [][]byte) (geo.Vec, *fault) {
+	place := l.columns[first:]
+	columns := [3]*column{place[0], place[1], place[2]}
+	if frame == pseudorange.Earth {
+		columns[0], columns[1] = place[latCol-xCol], place[lonCol-xCol]
+	}
+	var v [3]float64
+	for i, c := range columns {
+		if c == nil {
+			continue
+		}
+		var f *fault
+		if v[i], _, f = n.float(c, cells[c.index]); f != nil {
+			return geo.Vec{}, f
+		}
+	}
+	if frame != pseudorange.Earth {
+		return geo.Vec{X: v[0], Y: v[1], Z: v[2]}, nil
+	}
+	if math.Abs(v[0]) > 90 || math.Abs(v[1]) > 360 {
+		return geo.Vec{}, faultf("out of range", "latitude %v, longitude %v is not a place in degrees; are they swapped?", v[0], v[1])
+	}
+	return geo.Geodetic{Lat: v[0], Lon: v[1], Height: v[2]}.ECEF(), nil
+}

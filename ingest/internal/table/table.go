@@ -1,0 +1,300 @@
+// Package table decodes measurements in CSV, TSV and JSON Lines, as programs
+// write them and as people save them.
+package table
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"fix99/ingest/internal/wire"
+)
+
+// Format is a table with a header, or one JSON object to a line.
+var Format = wire.Format{Name: "table", Sniff: sniff, Hint: hint, New: func(s *wire.Stream) wire.Decoder { return newDecoder(s) }}
+
+// shared is what the tables of one run have in common.
+type shared struct {
+	// headers has each input's latest header, which serves senders that send none.
+	headers map[string]*layout
+	// objects has the layouts of JSON objects by their keys.
+	objects map[string]*layout
+}
+
+// maxObjects bounds shared.objects.
+const maxObjects = 64
+
+type decoder struct {
+	stream *wire.Stream
+	lines  wire.Lines
+	*shared
+	names *wire.Names
+
+	layout     *layout
+	commented  bool // its header was written as a comment
+	narrowest  int  // cells in the first row below it
+	splitter   splitter
+	unclosed   []byte // the start of a row with a line break in a quoted cell
+	unclosedAt int
+	object     object
+	numbers    numbers
+	clock      clock
+	row        wire.Row
+
+	rows    int    // measurements given, counted up to learnRows
+	refusal string // why the first bad row was bad
+	failure error
+}
+
+func newDecoder(s *wire.Stream) *decoder {
+	d := &decoder{stream: s, shared: wire.Shared[shared](s.Run), names: wire.Shared[wire.Names](s.Run)}
+	if d.headers == nil {
+		d.headers, d.objects = map[string]*layout{}, map[string]*layout{}
+	}
+	d.lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
+	d.clock.notice = func(text string) { s.Notice(text) }
+	return d
+}
+
+func sniff(head []byte, s *wire.Stream) bool {
+	d := newDecoder(s)
+	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
+		if isObject(line) {
+			return d.object.parse(line) && d.objectLayout().measures()
+		}
+		return d.current() != nil && d.whole(line) || d.header(line) != nil
+	})
+}
+
+func hint(head []byte, s *wire.Stream) string {
+	d := newDecoder(s)
+	numeric := false
+	for _, line := range wire.HeadLines(head, s) {
+		switch l := readHeader(line, d.newLayout); {
+		case isObject(line) && d.object.parse(line):
+			return fmt.Sprint(d.objectLayout().problem)
+		case isObject(line):
+			return "JSON needs one whole object to a line"
+		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
+			return l.problem.Error()
+		}
+		cells := bytes.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
+		if len(cells) > 2 {
+			_, numeric = wire.Float(cells[len(cells)-1], 0)
+		}
+	}
+	if numeric {
+		return "a table needs a header that names its columns, such as time,sensor,x,y,z,range, or anchors' names with --anchors FILE"
+	}
+	return ""
+}
+
+func (d *decoder) newLayout(headings []string) *layout { return newLayout(headings, d.stream.Anchors) }
+
+func (l *layout) measures() bool { return l.value != nil || l.wide != nil }
+
+// header returns the layout if the line is a header that can follow those so far.
+func (d *decoder) header(line []byte) *layout {
+	l := readHeader(line, d.newLayout)
+	switch {
+	case l == nil || !l.measures() || l.known < 2:
+		return nil
+	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
+		return nil
+	case d.rows > 0 && l.problem != nil && l.known < 3:
+		return nil // a remark, not a new table
+	}
+	return l
+}
+
+// current returns the layout of delimited rows, or nil before any header.
+func (d *decoder) current() *layout {
+	if d.layout == nil {
+		return d.headers[d.stream.Input]
+	}
+	return d.layout
+}
+
+func (d *decoder) objectLayout() *layout {
+	l, ok := d.objects[string(d.object.keys)]
+	if !ok {
+		if len(d.objects) == maxObjects {
+			clear(d.objects)
+		}
+		l = d.newLayout(d.object.headings())
+		d.objects[string(d.object.keys)] = l
+	}
+	return l
+}
+
+// whole reports whether a piece of text could be a complete line.
+func (d *decoder) whole(line []byte) bool {
+	if isObject(line) {
+		return d.object.parse(line)
+	}
+	if l := d.current(); l != nil {
+		cells, closed := d.splitter.split(line, l.separator)
+		return closed && len(cells) >= l.width && l.fit(cells, l.width) == nil && (l.wide != nil || len(cells[l.width-1]) > 0 || l.needed < l.width)
+	}
+	l := d.header(line)
+	return l != nil && l.problem == nil
+}
+
+func (d *decoder) Write(p []byte) error {
+	d.lines.Split(p)
+	return d.failure
+}
+
+func (d *decoder) Idle() { d.lines.Idle() }
+
+func (d *decoder) Gap() {
+	d.lines.Gap()
+	d.abandonQuote()
+}
+
+func (d *decoder) End() error {
+	d.lines.Flush()
+	d.abandonQuote()
+	switch {
+	case d.failure != nil:
+		return d.failure
+	case d.refusal != "":
+		return errors.New("no row is usable; " + d.refusal)
+	case d.layout != nil && d.layout.problem != nil:
+		return d.layout.problem
+	}
+	return errors.New("the table has a header but no rows")
+}
+
+func (d *decoder) line(line []byte) {
+	if d.unclosed != nil {
+		if !d.whole(line) && len(d.unclosed)+len(line) < wire.MaxLine {
+			line, d.unclosed = append(append(d.unclosed, '\n'), line...), nil
+		}
+		d.abandonQuote()
+	}
+	switch l := d.current(); {
+	case len(line) == 0 || d.failure != nil:
+	case isObject(line):
+		d.objectRow(line)
+	case l == nil || (line[0] < '0' && isComment(line)):
+		if !d.adopt(line) && l == nil && d.rows > 0 && !isEmpty(line) && !isComment(line) {
+			d.skip(notObject)
+		}
+	default:
+		d.delimitedRow(l, line)
+	}
+}
+
+var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
+
+func (d *decoder) objectRow(line []byte) {
+	f := notObject
+	if d.object.parse(line) {
+		if l := d.objectLayout(); l.problem != nil {
+			f = &fault{"unusable object", l.problem.Error()}
+		} else {
+			f = d.read(l, d.object.values)
+		}
+	}
+	if f != nil {
+		d.skip(f)
+	}
+}
+
+func (d *decoder) delimitedRow(l *layout, line []byte) {
+	cells, closed := d.splitter.split(line, l.separator)
+	if !closed {
+		d.unclosed, d.unclosedAt = slices.Clone(line), d.lines.Number
+		return
+	}
+	var f *fault
+	if len(cells) != l.width {
+		f = l.fit(cells, cmp.Or(d.narrowest, l.needed))
+	}
+	if f == nil && l.problem == nil {
+		if f = d.read(l, cells); f == nil {
+			d.narrowest = cmp.Or(d.narrowest, min(len(cells), l.width))
+			return
+		}
+	}
+	switch {
+	case isEmpty(line) || d.adopt(line) || d.narrowest == 0 && l.readUnits(cells):
+	case l.problem == nil:
+		d.skip(f)
+	case bytes.ContainsAny(line, "0123456789") && len(cells) >= l.width:
+		d.failure = l.problem
+	}
+}
+
+// fit checks that a row has the header's shape, and at least least cells.
+func (l *layout) fit(cells [][]byte, least int) *fault {
+	if len(cells) < least {
+		return faultf("cut short", "the row is cut short: it has %d of the header's %d cells", len(cells), l.width)
+	}
+	for _, cell := range cells[min(l.width, len(cells)):] {
+		if isComment(cell) {
+			break
+		}
+		if len(cell) > 0 {
+			return faultf("too many cells", "the row has %d cells and the header %d; decimal commas need quotes, or semicolons between cells",
+				len(cells), l.width)
+		}
+	}
+	return nil
+}
+
+// adopt makes the line the header, if it is one.
+func (d *decoder) adopt(line []byte) bool {
+	l := d.header(line)
+	if l == nil {
+		return false
+	}
+	d.layout, d.commented, d.narrowest = l, isComment(line), 0
+	if l.problem == nil {
+		d.headers[d.stream.Input] = l
+	}
+	if len(l.unused) > 0 {
+		d.stream.Notice(fmt.Sprintf("columns %s are not used: %s has no such anchors",
+			quote(strings.Join(l.unused, ", ")), d.stream.Anchors.File))
+	}
+	return true
+}
+
+// learnRows is how many rows are searched for a decimal mark at the start.
+const learnRows = 100
+
+func (d *decoder) read(l *layout, cells [][]byte) *fault {
+	if !d.numbers.point && (d.rows < learnRows || !d.numbers.comma && l.separator != ',') {
+		d.numbers.learn(l, cells)
+	}
+	if f := d.common(l, cells); f != nil {
+		return f
+	}
+	if l.wide != nil {
+		return d.wide(l, cells)
+	}
+	return d.long(l, cells)
+}
+
+func (d *decoder) emit() {
+	d.rows = min(d.rows+1, learnRows)
+	d.stream.Row(&d.row)
+}
+
+func (d *decoder) skip(f *fault) {
+	if d.refusal == "" {
+		d.refusal = fmt.Sprintf("line %d: %s", d.lines.Number, f.detail)
+	}
+	d.stream.Skip(d.lines.Number, f.cause, f.detail)
+}
+
+func (d *decoder) abandonQuote() {
+	if d.unclosed != nil {
+		d.stream.Skip(d.unclosedAt, "cut short", "the row is cut short: a quote is not closed")
+		d.unclosed = nil
+	}
+}

@@ -1,0 +1,91 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"fix99/geo"
+	"fix99/ingest/internal/wire"
+)
+
+// wideColumn holds one anchor's measurements.
+type wideColumn struct {
+	column
+	name     string
+	position geo.Vec
+}
+
+// newWideLayout understands a table with a column for each anchor, or returns nil.
+func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
+	var wide []wideColumn
+	var unused []string
+	others := make([]string, len(headings))
+	for i, heading := range headings {
+		if c, ok := readWideHeading(i, heading, anchors); ok {
+			wide = append(wide, c)
+			continue
+		}
+		switch readHeading(i, heading).role {
+		case timeCol, dateCol, sourceCol, referenceCol, sigmaCol:
+			others[i] = heading
+		default:
+			if heading != "" {
+				unused = append(unused, heading)
+			}
+		}
+	}
+	if wide == nil {
+		return nil
+	}
+	l := readColumns(others)
+	l.wide, l.unused, l.known = wide, unused, l.known+len(wide)
+	for i, heading := range headings {
+		if heading != "" {
+			l.width = i + 1
+		}
+	}
+	seen := map[string]string{}
+	for _, c := range wide {
+		if other, twice := seen[c.name]; twice || c.role != wide[0].role {
+			l.complain(fmt.Errorf("columns %q and %q are ambiguous: give each anchor one column, all of one kind",
+				cmp.Or(other, wide[0].heading), c.heading))
+		}
+		seen[c.name] = c.heading
+	}
+	return l
+}
+
+// readWideHeading understands a heading of the wide form, such as A1, A1 (mm) or toa_A1.
+func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColumn, bool) {
+	c := wideColumn{column: column{index: index, heading: heading, meaning: meaning{role: rangeCol}}}
+	found := func(name ...string) (ok bool) {
+		c.name, c.position, ok = anchors.Find(strings.Join(name, " "))
+		return ok
+	}
+	if anchors == nil {
+		return c, false
+	}
+	if found(heading) {
+		return c, true
+	}
+	w, u, _ := cutUnit(wire.Words(heading))
+	if c.unit = u; found(w...) {
+		return c, true
+	}
+	if len(w) < 2 {
+		return c, false
+	}
+	if c.meaning = meanings[w[0]]; c.role.measures() {
+		if u, ok := units[w[1]]; ok && found(w[2:]...) {
+			c.unit = u
+			return c, true
+		}
+		if found(w[1:]...) {
+			return c, true
+		}
+	}
+	c.meaning = meanings[w[len(w)-1]]
+	ok := c.role.measures() && found(w[:len(w)-1]...)
+	return c, ok
+}

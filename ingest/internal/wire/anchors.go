@@ -1,0 +1,66 @@
+package wire
+
+import (
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Anchors holds the positions of named sensors.
+type Anchors struct {
+	File      string             `json:"file"`
+	Frame     pseudorange.Frame  `json:"frame"`
+	Positions map[string]geo.Vec `json:"positions"`
+
+	folded map[string]string // names by fold; "" where two share one
+}
+
+// Find returns an anchor's name as listed, and its position. It forgives case
+// and punctuation where that leaves no doubt. A nil Anchors has none.
+func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
+	if a == nil || name == "" {
+		return "", position, false
+	}
+	if position, ok = a.Positions[name]; ok {
+		return name, position, true
+	}
+	if a.folded == nil {
+		a.folded = map[string]string{}
+		for name := range a.Positions {
+			key := fold(name)
+			if _, twice := a.folded[key]; twice || key == "" {
+				name = ""
+			}
+			a.folded[key] = name
+		}
+	}
+	listed = a.folded[fold(name)]
+	position, ok = a.Positions[listed]
+	return listed, position, ok
+}
+
+// fold also undoes a spreadsheet's 105.0 for the name 105. It keeps the breaks
+// between digits, so that A1-1 is not A11.
+func fold(name string) string {
+	var b strings.Builder
+	var last rune
+	for _, word := range Words(strings.TrimSuffix(name, ".0")) {
+		if unicode.IsDigit(last) && unicode.IsDigit(rune(word[0])) {
+			b.WriteByte(' ')
+		}
+		b.WriteString(word)
+		last = rune(word[len(word)-1])
+	}
+	return b.String()
+}
+
+// Words cuts text at everything but letters and digits, in lower case.
+func Words(text string) []string {
+	return strings.FieldsFunc(strings.ToLower(norm.NFKC.String(text)), func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r)
+	})
+}

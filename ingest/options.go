@@ -1,0 +1,79 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/netip"
+
+	"fix99/ingest/internal/table"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+)
+
+// Options sets up a [Reader]. The zero value is the default in every field.
+// When a recording is read, those that shape decoding default to the values
+// with which it was made.
+type Options struct {
+	Anchors       string            // a table of sensors' positions
+	WaveSpeed     float64           // turns times into ranges, in m/s; that of light
+	Clock         pseudorange.Clock // the user's choice, which groups rows that have no time
+	Systems       string            // satellite systems as RINEX letters, such as "GE"; all
+	ElevationMask *float64          // degrees
+
+	// Allow lists the networks whose datagrams are accepted; all.
+	Allow []netip.Prefix
+	// Stdin is the input "-"; os.Stdin. Any other reader than an *os.File is
+	// read like a file, so it should not block.
+	Stdin io.Reader
+
+	// Record names a new file in which to record the inputs. With Resume the
+	// file may exist: it is then played first, and appended to.
+	Record string
+	Resume bool
+	// Flags are kept in the recording for [RecordedFlags].
+	Flags []string
+}
+
+// ErrUsage is wrapped by errors that lie in how an input or option is written.
+var ErrUsage = errors.New("wrong input")
+
+type usageError struct{ error }
+
+func (usageError) Is(target error) bool { return target == ErrUsage }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// settings checks the options that shape decoding, and reads the anchors.
+func (o *Options) settings() (wire.Settings, error) {
+	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask}
+	var err error
+	switch {
+	case !(o.WaveSpeed >= 0 && o.WaveSpeed <= 2*pseudorange.SpeedOfLight):
+		err = usagef("wave speed %v is not a speed in metres a second; sound in air has about 343", o.WaveSpeed)
+	case o.ElevationMask != nil && !(math.Abs(*o.ElevationMask) <= 90):
+		err = usagef("elevation mask %v is not an elevation in degrees", *o.ElevationMask)
+	case o.Resume && o.Record == "":
+		err = usagef("--resume needs --record FILE")
+	case o.Anchors != "":
+		s.Anchors, err = readAnchors(o.Anchors)
+	}
+	return s, err
+}
+
+// maxAnchorsFile is in bytes.
+const maxAnchorsFile = 4 << 20
+
+func readAnchors(path string) (*wire.Anchors, error) {
+	f := &file{name: printable(path), path: path}
+	defer f.park()
+	raw, err := io.ReadAll(io.LimitReader(f, maxAnchorsFile+1))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.name, cause(err))
+	}
+	if len(raw) > maxAnchorsFile {
+		return nil, fmt.Errorf("%s: the anchors file is larger than the limit of %d bytes", f.name, maxAnchorsFile)
+	}
+	return table.ReadAnchors(f.name, toUTF8(raw))
+}

@@ -1,0 +1,15 @@
+//go:build !linux
+
+package ingest
+
+import "net"
+
+// growBuffer takes as large a receive buffer as it is allowed.
+func growBuffer(conn *net.UDPConn) {
+	for size := socketBuffer; size > 1<<16 && conn.SetReadBuffer(size) != nil; {
+		size /= 2
+	}
+}
+
+// systemDrops returns 0: only Linux tells how many datagrams a socket has lost.
+func systemDrops(*net.UDPConn) uint32 { return 0 }
