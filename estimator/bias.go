@@ -42,7 +42,7 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 		}
 		fitted = max(fitted, repeated-min(s.clocks, 1))
 	}
-	within, e.noiseDof = max(within, 0), max(s.total.n-s.clocks-fitted, 0)
+	within, e.noiseDof = max(within, 0)/hampelShare, max(s.total.n-s.clocks-fitted, 0)
 	if l.stated {
 		within, e.noiseDof = within+statedDof, e.noiseDof+statedDof
 	}

@@ -12,6 +12,7 @@ import (
 // faults is the evidence that the data do not suit the model.
 type faults struct {
 	backwards bool // an epoch was earlier than the one before
+	drifted   bool // under ClockConstant
 	moved     bool // under MotionStatic
 
 	places     int  // distinct sensor positions, while there are too few
@@ -124,24 +125,38 @@ func (b *batch) fittingUnit(extent float64) (name string) {
 	return name
 }
 
-// clockDrifts reports whether the runs, which saw different times, disagree on
-// what all ranges have in common far more than on the position.
-func (l *Localizer) clockDrifts() bool {
+// onlyClockChanges reports whether a change over time lies almost wholly in
+// what all ranges have in common. Its arguments are the squares that this part
+// and the whole explain, as multiples of the variance of a row of weight 1.
+func (l *Localizer) onlyClockChanges(shared, whole float64) bool {
 	const clearly = 25 // times the variance
+	return shared > clearly*max((whole-shared)/float64(l.axes()), l.watch.jitter.variance, square(l.noiseFloor()))
+}
+
+// releaseClock notes that b is not constant. Where each epoch can bear a b of
+// its own it gets one, as the position would otherwise chase the clock.
+func (l *Localizer) releaseClock() {
+	l.faults.drifted = true
+	if l.sweep == 1 {
+		l.setClock(pseudorange.ClockPerEpoch)
+		l.survey.started = false
+	}
+}
+
+// clockDrifts looks for a drift too slow to show within a window: the runs saw
+// different times.
+func (l *Localizer) clockDrifts() bool {
 	s := &l.survey
 	if l.clock != pseudorange.ClockConstant || !s.started || s.runs.steps < 4*len(s.runs.all) {
 		return false
 	}
 	var spread parallel.Spread
 	c, _ := s.runs.covariance(&spread)
-	shared := s.total.info[bAxis]
-	clock := c.form(&shared) / s.total.w
-	var all float64
+	var whole float64
 	for i := range c {
-		all += c[i].dot(&s.total.info[i])
+		whole += c[i].dot(&s.total.info[i])
 	}
-	// Both are now multiples of the variance of one row.
-	return clock > clearly*max((all-clock)/float64(l.axes()), l.watch.jitter.variance, square(l.noiseFloor()))
+	return l.onlyClockChanges(c.form(&s.total.info[bAxis])/s.total.w, whole)
 }
 
 // warnings lists what makes an estimate doubtful.
@@ -161,7 +176,9 @@ func (l *Localizer) warnings(e *Estimate) (list []Warning) {
 	case e != nil && e.Candidates != nil:
 		warn(WarnMirror, "a mirror position fits as well, and the interval spans both; "+l.mirrorRemedy(e))
 	}
-	if l.clockDrifts() {
+	if l.clock != l.declared {
+		warn(WarnClockDrift, "the clock drifts, so b is taken anew in each epoch and not as constant; use --clock per-epoch")
+	} else if f.drifted || l.clockDrifts() {
 		warn(WarnClockDrift, "the clock drifts, but b is taken as constant; use --clock per-epoch")
 	}
 	if f.moved {

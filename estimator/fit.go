@@ -83,7 +83,7 @@ func (b *batch) evaluate(at *point, scale float64) float64 {
 			removeClocks(b.rows[from:to], b.data[from:to], scale)
 		}
 	}
-	return weigh(b.rows, scale)
+	return weigh(b.rows, scale, 0)
 }
 
 // descend minimises the loss by damped Gauss-Newton steps, and returns it too.
@@ -126,8 +126,15 @@ func (b *batch) spread(at *point, recentre bool) float64 {
 	values := resize(&b.values, len(b.rows))
 	var shift float64
 	if recentre && b.clock == pseudorange.ClockConstant {
+		var most float64
 		for i := range b.rows {
-			values[i] = b.rows[i].r
+			most = max(most, b.rows[i].root)
+		}
+		values = values[:0]
+		for i := range b.rows {
+			if b.rows[i].root >= most/4 {
+				values = append(values, b.rows[i].r)
+			}
 		}
 		shift = median(values)
 		at.b += shift
@@ -138,19 +145,31 @@ func (b *batch) spread(at *point, recentre bool) float64 {
 			values = append(values, math.Abs(r.r-shift)*r.root)
 		}
 	}
-	extra := max(b.clocks(b.data)-1, 0)
-	unshrink := math.Sqrt(float64(len(b.data)) / float64(max(len(b.data)-extra, 1)))
-	return max(unshrink*majorityScale(values, b.heard, b.unknowns()), b.least)
+	return max(b.unshrink(1)*majorityScale(values, b.heard, b.unknowns()), b.least)
 }
 
-// refine descends from a start, tightening the scale as the fit improves.
+// unshrink returns the factor that makes up for the share of the errors that
+// the epochs' clocks absorb, but for so many that are already allowed for.
+func (b *batch) unshrink(allowed int) float64 {
+	clocks := max(b.clocks(b.data)-allowed, 0)
+	return math.Sqrt(float64(len(b.data)) / float64(max(len(b.data)-clocks, 1)))
+}
+
+// refine descends from a start, tightening the scale as the fit improves. It
+// begins loose enough that the most precise rows are not rejected for the
+// start's own error.
 func (b *batch) refine(start point) solution {
 	s := solution{point: start}
 	s.scale = b.spread(&s.point, true)
-	for range 8 {
-		s.point, _ = b.descend(s.point, s.scale)
-		before := s.scale
-		if s.scale = b.spread(&s.point, false); s.scale > 0.8*before {
+	var most, sigma float64
+	for i := range b.data {
+		most, sigma = max(most, float64(b.data[i].precision)), sigma+1/float64(b.data[i].precision)
+	}
+	loose := s.scale * most * sigma / float64(len(b.data)) / 2
+	for range 16 {
+		before := max(s.scale, loose)
+		s.point, _ = b.descend(s.point, before)
+		if s.scale, loose = b.spread(&s.point, false), loose/4; s.scale > 0.8*before {
 			break
 		}
 	}

@@ -17,7 +17,7 @@ type geometry struct {
 	here, twin point   // the two, when they were found
 	excess     float64 // the twin's loss over this one's
 	sided      bool    // the configured side rules the twin out
-	swapped    bool    // and it was the better fit
+	overruled  bool    // and the twin was the solution until then
 }
 
 // examine looks for a second minimum of a batch, and makes best the right one.
@@ -56,7 +56,14 @@ func (g *geometry) examine(b *batch, best *solution, side Side) {
 	toTwin := g.here.Local(g.twin.Origin)
 	wanted := toTwin.Dot(sides[side]) / toTwin.Norm()
 	g.sided = math.Abs(wanted) > 0.3 && math.Abs(g.excess) < 3*decisive
-	if g.swapped = g.sided && wanted > 0; g.swapped || !g.sided && g.excess < -decisive/4 {
+	swap := g.excess < -decisive/4
+	if g.sided {
+		swap = wanted > 0
+	} else if math.Abs(g.excess) <= decisive/4 && b.frame != pseudorange.Earth {
+		// In a tie, lead with the likelier: a room's origin is on its floor.
+		swap = g.twin.Origin.Norm() < 0.999*g.here.Origin.Norm()
+	}
+	if g.overruled = swap && g.sided; swap {
 		g.here, g.twin, g.excess = g.twin, g.here, -g.excess
 		best.point = g.here
 	}
@@ -104,8 +111,14 @@ func (g *geometry) widen(e *Estimate, at *point, u *uncertainty, level float64) 
 	moved = moved.Sub(across.Scale(2 * moved.Dot(across) / across.Dot(across)))
 	twin := g.place(g.twin.Origin.Add(moved), 0).Origin
 	e.Candidates = []geo.Vec{e.Position, twin}
+	ring := !e.widest().Bounded() // around a line of sensors
 	for i, offset := range at.Local(twin).Array() {
-		e.Axes[i].HalfWidth = max(e.Axes[i].HalfWidth, g.free[i]*math.Abs(offset)+linear[i].HalfWidth)
+		if ring && math.Abs(offset) > linear[i].HalfWidth {
+			offset = math.Inf(1)
+		}
+		if g.free[i] == 1 {
+			e.Axes[i].HalfWidth = max(e.Axes[i].HalfWidth, math.Abs(offset)+linear[i].HalfWidth)
+		}
 	}
 	e.BInterval.HalfWidth += math.Abs(g.twin.b - g.here.b)
 }

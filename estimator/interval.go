@@ -110,7 +110,7 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 // common start. Stopping at the first narrow interval would pick the moments
 // when they agree by chance.
 func (l *Localizer) trustInSpread() float64 {
-	const settled = 32 // steps a run
+	const settled = 4 // steps a run
 	if l.config.Until > 0 || l.survey.runs.steps < settled*len(l.survey.runs.all) {
 		return 1
 	}

@@ -20,6 +20,7 @@ type Localizer struct {
 	source      string
 	start, time pseudorange.Time
 	dated       bool
+	declared    pseudorange.Clock
 	errors      pseudorange.ErrorModel
 	earth       surroundings
 	precision   float32 // of the latest measurement that stated a σ
@@ -49,6 +50,11 @@ type surroundings struct {
 // New returns a localizer, or an error that says what is wrong with c.
 func New(c Config) (*Localizer, error) {
 	c.Confidence, c.Runs, c.Motion = cmp.Or(c.Confidence, 0.99), cmp.Or(c.Runs, 6), cmp.Or(c.Motion, MotionAuto)
+	if c.Paper != nil {
+		p := *c.Paper
+		p.Eta, p.Beta = cmp.Or(p.Eta, 0.5), cmp.Or(p.Beta, 0.505)
+		c.Paper = &p
+	}
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
@@ -64,7 +70,8 @@ func (l *Localizer) Restart() {
 		window: l.window[:0], windowSize: minWindow, sweep: 1, precision: 1,
 		watch: watch{moving: l.config.Motion == MotionMoving},
 	}
-	l.frame, l.clock = pseudorange.Space, cmp.Or(l.config.Clock, pseudorange.ClockNone)
+	l.clock = cmp.Or(l.config.Clock, pseudorange.ClockNone)
+	l.declared = l.clock
 	l.survey.runs.all = make([]run, l.config.Runs)
 	if l.config.Paper != nil {
 		l.paper = &paperMethod{Paper: *l.config.Paper}
@@ -114,7 +121,7 @@ func (l *Localizer) check(e *pseudorange.Epoch) error {
 	}
 	clock := l.clockOf(e)
 	switch {
-	case len(e.Measurements) == 0 || l.n > 0 && e.Frame == l.frame && clock == l.clock:
+	case len(e.Measurements) == 0 || l.n > 0 && e.Frame == l.frame && clock == l.declared:
 		return nil
 	case e.Frame > pseudorange.Earth || !knownClock(clock):
 		return fmt.Errorf("frame %d or clock %q is unknown", e.Frame, clock)
@@ -123,7 +130,7 @@ func (l *Localizer) check(e *pseudorange.Epoch) error {
 			e.Frame.Axes(), l.frame.Axes())
 	case l.n > 0:
 		return fmt.Errorf("measurements with clock %s cannot join earlier ones with clock %s; "+
-			"choose one with --clock, or give each kind a source of its own", clock, l.clock)
+			"choose one with --clock, or give each kind a source of its own", clock, l.declared)
 	case l.paper != nil && clock == pseudorange.ClockPerEpoch:
 		return errPaperClock
 	}
@@ -144,7 +151,7 @@ func (l *Localizer) clockOf(e *pseudorange.Epoch) pseudorange.Clock {
 func (l *Localizer) note(e *pseudorange.Epoch) {
 	if l.n == 0 {
 		l.model = newModel(e.Frame, l.clockOf(e), l.config.Height)
-		l.source, l.start, l.time = e.Source, e.Time, e.Time
+		l.source, l.start, l.time, l.declared = e.Source, e.Time, e.Time, l.clock
 	}
 	if e.Time < l.time {
 		l.faults.backwards = true

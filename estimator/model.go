@@ -125,12 +125,17 @@ func (m *model) linearise(rows []row, samples []sample, sensors []sensor, at *po
 }
 
 // weigh sets the weights of rows from their residuals, and returns the loss.
-// The scale is the σ of a row of weight 1.
-func weigh(rows []row, scale float64) (loss float64) {
+// The scale is the σ of a row of weight 1, and slack the variance of the point
+// that the residuals are taken at.
+func weigh(rows []row, scale, slack float64) (loss float64) {
 	perScale := 1 / scale
 	for i := range rows {
 		r := &rows[i]
-		w, cost := hampel(math.Abs(r.r) * r.root * perScale)
+		z := math.Abs(r.r) * r.root * perScale
+		if z > hampelFull && slack > 0 {
+			z /= math.Sqrt(1 + slack*square(r.root*perScale))
+		}
+		w, cost := hampel(z)
 		r.w = w * r.root * r.root
 		loss += cost
 	}

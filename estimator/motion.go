@@ -90,7 +90,8 @@ func (l *Localizer) tuneWatch(b *batch) {
 	dof := min(w.jitter.dof, memory)
 	rss := w.jitter.variance * float64(dof)
 	var e normal
-	first, count := 0, 0
+	var shared, fitted float64 // the squares that a new b explains, and a new θ and b
+	first, count, solved := 0, 0, 0
 	for from, to := range epochs(b.data) {
 		for i := from; i < to; i++ {
 			e.add(&b.rows[i].h, b.rows[i].r, b.rows[i].w)
@@ -98,12 +99,16 @@ func (l *Localizer) tuneWatch(b *batch) {
 		spare := e.n - b.clocks(b.data[first:to]) - int(b.free.dot(&b.free))
 		if count++; count >= l.sweep && spare > 0 {
 			inverse := e.info.inverse(&b.free)
-			rss += max(e.rss-inverse.form(&e.pull), 0)
-			dof += spare
-			e, first, count = normal{}, to, 0
+			gain := inverse.form(&e.pull)
+			rss, dof = rss+max(e.rss-gain, 0), dof+spare
+			shared, fitted = shared+square(e.pull[bAxis])/e.w, fitted+gain
+			e, first, count, solved = normal{}, to, 0, solved+1
 		}
 	}
 	w.jitter = jitter{rss / float64(max(dof, 1)), dof}
+	if solved >= settling && l.onlyClockChanges(shared/float64(solved), fitted/float64(solved)) {
+		l.releaseClock()
+	}
 	w.sigma = l.survey.scale
 	if dof > 0 {
 		// Few degrees of freedom may have made it too small.
@@ -132,7 +137,9 @@ func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
 	w.smoothed.scale(1 - smoothing)
 	w.smoothed.add(smoothing, &w.score)
 	w.score, w.epochs = vec{}, 0
-	triggered := l.survey.runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)*float64(l.sweep)
+	runs := &l.survey.runs
+	sweepWeight := runs.weight / float64(max(runs.steps, 1)) * float64(l.sweep)
+	triggered := runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)*sweepWeight
 
 	distance, explained := 0.0, false
 	if (triggered || w.suspect) && !l.faults.moved {
@@ -185,16 +192,20 @@ func (l *Localizer) look() (distance float64, explained bool) {
 	}
 	l.watch.seen, l.watch.known = now.point, true
 	b.spread(&old, true)
-	gain := (b.evaluate(&old, now.scale) - b.evaluate(&now.point, now.scale)) / sweeps
+	gain := -b.evaluate(&now.point, now.scale) / sweeps
+	gain += b.evaluate(&old, now.scale) / sweeps
 
+	weigh(b.rows, math.Inf(1), 0) // the old place's geometry, with no row rejected
 	all := sum(b.rows)
 	inverse := all.info.inverse(&b.free)
 	covariance := common(l.errors.Drift, l.errors.Floor, 0, 0)
 	covariance.add(square(now.scale)*sweeps, &inverse)
+	inverse = l.survey.total.info.inverse(&b.free)
+	covariance.add(square(now.scale), &inverse)
 	axes := b.free
 	axes[bAxis] = 0
 	metric := covariance.inverse(&axes)
-	shift := now.offset(&old)
+	shift := old.offset(&now.point)
 
 	margin := 1.1 * outlierCost
 	if b.heard <= b.unknowns() {

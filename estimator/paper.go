@@ -100,7 +100,7 @@ func (l *Localizer) dealToPaper(position geo.Vec, distance float64) {
 // around the sensors so far.
 func (l *Localizer) startPaper() {
 	p := l.paper
-	p.Eta, p.Beta, p.free = cmp.Or(p.Eta, 0.5), cmp.Or(p.Beta, 0.505), l.free
+	p.free = l.free
 	p.origin = l.place(geo.Vec{}, 0)
 	if l.frame == pseudorange.Earth {
 		p.origin = l.place(cmp.Or(l.earth.near, l.window[0].position), 0)

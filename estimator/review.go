@@ -53,7 +53,7 @@ func (l *Localizer) review() {
 	young := !s.started || s.n <= len(l.window)
 	s.geometry.examine(&summary, &best, l.config.Side)
 	l.faults.examine(&summary)
-	if elsewhere := s.geometry.sided && s.geometry.swapped ||
+	if elsewhere := s.geometry.overruled ||
 		summary.evaluate(&near.point, best.scale) > summary.evaluate(&best.point, best.scale)+decisive; elsewhere {
 		young = true
 	}
@@ -64,7 +64,7 @@ func (l *Localizer) review() {
 	if repeated {
 		s.scale = max(l.judge(&summary, &best, &at), b.least)
 	} else {
-		s.scale = b.spread(&at, young)
+		s.scale = b.spread(&at, false)
 	}
 	if young {
 		at, _ = b.descend(at, s.scale)
@@ -72,10 +72,13 @@ func (l *Localizer) review() {
 	} else {
 		b.take(latest(b.data, minWindow))
 		b.evaluate(&at, s.scale)
-		l.precondition(&s.total.info, s.runs.steps, &b)
+		l.precondition(&s.total, &b)
 	}
 	l.tuneWatch(&b)
 	s.reviewed, s.rejectedThen = s.n, s.rejected
+	if !s.started { // the clock model has changed
+		l.review()
+	}
 }
 
 // searched is how many samples a search looks at.
@@ -163,7 +166,7 @@ func (l *Localizer) measureSensors(b *batch, at *point) (noise float64) {
 		}
 	}
 	if len(typical) > 0 {
-		noise = median(typical)
+		noise = median(typical) * b.unshrink(0)
 	}
 
 	for k, count := range b.counts {

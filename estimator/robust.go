@@ -10,6 +10,10 @@ const (
 	hampelFlat = 3.5
 	hampelZero = 6.0
 
+	// hampelShare is the share of a Gaussian variance in the weighted squares,
+	// over the estimate's efficiency loss: 0.954/1.01.
+	hampelShare = 0.945
+
 	// outlierCost is the loss of a residual beyond hampelZero.
 	outlierCost = hampelFull * (hampelFlat + hampelZero - hampelFull)
 )

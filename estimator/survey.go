@@ -121,7 +121,11 @@ func (l *Localizer) feed(epoch []sample, x *vec) {
 		}
 		s.clocks += l.clocks(epoch)
 	}
-	weigh(rows, s.scale)
+	var slack float64
+	if l.stated {
+		slack = s.slack()
+	}
+	weigh(rows, s.scale, slack)
 
 	var e normal
 	for i := range rows {
@@ -140,6 +144,19 @@ func (l *Localizer) feed(epoch []sample, x *vec) {
 	}
 }
 
+// slack returns a rough variance of the position. Without it, measurements that
+// are far better than those so far would be taken for outliers.
+func (s *survey) slack() float64 {
+	if s.runs.weight == 0 {
+		return 0
+	}
+	variance := square(s.scale) * min(s.runs.inverse.trace(), 100) / s.runs.weight
+	if s.weight > 0 {
+		variance += (s.drift.Dot(s.drift) + s.floor.Dot(s.floor)) / (3 * square(s.weight))
+	}
+	return variance
+}
+
 // deal starts every run at a point and feeds each its share of a batch.
 func (l *Localizer) deal(b *batch, at point) {
 	s := &l.survey
@@ -148,31 +165,31 @@ func (l *Localizer) deal(b *batch, at point) {
 	for i := range l.sensors {
 		l.sensors[i].tally = tally{}
 	}
-	count := countEpochs(b.data)
-	s.runs.reset(count)
+	s.runs.reset(countEpochs(b.data))
 	all := sum(b.rows)
-	l.precondition(&all.info, count, b)
+	l.precondition(&all, b)
 	for from, to := range epochs(b.data) {
 		l.feed(b.data[from:to], &vec{})
 	}
 }
 
-// precondition sets M from the information in so many epochs.
+// precondition sets M to the information in a row of weight 1.
 //
 // Gauss-Newton leaves out the curvature Σw·r/ρ of the ranges. Where the source
 // is in the plane of the sensors that is all the curvature there is, and steps
 // out of the plane would be huge without it. The batch's rows supply it.
-func (l *Localizer) precondition(info *mat, count int, b *batch) {
-	var curvature, spread float64
+func (l *Localizer) precondition(all *normal, b *batch) {
+	var curvature, spread, weight float64
 	for i := range b.rows {
 		r := &b.rows[i]
 		c := r.w * r.r / (r.distance + math.Abs(r.r) + resolution)
 		curvature += c
 		spread += c * c
+		weight += r.w
 	}
 	var m mat
-	m.add(1/float64(max(count, 1)), info)
-	m.addRidge(math.Sqrt(curvature*curvature+spread) / 2 / float64(countEpochs(b.data)))
+	m.add(1/(all.w+1e-100), &all.info)
+	m.addRidge(math.Sqrt(curvature*curvature+spread) / 2 / (weight + 1e-100))
 	l.survey.runs.inverse = m.inverse(&l.free)
 }
 

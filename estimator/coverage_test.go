@@ -1,0 +1,71 @@
+package estimator_test
+
+import (
+	"testing"
+
+	"fix99/estimator"
+	"fix99/internal/sim"
+	"fix99/internal/study"
+)
+
+// These are quick versions of the experiments in docs/figures.md.
+
+func trials(t *testing.T, name string, c estimator.Config, count, n int) study.SceneResult {
+	t.Helper()
+	experiment := study.Coverage{Scenes: []sim.Scene{scene(t, name)}, Config: c, N: []int{n}}
+	results, err := experiment.Run(t.Context(), study.Trials{Count: count, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := results[0]; r.NoEstimate > 0 || r.Moved > 0.02 {
+		t.Errorf("%s: %v of the trials had no estimate, and %v saw movement", name, r.NoEstimate, r.Moved)
+	}
+	return results[0]
+}
+
+func meanCoverage(r study.SceneResult) (mean float64) {
+	for _, axis := range r.Axes {
+		mean += axis.Coverage / float64(len(r.Axes))
+	}
+	return mean
+}
+
+// A few hundred trials cannot tell 99% from 97%, but they can tell 80% from 73%
+// and from 87%. So this level shows intervals that are too wide as well.
+func TestIndependentNoiseIsCoveredAtTheStatedLevel(t *testing.T) {
+	for _, name := range []string{"paper", "off-centre", "outside", "polled", "per-epoch"} {
+		r := trials(t, name, estimator.Config{Confidence: 0.8, SensorBias: ptr(0)}, 200, 600)
+		if got := meanCoverage(r); got < 0.73 || got > 0.87 || r.RMSE > 1.15*r.BatchRMSE {
+			t.Errorf("%s: coverage %.3f at a level of 0.8; RMSE %.3g against least squares' %.3g", name, got, r.RMSE, r.BatchRMSE)
+		}
+	}
+}
+
+func TestMisbehavingSensorsAreCovered(t *testing.T) {
+	for _, name := range []string{"wild", "student", "bad-anchor", "biased", "correlated", "ceiling"} {
+		if got := meanCoverage(trials(t, name, estimator.Config{}, 100, 1000)); got < 0.97 {
+			t.Errorf("%s: coverage %.3f", name, got)
+		}
+	}
+}
+
+func TestOutliersCostLittleAccuracy(t *testing.T) {
+	for _, n := range []int{80, 800} {
+		clean := trials(t, "room", estimator.Config{}, 100, n)
+		if clean.RMSE > 1.05*clean.BatchRMSE {
+			t.Errorf("N = %d: RMSE %.3g against least squares' %.3g", n, clean.RMSE, clean.BatchRMSE)
+		}
+		for _, name := range []string{"wild", "bad-anchor"} {
+			if r := trials(t, name, estimator.Config{}, 100, n); r.RMSE > 1.4*clean.RMSE {
+				t.Errorf("%s, N = %d: RMSE %.3g against %.3g on clean data", name, n, r.RMSE, clean.RMSE)
+			}
+		}
+	}
+}
+
+func TestStoppingKeepsCoverage(t *testing.T) {
+	r := trials(t, "room", estimator.Config{SensorBias: ptr(0), Until: 0.08}, 200, 4000)
+	if got := meanCoverage(r); got < 0.98 || r.Stopped < 1 {
+		t.Errorf("coverage %.3f; %.2f of the trials stopped", got, r.Stopped)
+	}
+}

@@ -1,0 +1,147 @@
+package estimator_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/internal/sim"
+	"fix99/pseudorange"
+)
+
+// covers reports whether every axis holds a point of a local frame.
+func covers(e *estimator.Estimate, p geo.Vec) bool {
+	for i, miss := range e.Position.Sub(p).Array() {
+		if !(math.Abs(miss) <= e.Axes[i].HalfWidth+micrometre) {
+			return false
+		}
+	}
+	return true
+}
+
+// warning returns the message with a code, or nothing.
+func warning(s estimator.Snapshot, code estimator.WarningCode) string {
+	for _, w := range s.Warnings {
+		if w.Code == code {
+			return w.Message
+		}
+	}
+	return ""
+}
+
+func TestMirrorSolutionsAreBothGiven(t *testing.T) {
+	corridor := sim.Scene{
+		Frame: pseudorange.Plane, Source: geo.Vec{X: 7, Y: 3}, Noise: sim.Noise{Sigma: 0.05},
+		Anchors: []geo.Vec{{}, {X: 5}, {X: 10}, {X: 15}}, Period: 1e8,
+	}
+	cases := []struct {
+		name, remedy string
+		scene        sim.Scene
+		image        geo.Vec
+		sides        [2]estimator.Side // of the source and of its image
+	}{
+		{"ceiling", "--height", scene(t, "ceiling"), geo.Vec{X: 4.2, Y: 3.1, Z: 4.8}, [2]estimator.Side{"below", "above"}},
+		{"corridor", "--side +y", corridor, geo.Vec{X: 7, Y: -3}, [2]estimator.Side{"+y", "-y"}},
+	}
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			got := located(t, c.scene, estimator.Config{}, 500)
+			e := got.Estimate
+			if got.State != estimator.Ambiguous || !strings.Contains(warning(got, estimator.WarnMirror), c.remedy) {
+				t.Fatalf("state %s, warnings %v", got.State, got.Warnings)
+			}
+			for i, want := range []geo.Vec{c.scene.Source, c.image} {
+				if min(e.Candidates[0].Sub(want).Norm(), e.Candidates[1].Sub(want).Norm()) > 0.05 || !covers(e, want) {
+					t.Errorf("%v is not among %v ± %v", want, e.Candidates, e.Axes)
+				}
+				sided := located(t, c.scene, estimator.Config{Side: c.sides[i]}, 500)
+				if sided.State != estimator.Static || sided.Estimate.Position.Sub(want).Norm() > 0.05 {
+					t.Errorf("side %s: %s at %v", c.sides[i], sided.State, sided.Estimate.Position)
+				}
+			}
+			if e.Axes[0].HalfWidth > 0.5 {
+				t.Errorf("x is ±%v, though both candidates share it", e.Axes[0].HalfWidth)
+			}
+		})
+	}
+}
+
+func TestALateSensorResolvesTheMirror(t *testing.T) {
+	s := scene(t, "ceiling")
+	s.Source.Z = 5 // not the candidate that leads
+	l := localizer(t, estimator.Config{})
+	feed(t, l, play(s, 1, 200))
+	s.Anchors = append(s.Anchors, geo.Vec{X: 4, Y: 4})
+	if left := feed(t, l, play(s, 2, 400)[200:]); len(left) > 0 {
+		t.Errorf("taken for a movement")
+	}
+	if got := l.Snapshot(); got.State != estimator.Static || got.Estimate.Position.Sub(s.Source).Norm() > 0.1 {
+		t.Errorf("%s at %v, want %v", got.State, got.Estimate.Position, s.Source)
+	}
+}
+
+func TestAnAxisThatTheDataCannotFixIsUnbounded(t *testing.T) {
+	s := scene(t, "room")
+	s.Anchors = []geo.Vec{{Z: 3}, {X: 4, Z: 3}, {X: 8, Z: 3}, {X: 12, Z: 3}}
+	e := located(t, s, estimator.Config{}, 300).Estimate
+	if !covers(e, s.Source) || e.Axes[0].HalfWidth > 1.5 || e.Axes[1].Bounded() || e.Axes[2].Bounded() {
+		t.Errorf("%v ± %v, want x alone bounded", e.Position, e.Axes)
+	}
+}
+
+func TestWeakGeometryGivesWideIntervals(t *testing.T) {
+	cases := map[string]func(*sim.Scene){
+		"far outside":           func(s *sim.Scene) { s.Source = geo.Vec{X: 400, Y: 300, Z: 1} },
+		"far with a free b":     func(s *sim.Scene) { s.Source, s.Clock = geo.Vec{X: 90, Y: 40}, pseudorange.ClockConstant },
+		"far with epoch clocks": func(s *sim.Scene) { s.Source, s.Clock = geo.Vec{X: 400, Y: 40}, pseudorange.ClockPerEpoch },
+		"four sensors and a b":  func(s *sim.Scene) { s.Anchors, s.Clock = s.Anchors[2:6], pseudorange.ClockConstant },
+		"in the sensors' plane": func(s *sim.Scene) { s.Anchors, s.Source.Z = scene(t, "ceiling").Anchors, 3 },
+		"just below that plane": func(s *sim.Scene) { s.Anchors, s.Source.Z = scene(t, "ceiling").Anchors, 2.5 },
+	}
+	for name, vary := range cases {
+		t.Run(name, func(t *testing.T) {
+			s := scene(t, "biased")
+			vary(&s)
+			const trials = 100
+			var missed int
+			for seed := range uint64(trials) {
+				l := localizer(t, estimator.Config{})
+				feed(t, l, play(s, seed, 120))
+				if e := l.Snapshot().Estimate; !covers(e, s.Source) {
+					t.Logf("seed %d: %v ± %v", seed, e.Position, e.Axes)
+					missed++
+				}
+			}
+			if missed > 6 { // three axes at 99% miss 3
+				t.Errorf("some axis missed the source in %d of %d trials", missed, trials)
+			}
+		})
+	}
+}
+
+func TestAFixWithoutHeightBoundsEastAndNorthOnly(t *testing.T) {
+	l := localizer(t, estimator.Config{})
+	add := func(east float64, axes int) *estimator.Estimate {
+		site := geo.Tangent(geo.Geodetic{Lat: 52, Lon: 5, Height: 40})
+		fix := pseudorange.Earth.At(site.Global(geo.Vec{X: east}))
+		e := pseudorange.Epoch{Frame: pseudorange.Earth, Near: fix.Origin}
+		for i, far := range []geo.Vec{{X: 1e8}, {Y: 1e8}, {Z: 1e8}}[:axes] {
+			e.Measurements = append(e.Measurements,
+				pseudorange.Measurement{Sensor: e.Frame.Axes()[i], Position: fix.Global(far), Range: 1e8, Sigma: 2})
+		}
+		feed(t, l, []pseudorange.Epoch{e})
+		return l.Snapshot().Estimate
+	}
+	var e *estimator.Estimate
+	for i := range 50 {
+		e = add(float64(i%3), 2)
+	}
+	if h := geo.FromECEF(e.Position).Height; e.Axes[0].HalfWidth > 2 || e.Axes[2].Bounded() || math.Abs(h-40) > 0.01 {
+		t.Errorf("height %v ± %v", h, e.Axes)
+	}
+	if e = add(1, 3); !e.Axes[2].Bounded() {
+		t.Errorf("a fix with a height left it unbounded")
+	}
+}
