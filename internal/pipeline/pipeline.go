@@ -108,7 +108,7 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.board.status = p.reader.Status()
-	p.survey.skipped, p.survey.dropped = p.lost()
+	p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	closeErr := p.reader.Close()
 	if errors.Is(err, errRewind) {
 		return false, cmp.Or(closeErr, err)
@@ -165,7 +165,7 @@ const progressEvery = 256
 // count notes an event, and copies what others want to know of the reader.
 func (p *Pipeline) count() {
 	p.events++
-	p.survey.skipped, p.survey.dropped = p.lost()
+	p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	if p.resuming {
 		p.resuming = p.reader.Status().Resuming
 	}
@@ -251,11 +251,4 @@ func (p *Pipeline) Notify(problem string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.notice(problem, true)
-}
-
-func (p *Pipeline) lost() (skipped, dropped int64) {
-	for _, in := range p.reader.Status().Inputs {
-		skipped, dropped = skipped+in.Skipped, dropped+in.Dropped
-	}
-	return skipped, dropped
 }

@@ -33,6 +33,9 @@ func newBench(t *testing.T, c Config, live bool) *bench {
 		b.log = append(b.log, fmt.Sprintf("%s %s at %v, n %d", r.Source, kind, r.Elapsed, r.N))
 		return nil
 	}, func(string) {})
+	if live {
+		must(t, b.wait(ingest.TickEvery)) // the first tick starts the clock
+	}
 	return b
 }
 
@@ -98,7 +101,7 @@ func TestAutoThinsOutAfterAnHour(t *testing.T) {
 func TestStale(t *testing.T) {
 	b := newBench(t, Config{Every: time.Minute}, true)
 	b.epochs("fast", 0)
-	must(t, b.wait(3*time.Second))
+	must(t, b.wait(2900*time.Millisecond))
 	b.expect()
 	must(t, b.wait(61*time.Second))
 	b.expect("fast stale for 3s at 0s, n 1", "fast stale for 1m3s at 0s, n 1")
