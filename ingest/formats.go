@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"fix99/ingest/internal/dwm1001"
+	"fix99/ingest/internal/nmea"
 	"fix99/ingest/internal/table"
 	"fix99/ingest/internal/wire"
 	"fix99/replay"
@@ -13,6 +14,7 @@ import (
 
 // formats are tried in this order: those with the surest signs come first.
 var formats = []wire.Format{
+	nmea.Format,
 	dwm1001.Format,
 	table.Format,
 }

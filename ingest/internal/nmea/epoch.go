@@ -1,0 +1,76 @@
+package nmea
+
+import (
+	"math"
+
+	"fix99/ingest/internal/nmea/sentence"
+)
+
+// epoch gathers what the sentences of one time say.
+type epoch struct {
+	at     stamp
+	dating dating
+	types  uint8 // a bit for each type of sentence that stated it
+
+	fix    sentence.Fix     // the fullest statement of a position
+	placed bool             // fix has one
+	vouch  sentence.Quality // the first measured quality stated
+	veto   sentence.Quality // why a sentence says that it is no measurement
+
+	sealed bool
+	conditions
+}
+
+// conditions is what the sentences without a position say about a fix.
+type conditions struct {
+	solution
+	strength float64 // the mean of the signals in use, in dB-Hz; 0 if unknown
+	gst      sentence.Errors
+}
+
+// add takes in one sentence's statement.
+func (e *epoch) add(f *sentence.Fix, s *sentence.Sentence) {
+	e.types |= 1 << s.Type
+	if f.Quality != sentence.Unstated && !f.Quality.Measured() {
+		// One constellation's lack of a fix says nothing of the combined one.
+		if f.Quality != sentence.NoFix || constellation(s.Talker()) <= gps {
+			e.veto = max(e.veto, f.Quality)
+		}
+		return
+	}
+	if !hasPosition(f) {
+		return
+	}
+	if fuller := !e.placed || math.IsNaN(e.fix.Altitude) && s.Type <= sentence.GNS; fuller {
+		e.fix, e.placed = *f, true
+		if f.Quality.Measured() { // GGA and GNS tell RTK from differential
+			e.vouch = f.Quality
+		}
+	} else if !e.vouch.Measured() {
+		e.vouch = f.Quality
+	}
+}
+
+// hasPosition takes 0° N 0° E, to the last digit, for a receiver's blank.
+func hasPosition(f *sentence.Fix) bool { return !math.IsNaN(f.Lat) && (f.Lat != 0 || f.Lon != 0) }
+
+// quality returns that of the epoch as a whole. A doubt in any sentence prevails.
+func (e *epoch) quality() sentence.Quality {
+	switch {
+	case e.veto != sentence.Unstated:
+		return e.veto
+	case !e.placed:
+		return sentence.NoFix
+	}
+	return e.vouch
+}
+
+// unusable says why a position is not a measurement: as a cause to count, and
+// as the reason why a whole stream gave nothing.
+var unusable = [...]struct{ cause, reason string }{
+	sentence.Unstated:     {"fix of unknown quality", "the receiver's positions have no known fix quality; set it to send RMC as well"},
+	sentence.NoFix:        {"no fix", "the receiver never had a fix; give its antenna a clear view of the sky"},
+	sentence.DeadReckoned: {"dead-reckoned fix", "the receiver's positions are dead-reckoned, not measured; give its antenna a clear view of the sky"},
+	sentence.Manual:       {"manual fix", "the receiver's position was entered by hand or is held fixed, not measured; take it out of that mode"},
+	sentence.Simulated:    {"simulated fix", "the receiver's positions are simulated, not measured; take it out of its simulator or demo mode"},
+}

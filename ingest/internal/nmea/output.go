@@ -1,0 +1,94 @@
+package nmea
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"fix99/geo"
+	"fix99/ingest/internal/nmea/sentence"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+)
+
+// far is the distance in metres to the points from which a fix is ranged. A
+// kilometre aside bends such a range by 5 mm, and it still resolves 0.02 µm.
+const far = 1e8
+
+// output turns finished epochs into measurements.
+type output struct {
+	stream *wire.Stream
+	epoch  pseudorange.Epoch
+	ranges [3]pseudorange.Measurement
+
+	begun  bool    // a fix has been delivered
+	height float64 // the latest, to stand in for a missing one
+	datum  string  // if not WGS84
+	hold   hold
+}
+
+// fix delivers a measured position.
+func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
+	out, f := &o.epoch, &e.fix
+	o.setTime(e)
+	if !math.IsNaN(f.Separation) {
+		out.Geoid, out.HasGeoid = f.Separation, true
+	}
+	if !math.IsNaN(f.Altitude) {
+		o.height = f.Altitude + out.Geoid
+	}
+	axes := geo.Tangent(geo.Geodetic{Lat: f.Lat, Lon: f.Lon, Height: o.height})
+	sigma := e.sigma()
+	out.Errors = e.errors(sigma, o.hold.frozen(axes.Origin, &axes.Up, out.Time, sigma.X))
+
+	o.ranges = [...]pseudorange.Measurement{
+		{Sensor: "east", Position: axes.Origin.Add(axes.East.Scale(far)), Range: far, Sigma: sigma.X},
+		{Sensor: "north", Position: axes.Origin.Add(axes.North.Scale(far)), Range: far, Sigma: sigma.Y},
+		{Sensor: "up", Position: axes.Origin.Add(axes.Up.Scale(far)), Range: far, Sigma: sigma.Z},
+	}
+	out.Measurements = o.ranges[:]
+	if !e.measuresHeight() {
+		out.Measurements = o.ranges[:2]
+	} else if !out.HasGeoid {
+		out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
+		o.stream.Notice("the receiver gives no geoid separation, so its altitude is taken for the ellipsoidal height, and the interval of up widened to hold the difference")
+	}
+	out.Near, out.Datum = axes.Origin, cmp.Or(o.datum, "WGS84")
+	if e.vouch >= sentence.RTKFloat && o.datum == "" {
+		out.Datum = "that of the RTK base"
+	}
+	o.begun = true
+	o.deliver(sky)
+}
+
+// noFix delivers the sky alone, at the time of the latest fix.
+func (o *output) noFix(sky []pseudorange.Satellite) {
+	o.epoch.Measurements, o.epoch.Near = nil, geo.Vec{}
+	o.deliver(sky)
+}
+
+func (o *output) deliver(sky []pseudorange.Satellite) {
+	out := &o.epoch
+	out.Source, out.Frame, out.Clock, out.Sky = o.stream.Source, pseudorange.Earth, pseudorange.ClockNone, sky
+	o.stream.Epoch(out)
+}
+
+// setTime never lets a late date make time jump. Fixes without a time get that
+// of their arrival, or else a second each.
+func (o *output) setTime(e *epoch) {
+	out := &o.epoch
+	switch {
+	case e.at.step == 0 && o.stream.Live:
+		out.Time = o.stream.Now
+	case e.at.step == 0:
+		if o.begun {
+			out.Time = out.Time.Add(time.Second)
+		}
+	case e.dating.known && (!o.begun || out.Dated || e.dating.days == 0):
+		out.Time, out.Dated = e.at.count.Add(time.Duration(e.dating.days)*day), true
+	default:
+		if out.Time = e.at.count; e.dating.known {
+			o.stream.Notice("the first date came long after the first fix, so reports have no calendar time; set the receiver to send RMC with each fix")
+		}
+	}
+}
