@@ -98,17 +98,27 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	}
 }
 
-// pass reads the inputs once, and reports whether it came to their end.
-func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
-	err = p.reader.Run(ctx, ingest.Handler{
+// read runs the reader to its end.
+func (p *Pipeline) read(ctx context.Context) error {
+	direct := ingest.Handler{
 		Epoch:  func(e *pseudorange.Epoch) error { return p.onEpoch(ctx, e) },
 		Tick:   func(t ingest.Tick) error { return p.onTick(ctx, t) },
 		Notice: func(n ingest.Notice) { p.Notify(n.String()) },
-	})
+	}
+	if !p.relays() {
+		return p.reader.Run(ctx, direct)
+	}
+	r := newRelay(p)
+	err := p.reader.Run(ctx, r.wrap(direct))
+	return cmp.Or(r.close(), err)
+}
+
+// pass reads the inputs once, and reports whether it came to their end.
+func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
+	err = p.read(ctx)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.board.status = p.reader.Status()
-	p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	closeErr := p.reader.Close()
 	if errors.Is(err, errRewind) {
 		return false, cmp.Or(closeErr, err)
@@ -116,6 +126,8 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	ended = err == nil && ctx.Err() == nil
 	if _, stopped := errors.AsType[stop](err); stopped {
 		err = nil
+	} else {
+		p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	}
 	p.resuming, p.reported = false, 0
 	p.player.end(ended)

@@ -42,7 +42,7 @@ func newRig(t *testing.T, c Config) *rig {
 	return r
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -116,6 +116,16 @@ func TestSeekingAltersNothing(t *testing.T) {
 	r.quit()
 	if !reflect.DeepEqual(r.reports, straight) {
 		t.Errorf("seeking wrote %d reports that differ from the %d of a straight run", len(r.reports), len(straight))
+	}
+}
+
+func TestRelayAltersNothing(t *testing.T) {
+	for _, c := range []Config{{}, {Duration: 40 * time.Second}, {RestartEvery: 7 * time.Second}} {
+		relayed := headless(t, c)
+		c.Speed = new(1e9) // pacing takes the direct way
+		if direct := headless(t, c); !reflect.DeepEqual(relayed, direct) {
+			t.Errorf("%d relayed reports differ from %d direct ones", len(relayed), len(direct))
+		}
 	}
 }
 
