@@ -46,8 +46,8 @@ func (p *Pipeline) Frame(source string) tui.Frame {
 	}
 	if len(s.tracks) == 0 {
 		f.Snapshot = s.emptyReport().Snapshot
-		if !s.live {
-			f.Snapshot.Waiting = "reading the input"
+		if len(s.sky) == 0 {
+			f.Snapshot.Waiting = "" // the inputs' health says more
 		}
 		return f
 	}

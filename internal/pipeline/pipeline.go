@@ -146,7 +146,7 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.paced() {
+	if p.paced() && len(e.Measurements) > 0 {
 		at := p.survey.now
 		if p.mode != ingest.Recorded {
 			at = p.player.place(e)

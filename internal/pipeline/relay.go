@@ -87,7 +87,7 @@ func (r *relay) add(e *pseudorange.Epoch) error {
 	c := &b.epochs[len(b.epochs)-1]
 	c.Measurements, c.Sky = b.measurements[m:], b.sky[s:]
 	c.skipped, c.dropped = r.p.reader.Lost()
-	if len(b.measurements) >= batchSize {
+	if max(len(b.measurements), len(b.sky), len(b.epochs)) >= batchSize {
 		r.send()
 	}
 	return r.err

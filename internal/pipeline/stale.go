@@ -2,11 +2,13 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"time"
 
 	"fix99/estimator"
 	"fix99/ingest"
 	"fix99/internal/report"
+	"fix99/pseudorange"
 )
 
 const (
@@ -30,6 +32,7 @@ type arrival struct {
 	// These serve until the first source is heard.
 	bytes int64
 	input liveness
+	sky   []pseudorange.Satellite
 }
 
 // at returns what the clock reads after a tick.
@@ -129,7 +132,10 @@ func (s *survey) emptyReport() *report.Report {
 		State: estimator.Acquiring, Confidence: s.config.Estimator.Confidence,
 		Waiting: "data has arrived, but no measurement",
 	})
-	if s.bytes == 0 {
+	switch {
+	case len(s.sky) > 0:
+		r.Frame, r.Sky, r.Waiting = pseudorange.Earth, s.sky, fmt.Sprintf("no fix yet; satellites in view: %d", len(s.sky))
+	case s.bytes == 0:
 		r.Waiting = "no data has arrived"
 	}
 	if s.input.overdue(s.now) {

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"fix99/estimator"
@@ -65,6 +66,9 @@ type track struct {
 
 // add takes in an epoch.
 func (s *survey) add(e *pseudorange.Epoch) error {
+	if len(e.Measurements) == 0 {
+		return s.addSky(e)
+	}
 	if over := s.overrun(e); over >= 0 {
 		if len(s.tracks) == 1 || over >= disorder {
 			return stopDuration
@@ -107,6 +111,17 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		return s.publish(t, new(t.localizer.Snapshot()), false)
 	}
 	return nil
+}
+
+// addSky takes in what a receiver without a fix has in view. Such an epoch has
+// no usable time and is no sign of life, so it begins no track.
+func (s *survey) addSky(e *pseudorange.Epoch) (err error) {
+	if t := s.byName[e.Source]; t != nil {
+		_, err = t.localizer.Add(e)
+	} else {
+		s.sky = slices.Clone(e.Sky)
+	}
+	return err
 }
 
 // overrun returns how far an epoch of a file lies past the run's duration. It

@@ -120,6 +120,21 @@ func TestStale(t *testing.T) {
 	}
 }
 
+func TestAReceiverWithoutAFixIsNotASource(t *testing.T) {
+	b := newBench(t, Config{Every: time.Hour}, true)
+	sky := pseudorange.Epoch{Frame: pseudorange.Earth, Sky: []pseudorange.Satellite{{Name: "G07"}}}
+	must(t, b.add(&sky))
+	if r := b.emptyReport(); len(b.tracks) > 0 || len(r.Sky) != 1 {
+		t.Errorf("%d tracks, and the sky %v", len(b.tracks), r.Sky)
+	}
+	b.epochs("", 1.7e9)
+	for range 4 {
+		must(t, b.wait(time.Second))
+		must(t, b.add(&sky))
+	}
+	b.expect(" stale for 3s at 0s, n 1")
+}
+
 func TestDurationLeavesOutDowntime(t *testing.T) {
 	b := newBench(t, Config{Duration: time.Minute}, true)
 	must(t, b.wait(30*time.Second))

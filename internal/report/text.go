@@ -41,6 +41,8 @@ func writeSummary(out *bytes.Buffer, r *Report) {
 	note := func(name, text string) { fmt.Fprintf(out, "  %-7s %s\n", name, Printable(text)) }
 	if r.Dated {
 		note("time", r.calendar(r.Start)+" to "+r.calendar(r.Time))
+	} else if span := r.Time.Sub(r.Start); span != r.Elapsed {
+		note("elapsed", duration(r.Elapsed-span)+" to "+duration(r.Elapsed))
 	}
 	if r.Estimate == nil {
 		note("waiting", r.Waiting)

@@ -88,7 +88,7 @@ func (s Source) draw(c draw.Canvas) error {
 		title.Title.Text = report.Printable(r.Source) + ": " + title.Title.Text
 	}
 	title.Title.TextStyle.Font.Size = 16
-	title.Draw(c)
+	title.Draw(draw.Crop(c, 0, 0, 0, -margin/2))
 
 	c = draw.Crop(c, margin, -margin, margin, -heading)
 	const planShare = 0.4
