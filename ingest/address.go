@@ -80,8 +80,10 @@ func (r *Reader) addPort(path string) error {
 	return r.addLink(l, nil)
 }
 
+const stdinName = "stdin"
+
 func (r *Reader) addStdin() error {
-	const name = "stdin"
+	const name = stdinName
 	if r.mode == Piped {
 		return usagef("%s is given twice", name)
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,6 +26,7 @@ type engine struct {
 	inputs  []*input // of all sessions
 	named   map[string]*input
 	current []*input // of the latest session, as events number them
+	links   int      // how many of those are live
 
 	merger    merger
 	assembler assembler
@@ -110,26 +112,24 @@ func (e *engine) begin(data []byte) {
 	}
 	e.run.Settings = or(e.given, s.Settings)
 	for _, in := range e.current {
-		if in.kind != fileKind {
+		// A file that is given again goes on where it stopped.
+		if again := slices.ContainsFunc(s.Inputs, func(d declared) bool { return d.Name == in.Name }); !again {
+			in.abandon()
+		} else if in.kind != fileKind || in.Name == stdinName {
 			in.each((*stream).gap)
 		}
 	}
-	e.current, e.merger.files, e.rated = nil, nil, e.now
-	links := 0
+	e.merger.drain(&e.assembler)
+	e.current, e.rated, e.links = nil, e.now, 0
 	for _, d := range s.Inputs {
 		in := e.declare(d)
+		in.Health, in.Detail = Waiting, ""
 		e.current = append(e.current, in)
 		if in.kind.live() {
-			links++
-		}
-		if in.kind != fileKind {
-			in.Health, in.Detail = Waiting, ""
-		} else if in.Health != Ended {
+			e.links++
+		} else if in.kind == fileKind && !slices.Contains(e.merger.files, in) {
 			e.merger.files = append(e.merger.files, in)
 		}
-	}
-	for _, in := range e.current {
-		in.amongLinks = links > 1 && in.kind.live()
 	}
 }
 
@@ -149,10 +149,14 @@ func (e *engine) tick() {
 			in.Rate, in.rated, e.rated = float64(in.Measurements-in.rated)/period.Seconds(), in.Measurements, e.now
 		}
 	}
+	allDown := links > 0 && down == links
+	if allDown {
+		e.assembler.flush()
+	}
 	e.assembler.expire()
 	e.shown = e.progress
 	if e.handler.Tick != nil && e.err == nil {
-		e.err = e.handler.Tick(Tick{Now: time.Unix(0, e.now).UTC(), Down: links > 0 && down == links, Replayed: e.replayed})
+		e.err = e.handler.Tick(Tick{Now: time.Unix(0, e.now).UTC(), Down: allDown, Replayed: e.replayed})
 	}
 }
 
@@ -181,10 +185,7 @@ func (e *engine) finish() error {
 	var idle []*input
 	measured := false
 	for _, in := range e.inputs {
-		if in.Health != Ended {
-			in.each((*stream).gap)
-			in.close()
-		}
+		in.abandon()
 		if in.Measurements > 0 {
 			measured = true
 		} else {

@@ -158,8 +158,9 @@ func (r *Reader) readFiles(ctx context.Context) error {
 	var total, done float64
 	for i, f := range r.files {
 		index[e.current[i]] = i
-		if f.given == nil {
-			f.offset = e.current[i].Bytes // what a resumed recording already has
+		if n := e.current[i].Bytes; n > 0 && f.given == nil {
+			f.offset = n
+			e.notify(f.name, 0, fmt.Sprintf("the recording has its first %d bytes; going on from there", n))
 		}
 		total += float64(f.size)
 	}

@@ -15,11 +15,10 @@ import (
 type input struct {
 	*engine
 	InputStatus
-	kind       kind
-	modified   int64
-	amongLinks bool // there are other live inputs
-	aid        bool // its format only serves other inputs
-	complete   bool // it was read to its end
+	kind     kind
+	modified int64
+	aid      bool // its format only serves other inputs
+	complete bool // it was read to its end
 
 	streams   list.List // the one most recently heard comes last
 	origins   map[string]*list.Element
@@ -71,7 +70,7 @@ func (in *input) admit(origin string) *list.Element {
 	s.wire = wire.Stream{Sink: in, Run: &in.run, Input: in.Name, Live: in.kind.live(), Datagrams: in.kind == datagramKind}
 	if host != in.firstHost {
 		s.wire.Source = host
-	} else if in.amongLinks {
+	} else if in.links > 1 && in.kind.live() {
 		s.wire.Source = in.Name
 	}
 	in.origins[origin] = in.streams.PushBack(s)
@@ -116,6 +115,12 @@ func (in *input) end(reason string) {
 	if in.Format == "" && in.reason != nil && in.Bytes > 0 {
 		in.fail(fmt.Errorf("%s: %s", in.Name, printable(in.reason.Error())))
 	}
+}
+
+// abandon ends an input at whatever point it has reached.
+func (in *input) abandon() {
+	in.each((*stream).gap)
+	in.close()
 }
 
 func (in *input) close() {

@@ -114,22 +114,27 @@ func (k kind) linger() time.Duration {
 }
 
 func (s *stream) tick() {
-	if s.idle || time.Duration(s.input.now-s.heard) < s.input.kind.linger() {
+	if s.idle || s.input.Health != Down && time.Duration(s.input.now-s.heard) < s.input.kind.linger() {
 		return
 	}
 	s.idle = true
-	switch {
-	case s.decoder != nil || len(s.head) > 0 && s.detect(false):
-		if s.decoder != nil {
-			s.decoder.Idle()
-		}
-	case s.wire.Live && len(s.head) > 0 && s.input.Format == "":
+	if s.decoding() {
+		s.decoder.Idle()
+	} else if s.wire.Live && len(s.head) > 0 && s.input.Format == "" {
 		s.input.Notice(s.unknown().Error())
 	}
 }
 
+// decoding reports whether there is a decoder, after another look at the head.
+func (s *stream) decoding() bool {
+	if len(s.head) > 0 {
+		s.detect(false)
+	}
+	return s.decoder != nil
+}
+
 func (s *stream) gap() {
-	if s.decoder != nil || len(s.head) > 0 && s.detect(false) && s.decoder != nil {
+	if s.decoding() {
 		s.decoder.Gap()
 	}
 }

@@ -89,7 +89,7 @@ func (k *clock) number(c *column, cell []byte, n *numbers) (wire.Seconds, *fault
 		if f != nil {
 			return wire.Seconds{}, f
 		}
-		k.guessUnit(c, v*1e9)
+		k.guessUnit(c, v*1e9, cell)
 	}
 	s, f := n.seconds(c, cell, k.shift)
 	if k.serial {
@@ -104,7 +104,7 @@ func (k *clock) number(c *column, cell []byte, n *numbers) (wire.Seconds, *fault
 }
 
 // guessUnit recognises, by its size, a first time v that cannot be in seconds.
-func (k *clock) guessUnit(c *column, v float64) {
+func (k *clock) guessUnit(c *column, v float64, cell []byte) {
 	k.shift, k.serial = 0, false
 	if c.unit.dimension != unstated {
 		return
@@ -115,9 +115,12 @@ func (k *clock) guessUnit(c *column, v float64) {
 			k.notice(fmt.Sprintf("column %q is read as Unix time in %s", c.heading, name))
 		}
 	}
-	if v > 36526 && v < 73051 && strings.Contains(strings.ToLower(c.heading), "date") {
+	switch days := v > 36526 && v < 55153; { // from 2000 to 2050
+	case days && strings.Contains(strings.ToLower(c.heading), "date"):
 		k.serial = true
 		k.notice(fmt.Sprintf("column %q is read as a spreadsheet's count of days", c.heading))
+	case days && len(cell) > len("46027.422916"):
+		k.notice(fmt.Sprintf(`column %q is read as seconds; if it is a spreadsheet's count of days, name it "date"`, c.heading))
 	}
 }
 

@@ -205,7 +205,7 @@ func readHeader(line []byte, build func([]string) *layout) *layout {
 	line = bytes.TrimLeft(bytes.TrimPrefix(line, []byte("\ufeff")), "#%/ ")
 	for _, separator := range []byte(separators) {
 		cells, _ := s.split(line, separator)
-		if len(cells) < 2 || len(cells) > maxColumns {
+		if len(cells) < 2 || len(cells) > maxColumns || bytes.HasSuffix(cells[0], []byte{':'}) {
 			continue
 		}
 		l := build(headings(cells, separator))

@@ -39,7 +39,9 @@ func (n *numbers) learn(l *layout, cells [][]byte) {
 		cell := cells[c.index]
 		i := bytes.LastIndexAny(cell, ".,")
 		if i >= 0 && !doubtful(cell) && bytes.IndexByte(cell, cell[i]) == i && bytes.IndexByte(cell, ':') < 0 {
-			n.point, n.comma = n.point || cell[i] == '.', n.comma || cell[i] == ','
+			// Time stamps often keep their point among decimal commas.
+			n.point = n.point || cell[i] == '.' && (c.role != timeCol || l.separator == ',')
+			n.comma = n.comma || cell[i] == ','
 		}
 	})
 }
@@ -130,6 +132,7 @@ func (n *numbers) tidy(c *column, cell []byte) ([]byte, unit, *fault) {
 		}
 		text = []byte(strings.TrimSpace(s))
 	}
+	text = frontSign(text)
 
 	mark := byte('.')
 	last := bytes.LastIndexAny(text, ".,")
@@ -140,9 +143,9 @@ func (n *numbers) tidy(c *column, cell []byte) ([]byte, unit, *fault) {
 			mark = 0 // it recurs, so it groups thousands
 		}
 	case text[last] == '.' && n.plainly():
-	case text[last] == ',' && !n.point && (n.comma || n.semicolons):
+	case text[last] == ',' && (n.comma || n.semicolons && !n.point):
 		mark = ','
-	case text[last] == ',' && n.point && !n.comma && !n.semicolons:
+	case text[last] == ',' && n.point && !n.semicolons:
 	default:
 		return nil, u, faultf(ambiguousNumber,
 			"%s %s is ambiguous: its mark may be decimal or separate thousands; save numbers with a decimal point and no separator",
@@ -152,6 +155,17 @@ func (n *numbers) tidy(c *column, cell []byte) ([]byte, unit, *fault) {
 		return nil, u, notNumber(c, cell)
 	}
 	return n.plain, u, nil
+}
+
+// frontSign rewrites the negative numbers of ledgers, (1.5) and 1.5-.
+func frontSign(text []byte) []byte {
+	switch last := len(text) - 1; {
+	case last > 1 && text[0] == '(' && text[last] == ')':
+		return append([]byte{'-'}, text[1:last]...)
+	case last > 0 && text[last] == '-':
+		return append([]byte{'-'}, text[:last]...)
+	}
+	return text
 }
 
 // ungroup copies text to n.plain with a point for mark and no thousands separators.

@@ -76,7 +76,7 @@ func hint(head []byte, s *wire.Stream) string {
 		switch l := readHeader(line, d.newLayout); {
 		case isObject(line) && d.object.parse(line):
 			return fmt.Sprint(d.objectLayout().problem)
-		case isObject(line):
+		case isObject(line) || string(trim(line)) == "[":
 			return "JSON needs one whole object to a line"
 		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
 			return l.problem.Error()
@@ -180,7 +180,7 @@ func (d *decoder) line(line []byte) {
 	case len(line) == 0 || d.failure != nil:
 	case isObject(line):
 		d.objectRow(line)
-	case l == nil || (line[0] < '0' && isComment(line)):
+	case l == nil || line[0] < '0' && isComment(line):
 		if !d.adopt(line) && l == nil && d.rows > 0 && !isEmpty(line) && !isComment(line) {
 			d.skip(notObject)
 		}
@@ -222,7 +222,7 @@ func (d *decoder) delimitedRow(l *layout, line []byte) {
 		}
 	}
 	switch {
-	case isEmpty(line) || d.adopt(line) || d.narrowest == 0 && l.readUnits(cells):
+	case isEmpty(line) || isComment(line) || d.adopt(line) || d.narrowest == 0 && l.readUnits(cells):
 	case l.problem == nil:
 		d.skip(f)
 	case bytes.ContainsAny(line, "0123456789") && len(cells) >= l.width:
@@ -268,8 +268,8 @@ func (d *decoder) adopt(line []byte) bool {
 const learnRows = 100
 
 func (d *decoder) read(l *layout, cells [][]byte) *fault {
-	if !d.numbers.point && (d.rows < learnRows || !d.numbers.comma && l.separator != ',') {
-		d.numbers.learn(l, cells)
+	if n := &d.numbers; d.rows < learnRows || !n.point && !n.comma && l.separator != ',' {
+		n.learn(l, cells)
 	}
 	if f := d.common(l, cells); f != nil {
 		return f

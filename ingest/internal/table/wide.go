@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"fix99/geo"
@@ -38,6 +39,7 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 	if wide == nil {
 		return nil
 	}
+	slices.SortStableFunc(wide, func(a, b wideColumn) int { return cmp.Compare(a.name, b.name) })
 	l := readColumns(others)
 	l.wide, l.unused, l.known = wide, unused, l.known+len(wide)
 	for i, heading := range headings {
