@@ -24,6 +24,23 @@ type board struct {
 	wanted   bool // the screen has seen this status
 	events   []tui.Event
 	nextLine int
+
+	taken int64 // measurements let in, on all passes
+	meter meter
+}
+
+// meter gives the rate of a count by the wall clock, over a second or so.
+type meter struct {
+	since time.Time
+	count int64
+	rate  float64
+}
+
+func (m *meter) read(count int64) float64 {
+	if period := time.Since(m.since); period >= time.Second {
+		*m = meter{time.Now(), count, float64(count-m.count) / period.Seconds()}
+	}
+	return m.rate
 }
 
 func (b *board) log(text string, problem bool) {
@@ -93,7 +110,15 @@ var healths = map[ingest.Health]tui.Health{
 
 func (p *Pipeline) inputs() []tui.Input {
 	inputs := make([]tui.Input, len(p.board.status.Inputs))
+	var decoded int64
+	for _, in := range p.board.status.Inputs {
+		decoded += in.Measurements
+	}
+	played := p.board.meter.read(p.board.taken)
 	for i, in := range p.board.status.Inputs {
+		if p.mode != ingest.Live && decoded > 0 { // files are decoded ahead of the play
+			in.Rate = played * float64(in.Measurements) / float64(decoded)
+		}
 		inputs[i] = tui.Input{
 			Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
 			Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,

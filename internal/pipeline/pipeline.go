@@ -156,6 +156,7 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		}
 	}
 	p.count()
+	p.board.taken += int64(len(e.Measurements))
 	return cmp.Or(p.failure, p.survey.add(e))
 }
 

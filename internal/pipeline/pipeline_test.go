@@ -157,6 +157,17 @@ func TestRestartKey(t *testing.T) {
 	}
 }
 
+func TestRestartAfterASeekBackIsReported(t *testing.T) {
+	r := paused(t)
+	r.seek(math.MaxInt64)
+	r.seek(10 * time.Second)
+	r.Send(tui.Command{Action: tui.Restart})
+	r.quit()
+	if last := r.reports[len(r.reports)-1]; !last.Final || last.N != 808 {
+		t.Errorf("the last report has %d measurements", last.N)
+	}
+}
+
 func TestQuittingAfterASeekBackWritesAFinalReport(t *testing.T) {
 	r := paused(t)
 	r.seek(20 * time.Second)

@@ -200,6 +200,7 @@ func (p *Pipeline) restartSource(name string) {
 		p.board.log("nothing to restart: no estimate is open", false)
 		return
 	}
+	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
 	if p.survey.restart(t) == nil { // else p.failure ends the run at its next event
 		t.history, t.result = new(tui.History), nil
 		p.board.log(label(name)+"restarted", false)

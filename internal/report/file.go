@@ -18,7 +18,7 @@ type File struct {
 }
 
 // OpenFile opens a log to add to it. A GeoJSON file, being one document, is
-// replaced.
+// replaced, but not before there is a report to put in it.
 func OpenFile(path string, format Format) (*File, error) {
 	f := &File{path: path, format: format}
 	if err := f.open(); err != nil {
@@ -28,16 +28,16 @@ func OpenFile(path string, format Format) (*File, error) {
 }
 
 func (f *File) open() error {
-	flags := os.O_WRONLY | os.O_CREATE | os.O_APPEND
-	if layouts[f.format].tail != "" {
-		flags = os.O_WRONLY | os.O_CREATE | os.O_TRUNC
+	flags := os.O_WRONLY | os.O_CREATE
+	if f.format != GeoJSON {
+		flags |= os.O_APPEND
 	}
 	file, err := os.OpenFile(f.path, flags, 0o666)
 	if err != nil {
 		return fmt.Errorf("cannot write reports: %w", err)
 	}
 	f.file, f.writer = file, NewWriter(file, f.format)
-	if torn(f.path) {
+	if f.format != GeoJSON && torn(f.path) {
 		_, err = file.WriteString("\n")
 	}
 	return err
@@ -63,13 +63,29 @@ func torn(path string) bool {
 func (f *File) Write(r *Report) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.format == CSV {
+	switch {
+	case f.format == CSV:
 		// The header belongs at the top, and logrotate may empty a file in place.
-		if info, err := f.file.Stat(); err == nil && info.Mode().IsRegular() {
-			f.writer.begun = info.Size() > 0
+		if size, regular := f.size(); regular {
+			f.writer.begun = size > 0
+		}
+	case f.format == GeoJSON && !f.writer.begun:
+		if size, _ := f.size(); size > 0 {
+			if err := f.file.Truncate(0); err != nil {
+				return err
+			}
 		}
 	}
 	return f.writer.Write(r)
+}
+
+// size returns the size of a regular file; a pipe or a device has none.
+func (f *File) size() (size int64, regular bool) {
+	info, err := f.file.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return 0, false
+	}
+	return info.Size(), true
 }
 
 // Reopen starts a new file if the present one has been moved away. On failure,

@@ -226,6 +226,21 @@ func TestFileClosesATornLine(t *testing.T) {
 	}
 }
 
+func TestGeoJSONFileIsReplacedByItsFirstReport(t *testing.T) {
+	path, old, r := filepath.Join(t.TempDir(), "map"), strings.Repeat("old", 1e4), onEarth(geo.Geodetic{})
+	must(t, os.WriteFile(path, []byte(old), 0o600))
+	f, err := OpenFile(path, GeoJSON)
+	must(t, err)
+	if got, _ := os.ReadFile(path); string(got) != old {
+		t.Error("a run that may yet fail has changed the file")
+	}
+	must(t, f.Write(r))
+	must(t, f.Close())
+	if got, _ := os.ReadFile(path); string(got) != render(t, GeoJSON, r) {
+		t.Errorf("the file holds %s", got)
+	}
+}
+
 func BenchmarkJSON(b *testing.B) {
 	var out strings.Builder
 	w, r := NewWriter(&out, JSONL), sample()
