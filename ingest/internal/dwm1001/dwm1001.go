@@ -110,7 +110,11 @@ func (d *decoder) place() {
 	e.Frame = anchors.Frame
 	kept := e.Measurements[:0]
 	for _, m := range e.Measurements {
-		if _, at, ok := anchors.Find(m.Sensor); ok {
+		_, at, ok := anchors.Find(m.Sensor)
+		if !ok {
+			_, at, ok = anchors.Find("DW" + m.Sensor) // as the kit's app calls it
+		}
+		if ok {
 			m.Position = at
 		} else if e.Frame != pseudorange.Space {
 			d.Stream.Skip(d.Number, "unknown anchor", fmt.Sprintf("anchor %q has no position; add it to %s", m.Sensor, anchors.File))

@@ -23,7 +23,7 @@ type Lines struct {
 	discard bool // the rest of this line is not wanted
 	afterCR bool
 	ends    bool // the sender ends its lines, so one without an end may go on
-	splits  bool // the sender has been seen to cut a line in two
+	splits  bool // and it has been seen to cut one in two
 }
 
 // Split takes the next bytes.
@@ -88,9 +88,9 @@ func (l *Lines) resume(p []byte) {
 		l.Flush()
 	case len(l.tail) == 0 || len(p) == 0:
 	case l.Whole(append(l.tail, p...)):
-		l.splits = true
+		l.splits = l.ends
 	case l.Whole(l.tail):
-		l.ends = false
+		l.ends, l.splits = false, false
 		l.Flush()
 	case l.Whole(p):
 		l.Flush()
