@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"fix99/ingest/internal/demux"
 	"fix99/ingest/internal/dwm1001"
-	"fix99/ingest/internal/nmea"
+	"fix99/ingest/internal/rinex"
 	"fix99/ingest/internal/table"
 	"fix99/ingest/internal/wire"
 	"fix99/replay"
@@ -14,7 +15,10 @@ import (
 
 // formats are tried in this order: those with the surest signs come first.
 var formats = []wire.Format{
-	nmea.Format,
+	rinex.Observation,
+	rinex.Navigation,
+	demux.Ephemerides,
+	demux.Format,
 	dwm1001.Format,
 	table.Format,
 }

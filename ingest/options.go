@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"net/netip"
 
 	"fix99/ingest/internal/table"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
+	"fix99/pseudorange/gnss"
 )
 
 // Options sets up a [Reader]. The zero value is the default in every field.
@@ -48,12 +48,14 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
 	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask}
-	var err error
+	_, err := gnss.ParseSystems(o.Systems)
 	switch {
+	case err != nil:
+		err = usagef("--systems: %v", err)
 	case !(o.WaveSpeed >= 0 && o.WaveSpeed <= 2*pseudorange.SpeedOfLight):
 		err = usagef("wave speed %v is not a speed in metres a second; sound in air has about 343", o.WaveSpeed)
-	case o.ElevationMask != nil && !(math.Abs(*o.ElevationMask) <= 90):
-		err = usagef("elevation mask %v is not an elevation in degrees", *o.ElevationMask)
+	case o.ElevationMask != nil && !(*o.ElevationMask >= 0 && *o.ElevationMask < 90):
+		err = usagef("elevation mask %v is not from 0 to below 90 degrees", *o.ElevationMask)
 	case o.Resume && o.Record == "":
 		err = usagef("--resume needs --record FILE")
 	case o.Anchors != "":

@@ -1,6 +1,10 @@
 package gnss
 
-import "time"
+import (
+	"fmt"
+	"math"
+	"time"
+)
 
 // Ephemeris is a satellite's broadcast orbit and clock: from GPS or QZSS LNAV,
 // Galileo I/NAV or F/NAV, or BeiDou D1 or D2. Units are metres, seconds and
@@ -33,6 +37,84 @@ type Ephemeris struct {
 	Omega0, OmegaDot             float64 // of the ascending node, Ω
 	I0, IDot                     float64
 	Cuc, Cus, Crc, Crs, Cic, Cis float64
+}
+
+// terms lists the ephemeris's numbers, in the order of termLimits.
+func (e *Ephemeris) terms() []float64 {
+	return []float64{
+		e.Af0, e.Af1, e.Af2, e.GroupDelay[0], e.GroupDelay[1], e.M0, e.DeltaN, e.Omega, e.Omega0, e.OmegaDot,
+		e.I0, e.IDot, e.Cuc, e.Cus, e.Crc, e.Crs, e.Cic, e.Cis, e.Accuracy, float64(e.Health), seconds(e.Toc, e.Toe),
+	}
+}
+
+// termLimits bounds the terms, a little beyond what any system's message can
+// carry (GPS tables 20-I and 20-III, Galileo 5.1, BeiDou 5.2.4).
+var termLimits = []struct {
+	name string
+	size float64
+}{
+	{"af0", 0.07}, {"af1", 2e-8}, {"af2", 1e-14}, {"group delay", 2e-7}, {"group delay", 2e-7},
+	{"M0", 7}, {"Delta n", 2e-8}, {"omega", 7}, {"OMEGA0", 7}, {"OMEGA DOT", 4e-6}, {"i0", 4}, {"IDOT", 4e-9},
+	{"Cuc", 7e-5}, {"Cus", 7e-5}, {"Crc", 2100}, {"Crs", 2100}, {"Cic", 7e-5}, {"Cis", 7e-5},
+	{"accuracy", math.MaxFloat64}, {"health", 1 << 16}, {"toc less toe", 302400},
+}
+
+// check says why an ephemeris cannot be that of a navigation satellite.
+func (e *Ephemeris) check() error {
+	switch {
+	case e.Satellite.slot() < 0:
+		return fmt.Errorf("%q is no satellite of GPS, Galileo, BeiDou or QZSS", e.Satellite)
+	case !(e.SqrtA > 4500 && e.SqrtA < 7000 && e.E >= 0 && e.E < 0.5):
+		return fmt.Errorf("%v: sqrt(A) %g with eccentricity %g is no navigation satellite's orbit", e.Satellite, e.SqrtA, e.E)
+	}
+	for i, v := range e.terms() {
+		if limit := termLimits[i]; !(math.Abs(v) <= limit.size) {
+			return fmt.Errorf("%v: %s %g is out of range", e.Satellite, limit.name, v)
+		}
+	}
+	return nil
+}
+
+// healthy reports whether the satellite vouches for its signals (GPS
+// 20.3.3.3.1.4, Galileo 5.1.9.3, BeiDou 5.2.4.6).
+func (e *Ephemeris) healthy() bool {
+	// A QZSS satellite sends L1 C/A or L1 C/B, and flags the other (QZSS 4.1.2.3).
+	const noCB, noCA = 1, 16
+	spare := e.Satellite.System == QZSS && (e.Health == noCB || e.Health == noCA)
+	return (e.Health == 0 || spare) && e.Accuracy >= 0 && e.Accuracy <= 4096
+}
+
+// longestAge bounds every validity.
+const longestAge = 4 * time.Hour
+
+// validity returns for how long before and after Toe the ephemeris may be used.
+// GPS and QZSS fit an interval about Toe (GPS 20.3.4.4), and Galileo one that
+// begins there. BeiDou states none, and renews its own each hour.
+func (e *Ephemeris) validity() (before, after time.Duration) {
+	const grace = time.Minute // for a Toe moved off the hour, and the signal's flight
+	half := 2 * time.Hour
+	switch e.Satellite.System {
+	case Galileo:
+		return 30 * time.Minute, longestAge
+	case QZSS:
+		half = time.Hour
+	}
+	half = min(max(half, e.Fit/2)+grace, longestAge)
+	return half, half
+}
+
+// supersedes reports whether e is to be preferred at time t to another with
+// about the same Toe. The later upload is the better prediction, but a change
+// of health holds only from when it was sent.
+func (e *Ephemeris) supersedes(other *Ephemeris, t Time) bool {
+	switch {
+	case e.Sent == other.Sent || e.Sent == 0 || other.Sent == 0:
+		return other.healthy() && !e.healthy()
+	case e.healthy() != other.healthy() && max(e.Sent, other.Sent) > t:
+		return e.Sent < other.Sent
+	default:
+		return e.Sent > other.Sent
+	}
 }
 
 // URA returns the nominal accuracy in metres for an index of GPS, QZSS or

@@ -1,22 +1,146 @@
 package gnss
 
-// Klobuchar holds a system's broadcast ionosphere terms, in seconds and
-// semicircles as they are sent.
-type Klobuchar struct {
-	System      System // GPS, QZSS or BeiDou
-	Time        Time   // about when they were sent
-	Alpha, Beta [4]float64
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+)
+
+// Navigation holds broadcast navigation data. The zero value is empty. What it
+// answers does not depend on the order in which it was filled.
+type Navigation struct {
+	ephemerides [slots][]*Ephemeris       // by Toe
+	ionosphere  [len(systems)][]Klobuchar // by Time
+	count       int
+	latest      Time
 }
 
-// Navigation holds broadcast navigation data. The zero value is empty.
-type Navigation struct{ latest Time }
+// Limits on what is held: about a month's worth of all systems.
+const (
+	maxEphemerides = 400_000
+	maxIonospheres = 4096
+)
 
 // Add keeps a copy of an ephemeris, unless it has it already. The error says
-// why an ephemeris cannot be right.
-func (n *Navigation) Add(e *Ephemeris) error { n.latest = max(n.latest, e.Toe); return nil }
+// why an ephemeris cannot be right, or that there is no room for it.
+func (n *Navigation) Add(e *Ephemeris) error {
+	if err := e.check(); err != nil {
+		return err
+	}
+	list := &n.ephemerides[e.Satellite.slot()]
+	i := firstFrom(*list, e.Toe)
+	for _, held := range (*list)[i:] {
+		if held.Toe != e.Toe {
+			break
+		}
+		same := *held
+		if same.Sent = e.Sent; same == *e {
+			held.Sent = min(cmp.Or(held.Sent, e.Sent), cmp.Or(e.Sent, held.Sent))
+			return nil
+		}
+		if slices.Compare(held.terms(), e.terms()) < 0 {
+			i++
+		}
+	}
+	const maxVersions = 32
+	if versions := firstFrom(*list, e.Toe+1) - firstFrom(*list, e.Toe); versions == maxVersions {
+		return fmt.Errorf("%v already has %d different ephemerides for %v", e.Satellite, versions, e.Toe)
+	}
+	if n.count == maxEphemerides {
+		return fmt.Errorf("there are more than %d ephemerides; give fewer days at a time", maxEphemerides)
+	}
+	*list = slices.Insert(*list, i, new(*e))
+	n.count++
+	n.latest = max(n.latest, e.Toe)
+	return nil
+}
+
+// firstFrom returns the index of the first ephemeris whose Toe is t or later.
+func firstFrom(list []*Ephemeris, t Time) int {
+	i, _ := slices.BinarySearchFunc(list, t, func(e *Ephemeris, t Time) int { return cmp.Compare(e.Toe, t) })
+	return i
+}
 
 // AddIonosphere keeps ionosphere terms, if they are plausible and new.
-func (n *Navigation) AddIonosphere(k Klobuchar) {}
+func (n *Navigation) AddIonosphere(k Klobuchar) {
+	if !k.plausible() {
+		return
+	}
+	list := &n.ionosphere[k.System.index()]
+	i, found := slices.BinarySearchFunc(*list, k, func(a, b Klobuchar) int {
+		return cmp.Or(cmp.Compare(a.Time, b.Time), slices.Compare(a.Alpha[:], b.Alpha[:]), slices.Compare(a.Beta[:], b.Beta[:]))
+	})
+	if found || i > 0 && (*list)[i-1].Alpha == k.Alpha && (*list)[i-1].Beta == k.Beta {
+		return
+	}
+	if *list = slices.Insert(*list, i, k); len(*list) > maxIonospheres {
+		*list = slices.Delete(*list, 0, 1)
+	}
+}
 
 // Latest returns the latest reference time of any ephemeris, or 0.
 func (n *Navigation) Latest() Time { return n.latest }
+
+// Forget drops the ephemerides from before t, as an endless stream requires.
+func (n *Navigation) Forget(t Time) {
+	for i, list := range n.ephemerides {
+		old := firstFrom(list, t)
+		n.ephemerides[i], n.count = slices.Delete(list, 0, old), n.count-old
+	}
+}
+
+// Ephemeris returns the one that describes a satellite best at time t, healthy
+// or not, or nil if none is valid then. The caller must not change it.
+func (n *Navigation) Ephemeris(s Satellite, t Time) *Ephemeris { return n.choose(s, t, false) }
+
+// choose is [Navigation.Ephemeris] with a liking for or against F/NAV.
+func (n *Navigation) choose(s Satellite, t Time, fnav bool) (best *Ephemeris) {
+	const (
+		otherMessage = 30 * time.Minute // the age that the wrong Galileo message is worth
+		upload       = 5 * time.Minute  // a new upload's Toe is moved by less (GPS 20.3.4.5)
+	)
+	if s.slot() < 0 {
+		return nil
+	}
+	list := n.ephemerides[s.slot()]
+	least := time.Duration(math.MaxInt64)
+	for _, e := range list[firstFrom(list, t.Add(-longestAge)):] {
+		age := t.Sub(e.Toe)
+		if -age > longestAge || -age > least+upload && best != nil {
+			break
+		}
+		before, after := e.validity()
+		if age < -before || age > after {
+			continue
+		}
+		cost := age
+		if age < 0 {
+			cost = -age * (after / before)
+		}
+		if e.FNAV != fnav {
+			cost += otherMessage
+		}
+		better := cost < least
+		if best != nil && e.FNAV == best.FNAV && e.Toe.Sub(best.Toe) < upload {
+			better = e.supersedes(best, t)
+		}
+		if better {
+			best, least = e, cost
+		}
+	}
+	return best
+}
+
+// klobuchar returns the ionosphere terms in force at time t. Those of GPS are
+// fitted to the whole Earth and come first.
+func (n *Navigation) klobuchar(t Time) *Klobuchar {
+	for _, list := range n.ionosphere {
+		if len(list) > 0 {
+			i, _ := slices.BinarySearchFunc(list, t+1, func(k Klobuchar, t Time) int { return cmp.Compare(k.Time, t) })
+			return &list[max(i-1, 0)]
+		}
+	}
+	return &averageIonosphere
+}

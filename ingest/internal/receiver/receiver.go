@@ -3,6 +3,8 @@
 package receiver
 
 import (
+	"time"
+
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
 )
@@ -11,15 +13,58 @@ import (
 func Navigation(s *wire.Stream) *gnss.Navigation { return wire.Shared[gnss.Navigation](s.Run) }
 
 // Receiver turns one stream's observations into epochs on its sink.
-type Receiver struct{ stream *wire.Stream }
+type Receiver struct {
+	stream         *wire.Stream
+	source, remedy string
+	corrector      *gnss.Corrector
+	pruned         gnss.Time // when old ephemerides were last dropped
+	account        account
+}
 
 // New returns the receiver of a stream, whose epochs bear the name source. The
 // remedy says how to come by ephemerides in this format, as a clause such as
-// "enable UBX-RXM-SFRBX".
-func New(s *wire.Stream, source, remedy string) *Receiver { return &Receiver{stream: s} }
+// "enable UBX-RXM-SFRBX". It is empty if only a navigation file can give them.
+func New(s *wire.Stream, source, remedy string) *Receiver {
+	return &Receiver{stream: s, source: source, remedy: remedy}
+}
+
+// Rename makes later observations those of another source.
+func (r *Receiver) Rename(source string) {
+	if source != r.source {
+		r.source, r.corrector = source, nil
+	}
+}
 
 // Observe corrects one epoch and emits it. It keeps no reference to o.
-func (r *Receiver) Observe(o *gnss.Observations) {}
+func (r *Receiver) Observe(o *gnss.Observations) {
+	if r.corrector == nil {
+		systems, _ := gnss.ParseSystems(r.stream.Systems) // checked when the run was opened
+		r.corrector = gnss.NewCorrector(Navigation(r.stream), gnss.Options{Systems: systems, ElevationMask: r.stream.ElevationMask})
+	}
+	epoch, omitted := r.corrector.Correct(o)
+	epoch.Source = r.source
+	r.account.add(o.Time, epoch, omitted, r.stream)
+	if r.stream.Live {
+		r.tend(o.Time, len(epoch.Measurements) > 0)
+	}
+	r.stream.Epoch(epoch)
+}
+
+// tend does for a link what a file leaves to its end.
+func (r *Receiver) tend(now gnss.Time, measured bool) {
+	const (
+		kept     = 24 * time.Hour
+		patience = 90 * time.Second // the satellites repeat their ephemerides twice in it
+	)
+	if measured && now.Sub(r.pruned).Abs() > time.Hour {
+		r.pruned = now
+		Navigation(r.stream).Forget(now.Add(-kept))
+	}
+	if a := &r.account; a.measured == 0 && !a.explained && now.Sub(a.first) > patience {
+		a.explained = true
+		r.stream.Notice(r.why())
+	}
+}
 
 // End says why the observations gave no measurement, or returns nil.
-func (r *Receiver) End() error { return nil }
+func (r *Receiver) End() error { return r.conclude() }

@@ -1,0 +1,170 @@
+// Package rinex decodes RINEX 2, 3 and 4 observation and navigation files, and
+// observation files in Hatanaka's Compact RINEX 1 and 3.
+//
+// Files may follow one another in a stream. Damage costs the record that it is
+// in; in Compact RINEX, which stores differences, it costs all that depends on it.
+package rinex
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+
+	"fix99/ingest/internal/receiver"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange/gnss"
+)
+
+// The formats. Navigation also claims the kinds of RINEX that are of no use, so
+// that a whole folder can be given.
+var (
+	Observation = wire.Format{Name: "RINEX", New: open, Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) == 'O' }}
+	Navigation  = wire.Format{Name: "RINEX", New: open, Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) != 0 }, Aid: true}
+)
+
+// The labels with which a file begins.
+const (
+	versionLabel = "RINEX VERSION / TYPE"
+	compactLabel = "CRINEX VERS   / TYPE"
+)
+
+// kindOf returns the type letter of the file that begins in head, or 0.
+func kindOf(head []byte) byte {
+	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		switch {
+		case labelled(line, compactLabel):
+			return 'O'
+		case labelled(line, versionLabel):
+			return upper(line[20])
+		}
+	}
+	return 0
+}
+
+// body reads the records that follow a header.
+type body interface {
+	line(text []byte)
+	// end drops the record that is open, for the given reason.
+	end(why string)
+}
+
+type decoder struct {
+	wire.Lines
+	receiver *receiver.Receiver
+	observe  func(*gnss.Observations)
+
+	header header
+	body   body // nil while in the header
+	last   bool // the line in hand ends the input and has no line end
+	epochs int
+	err    error
+}
+
+func open(s *wire.Stream) wire.Decoder {
+	d := &decoder{receiver: receiver.New(s, s.Source, "")}
+	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: func([]byte) bool { return false }}
+	d.observe = d.receiver.Observe
+	return d
+}
+
+// Write is part of [wire.Decoder].
+func (d *decoder) Write(p []byte) error {
+	d.Split(p)
+	return d.err
+}
+
+// Name is part of [wire.Namer].
+func (d *decoder) Name() string { return d.header.name }
+
+func (d *decoder) line(text []byte) {
+	h := &d.header
+	switch {
+	case d.err != nil:
+	case labelled(text, compactLabel), labelled(text, versionLabel):
+		d.close("another file begins")
+		if h.version != 0 {
+			*h = header{}
+		}
+		d.err = d.at(h.begin(text))
+	case d.body != nil:
+		d.body.line(text)
+	case h.version == 0:
+	case labelled(text, "END OF HEADER"):
+		d.err = d.at(d.start())
+	default:
+		d.err = d.at(h.read(text))
+	}
+}
+
+// at names the line in an error.
+func (d *decoder) at(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("line %d: %w", d.Number, err)
+}
+
+// start ends the header.
+func (d *decoder) start() error {
+	switch h := &d.header; {
+	case h.kind != 'O':
+		d.body = newNavigation(d)
+	case len(h.columns) == 0:
+		return errors.New("the header lists no types of observation")
+	case h.compact:
+		d.body = &compact{epochs: epochs{decoder: d}}
+	default:
+		d.body = &plain{epochs: epochs{decoder: d}}
+	}
+	return d.header.checkColumns()
+}
+
+func (d *decoder) close(why string) {
+	if d.body != nil {
+		d.body.end(why)
+		d.body = nil
+	}
+}
+
+// Gap is part of [wire.Decoder].
+func (d *decoder) Gap() {
+	d.Lines.Gap()
+	if d.body != nil {
+		d.body.end("the input breaks off")
+	}
+}
+
+// End is part of [wire.Decoder].
+func (d *decoder) End() error {
+	d.last = true
+	d.Flush()
+	headless := d.body == nil
+	d.close("the file ends")
+	switch h := &d.header; {
+	case d.err != nil:
+		return d.err
+	case d.epochs > 0:
+		return d.receiver.End()
+	case headless:
+		return errors.New("the file ends before END OF HEADER")
+	case h.kind == 'O':
+		return errors.New("it has a header but no complete epoch")
+	case h.system() != 0:
+		return errors.New("it holds ephemerides only; give an observation file as well")
+	default:
+		return fmt.Errorf("RINEX of type %q holds neither observations nor ephemerides", h.kind)
+	}
+}
+
+// skip counts a damaged record at the line in hand.
+func (d *decoder) skip(cause, format string, args ...any) {
+	d.Stream.Skip(d.Number, cause, fmt.Sprintf(format, args...))
+}
+
+// emit passes on an epoch under the name of its marker.
+func (d *decoder) emit(o *gnss.Observations) {
+	d.epochs++
+	d.receiver.Rename(cmp.Or(d.header.marker, d.Stream.Source))
+	d.observe(o)
+}

@@ -1,0 +1,154 @@
+package gnss
+
+import "strings"
+
+// code is a set of signals on one band that share a ranging code, and so their
+// delays in satellite and receiver. The modes are in order of preference.
+type code struct {
+	band  byte
+	modes string
+}
+
+// maxCodes is the most codes that a family has.
+const maxCodes = 5
+
+// combination is a way to form a range: from one code, or from two so that the
+// ionosphere cancels.
+type combination struct {
+	first, second int // indices of codes; second is none for one frequency
+	// bias is the error in metres from delays between these codes and those that
+	// the broadcast clock and group delay describe.
+	bias float64
+}
+
+const none = -1
+
+// family is the satellites of which a receiver measures with one clock.
+type family struct {
+	system  System
+	codes   []code
+	pairs   []combination // in order of preference
+	singles []combination
+	orbit   float64 // the usual error of the broadcast orbit and clock, in metres
+}
+
+// The families. A receiver delays the signals of BeiDou's second and third
+// generation by amounts that differ by metres, so they are two.
+//
+// The GPS clock is that of the P(Y) codes. C/A differs from P(Y) by about 0.35 m
+// from satellite to satellite, which LNAV does not tell, and the combination
+// with L2 multiplies that by 2.5.
+var families = [...]family{
+	{
+		system:  GPS,
+		codes:   []code{{'1', "C"}, {'1', "WPY"}, {'2', "WPYD"}, {'2', "LXSC"}, {'5', "QXI"}},
+		pairs:   []combination{{1, 2, 0}, {0, 2, 0.7}, {0, 3, 0.7}, {0, 4, 1.2}},
+		singles: []combination{{0, none, 0.35}, {1, none, 0.15}},
+		orbit:   0.55,
+	},
+	{
+		system:  Galileo,
+		codes:   []code{{'1', "CXB"}, {'7', "QXI"}, {'5', "QXI"}},
+		pairs:   []combination{{0, 2, 0}, {0, 1, 0}},
+		singles: []combination{{0, none, 0.15}},
+		orbit:   0.3,
+	},
+	{
+		system:  BeiDou,
+		codes:   []code{{'2', "IXQ"}, {'6', "IXQ"}},
+		pairs:   []combination{{0, 1, 0.7}},
+		singles: []combination{{0, none, 0.3}},
+		orbit:   0.6,
+	},
+	{
+		system:  BeiDou,
+		codes:   []code{{'2', "IXQ"}, {'6', "IXQ"}, {'7', "IXQ"}},
+		pairs:   []combination{{0, 2, 0.7}, {0, 1, 1}},
+		singles: []combination{{0, none, 0.5}},
+		orbit:   1.2,
+	},
+	{
+		system:  QZSS,
+		codes:   []code{{'1', "CE"}, {'2', "LXS"}, {'5', "QXI"}},
+		pairs:   []combination{{0, 1, 0.3}, {0, 2, 0.7}},
+		singles: []combination{{0, none, 0.3}},
+		orbit:   0.8,
+	},
+}
+
+// family returns the index of a supported satellite's family.
+func (s Satellite) family() int {
+	const lastOfBeiDou2 = 18
+	if s.System == QZSS || s.System == BeiDou && s.Number <= lastOfBeiDou2 {
+		return s.System.index() + 1
+	}
+	return s.System.index()
+}
+
+// find returns the code to which a signal belongs, and its rank there, from 1.
+// The rank is 0 if the signal is of no use.
+func (f *family) find(s Signal) (index, rank int) {
+	for i, c := range f.codes {
+		if c.band == s.Band {
+			if at := strings.IndexByte(c.modes, s.Mode); at >= 0 {
+				return i, at + 1
+			}
+		}
+	}
+	return 0, 0
+}
+
+// prefer returns the first combination that enough satellites offer, or nil.
+// The one in use is kept for longer, as a change ends the smoothing.
+func prefer(choices []combination, current *combination, tracks []*track, least int) *combination {
+	var counts [maxCodes]int
+	most := max(least, 1)
+	for i := range choices {
+		for _, t := range tracks {
+			if t.offers(&choices[i]) {
+				counts[i]++
+			}
+		}
+		most = max(most, counts[i])
+	}
+	for i := range choices {
+		share := 0.8
+		if &choices[i] == current {
+			share = 0.6
+		}
+		if float64(counts[i]) >= share*float64(most) {
+			return &choices[i]
+		}
+	}
+	return nil
+}
+
+// ionosphereFree returns the weight k in (1 + k)·first − k·second, by which the
+// ionosphere's delay cancels (GPS 20.3.3.3.3.3).
+func ionosphereFree(first, second float64) float64 { return 1 / (square(first/second) - 1) }
+
+// groupDelay returns how many seconds later than its clock says a satellite
+// sends the code of a band.
+func (e *Ephemeris) groupDelay(band byte) float64 {
+	system := e.Satellite.System
+	gamma := dispersion(system.Frequency(band))
+	switch {
+	case system == Galileo: // 5.1.5
+		e5a, e5b := e.GroupDelay[0], e.GroupDelay[1]
+		if e.FNAV {
+			e5b = e5a // which F/NAV lacks, and which is within a nanosecond
+		}
+		if band == '5' {
+			return e5b + (gamma-1)*e5a
+		}
+		return gamma * e5b
+	case system != BeiDou: // GPS 20.3.3.3.3.2
+		return gamma * e.GroupDelay[0]
+	case band == '2': // BeiDou 5.2.4.10: the clock is that of B3I
+		return e.GroupDelay[0]
+	case band == '7':
+		return e.GroupDelay[1]
+	default:
+		return 0
+	}
+}

@@ -1,0 +1,313 @@
+package gnss
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Options sets up a [Corrector]. The zero value is the default in every field.
+type Options struct {
+	Systems       []System // those to use; all that are supported
+	ElevationMask *float64 // in degrees; [DefaultMask]
+}
+
+// DefaultMask is the elevation in degrees below which satellites are left out.
+const DefaultMask = 10
+
+// Datum names the reference frame of broadcast orbits. Those of all four systems
+// agree with the ITRF, at the date of observation, to centimetres.
+const Datum = "WGS 84 (ITRF at the date of observation)"
+
+// Omission is a satellite that was observed but gave no measurement.
+type Omission struct {
+	Satellite Satellite
+	Reason    Reason
+}
+
+// Reason is why a satellite gave no measurement.
+type Reason string
+
+// The reasons.
+const (
+	Unsupported  Reason = "not supported"
+	Deselected   Reason = "not selected"
+	Repeated     Reason = "epoch repeated"
+	NoEphemeris  Reason = "no ephemeris"
+	Unhealthy    Reason = "satellite unhealthy"
+	NoCode       Reason = "no usable code"
+	BelowMask    Reason = "below the elevation mask"
+	TooFew       Reason = "too few satellites"
+	Inconsistent Reason = "ranges fit no position"
+)
+
+// Corrector turns one receiver's observations into epochs. It is not safe for
+// concurrent use.
+type Corrector struct {
+	nav     *Navigation
+	systems []System
+	mask    float64 // radians
+
+	tracks   [slots]*track
+	pairs    [len(families)]*combination // in use
+	singles  [len(families)]*combination
+	count    int // of epochs
+	time     Time
+	interval float64 // between the latest two, in seconds
+	near     geo.Vec
+
+	// The epoch in hand.
+	site      site
+	seen      []*track // by family
+	ranged    []*track // those that give a measurement
+	trusted   []*track
+	surprises []float64
+	epoch     pseudorange.Epoch
+	omitted   []Omission
+}
+
+// NewCorrector returns a corrector that draws on nav, which may go on growing.
+func NewCorrector(nav *Navigation, o Options) *Corrector {
+	c := &Corrector{nav: nav, systems: slices.Clone(o.Systems), mask: DefaultMask * degree, interval: 1}
+	if len(c.systems) == 0 {
+		c.systems = systems[:]
+	}
+	if o.ElevationMask != nil {
+		c.mask = *o.ElevationMask * degree
+	}
+	return c
+}
+
+// Correct takes the receiver's next observations. It returns their epoch, which
+// has no measurements unless they fix a position, and the satellites that it
+// left out. Both are valid until the next call.
+func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
+	if dt := seconds(o.Time, c.time); dt > 0 && dt <= longestGap {
+		c.interval = dt
+	}
+	c.count, c.time, c.omitted = c.count+1, o.Time, c.omitted[:0]
+	c.epoch = pseudorange.Epoch{
+		Time: o.Time.UTC(), Dated: true, Frame: pseudorange.Earth, Clock: pseudorange.ClockPerEpoch, Datum: Datum,
+		Measurements: c.epoch.Measurements[:0], Sky: c.epoch.Sky[:0],
+	}
+	c.gather(o)
+	c.combine()
+	c.smooth()
+	c.locate()
+	c.measure()
+	c.draw()
+	return &c.epoch, c.omitted
+}
+
+func (c *Corrector) omit(s Satellite, why Reason) { c.omitted = append(c.omitted, Omission{s, why}) }
+
+// gather sorts the observations into their satellites' tracks.
+func (c *Corrector) gather(o *Observations) {
+	c.seen = c.seen[:0]
+	var t *track
+	for i := range o.Signals {
+		signal := &o.Signals[i]
+		if i == 0 || signal.Satellite != o.Signals[i-1].Satellite {
+			t = c.open(signal.Satellite)
+		}
+		if t != nil {
+			t.take(signal)
+		}
+	}
+	slices.SortFunc(c.seen, func(a, b *track) int {
+		return cmp.Or(a.family-b.family, int(a.satellite.Number)-int(b.satellite.Number))
+	})
+}
+
+// open returns a satellite's track in this epoch, or nil if it is to have none.
+func (c *Corrector) open(s Satellite) *track {
+	slot, why := s.slot(), Repeated
+	switch {
+	case slot < 0:
+		why = Unsupported
+	case !slices.Contains(c.systems, s.System):
+		why = Deselected
+	default:
+		if c.tracks[slot] == nil {
+			c.tracks[slot] = &track{satellite: s, name: s.String(), family: s.family(), elevation: math.NaN()}
+		}
+		t := c.tracks[slot]
+		if t.epoch == c.count {
+			return t
+		}
+		if t.epoch == 0 || t.time != c.time {
+			if math.Abs(seconds(c.time, t.time)) > longestGap {
+				t.elevation = math.NaN()
+			}
+			t.epoch, t.time, t.readings, t.strength = c.count, c.time, [maxCodes]reading{}, 0
+			c.seen = append(c.seen, t)
+			return t
+		}
+	}
+	if !slices.ContainsFunc(c.omitted, func(o Omission) bool { return o.Satellite == s }) {
+		c.omit(s, why)
+	}
+	return nil
+}
+
+// combine chooses each family's signals. A receiver delays each signal by an
+// amount of its own, so satellites share a clock only if they use the same.
+func (c *Corrector) combine() {
+	for rest := c.seen; len(rest) > 0; {
+		f, n := rest[0].family, 1
+		for n < len(rest) && rest[n].family == f {
+			n++
+		}
+		c.singles[f] = prefer(families[f].singles, c.singles[f], rest[:n], 0)
+		c.pairs[f] = prefer(families[f].pairs, c.pairs[f], rest[:n], (n+1)/2)
+		for _, t := range rest[:n] {
+			variance := t.codeVariance()
+			t.single.now, t.dual.now = t.sample(c.singles[f], variance), t.sample(c.pairs[f], variance)
+		}
+		rest = rest[n:]
+	}
+}
+
+// smooth updates every smoother. What all codes have gained on their phases is a
+// step of the receiver's clock, often a millisecond, and breaks no arc.
+func (c *Corrector) smooth() {
+	c.surprises = c.surprises[:0]
+	for _, t := range c.seen {
+		if t.single.continues(c.time) {
+			c.surprises = append(c.surprises, t.single.surprise())
+		}
+	}
+	var step float64
+	if n := len(c.surprises); n > 0 {
+		slices.Sort(c.surprises)
+		step = (c.surprises[n/2] + c.surprises[(n-1)/2]) / 2
+	}
+	if math.Abs(step) < 1 {
+		step = 0
+	}
+	for _, t := range c.seen {
+		t.single.offset += step
+		t.dual.offset += step
+		t.single.update(c.time, c.interval, singleMemory)
+		t.dual.update(c.time, c.interval, dualMemory)
+	}
+}
+
+// locate finds the satellites, and lists those that can give a range.
+func (c *Corrector) locate() {
+	c.ranged = c.ranged[:0]
+	for _, t := range c.seen {
+		pair := c.pairs[t.family]
+		t.combination = nil
+		t.ephemeris = c.nav.choose(t.satellite, c.time, t.satellite.System == Galileo && t.offers(pair) && t.band(pair.second) == '5')
+		if t.ephemeris == nil {
+			c.omit(t.satellite, NoEphemeris)
+			continue
+		}
+		t.locate(c.time)
+		switch {
+		case !t.ephemeris.healthy():
+			c.omit(t.satellite, Unhealthy)
+		case !t.offers(pair) && !t.offers(c.singles[t.family]):
+			c.omit(t.satellite, NoCode)
+		default:
+			c.ranged = append(c.ranged, t)
+		}
+	}
+}
+
+// assign gives each range its combination and clock, and returns by how many the
+// ranges outnumber the unknowns. It uses two frequencies if dual or if it must.
+func (c *Corrector) assign(dual bool) (spare int) {
+	var used [maxGroups]bool
+	spare = len(c.ranged) - 3
+	for _, t := range c.ranged {
+		t.combination, t.group = c.pairs[t.family], uint8(2*t.family)
+		if single := c.singles[t.family]; !t.offers(t.combination) || !dual && t.offers(single) {
+			t.combination, t.group = single, t.group+1
+		}
+		if !used[t.group] {
+			used[t.group] = true
+			spare--
+		}
+	}
+	return spare
+}
+
+// drop leaves out the ranges for which unwanted is true.
+func (c *Corrector) drop(why Reason, unwanted func(*track) bool) {
+	c.ranged = slices.DeleteFunc(c.ranged, func(t *track) bool {
+		if unwanted(t) {
+			t.combination = nil
+			c.omit(t.satellite, why)
+		}
+		return t.combination == nil
+	})
+}
+
+// measure fills in the epoch's measurements.
+func (c *Corrector) measure() {
+	all := func(*track) bool { return true }
+	// Where satellites are few, a second clock costs more than it gains.
+	spare := c.assign(true)
+	if spare < 2 {
+		spare = c.assign(c.assign(false) <= spare)
+	}
+	if spare < 0 {
+		c.drop(TooFew, all)
+		return
+	}
+	if !c.place(c.time) {
+		c.drop(Inconsistent, all)
+		return
+	}
+	c.drop(BelowMask, func(t *track) bool { return t.elevation < c.mask })
+
+	// A satellite that is alone with its clock says nothing.
+	var sizes, numbers [maxGroups]uint8
+	for _, t := range c.ranged {
+		sizes[t.group]++
+	}
+	var groups uint8
+	for i, size := range sizes {
+		if numbers[i] = groups; size > 1 {
+			groups++
+		}
+	}
+	c.drop(TooFew, func(t *track) bool { return sizes[t.group] == 1 || numbers[t.group] >= pseudorange.Groups })
+
+	var g geometry
+	if !g.measure(c.ranged) {
+		c.drop(TooFew, all)
+		return
+	}
+	c.epoch.Errors = errorModel(c.ranged, &c.site, &g)
+	for _, t := range c.ranged {
+		c.epoch.Measurements = append(c.epoch.Measurements, pseudorange.Measurement{
+			Sensor: t.name, Position: t.position, Range: t.corrected, Sigma: math.Sqrt(t.variance), Group: numbers[t.group],
+		})
+	}
+}
+
+// draw fills in the epoch's sky.
+func (c *Corrector) draw() {
+	placed := c.near != geo.Vec{}
+	if c.epoch.Near = c.near; placed && len(c.ranged) == 0 {
+		c.site = newSite(c.near, c.time, c.nav)
+	}
+	for _, t := range c.seen {
+		switch {
+		case t.ephemeris == nil || !placed:
+			t.azimuth, t.elevation = math.NaN(), math.NaN()
+		case t.combination == nil:
+			t.look(&c.site)
+		}
+		c.epoch.Sky = append(c.epoch.Sky, pseudorange.Satellite{
+			Name: t.name, Azimuth: t.azimuth / degree, Elevation: t.elevation / degree,
+			Strength: t.strength, Used: t.combination != nil,
+		})
+	}
+}

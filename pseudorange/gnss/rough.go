@@ -1,0 +1,143 @@
+package gnss
+
+import (
+	"slices"
+
+	"fix99/geo"
+)
+
+// Elevations, the atmosphere and the Earth's rotation need the receiver's
+// position to some tens of metres. This file finds it from each epoch's own
+// ranges. It is never reported as an answer.
+
+// maxGroups is the number of clocks that an epoch could have.
+const maxGroups = 2 * len(families)
+
+// geometry says how errors in an epoch's ranges move its position, once each
+// group's clock has taken up their mean.
+type geometry struct {
+	groups [maxGroups]struct {
+		weight, residual float64
+		direction        geo.Vec
+	}
+	inverse [3]geo.Vec // of the information
+	spare   int        // ranges beyond the unknowns
+}
+
+// measure fills g, and reports whether the tracks fix a position.
+func (g *geometry) measure(tracks []*track) bool {
+	*g = geometry{spare: len(tracks) - 3}
+	for _, t := range tracks {
+		mean, w := &g.groups[t.group], 1/t.variance
+		if mean.weight == 0 {
+			g.spare--
+		}
+		mean.weight += w
+		share := w / mean.weight
+		mean.direction = mean.direction.Add(t.direction.Sub(mean.direction).Scale(share))
+		mean.residual += (t.corrected - t.distance - mean.residual) * share
+	}
+	var x, y, z geo.Vec
+	for _, t := range tracks {
+		h, pull := g.gradient(t), g.pull(t)
+		x, y, z = x.Add(pull.Scale(h.X)), y.Add(pull.Scale(h.Y)), z.Add(pull.Scale(h.Z))
+	}
+	determinant := x.Dot(cross(y, z))
+	scale := 1 / determinant
+	g.inverse = [3]geo.Vec{cross(y, z).Scale(scale), cross(z, x).Scale(scale), cross(x, y).Scale(scale)}
+	trace := x.X + y.Y + z.Z
+	return g.spare >= 0 && determinant > 1e-9*trace*trace*trace
+}
+
+func (g *geometry) gradient(t *track) geo.Vec { return g.groups[t.group].direction.Sub(t.direction) }
+
+func (g *geometry) residual(t *track) float64 {
+	return t.corrected - t.distance - g.groups[t.group].residual
+}
+
+// pull is a range's part, for each metre of error, in the sum that shift takes.
+func (g *geometry) pull(t *track) geo.Vec { return g.gradient(t).Scale(1 / t.variance) }
+
+// shift returns how far a sum of pulls moves the position: east, north and up.
+func (g *geometry) shift(pull geo.Vec) geo.Vec {
+	return geo.Vec{X: g.inverse[0].Dot(pull), Y: g.inverse[1].Dot(pull), Z: g.inverse[2].Dot(pull)}
+}
+
+func cross(v, w geo.Vec) geo.Vec {
+	return geo.Vec{X: v.Y*w.Z - v.Z*w.Y, Y: v.Z*w.X - v.X*w.Z, Z: v.X*w.Y - v.Y*w.X}
+}
+
+// step returns the way to where the ranges put the receiver. It leaves out those
+// that are grossly wrong, worst first, and fails if it cannot tell which are.
+func (c *Corrector) step() (shift geo.Vec, ok bool) {
+	const gross = 30 // standard deviations
+	var g geometry
+	c.trusted = append(c.trusted[:0], c.ranged...)
+	for g.measure(c.trusted) {
+		var pull geo.Vec
+		for _, t := range c.trusted {
+			pull = pull.Add(g.pull(t).Scale(g.residual(t)))
+		}
+		shift = g.shift(pull)
+
+		// A range is not straight over a long step, and the atmosphere differs.
+		slack := square(shift.Norm() / 100)
+		worst, most := none, float64(gross*gross)
+		for i, t := range c.trusted {
+			h := g.gradient(t)
+			left := t.variance - 1/g.groups[t.group].weight - h.Dot(g.shift(h))
+			if z := square(g.residual(t)-h.Dot(shift)) / (left + slack); left > 1e-6*t.variance && z > most {
+				worst, most = i, z
+			}
+		}
+		if worst == none {
+			return shift, true
+		}
+		if g.spare < 2 {
+			break
+		}
+		c.trusted = slices.Delete(c.trusted, worst, worst+1)
+	}
+	return geo.Vec{}, false
+}
+
+// settle corrects the ranges as seen from a start, and moves that until they
+// agree with it.
+func (c *Corrector) settle(start geo.Vec, now Time) bool {
+	const (
+		enough          = 30 // m, which changes the troposphere's delay by 1 cm
+		lowest, highest = -10e3, 2000e3
+	)
+	for range 10 {
+		c.site = newSite(start, now, c.nav)
+		for _, t := range c.ranged {
+			t.look(&c.site)
+			t.correct(&c.site)
+		}
+		shift, ok := c.step()
+		if !ok {
+			return false
+		}
+		if start = c.site.Global(shift); shift.Norm() < enough {
+			if ok = c.site.place.Height > lowest && c.site.place.Height < highest; ok {
+				c.near = start
+			}
+			return ok
+		}
+	}
+	return false
+}
+
+// place finds the rough position and corrects the ranges for it. It starts from
+// the last one or, failing that, from the ground below the satellites.
+func (c *Corrector) place(now Time) bool {
+	if c.near != (geo.Vec{}) && c.settle(c.near, now) {
+		return true
+	}
+	const earthRadius = 6371e3
+	var middle geo.Vec
+	for _, t := range c.ranged {
+		middle = middle.Add(t.sent)
+	}
+	return len(c.ranged) > 0 && c.settle(middle.Scale(earthRadius/middle.Norm()), now)
+}
