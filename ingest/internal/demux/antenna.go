@@ -1,0 +1,135 @@
+package demux
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"fix99/ingest/internal/receiver"
+	"fix99/ingest/internal/rtcm"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange/gnss"
+)
+
+// A stream's first observations wait for their ephemerides, which would
+// otherwise cost a short log half its data.
+const (
+	// settling is how long they wait for all of them: every satellite repeats
+	// its own within 30 s.
+	settling = 40 * time.Second
+	// maxBacklog and maxSignals bound the wait for enough of them.
+	maxBacklog, maxSignals = 10 * time.Minute, 50_000
+)
+
+// ubxStation stands for the u-blox itself among the stations of RTCM.
+const ubxStation = -1
+
+// antennas holds the sources of a stream's raw observations.
+type antennas struct {
+	stream *wire.Stream
+	all    []*antenna
+}
+
+// antenna is one source of raw observations.
+type antenna struct {
+	station  int
+	receiver *receiver.Receiver
+	backlog  []gnss.Observations
+	signals  int // in the backlog
+	flowing  bool
+}
+
+// A u-blox that sends RTCM too gives the same ranges twice, and RTCM logged
+// beside a rover's UBX is of another antenna. So UBX alone is used, unless it
+// begins only after RTCM has come into use.
+
+func (as *antennas) fromUBX(o *gnss.Observations) {
+	if len(as.all) > 0 && as.all[0].station != ubxStation {
+		if slices.ContainsFunc(as.all, func(a *antenna) bool { return a.flowing }) {
+			as.stream.Ignore("UBX range beside RTCM", len(o.Signals))
+			return
+		}
+		as.all = nil
+	}
+	as.observe(ubxStation, o, "enable UBX-RXM-SFRBX, or add a RINEX navigation file")
+}
+
+func (as *antennas) fromRTCM(station int, o *gnss.Observations) {
+	if len(as.all) > 0 && as.all[0].station == ubxStation {
+		as.stream.Ignore("RTCM range beside UBX", len(o.Signals))
+		return
+	}
+	as.observe(station, o, rtcm.Remedy)
+}
+
+func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
+	i := slices.IndexFunc(as.all, func(a *antenna) bool { return a.station == station })
+	if i < 0 {
+		source := as.stream.Source
+		if i = len(as.all); i > 0 {
+			source = strings.TrimSpace(source + " station " + strconv.Itoa(station))
+		}
+		as.all = append(as.all, &antenna{station: station, receiver: receiver.New(as.stream, source, remedy)})
+	}
+	a := as.all[i]
+	if a.flowing {
+		a.receiver.Observe(o)
+		return
+	}
+	a.backlog = append(a.backlog, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals)})
+	a.signals += 1 + len(o.Signals)
+	waited := o.Time.Sub(a.backlog[0].Time).Abs()
+	known, tracked := as.ephemerides(o)
+	switch {
+	case known > enoughRanges && (10*known >= 9*tracked || waited >= settling),
+		waited >= maxBacklog, a.signals >= maxSignals:
+		a.release()
+	case as.stream.Live && waited >= patience:
+		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + remedy)
+	case as.stream.Live:
+		as.stream.Notice("raw ranges are arriving; collecting their ephemerides takes about 40 s")
+	}
+}
+
+// ephemerides counts the satellites in o that have one, and those that could.
+func (as *antennas) ephemerides(o *gnss.Observations) (known, tracked int) {
+	navigation := receiver.Navigation(as.stream)
+	for i, signal := range o.Signals {
+		same := func(earlier gnss.Observation) bool { return earlier.Satellite == signal.Satellite }
+		if signal.Satellite.System.Supported() && !slices.ContainsFunc(o.Signals[:i], same) {
+			if tracked++; navigation.Ephemeris(signal.Satellite, o.Time) != nil {
+				known++
+			}
+		}
+	}
+	return known, tracked
+}
+
+func (a *antenna) release() {
+	for i := range a.backlog {
+		a.receiver.Observe(&a.backlog[i])
+	}
+	a.backlog, a.flowing = nil, true
+}
+
+// gap releases what can be used, since no more ephemerides may come.
+func (as *antennas) gap() {
+	for _, a := range as.all {
+		if n := len(a.backlog); n > 0 {
+			if known, _ := as.ephemerides(&a.backlog[n-1]); known >= enoughRanges {
+				a.release()
+			}
+		}
+	}
+}
+
+// end releases all, and says why it gave no measurement.
+func (as *antennas) end() (err error) {
+	for _, a := range as.all {
+		a.release()
+		err = cmp.Or(err, a.receiver.End())
+	}
+	return err
+}

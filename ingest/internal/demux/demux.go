@@ -1,0 +1,200 @@
+// Package demux reads a satellite receiver's stream, in which NMEA, UBX and
+// RTCM 3 may come in any mixture. It cuts out the binary frames, gives the rest
+// to package nmea, and sees that raw ranges and fixes are never both counted.
+package demux
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"fix99/ingest/internal/nmea"
+	"fix99/ingest/internal/rtcm"
+	"fix99/ingest/internal/ubx"
+	"fix99/ingest/internal/wire"
+)
+
+// Format is a stream with any of the three. Which they are shows only as it goes on.
+var Format = wire.Format{Name: "NMEA, UBX, RTCM 3", Sniff: sniff, Hint: hint, New: newDecoder}
+
+// Ephemerides is a file of RTCM 3 with nothing but ephemerides, which is read
+// before the files that it serves.
+var Ephemerides = wire.Format{Name: Format.Name, Sniff: sniffEphemerides, New: newDecoder, Aid: true}
+
+func sniff(head []byte, s *wire.Stream) bool {
+	for range frames(head) {
+		return true
+	}
+	return nmea.Format.Sniff(head, s)
+}
+
+func sniffEphemerides(head []byte, s *wire.Stream) (found bool) {
+	for p, frame := range frames(head) {
+		if s.Live || p != rtcmProtocol || rtcm.HasRanges(frame) {
+			return false
+		}
+		found = found || rtcm.HasEphemeris(frame)
+	}
+	return found
+}
+
+func hint(head []byte, s *wire.Stream) string {
+	const rawx, rawxAsText = "\xb5\x62\x02\x15", "b\x02\x15"
+	switch {
+	case bytes.Contains(head, []byte(rawx)), bytes.Count(head, []byte(rawxAsText)) > 1:
+		return "this looks like UBX, but every frame is damaged; log and copy it as binary, not as text"
+	case bytes.HasPrefix(head, []byte("SOURCETABLE ")):
+		return "this is an NTRIP caster; give it as ntrip://host:port/mount"
+	case nmea.Format.Hint != nil:
+		return nmea.Format.Hint(head, s)
+	}
+	return ""
+}
+
+const (
+	noRawData = "this u-blox receiver sends no raw ranges; enable UBX-RXM-RAWX and UBX-RXM-SFRBX " +
+		"on this port, if it is a model that has them, such as the M8T or F9P"
+
+	// After so many fixes, pauses or frames, ranges would have come.
+	enoughFixes, enoughPauses, enoughFrames = 5, 5, 200
+	// bannerLength is the text in which a u-blox names itself, if it does.
+	bannerLength = 4 << 10
+)
+
+type decoder struct {
+	stream *wire.Stream
+	framer framer
+	choice choice
+	nmea   wire.Decoder
+	ubx    *ubx.Decoder
+	rtcm   *rtcm.Decoder
+	raw    antennas
+
+	banner      []byte
+	pauses      int
+	isUblox     bool
+	hasUBXRange bool
+	advised     bool
+}
+
+func newDecoder(s *wire.Stream) wire.Decoder {
+	d := &decoder{stream: s, choice: choice{stream: s}}
+	fixes, ranges := *s, *s
+	fixes.Sink, ranges.Sink = sink{s.Sink, d.choice.fix}, sink{s.Sink, d.choice.raw}
+	d.raw.stream = &ranges
+	d.nmea, d.ubx, d.rtcm = nmea.Format.New(&fixes), ubx.New(s, d.raw.fromUBX), rtcm.New(s, d.raw.fromRTCM)
+	d.framer = framer{text: d.text, frame: d.frame, damaged: d.damaged}
+	return d
+}
+
+func (d *decoder) Write(p []byte) error {
+	err := d.framer.write(p)
+	d.advise(false)
+	return err
+}
+
+func (d *decoder) text(p []byte) error {
+	if room := bannerLength - len(d.banner); room > 0 {
+		d.banner = append(d.banner, p[:min(room, len(p))]...)
+		d.isUblox = bytes.Contains(d.banner, []byte(",u-blox ")) || bytes.Contains(d.banner, []byte("$PUBX,"))
+	}
+	return d.nmea.Write(p)
+}
+
+func (d *decoder) frame(p protocol, frame []byte) {
+	d.expect(p, frame)
+	if p == ubxProtocol {
+		d.ubx.Decode(frame)
+	} else {
+		d.rtcm.Decode(frame)
+	}
+}
+
+// damaged counts a frame that fails its checksum, or one that has lost its header.
+func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
+	if p == ubxProtocol {
+		d.expect(p, frame)
+	}
+	name := protocols[p].name
+	d.stream.Skip(0, "damaged "+name+" frame", fmt.Sprintf("the %s frame at byte %d is damaged; "+
+		"if many are, the link or the logger may be too slow for the messages enabled", name, offset))
+}
+
+// expect notes a sign of raw ranges, which may come long before they can be used.
+func (d *decoder) expect(p protocol, frame []byte) {
+	if protocols[p].hasRanges(frame) {
+		d.choice.expected = true
+		d.hasUBXRange = d.hasUBXRange || p == ubxProtocol
+	}
+}
+
+// advise tells the user of a u-blox, once, how to get raw ranges.
+func (d *decoder) advise(end bool) {
+	frames := d.framer.count[ubxProtocol]
+	due := end || d.choice.fixes >= enoughFixes || d.pauses >= enoughPauses || frames >= enoughFrames
+	if due && (d.isUblox || frames > 0) && !d.choice.expected && !d.advised {
+		d.advised = true
+		d.stream.Notice(noRawData)
+	}
+}
+
+func (d *decoder) Name() string {
+	if !d.framer.binary() {
+		return nmea.Format.Name
+	}
+	var names []string
+	if d.choice.heard {
+		names = append(names, nmea.Format.Name)
+	}
+	for p, n := range d.framer.count {
+		if n > 0 {
+			names = append(names, protocols[p].name)
+		}
+	}
+	return strings.Join(names, "+")
+}
+
+func (d *decoder) Idle() {
+	if !d.framer.binary() {
+		d.framer.flush(false) // what looked like the start of a frame was noise
+	}
+	d.nmea.Idle()
+	d.rtcm.Idle()
+	d.choice.idle()
+	d.pauses++
+	d.advise(false)
+}
+
+func (d *decoder) Gap() {
+	d.framer.flush(d.stream.Live)
+	d.nmea.Gap()
+	d.rtcm.Flush()
+	d.raw.gap()
+	d.choice.release()
+}
+
+func (d *decoder) End() error {
+	d.framer.flush(false)
+	noFix := d.nmea.End()
+	undated := d.rtcm.End()
+	noRange := d.raw.end()
+	d.choice.release()
+	switch {
+	case d.choice.fixes > 0:
+		d.advise(true)
+		return nil
+	case len(d.raw.all) > 0:
+		return noRange
+	case undated != nil:
+		return undated
+	case d.hasUBXRange:
+		return errors.New("no RXM-RAWX message was whole and had a date; the receiver must see the sky for a minute")
+	case d.choice.heard || !d.framer.binary():
+		d.advise(true)
+		return noFix
+	case d.framer.count[ubxProtocol] > 0:
+		return errors.New(noRawData)
+	}
+	return errors.New("this RTCM 3 has no ranges of GPS, Galileo, BeiDou or QZSS that can be used; it needs MSM 4 to 7, or 1004")
+}
