@@ -22,6 +22,8 @@ var schemes = map[string]func(*url.URL, *Options) (*link, error){
 	"udp":    openUDP,
 	"tcp":    openTCP,
 	"gpsd":   openGPSD,
+	"ntrip":  openNTRIP,
+	"ntrips": openNTRIP,
 }
 
 var (
@@ -102,7 +104,7 @@ func (r *Reader) addStdin() error {
 
 func openAddress(arg string, o *Options) (*link, error) {
 	name := printable(withoutPassword(arg))
-	u, err := url.Parse(arg)
+	u, err := url.Parse(escapeLogin(arg))
 	if err != nil {
 		// The parser's message could quote a password.
 		return nil, usagef("%s: this is not an address of the form scheme://host:port", name)

@@ -1,0 +1,96 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"fix99/ingest/internal/ntrip"
+)
+
+// Casters ban clients that ask too often, so the wait after a refusal doubles
+// from the first to the second.
+const minRefusalWait, maxRefusalWait = time.Second, time.Minute
+
+// openNTRIP reads a caster's mount point. A refusal ends the run only before
+// the stream has been had: later it is as likely that the station is down.
+func openNTRIP(u *url.URL, _ *Options) (*link, error) {
+	client, err := ntripClient(u)
+	if err != nil {
+		return nil, err
+	}
+	var (
+		served bool
+		wait   time.Duration
+	)
+	return redial(func(ctx context.Context) (io.ReadCloser, string, error) {
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+		}
+		stream, err := client.Open(ctx)
+		_, refused := errors.AsType[ntrip.RefusedError](err)
+		_, busy := errors.AsType[ntrip.BusyError](err)
+		switch {
+		case err == nil:
+			served, wait = true, 0
+			return stream, fmt.Sprintf("connected by NTRIP %d", stream.Version), nil
+		case refused && !served:
+			return nil, "", finalError{err}
+		case refused || busy:
+			wait = min(max(2*wait, minRefusalWait), maxRefusalWait)
+		}
+		return nil, "", err
+	}), nil
+}
+
+func ntripClient(u *url.URL) (*ntrip.Client, error) {
+	const plainPort, tlsPort = "2101", "443"
+	c := &ntrip.Client{
+		Mount: strings.Trim(u.Path, "/"), User: u.User,
+		Dial: dialTCP, Timeout: 10 * time.Second, Silence: 90 * time.Second,
+	}
+	port := plainPort
+	if u.Scheme == "ntrips" || u.Port() == tlsPort {
+		port, c.TLS = tlsPort, &tls.Config{ServerName: cmp.Or(u.Hostname(), "127.0.0.1")}
+	}
+	switch u.RawQuery {
+	case "":
+	case "version=1":
+		c.Version = 1
+	case "version=2":
+		c.Version = 2
+	default:
+		return nil, usagef("after the mount point only ?version=1 or ?version=2 may follow")
+	}
+	// The password goes only with a user, so that open casters are not sent it.
+	if password, _ := u.User.Password(); u.User != nil && password == "" {
+		c.User = url.UserPassword(u.User.Username(), os.Getenv(ntrip.PasswordVariable))
+	}
+	var err error
+	c.Address, err = hostPort(u, port)
+	return c, err
+}
+
+// escapeLogin lets the user and password of an NTRIP address be written as they
+// are. A parser would take a password with "/" or "#" for a host or a path.
+func escapeLogin(arg string) string {
+	scheme, rest, _ := strings.Cut(arg, "://")
+	at := strings.LastIndexByte(rest, '@')
+	if at < 0 || !strings.HasPrefix(strings.ToLower(scheme), "ntrip") {
+		return arg
+	}
+	unescape := func(s string) string {
+		plain, _ := url.PathUnescape(s) // empty if a "%" stands for itself
+		return cmp.Or(plain, s)
+	}
+	user, password, _ := strings.Cut(rest[:at], ":")
+	return scheme + "://" + url.UserPassword(unescape(user), unescape(password)).String() + rest[at:]
+}
