@@ -30,8 +30,9 @@ type assembler struct {
 	output   output
 
 	open    []epoch // oldest first
-	last    epoch   // of the latest released, its time and types only
+	last    timing  // of the latest released
 	lagging bool    // sentences have come after those of the next epoch
+	timed   bool    // a fix has stated its time
 
 	gst        sentence.Errors
 	gstAt      stamp
@@ -79,7 +80,8 @@ func (a *assembler) readFix(s *sentence.Sentence) error {
 		a.stream.Ignore("epoch already stated", 1)
 		return nil
 	}
-	if e.add(&f, s); measured && at.step > 0 {
+	if e.add(&f, s, at); measured && at.step > 0 {
+		a.timed = true
 		a.calendar.advance(at)
 		a.date(at, f.Date, true)
 	}
@@ -91,26 +93,23 @@ func (a *assembler) readFix(s *sentence.Sentence) error {
 func (a *assembler) epochOf(at stamp, t sentence.Type, measured bool) *epoch {
 	newest := &a.last
 	if len(a.open) > 0 {
-		newest = &a.open[len(a.open)-1]
+		newest = &a.open[len(a.open)-1].timing
 	}
 	if at.step == 0 {
 		// Without times, an epoch ends where a type of sentence comes again.
 		switch {
-		case measured && a.calendar.started:
+		case measured && a.timed:
 			return nil
-		case len(a.open) > 0 && newest.at.step == 0 && newest.types&(1<<t) == 0:
-			return newest
+		case len(a.open) > 0 && newest.at.step == 0 && !newest.has(t):
+			return &a.open[len(a.open)-1]
 		}
 		return a.begin(at)
 	}
-	if e := a.find(at); e != nil {
-		if at.step < e.at.step {
-			e.at = at
-		}
+	if e := a.find(at, t); e != nil {
 		return e
 	}
-	if a.last.at.step > 0 && at.same(a.last.at) {
-		a.lagging = a.lagging || a.last.types&(1<<t) == 0 && t <= sentence.GNS
+	if a.last.holds(at, t) {
+		a.lagging = a.lagging || !a.last.has(t) && t <= sentence.GNS
 		return nil
 	}
 	if behind := newest.at.count.Sub(at.count); newest.at.step > 0 && behind > 0 && behind <= lateness {
@@ -119,10 +118,10 @@ func (a *assembler) epochOf(at stamp, t sentence.Type, measured bool) *epoch {
 	return a.begin(at)
 }
 
-// find returns the one of the newest two epochs that has this time, or nil.
-func (a *assembler) find(at stamp) *epoch {
+// find returns the one of the newest two epochs that holds a sentence, or nil.
+func (a *assembler) find(at stamp, t sentence.Type) *epoch {
 	for i := len(a.open) - 1; i >= max(len(a.open)-2, 0); i-- {
-		if e := &a.open[i]; e.at.step > 0 && at.same(e.at) {
+		if e := &a.open[i]; e.holds(at, t) {
 			return e
 		}
 	}
@@ -139,14 +138,14 @@ func (a *assembler) begin(at stamp) *epoch {
 		a.release(a.lag())
 	}
 	a.sky.turn(at)
-	a.open = append(a.open, epoch{at: at, dating: a.calendar.dating})
+	a.open = append(a.open, epoch{timing: timing{at: at}, dating: a.calendar.dating})
 	return &a.open[len(a.open)-1]
 }
 
 // awaitsDate reports whether the first fix is open and has no date. A date that
 // came after it would make time jump.
 func (a *assembler) awaitsDate() bool {
-	return !a.output.begun && len(a.open) > 0 && !a.open[0].dating.known && a.open[0].quality().Measured()
+	return !a.calendar.settled && len(a.open) > 0 && !a.open[0].dating.known && a.open[0].quality().Measured()
 }
 
 // lag returns how many epochs must stay open for their late sentences.
@@ -170,7 +169,7 @@ func (a *assembler) date(at stamp, date sentence.Date, rmc bool) {
 	if date == (sentence.Date{}) || !a.calendar.note(at, date, rmc) {
 		return
 	}
-	own := a.find(at)
+	own := a.find(at, sentence.ZDA)
 	for i := range a.open {
 		if e := &a.open[i]; e == own || !e.dating.known {
 			e.dating = a.calendar.dating
@@ -237,6 +236,7 @@ func (a *assembler) release(keep int) {
 			a.stream.Ignore("fix beside real ranges", 1)
 		case e.quality().Measured():
 			a.output.fix(e, a.sky.view())
+			a.calendar.settled = true
 		default:
 			why := unusable[e.quality()]
 			a.stream.Ignore(why.cause, 1)
@@ -246,6 +246,6 @@ func (a *assembler) release(keep int) {
 			}
 		}
 	}
-	a.last.at, a.last.types = a.open[n-1].at, a.open[n-1].types
+	a.last = a.open[n-1].timing
 	a.open = append(a.open[:0], a.open[n:]...)
 }

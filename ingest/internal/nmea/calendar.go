@@ -31,8 +31,9 @@ func (s stamp) same(t stamp) bool {
 type calendar struct {
 	stream *wire.Stream
 
-	latest  pseudorange.Time // the count at the latest fix
+	latest  pseudorange.Time // the count at the latest fix or date
 	started bool
+	settled bool // a fix has been delivered, so the dating is relied on
 
 	dating          // by the latest date
 	byRMC   bool    // RMC gives dates, so ZDA, which may disagree, is not needed
@@ -95,10 +96,13 @@ func (c *calendar) note(s stamp, date sentence.Date, rmc bool) bool {
 	if !c.written.sound || s.step == 0 || c.byRMC && !rmc {
 		return false
 	}
-	c.byRMC = rmc
+	if c.byRMC = rmc; !c.settled {
+		c.dating = dating{}
+		c.advance(s)
+	}
 	clock := sinceMidnight(s.count)
 	change := c.written.days - int64(time.Duration(s.count.Add(-clock))/day) - c.days
-	if change != 0 && (c.known && c.started || c.stream.Live) {
+	if change != 0 && (c.known || c.stream.Live) {
 		change = c.plausible(change, clock)
 	}
 	c.dating = dating{true, c.days + change}

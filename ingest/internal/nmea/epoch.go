@@ -4,13 +4,13 @@ import (
 	"math"
 
 	"fix99/ingest/internal/nmea/sentence"
+	"fix99/pseudorange"
 )
 
 // epoch gathers what the sentences of one time say.
 type epoch struct {
-	at     stamp
+	timing
 	dating dating
-	types  uint8 // a bit for each type of sentence that stated it
 
 	fix    sentence.Fix     // the fullest statement of a position
 	placed bool             // fix has one
@@ -28,9 +28,29 @@ type conditions struct {
 	gst      sentence.Errors
 }
 
+// timing is the time of an epoch, by the finest stamp and by each type of sentence.
+type timing struct {
+	at    stamp
+	types [sentence.GLL + 1]struct {
+		stated bool
+		count  pseudorange.Time
+	}
+}
+
+func (m *timing) has(t sentence.Type) bool { return t <= sentence.GLL && m.types[t].stated }
+
+// holds reports whether a sentence of this time and type belongs to the epoch.
+// One type does not write one time in two ways.
+func (m *timing) holds(at stamp, t sentence.Type) bool {
+	return m.at.step > 0 && at.same(m.at) && (!m.has(t) || at.count == m.types[t].count)
+}
+
 // add takes in one sentence's statement.
-func (e *epoch) add(f *sentence.Fix, s *sentence.Sentence) {
-	e.types |= 1 << s.Type
+func (e *epoch) add(f *sentence.Fix, s *sentence.Sentence, at stamp) {
+	e.types[s.Type].stated, e.types[s.Type].count = true, at.count
+	if at.step < e.at.step {
+		e.at = at
+	}
 	if f.Quality != sentence.Unstated && !f.Quality.Measured() {
 		// One constellation's lack of a fix says nothing of the combined one.
 		if f.Quality != sentence.NoFix || constellation(s.Talker()) <= gps {

@@ -68,7 +68,7 @@ func (d *decoder) Gap() {
 	if !errors.Is(d.sentence.Parse(d.scan.held), sentence.ErrNotSentence) {
 		d.skip(sentence.ErrIncomplete.Error(), "the input broke off in mid-sentence")
 	}
-	d.scan.held, d.scan.midLine, d.scan.comment = d.scan.held[:0], false, false
+	d.scan = scanner{each: d.read, feeds: d.scan.feeds, returns: d.scan.returns}
 }
 
 func (d *decoder) End() error {

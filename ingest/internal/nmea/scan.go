@@ -13,6 +13,7 @@ type scanner struct {
 	held             []byte // a sentence that the bytes so far do not end
 	feeds, returns   int
 	midLine, comment bool
+	binary           bool // the line holds binary data, in which a line end and a # mean nothing
 }
 
 // line returns the number of the line being read.
@@ -58,13 +59,13 @@ func (s *scanner) seek(p []byte) []byte {
 		switch {
 		case c == '\n':
 			s.feeds++
-			s.midLine, s.comment = false, false
+			s.midLine, s.comment, s.binary = s.binary, false, false
 		case c == '\r':
 			s.returns++
-			s.midLine, s.comment = false, false
+			s.midLine, s.comment, s.binary = s.binary, false, false
 		case c == ' ' || c == '\t':
-		case c < ' ': // binary data, in which a # means nothing
-			s.midLine, s.comment = true, false
+		case c < ' ':
+			s.midLine, s.comment, s.binary = true, false, true
 		case c == '#' && !s.midLine:
 			s.midLine, s.comment = true, true
 		case (c == '$' || c == '!') && !s.comment:

@@ -1,5 +1,7 @@
 package sentence
 
+import "math"
+
 // Solution is what GSA says.
 type Solution struct {
 	Dimensions       int // 1 for no fix, 2 or 3; -1 if unknown
@@ -10,20 +12,20 @@ type Solution struct {
 
 // GSA reads the satellites in use into g, whose slice it reuses.
 func (s *Sentence) GSA(g *Solution) error {
-	// The standard has 12 places for satellites. Receivers that write fewer or
-	// more still end with the three DOPs.
-	pdop := 15
-	if s.Len() < 17 || s.Len() > 18 {
-		pdop = max(s.Len()-2, 3)
-	}
+	const pdop = 15
 	g.Dimensions, g.Used = s.count(2), g.Used[:0]
-	for i := 3; i < pdop; i++ {
+	for i := 3; i < min(pdop, s.Len()-2); i++ {
 		if id := s.count(i); id > 0 {
 			g.Used = append(g.Used, id)
 		}
 	}
-	g.PDOP, g.HDOP, g.VDOP = s.float(pdop), s.float(pdop+1), s.float(pdop+2)
-	g.System, _ = hex(s.Field(pdop + 3))
+	// Some receivers have more or fewer than 12 places for satellites, which
+	// leaves it open what the later fields are.
+	g.PDOP, g.HDOP, g.VDOP, g.System = math.NaN(), math.NaN(), math.NaN(), 0
+	if n := fieldCounts[GSA]; s.Len() >= n.least && s.Len() <= n.most {
+		g.PDOP, g.HDOP, g.VDOP = s.float(pdop), s.float(pdop+1), s.float(pdop+2)
+		g.System, _ = hex(s.Field(pdop + 3))
+	}
 	return s.err
 }
 
