@@ -15,6 +15,12 @@ type errorBudget struct {
 	bias    float64 // variance σ_u² of one sensor's standing error
 	biasDof int
 	pulls   mat // Σ c cᵀ over sensors, with c = Σwh
+
+	// unseen is the variance of a standing error that varies smoothly with
+	// direction, as an antenna's does. It shifts the position and leaves no
+	// residual. It is taken to be as large as the sensors' visible disagreement,
+	// up to the expected bias: both UWB data sets with a surveyed truth show one.
+	unseen float64
 }
 
 // priorDof is how many sensors' worth of evidence the expected bias counts as.
@@ -48,42 +54,43 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 	}
 	e.noise = within / float64(max(e.noiseDof, 1))
 	if repeated > 0 {
-		e.bias, e.biasDof = l.sensorBias(x, e.noise, max(1-float64(l.unknowns())/float64(heard), 0))
+		l.weighSensors(&e, x, max(1-float64(l.unknowns())/float64(heard), 0))
 		e.bias *= float64(s.total.n) / float64(known) // strangers are like the rest
 	}
 	return e
 }
 
-// sensorBias estimates σ_u² from the sensors' mean residuals, pooled with the
+// weighSensors estimates σ_u² from the sensors' mean residuals, pooled with the
 // expected bias. The fit leaves only a share of each error in the residuals. A
 // mean counts as far as it is more than noise.
-func (l *Localizer) sensorBias(x *vec, noise, share float64) (variance float64, dof int) {
+func (l *Localizer) weighSensors(e *errorBudget, x *vec, share float64) {
 	// A sensor that was set aside still shows that the others may be poor.
-	const worst = 3 // standard deviations
-	prior := priorDof * square(l.bias)
-	variance = math.Inf(1)
-	var evidence float64
+	const worst = 2 // standard deviations
+	e.bias = math.Inf(1)
 	for range 3 {
-		var excess float64
-		evidence = 0
+		var excess, evidence, total, counted float64
 		for i := range l.sensors {
 			s := &l.sensors[i]
 			mean, v := s.level, 0.0
 			if s.tally.n > 1 {
-				mean, v = s.tally.mean(x), noise/s.tally.w
+				mean, v = s.tally.mean(x), e.noise/s.tally.w
 			} else if !s.aside {
 				continue
 			}
 			if s.precision > 0 {
-				mean = min(math.Abs(mean), worst*l.survey.scale/(s.precision*s.gain))
+				limit := worst * l.survey.scale / s.precision
+				mean = min(max(mean, -limit), limit)
 			}
-			count := square(1 / (1 + v/variance))
+			count := square(1 / (1 + v/e.bias))
 			excess += count * (mean*mean - share*v)
 			evidence += count * share
+			total, counted = total+count*mean, counted+count
 		}
-		variance = (prior + max(excess, 0)) / (priorDof + evidence)
+		e.bias = (priorDof*square(l.bias) + max(excess, 0)) / (priorDof + evidence)
+		e.biasDof = priorDof + int(evidence+0.5)
+		// An error that all sensors share does not depend on direction.
+		e.unseen = min(max(excess-total*total/(counted+1e-100), 0)/(evidence+1), square(l.bias))
 	}
-	return variance, priorDof + int(evidence+0.5)
 }
 
 // common returns the variance of the errors that no residual shows, after

@@ -22,6 +22,8 @@ type faults struct {
 	unit       string // in which the ranges would fit
 }
 
+func (f *faults) misfit() bool { return f.impossible || f.degrees || f.unit != "" }
+
 // solvable reports whether a batch has enough sensors for a position.
 func (l *Localizer) solvable(b *batch) bool {
 	if b.guided {
@@ -180,6 +182,9 @@ func (l *Localizer) warnings(e *Estimate) (list []Warning) {
 		warn(WarnClockDrift, "the clock drifts, so b is taken anew in each epoch and not as constant; use --clock per-epoch")
 	} else if f.drifted || l.clockDrifts() {
 		warn(WarnClockDrift, "the clock drifts, but b is taken as constant; use --clock per-epoch")
+	}
+	if l.obstructed {
+		warn(WarnBlocked, "many ranges read far too long, as through walls, so the shortest ones are trusted most; sensors in line of sight would narrow the interval")
 	}
 	if f.moved {
 		warn(WarnMovement, "the source has moved, but is taken as static; use --motion auto")

@@ -83,7 +83,7 @@ func (b *batch) evaluate(at *point, scale float64) float64 {
 			removeClocks(b.rows[from:to], b.data[from:to], scale)
 		}
 	}
-	return weigh(b.rows, scale, 0)
+	return b.weigh(b.rows, scale, 0)
 }
 
 // descend minimises the loss by damped Gauss-Newton steps, and returns it too.

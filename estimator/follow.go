@@ -70,6 +70,10 @@ func (l *Localizer) follow(level float64) *Estimate {
 		}
 	}
 	shape.widen(e, &at, &u, level)
+	if l.obstructed {
+		b.take(l.recent(2))
+		b.enclose(e, &at, normalCritical(level)*l.bias)
+	}
 	e.outline(&u, level, max(dof, 1))
 	return e
 }

@@ -82,10 +82,13 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 		u.bias[i] = inverse.times(&column)
 		u.bias[i].scale(sensorBias)
 	}
+	var shared mat
 	if s.weight > 0 {
-		c := common(s.drift.Scale(1/s.weight), s.floor.Scale(1/s.weight), l.time.Sub(s.began), l.errors.DriftTime)
-		u.addCommon(&c, &l.free, level)
+		shared = common(s.drift.Scale(1/s.weight), s.floor.Scale(1/s.weight), l.time.Sub(s.began), l.errors.DriftTime)
+	} else {
+		shared.addRidge(budget.unseen)
 	}
+	u.addCommon(&shared, &l.free, level)
 
 	at := l.position()
 	e := u.estimate(&at)

@@ -31,11 +31,12 @@ type Localizer struct {
 	sweep      int   // epochs in a sweep
 	rows       []row // of the epoch in hand
 
-	survey survey
-	watch  watch
-	faults faults
-	goal   goal
-	paper  *paperMethod // in place of the survey
+	survey      survey
+	watch       watch
+	faults      faults
+	obstruction obstruction
+	goal        goal
+	paper       *paperMethod // in place of the survey
 }
 
 // surroundings is the part of an epoch that only the Earth has.
@@ -197,7 +198,7 @@ func (l *Localizer) estimate(level float64) *Estimate {
 		return nil
 	}
 	e := l.surveyEstimate(level)
-	if l.watch.suspect {
+	if l.watch.suspect || l.obstructed {
 		e.span(l.follow(level), l.frame)
 	}
 	return e

@@ -16,6 +16,8 @@ type model struct {
 	bias   float64 // the standing error to expect of a sensor
 	stated bool    // the input states each σ
 	guided bool    // the input gives a rough position, so no search is needed
+
+	obstructed bool // many ranges are far too long, and few too short
 }
 
 func newModel(frame pseudorange.Frame, clock pseudorange.Clock, height *float64) model {
@@ -127,7 +129,7 @@ func (m *model) linearise(rows []row, samples []sample, sensors []sensor, at *po
 // weigh sets the weights of rows from their residuals, and returns the loss.
 // The scale is the σ of a row of weight 1, and slack the variance of the point
 // that the residuals are taken at.
-func weigh(rows []row, scale, slack float64) (loss float64) {
+func (m *model) weigh(rows []row, scale, slack float64) (loss float64) {
 	perScale := 1 / scale
 	for i := range rows {
 		r := &rows[i]
@@ -136,6 +138,9 @@ func weigh(rows []row, scale, slack float64) (loss float64) {
 			z /= math.Sqrt(1 + slack*square(r.root*perScale))
 		}
 		w, cost := hampel(z)
+		if m.obstructed {
+			w, cost = detour(r.r / m.bias)
+		}
 		r.w = w * r.root * r.root
 		loss += cost
 	}

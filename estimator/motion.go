@@ -8,7 +8,7 @@ import (
 // Distances between recent data and the survey's position, in standard
 // deviations of the position from a single sweep.
 const (
-	triggerDistance = 2.2 // of the cheap running score: take a closer look
+	triggerDistance = 1.8 // of the cheap running score: take a closer look
 	suspectDistance = 3.0 // widen the intervals; a moving source is not at rest
 	movedDistance   = 5.5 // half the jump that must be noticed, and beyond chance
 )
@@ -132,28 +132,22 @@ func (l *Localizer) withoutStanding(samples []sample, work *scratch) []sample {
 // checkMotion ends a sweep. If the source has moved it begins a new survey, and
 // returns the final snapshot of one that had been at rest.
 func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
-	const smoothing = 0.4
 	w := &l.watch
-	w.smoothed.scale(1 - smoothing)
-	w.smoothed.add(smoothing, &w.score)
-	w.score, w.epochs = vec{}, 0
-	runs := &l.survey.runs
-	sweepWeight := runs.weight / float64(max(runs.steps, 1)) * float64(l.sweep)
-	triggered := runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)*sweepWeight
-
-	distance, explained := 0.0, false
-	if (triggered || w.suspect) && !l.faults.moved {
-		distance, explained = l.look()
+	age := l.survey.runs.steps / l.sweep
+	var distance float64
+	var plain bool
+	if triggered := l.endSweep(); (triggered || w.suspect) && !l.faults.moved {
+		distance, plain = l.look()
 	}
-	if w.suspect = distance > suspectDistance; triggered && !w.suspect {
-		w.smoothed = vec{}
-	}
-	if w.streak++; !(w.moving && w.suspect || distance > movedDistance && explained) {
+	w.suspect, plain = distance > suspectDistance, plain && distance > movedDistance
+	// A source that has not yet been seen to rest gets no benefit of the doubt.
+	if w.streak++; !plain && (!w.suspect || l.settled() || l.config.Motion == MotionStatic) {
 		w.streak = 0
 	}
 
 	switch {
-	case w.streak < movedSweeps && !(w.moving && w.suspect):
+	case w.moving && w.suspect:
+	case w.streak < movedSweeps:
 		if w.moving && l.rested() {
 			w.moving, l.start, l.n = false, l.survey.began, l.survey.n
 		}
@@ -161,8 +155,8 @@ func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
 	case l.config.Motion == MotionStatic:
 		l.faults.moved, w.suspect, w.streak = true, false, 0
 		return nil, false
-	case !w.moving:
-		if l.survey.runs.steps >= (lookSweeps+2*movedSweeps)*l.sweep {
+	default:
+		if plain && age >= 2*movedSweeps {
 			final := l.describe(l.config.Confidence, l.surveyEstimate(l.config.Confidence))
 			final.Final, left = true, &final
 		}
@@ -170,6 +164,16 @@ func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
 	}
 	l.setOff()
 	return left, true
+}
+
+// endSweep reports whether the score calls for a closer look.
+func (l *Localizer) endSweep() bool {
+	const smoothing = 0.4
+	w, runs := &l.watch, &l.survey.runs
+	w.smoothed.scale(1 - smoothing)
+	w.smoothed.add(smoothing, &w.score)
+	w.score, w.epochs = vec{}, 0
+	return runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)*runs.usual*float64(l.sweep)
 }
 
 // look solves the latest sweeps, and returns how far that is from the survey's
@@ -195,7 +199,7 @@ func (l *Localizer) look() (distance float64, explained bool) {
 	gain := -b.evaluate(&now.point, now.scale) / sweeps
 	gain += b.evaluate(&old, now.scale) / sweeps
 
-	weigh(b.rows, math.Inf(1), 0) // the old place's geometry, with no row rejected
+	b.weigh(b.rows, math.Inf(1), 0) // the old place's geometry, with no row rejected
 	all := sum(b.rows)
 	inverse := all.info.inverse(&b.free)
 	covariance := common(l.errors.Drift, l.errors.Floor, 0, 0)
@@ -214,6 +218,16 @@ func (l *Localizer) look() (distance float64, explained bool) {
 	return math.Sqrt(metric.form(&shift)), gain > margin
 }
 
+// settled reports whether the survey is too old for a steady movement to have
+// gone unnoticed. Blocked paths hide one for longer.
+func (l *Localizer) settled() bool {
+	sweeps := restSweeps
+	if l.obstructed {
+		sweeps *= 3
+	}
+	return l.survey.runs.steps >= sweeps*l.sweep
+}
+
 // rested reports whether the survey of a moving source has lasted long enough
 // to believe in.
 func (l *Localizer) rested() bool {
@@ -221,7 +235,7 @@ func (l *Localizer) rested() bool {
 	const perMetre, longest = 8 * time.Second, 30 * time.Second
 	wait := min(time.Duration(l.errors.Drift.X*float64(perMetre)), longest)
 	return l.config.Motion == MotionAuto && l.watch.streak == 0 &&
-		l.survey.runs.steps >= restSweeps*l.sweep && l.time.Sub(l.survey.began).Abs() >= wait
+		l.settled() && l.time.Sub(l.survey.began).Abs() >= wait
 }
 
 // setOff marks the source as moving, and begins a survey at the latest sweep in

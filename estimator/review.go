@@ -66,6 +66,8 @@ func (l *Localizer) review() {
 	} else {
 		s.scale = b.spread(&at, false)
 	}
+	l.noteObstruction(work, &at, s.scale)
+	b.obstructed = l.obstructed
 	if young {
 		at, _ = b.descend(at, s.scale)
 		l.deal(&b, at)

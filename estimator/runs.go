@@ -29,7 +29,7 @@ type run struct {
 // whatever the scene's size and shape. Summing x + u averages the iterates with
 // the weights under which every epoch counts in full; the plain average lags,
 // and has 5 to 15% more error after a thousand steps.
-func (r *run) step(e *normal, inverse *mat) vec {
+func (r *run) step(e *normal, inverse *mat, usual float64) vec {
 	if r.steps++; r.steps >= r.stale {
 		// A power costs as much as the rest of the step, and η changes slowly.
 		r.eta, r.stale = math.Exp(-decay*math.Log(r.head+r.steps)), r.steps+(r.head+r.steps)/16
@@ -49,7 +49,7 @@ func (r *run) step(e *normal, inverse *mat) vec {
 	r.sum.add(1, &term)
 	r.weight += e.w
 	// An epoch of less than the usual weight takes a shorter step.
-	r.x.add(r.eta/max(e.w, r.weight/r.steps), &u)
+	r.x.add(r.eta/max(e.w, usual), &u)
 	return term
 }
 
@@ -67,8 +67,9 @@ func weighted(sum vec, weight float64) vec {
 // for many epochs so end up inside one run, where the runs' spread shows them.
 type runs struct {
 	all     []run
-	inverse mat // M⁻¹
-	sum     vec // over all runs
+	inverse mat     // M⁻¹
+	usual   float64 // weight of an epoch
+	sum     vec     // over all runs
 	weight  float64
 	steps   int
 
@@ -93,7 +94,7 @@ func (rs *runs) step(e *normal) {
 		}
 		rs.handOver = rs.from + (rs.to-rs.from)*(rs.turn+1)/len(rs.all)
 	}
-	term := rs.all[rs.turn].step(e, &rs.inverse)
+	term := rs.all[rs.turn].step(e, &rs.inverse, rs.usual)
 	rs.sum.add(1, &term)
 	rs.weight += e.w
 	rs.steps++

@@ -138,6 +138,7 @@ type WarningCode string
 const (
 	WarnMirror        WarningCode = "mirror"         // two places fit the data
 	WarnSensor        WarningCode = "sensor"         // a sensor disagrees with the rest
+	WarnBlocked       WarningCode = "blocked"        // many ranges are lengthened by obstacles
 	WarnClockDrift    WarningCode = "clock-drift"    // b is taken as constant and is not
 	WarnDegrees       WarningCode = "degrees"        // x and y look like degrees
 	WarnUnits         WarningCode = "units"          // ranges look like another unit than metres

@@ -125,7 +125,7 @@ func (l *Localizer) feed(epoch []sample, x *vec) {
 	if l.stated {
 		slack = s.slack()
 	}
-	weigh(rows, s.scale, slack)
+	l.weigh(rows, s.scale, slack)
 
 	var e normal
 	for i := range rows {
@@ -191,6 +191,7 @@ func (l *Localizer) precondition(all *normal, b *batch) {
 	m.add(1/(all.w+1e-100), &all.info)
 	m.addRidge(math.Sqrt(curvature*curvature+spread) / 2 / (weight + 1e-100))
 	l.survey.runs.inverse = m.inverse(&l.free)
+	l.survey.runs.usual = weight / float64(countEpochs(b.data))
 }
 
 // position returns the runs' mean as a point.
