@@ -99,7 +99,7 @@ func (e *engine) applyTo(in *input, ev *replay.Event) {
 		in.end(string(ev.Data))
 	}
 	if in.kind == fileKind {
-		e.merger.drain(&e.assembler)
+		e.merger.drain()
 	}
 }
 
@@ -119,7 +119,7 @@ func (e *engine) begin(data []byte) {
 			in.each((*stream).gap)
 		}
 	}
-	e.merger.drain(&e.assembler)
+	e.merger.drain()
 	e.current, e.rated, e.links = nil, e.now, 0
 	for _, d := range s.Inputs {
 		in := e.declare(d)
@@ -192,7 +192,7 @@ func (e *engine) finish() error {
 			idle = append(idle, in)
 		}
 	}
-	e.merger.drain(&e.assembler)
+	e.merger.drain()
 	e.assembler.flush()
 	e.shown = e.progress
 

@@ -35,7 +35,7 @@ type input struct {
 const (
 	// maxSenders is how many senders' streams are kept on one input. One that is
 	// pushed out starts afresh when it is heard again.
-	maxSenders = 8192
+	maxSenders = 1024
 	// maxShown is how many bad rows are shown for each cause.
 	maxShown = 5
 	// maxCauses and maxNotices bound what an input can make us keep.
@@ -67,7 +67,7 @@ func (in *input) admit(origin string) *list.Element {
 		in.remove(in.streams.Front())
 	}
 	s := &stream{input: in, origin: origin}
-	s.wire = wire.Stream{Sink: in, Run: &in.run, Input: in.Name, Live: in.kind.live(), Datagrams: in.kind == datagramKind}
+	s.wire = wire.Stream{Sink: in, Queue: in, Run: &in.run, Input: in.Name, Live: in.kind.live(), Datagrams: in.kind == datagramKind}
 	if host != in.firstHost {
 		s.wire.Source = host
 	} else if in.links > 1 && in.kind.live() {
@@ -207,8 +207,8 @@ func (in *input) Row(r *wire.Row) {
 		return
 	}
 	in.Measurements++
-	if in.merger.holds(in) {
-		in.queue = append(in.queue, item{row: *r})
+	if in.Holding() {
+		in.queueRow(r)
 	} else {
 		in.assembler.row(in, r)
 	}
@@ -219,8 +219,8 @@ func (in *input) Epoch(e *pseudorange.Epoch) {
 		return
 	}
 	in.Measurements += int64(len(e.Measurements))
-	if in.merger.holds(in) {
-		in.queue = append(in.queue, itemOf(e))
+	if in.Holding() {
+		in.queueEpoch(e)
 	} else {
 		in.assembler.whole(in, e)
 	}

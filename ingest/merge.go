@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,35 +12,63 @@ import (
 // merger interleaves several files by data time. Each file's output waits in
 // its queue until every other file has some too, or has ended.
 type merger struct {
-	files []*input // that have not ended, or still have a queue
+	files    []*input // that have not ended, or still have a queue
+	draining bool
 }
 
-// item is a row or, if epoch is set, a whole epoch.
+// item is work to do in its turn or, without any, a row.
 type item struct {
-	row   wire.Row
-	epoch *pseudorange.Epoch
+	time pseudorange.Time
+	work func() error
+	row  wire.Row
 }
 
-func itemOf(e *pseudorange.Epoch) item {
+// Holding is part of [wire.Queue].
+func (in *input) Holding() bool {
+	m := &in.merger
+	return in.kind == fileKind && !m.draining && (len(m.files) > 1 || len(in.queue) > 0)
+}
+
+// InTurn is part of [wire.Queue].
+func (in *input) InTurn(t pseudorange.Time, work func() error) {
+	in.queue = append(in.queue, item{time: t, work: work})
+}
+
+func (in *input) queueEpoch(e *pseudorange.Epoch) {
 	kept := *e
 	kept.Measurements, kept.Sky = slices.Clone(e.Measurements), slices.Clone(e.Sky)
-	return item{epoch: &kept}
+	in.InTurn(e.Time, func() error {
+		in.assembler.whole(in, &kept)
+		return nil
+	})
 }
 
-// time puts rows without a time first, so that such files follow one another.
-func (it *item) time() pseudorange.Time {
-	switch {
-	case it.epoch != nil:
-		return it.epoch.Time
-	case it.row.Timed:
-		return it.row.Time
+// queueRow puts rows without a time first, so that such files follow one another.
+func (in *input) queueRow(r *wire.Row) {
+	it := item{time: math.MinInt64, row: *r}
+	if r.Timed {
+		it.time = r.Time
 	}
-	return math.MinInt64
+	in.queue = append(in.queue, it)
 }
 
-// holds reports whether the output of an input must be queued.
-func (m *merger) holds(in *input) bool {
-	return in.kind == fileKind && (len(m.files) > 1 || len(in.queue) > 0)
+// due returns the time of the first item in the queue.
+func (in *input) due() pseudorange.Time { return in.queue[in.next].time }
+
+// release passes on the first item in the queue.
+func (in *input) release() {
+	if it := &in.queue[in.next]; it.work != nil {
+		in.reason = cmp.Or(it.work(), in.reason)
+	} else {
+		in.assembler.row(in, &it.row)
+	}
+	if in.next++; in.next < len(in.queue) {
+		return
+	}
+	clear(in.queue)
+	if in.queue, in.next = in.queue[:0], 0; in.Health == Ended {
+		in.queue = nil
+	}
 }
 
 // wanted returns the file of which more must be read, or nil when all have ended.
@@ -53,7 +82,9 @@ func (m *merger) wanted() *input {
 }
 
 // drain passes on all that is known to come before anything still unread.
-func (m *merger) drain(a *assembler) {
+func (m *merger) drain() {
+	m.draining = true
+	defer func() { m.draining = false }()
 	for {
 		m.files = slices.DeleteFunc(m.files, func(in *input) bool { return in.Health == Ended && len(in.queue) == 0 })
 		if len(m.files) == 0 || m.wanted() != nil {
@@ -61,25 +92,15 @@ func (m *merger) drain(a *assembler) {
 		}
 		first, until := m.files[0], pseudorange.Time(math.MaxInt64)
 		for _, in := range m.files[1:] {
-			if t, least := in.queue[in.next].time(), first.queue[first.next].time(); t < least {
-				first, until = in, least
+			if in.due() < first.due() {
+				first, until = in, first.due()
 			} else {
-				until = min(until, t)
+				until = min(until, in.due())
 			}
 		}
-		for more := true; more; more = first.next < len(first.queue) && first.queue[first.next].time() < until {
-			if it := &first.queue[first.next]; it.epoch != nil {
-				a.whole(first, it.epoch)
-			} else {
-				a.row(first, &it.row)
-			}
-			first.next++
-		}
-		if first.next == len(first.queue) {
-			first.queue, first.next = first.queue[:0], 0
-		}
-		if first.Health == Ended && len(first.queue) == 0 {
-			first.queue = nil
+		first.release()
+		for len(first.queue) > 0 && first.due() < until {
+			first.release()
 		}
 	}
 }

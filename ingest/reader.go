@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"time"
 
@@ -36,6 +37,7 @@ type Reader struct {
 	played   *recording // the input, or the old part of a resumed run
 	resuming bool
 	recorder *replay.Writer
+	created  bool      // the recording is a new file
 	started  time.Time // and its time on the clock of arrivals:
 	origin   int64
 }
@@ -171,10 +173,15 @@ func (r *Reader) Close() error {
 	}
 	w := r.recorder
 	r.files, r.links, r.recorder = nil, nil, nil
-	if w != nil {
-		if err := w.Close(); err != nil {
-			return r.recordingFailed(err)
-		}
+	if w == nil {
+		return nil
+	}
+	err := w.Close()
+	if r.created && r.started.IsZero() {
+		err = os.Remove(r.options.Record) // it is empty, and would be in the way of the next try
+	}
+	if err != nil {
+		return r.recordingFailed(err)
 	}
 	return nil
 }

@@ -129,6 +129,7 @@ func (r *Reader) openRecorder() (err error) {
 	switch {
 	case missing != nil || !r.options.Resume:
 		r.recorder, err = replay.Create(path)
+		r.created = err == nil && missing != nil
 	case info.Size() == 0:
 		r.recorder, err = replay.Append(path, 0)
 	default:

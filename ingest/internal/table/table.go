@@ -22,6 +22,10 @@ type shared struct {
 	headers map[string]*layout
 	// objects has the layouts of JSON objects by their keys.
 	objects map[string]*layout
+
+	// These hold one line at a time, so one of each serves any number of senders.
+	splitter splitter
+	object   object
 }
 
 // maxObjects bounds shared.objects.
@@ -34,12 +38,10 @@ type decoder struct {
 	names *wire.Names
 
 	layout     *layout
-	commented  bool // its header was written as a comment
-	narrowest  int  // cells in the first row below it
-	splitter   splitter
+	commented  bool   // its header was written as a comment
+	narrowest  int    // cells in the first row below it
 	unclosed   []byte // the start of a row with a line break in a quoted cell
 	unclosedAt int
-	object     object
 	numbers    numbers
 	clock      clock
 	row        wire.Row
@@ -70,6 +72,9 @@ func sniff(head []byte, s *wire.Stream) bool {
 }
 
 func hint(head []byte, s *wire.Stream) string {
+	if bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
+		return "" // not text
+	}
 	d := newDecoder(s)
 	numeric := false
 	for _, line := range wire.HeadLines(head, s) {
@@ -137,7 +142,10 @@ func (d *decoder) whole(line []byte) bool {
 	}
 	if l := d.current(); l != nil {
 		cells, closed := d.splitter.split(line, l.separator)
-		return closed && len(cells) >= l.width && l.fit(cells, l.width) == nil && (l.wide != nil || len(cells[l.width-1]) > 0 || l.needed < l.width)
+		if !closed || l.fit(cells, l.width) != nil {
+			return false
+		}
+		return len(cells[l.width-1]) > 0 || l.needed < l.width // the last cell may be optional
 	}
 	l := d.header(line)
 	return l != nil && l.problem == nil
@@ -222,12 +230,19 @@ func (d *decoder) delimitedRow(l *layout, line []byte) {
 		}
 	}
 	switch {
-	case isEmpty(line) || isComment(line) || d.adopt(line) || d.narrowest == 0 && l.readUnits(cells):
+	case isEmpty(line) || isComment(line):
+	case !slices.ContainsFunc(cells, isDecimal) && (d.adopt(line) || d.narrowest == 0 && l.readUnits(cells)):
 	case l.problem == nil:
 		d.skip(f)
 	case bytes.ContainsAny(line, "0123456789") && len(cells) >= l.width:
 		d.failure = l.problem
 	}
+}
+
+// isDecimal spares most bad rows the costly test for a header, which has no such cell.
+func isDecimal(cell []byte) bool {
+	_, ok := wire.Float(cell, 0)
+	return ok && bytes.IndexByte(cell, '.') >= 0
 }
 
 // fit checks that a row has the header's shape, and at least least cells.

@@ -78,7 +78,24 @@ type Stream struct {
 	// Datagrams says that each Write is one datagram, whose last line may lack
 	// its line end.
 	Datagrams bool
+	// Queue may be nil where output never waits.
+	Queue
 }
+
+// Queue holds a file's output while it is merged with that of other files.
+// Files are read ahead for this, so a decoder whose work depends on that of the
+// files before it must put the work in the queue, not its result.
+type Queue interface {
+	// Holding reports whether the stream's output is being queued now.
+	Holding() bool
+	// InTurn queues work, which runs after all of any file that is earlier than
+	// t. What it emits is passed on at once. Its error is taken like that of
+	// [Decoder.End].
+	InTurn(t pseudorange.Time, work func() error)
+}
+
+// Queued reports whether there is a [Queue] and it is holding.
+func (s *Stream) Queued() bool { return s.Queue != nil && s.Holding() }
 
 // Run is what the decoders of one run share.
 type Run struct {
