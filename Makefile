@@ -10,7 +10,7 @@ BUILD  = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X fix99/internal/cli.
 SHARE  = $(DESTDIR)$(PREFIX)/share
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test race integration lint fuzz bench completions install dist clean
+.PHONY: build test race integration reference lint fuzz bench completions install dist clean
 
 build:
 	$(BUILD) -o fix99 .
@@ -24,6 +24,12 @@ race:
 # These tests need the Debian packages that .ci/run installs.
 integration:
 	go test -tags integration ./...
+
+# Nested modules hold the tests against libraries that are not dependencies.
+reference:
+	for module in $$(git ls-files '*/go.mod'); do \
+		(cd "$$(dirname $$module)" && go vet ./... && golangci-lint run && go test ./...) || exit 1; \
+	done
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }

@@ -54,7 +54,7 @@ func newSimulateCommand() *cobra.Command {
 	flags.IntVarP(&f.n, "n", "n", 0, "measurements, rounded up to whole epochs; 0 never stops (default: the scenario's)")
 	flags.IntVar(&f.tags, "tags", 1, "sources in the stream")
 	flags.Float64Var(&f.sigma, "sigma", 0, "random error in `metres` (default: the scenario's)")
-	flags.StringVar(&f.format, "format", "", "csv or jsonl (default: csv, and jsonl with --to)")
+	flags.StringVar(&f.format, "format", "", "csv, jsonl or nmea (default: csv, and jsonl with --to)")
 	flags.StringVarP(&f.output, "output", "o", "", "write to this `file`")
 	flags.StringVar(&f.to, "to", "", "send to udp://`host:port`")
 	flags.Float64Var(&f.rate, "rate", 0, "measurements a second; 0 is flat out (default: 0, and real time with --to)")

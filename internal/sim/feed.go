@@ -17,6 +17,7 @@ type Format string
 const (
 	CSV   Format = "csv"
 	JSONL Format = "jsonl"
+	NMEA  Format = "nmea"
 )
 
 // Feed returns the bytes of the epochs that the seed selects.
@@ -27,11 +28,13 @@ func (s *Scene) Feed(seed uint64, format Format) (Feed, error) {
 	case s.Device != nil:
 		return s.Device(s, seed), nil
 	case format == "" || format == CSV:
-		return s.table(seed, false), nil
+		return s.table(seed, s.csv()), nil
 	case format == JSONL:
-		return s.table(seed, true), nil
+		return s.table(seed, s.jsonl()), nil
+	case format == NMEA:
+		return s.table(seed, s.nmea()), nil
 	}
-	return nil, fmt.Errorf("format %q is not csv or jsonl", format)
+	return nil, fmt.Errorf("format %q is not csv, jsonl or nmea", format)
 }
 
 // Reader returns whole epochs until they hold at least n measurements, or

@@ -2,7 +2,9 @@ package sim
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -11,29 +13,75 @@ import (
 	"fix99/pseudorange"
 )
 
-// table writes a row to each measurement, as CSV or JSON Lines.
-func (s *Scene) table(seed uint64, json bool) Feed {
-	stream, columns := s.Stream(seed), s.columns()
-	header, lineEnd := strings.Join(columns, ",")+"\n", "\n"
-	before := make([]string, len(columns)) // what precedes each value
-	for i, name := range columns {
-		switch {
-		case json && i == 0:
-			header, lineEnd, before[i] = "", "}\n", `{"`+name+`":`
-		case json:
-			before[i] = `,"` + name + `":`
-		case i > 0:
-			before[i] = ","
-		}
+// layout is how a format writes a measurement as a line.
+type layout struct {
+	header  string
+	columns []string
+	before  []string // what precedes each column's value
+	quoted  bool     // names are JSON strings
+	// finish ends the line that begins at dst[start].
+	finish func(dst []byte, start int) []byte
+}
+
+func ending(text string) func([]byte, int) []byte {
+	return func(dst []byte, _ int) []byte { return append(dst, text...) }
+}
+
+func (s *Scene) csv() layout {
+	columns := s.columns()
+	before := slices.Repeat([]string{","}, len(columns))
+	before[0] = ""
+	return layout{header: strings.Join(columns, ",") + "\n", columns: columns, before: before, finish: ending("\n")}
+}
+
+func (s *Scene) jsonl() layout {
+	l := layout{columns: s.columns(), quoted: true, finish: ending("}\n")}
+	opening := "{"
+	for _, name := range l.columns {
+		l.before, opening = append(l.before, opening+`"`+name+`":`), ","
 	}
+	return l
+}
+
+// nmea is the sentence $PFIXR,time,source,sensor,frame,x,y,z,kind,value,sigma*hh.
+func (s *Scene) nmea() layout {
+	all := s.columns()
+	value := all[len(all)-1]
+	kind := "," + strings.ToUpper(value[:1]) + ","
+	l := layout{
+		columns: []string{"time", "source", "sensor", "x", "y", "z", value},
+		before:  []string{"$PFIXR,", ",", ",", ",L,", ",", ",", kind},
+	}
+	switch s.Frame {
+	case pseudorange.Earth:
+		copy(l.columns[3:], []string{"lat", "lon", "height"})
+		l.before[3] = ",G,"
+	case pseudorange.Plane:
+		l.columns[5] = ""
+	}
+	l.finish = func(dst []byte, start int) []byte {
+		dst = append(dst, ',')
+		var sum byte
+		for _, c := range dst[start+1:] {
+			sum ^= c
+		}
+		return fmt.Appendf(dst, "*%02X\r\n", sum)
+	}
+	return l
+}
+
+// table writes a line to each measurement.
+func (s *Scene) table(seed uint64, l layout) Feed {
+	stream := s.Stream(seed)
 	return func(dst []byte) ([]byte, int) {
-		dst, header = append(dst, header...), ""
+		dst, l.header = append(dst, l.header...), ""
 		e, _ := stream.Next()
 		for i := range e.Measurements {
-			for j, column := range columns {
-				dst = s.appendCell(append(dst, before[j]...), column, json, e, &e.Measurements[i])
+			start := len(dst)
+			for j, column := range l.columns {
+				dst = s.appendCell(append(dst, l.before[j]...), column, l.quoted, e, &e.Measurements[i])
 			}
-			dst = append(dst, lineEnd...)
+			dst = l.finish(dst, start)
 		}
 		return dst, len(e.Measurements)
 	}
@@ -67,13 +115,15 @@ func (s *Scene) columns() []string {
 // solved to a micrometre.
 const lengthDecimals = 7
 
-func (s *Scene) appendCell(dst []byte, column string, json bool, e *pseudorange.Epoch, m *pseudorange.Measurement) []byte {
+func (s *Scene) appendCell(dst []byte, column string, quoted bool, e *pseudorange.Epoch, m *pseudorange.Measurement) []byte {
 	v, decimals := m.Range, lengthDecimals
 	switch column {
+	case "":
+		return dst
 	case "source":
-		return appendName(dst, e.Source, json)
+		return appendName(dst, e.Source, quoted)
 	case "sensor":
-		return appendName(dst, m.Sensor, json)
+		return appendName(dst, m.Sensor, quoted)
 	case "time":
 		v, decimals = time.Duration(e.Time).Seconds(), 9
 	case "x":
@@ -95,8 +145,8 @@ func (s *Scene) appendCell(dst []byte, column string, json bool, e *pseudorange.
 	return appendRounded(dst, v, decimals)
 }
 
-func appendName(dst []byte, name string, json bool) []byte {
-	if json {
+func appendName(dst []byte, name string, quoted bool) []byte {
+	if quoted {
 		return strconv.AppendQuote(dst, name)
 	}
 	return append(dst, name...)
