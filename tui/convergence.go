@@ -122,7 +122,7 @@ func timeline(samples []Sample) (places []float64, label func(float64) string) {
 // trend says whether the widest interval is improving. It looks back to a quarter
 // of the estimate's age, when noise alone would have made it twice as wide.
 func trend(s *estimator.Snapshot, samples []Sample) line {
-	if s.Estimate == nil {
+	if s.Estimate == nil || s.State == estimator.Ambiguous || s.State == estimator.Stale {
 		return nil
 	}
 	if s.State == estimator.Moving {

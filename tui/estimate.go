@@ -48,7 +48,7 @@ func (m *model) estimateLines(c charset, width int) []line {
 			place := placeOf(a.interval)
 			t.add(name, value, along, (accent | bold).text(plusMinus(a.interval.HalfWidth)),
 				plain.text(a.from), plain.text(a.to),
-				plain.text(fixed(a.interval.Noise, place)), plain.text(fixed(a.interval.Bias, place)))
+				plain.text(part(a.interval.Noise, place)), plain.text(part(a.interval.Bias, place)))
 		}
 	}
 	lines := t.lines(c, width)
@@ -62,6 +62,17 @@ func (m *model) estimateLines(c charset, width int) []line {
 		lines = append(lines, goalLine(s.Goal))
 	}
 	return lines
+}
+
+// part writes a part of an interval, with a digit more if it would round to nothing.
+func part(v float64, place int) string {
+	if v == 0 {
+		return "0"
+	}
+	if v < math.Pow10(-place)/2 {
+		place++
+	}
+	return fixed(v, place)
 }
 
 // briefAxes returns each axis as its name, value and half-width.
@@ -96,13 +107,13 @@ func (m *model) summary(c charset, width int) line {
 func candidateName(i int) string { return string(rune('A' + i)) }
 
 // candidateLine gives one of the places that fit the data. The interval spans
-// them all, so its digits would be too few: they come from its noise part.
+// them all, so its digits would be too few: they come from its parts.
 func (m *model) candidateLine(s *estimator.Snapshot, i int, p geo.Vec) line {
 	narrow, estimate := *s, *s.Estimate
 	narrow.Estimate = &estimate
 	for k, a := range estimate.Axes {
-		if part := max(a.Noise, a.Bias); part > 0 && part < a.HalfWidth {
-			estimate.Axes[k].HalfWidth = part
+		if w := max(a.Noise, a.Bias); w > 0 && w < a.HalfWidth {
+			estimate.Axes[k].HalfWidth = w
 		}
 	}
 	l := (caution | bold).text("candidate " + candidateName(i))

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"fix99/estimator"
+	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -58,7 +59,7 @@ func (m *model) sensorsHeight() int {
 	if len(s.Sky) > 0 {
 		return 20
 	}
-	return len(s.Sensors) + 4
+	return min(len(s.Sensors), 12) + 4
 }
 
 // drawSensors lists the sensors, with a sky plot beside them if they are satellites.
@@ -99,7 +100,7 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 	t := table{columns: []column{
 		{title: "name", left: true}, {title: "elev", spare: 3}, {title: "azim", spare: 7},
 		{title: "dB-Hz", left: true}, {title: "count", spare: 6}, {title: "rate", spare: 2},
-		{title: "residual", spare: 1}, {title: "bias"}, {left: true, spare: 8}, {title: "scatter", spare: 4},
+		{title: "residual", spare: 1}, {title: "scatter", spare: 4}, {title: "bias"}, {left: true, spare: 8},
 		{title: "status", left: true},
 	}}
 	place, widest := residualPlace(s.Sensors), 0.0
@@ -115,18 +116,37 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 		}
 		if x := r.sensor; x != nil {
 			if x.Name == "" {
-				cells[0] = faint.text(fmt.Sprintf("%.6g, %.6g", x.Position.X, x.Position.Y))
+				cells[0] = faint.text(unnamed(s.Frame, x.Position))
 			}
-			cells[4], cells[5] = plain.text(count(x.N)), plain.text(perSecond(x.Rate))
+			cells[4] = plain.text(count(x.N))
+			if x.Rate > 0 {
+				cells[5] = plain.text(perSecond(x.Rate))
+			}
 			if s.Estimate != nil {
-				cells[6], cells[7] = plain.text(signed(x.Residual, place)), plain.text(signed(x.Bias, place))
-				cells[8], cells[9] = leaning(x, widest), plain.text(fixed(x.Scatter, place))
+				cells[6] = plain.text(signed(x.Residual, place))
+			}
+			if s.Estimate != nil && x.N > 1 {
+				cells[8], cells[9] = plain.text(signed(x.Bias, place)), leaning(x, widest)
+				cells[7] = plain.text(fixed(x.Scatter, place))
 			}
 		}
 		cells[10] = r.status()
 		t.add(cells...)
 	}
 	return t
+}
+
+// unnamed calls a sensor that has no name by its place.
+func unnamed(frame pseudorange.Frame, p geo.Vec) string {
+	switch frame {
+	case pseudorange.Earth:
+		g := geo.FromECEF(p)
+		return fmt.Sprintf("at %.5f, %.5f", g.Lat, g.Lon)
+	case pseudorange.Plane:
+		return fmt.Sprintf("at %.1f, %.1f", p.X, p.Y)
+	default:
+		return fmt.Sprintf("at %.1f, %.1f, %.1f", p.X, p.Y, p.Z)
+	}
 }
 
 func (r sensorRow) status() line {
