@@ -66,7 +66,8 @@ func cover(t *testing.T, c Coverage, trials int) SceneResult {
 func TestBatchErrorMeetsTheory(t *testing.T) {
 	// Directions from the cube's centre have covariance I/3, so each axis has
 	// the variance 3σ²/N.
-	r := cover(t, Coverage{Scenes: []sim.Scene{scene(t, "paper")}, N: []int{400}}, 200)
+	quick := estimator.Config{Paper: &estimator.Paper{}}
+	r := cover(t, Coverage{Scenes: []sim.Scene{scene(t, "paper")}, N: []int{400}, Config: quick}, 200)
 	checkNear(t, "RMSE", r.BatchRMSE, math.Sqrt(3*3*100/400.0), 0.13)
 }
 
