@@ -48,6 +48,10 @@ func (t *track) orbitVariance(now Time) float64 {
 		usual *= 2 // it stands still over the stations that track it
 	case t.satellite.System == GPS && now < selectiveAvailability:
 		usual = dither
+	case t.satellite.System == GPS:
+		// Its error fell from about 1.6 m in 2001 to 0.7 m in 2014 and 0.5 m in 2020.
+		const excess, decay = 1.3, 8 * 365 * day
+		usual += excess * math.Exp(-seconds(now, selectiveAvailability)/decay)
 	}
 	stale := max(math.Abs(seconds(now, e.Toe))/3600-1, 0)
 	return square(usual) + square(max(e.Accuracy-usualAccuracy, 0)/2) + square(staleness*stale*stale)
@@ -56,12 +60,12 @@ func (t *track) orbitVariance(now Time) float64 {
 // standingVariance returns that of the errors which smoothing does not touch.
 func (t *track) standingVariance(s *site) float64 {
 	const (
-		antenna = 0.1 // delay that varies with direction, for each air mass
-		patchy  = 0.5 // share of the ionosphere's error that is not common to the sky
+		antenna = 0.07 // delay that varies with direction, for each air mass
+		patchy  = 0.5  // share of the atmosphere's error that is not common to the sky
 	)
-	variance := t.orbitVariance(s.time) + square(t.combination.bias) +
-		(square(s.troposphereError())+square(antenna))*square(airMass(t.direction.Z))
-	return variance + square(patchy*t.ionosphereError(s))
+	slant := airMass(t.direction.Z)
+	atmosphere := square(s.troposphereError()*slant) + square(t.ionosphereError(s))
+	return t.orbitVariance(s.time) + square(t.combination.bias) + square(antenna*slant) + square(patchy)*atmosphere
 }
 
 // troposphereError returns that of the delay overhead. Water vapour strays far
@@ -88,12 +92,12 @@ func errorModel(tracks []*track, s *site, g *geometry) pseudorange.ErrorModel {
 	const (
 		driftTime = 3 * time.Hour
 		// How much the ionosphere's error changes from overhead to the horizon.
-		eastTilt, northTilt = 0.3, 0.45
+		eastTilt, northTilt = 0.35, 0.75
 		// The share of the variance that a whole day leaves.
-		lasting = 0.4
+		lasting = 0.5
 	)
 	// The Earth's tides, the antenna's phase centre and the broadcast frame.
-	always := geo.Vec{X: 0.05, Y: 0.05, Z: 0.15}
+	always := geo.Vec{X: 0.05, Y: 0.05, Z: 0.18}
 
 	var thickness, east, north, air geo.Vec
 	var standing, weight float64

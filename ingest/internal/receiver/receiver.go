@@ -3,6 +3,7 @@
 package receiver
 
 import (
+	"slices"
 	"time"
 
 	"fix99/ingest/internal/wire"
@@ -16,7 +17,8 @@ func Navigation(s *wire.Stream) *gnss.Navigation { return wire.Shared[gnss.Navig
 type Receiver struct {
 	stream         *wire.Stream
 	source, remedy string
-	corrector      *gnss.Corrector
+	own            correctors
+	latest         gnss.Time // of the observations given
 	pruned         gnss.Time // when old ephemerides were last dropped
 	account        account
 }
@@ -29,25 +31,52 @@ func New(s *wire.Stream, source, remedy string) *Receiver {
 }
 
 // Rename makes later observations those of another source.
-func (r *Receiver) Rename(source string) {
-	if source != r.source {
-		r.source, r.corrector = source, nil
-	}
-}
+func (r *Receiver) Rename(source string) { r.source = source }
 
 // Observe corrects one epoch and emits it. It keeps no reference to o.
 func (r *Receiver) Observe(o *gnss.Observations) {
-	if r.corrector == nil {
-		systems, _ := gnss.ParseSystems(r.stream.Systems) // checked when the run was opened
-		r.corrector = gnss.NewCorrector(Navigation(r.stream), gnss.Options{Systems: systems, ElevationMask: r.stream.ElevationMask})
+	if r.latest = o.Time; !r.stream.Queued() {
+		r.correct(r.source, o)
+		return
 	}
-	epoch, omitted := r.corrector.Correct(o)
-	epoch.Source = r.source
+	// Smoothing runs on from file to file, so each epoch must wait its turn.
+	source, kept := r.source, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals)}
+	r.stream.InTurn(o.Time.UTC(), func() error {
+		r.correct(source, &kept)
+		return nil
+	})
+}
+
+func (r *Receiver) correct(source string, o *gnss.Observations) {
+	epoch, omitted := r.corrector(source).Correct(o)
+	epoch.Source = source
 	r.account.add(o.Time, epoch, omitted, r.stream)
 	if r.stream.Live {
 		r.tend(o.Time, len(epoch.Measurements) > 0)
 	}
 	r.stream.Epoch(epoch)
+}
+
+// correctors holds one for each source.
+type correctors map[string]*gnss.Corrector
+
+// corrector returns that of a source. Files share theirs, and a link has its own.
+func (r *Receiver) corrector(source string) *gnss.Corrector {
+	const maxSources = 1024
+	all := &r.own
+	if !r.stream.Live {
+		all = wire.Shared[correctors](r.stream.Run)
+	}
+	c := (*all)[source]
+	if c == nil {
+		if *all == nil || len(*all) == maxSources {
+			*all = correctors{}
+		}
+		systems, _ := gnss.ParseSystems(r.stream.Systems) // checked when the run was opened
+		c = gnss.NewCorrector(Navigation(r.stream), gnss.Options{Systems: systems, ElevationMask: r.stream.ElevationMask})
+		(*all)[source] = c
+	}
+	return c
 }
 
 // tend does for a link what a file leaves to its end.
@@ -67,4 +96,10 @@ func (r *Receiver) tend(now gnss.Time, measured bool) {
 }
 
 // End says why the observations gave no measurement, or returns nil.
-func (r *Receiver) End() error { return r.conclude() }
+func (r *Receiver) End() error {
+	if !r.stream.Queued() {
+		return r.conclude()
+	}
+	r.stream.InTurn(r.latest.UTC(), r.conclude)
+	return nil
+}

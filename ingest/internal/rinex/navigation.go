@@ -134,6 +134,7 @@ func (n *navigation) numbers(text []byte, count int) {
 		n.skip("implausible ephemeris", "%v; the record is left out", err)
 		return
 	}
+	n.dated = max(n.dated, n.time)
 	// The header's terms have no date of their own.
 	for _, k := range n.header.ionosphere {
 		k.Time = n.time

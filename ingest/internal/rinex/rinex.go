@@ -58,6 +58,7 @@ type decoder struct {
 	body   body // nil while in the header
 	last   bool // the line in hand ends the input and has no line end
 	epochs int
+	dated  gnss.Time // of the latest ephemeris
 	err    error
 }
 
@@ -150,8 +151,10 @@ func (d *decoder) End() error {
 		return errors.New("the file ends before END OF HEADER")
 	case h.kind == 'O':
 		return errors.New("it has a header but no complete epoch")
+	case d.dated != 0:
+		return fmt.Errorf("it holds ephemerides up to %v, and no observations", d.dated)
 	case h.system() != 0:
-		return errors.New("it holds ephemerides only; give an observation file as well")
+		return errors.New("it holds no observations, and no ephemeris of GPS, Galileo, BeiDou or QZSS")
 	default:
 		return fmt.Errorf("RINEX of type %q holds neither observations nor ephemerides", h.kind)
 	}
