@@ -3,7 +3,6 @@ package tui
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"fix99/estimator"
@@ -36,15 +35,8 @@ func (m *model) alerts() (alerts []alert) {
 	for _, w := range f.Snapshot.Warnings {
 		alerts = append(alerts, alert{caution, w.Message})
 	}
-	for _, s := range f.Snapshot.Sensors {
-		if s.SetAside && s.Fault != "" && !slices.ContainsFunc(f.Snapshot.Warnings, aboutSensor) {
-			alerts = append(alerts, alert{caution, "Sensor " + s.Name + " is set aside: " + s.Fault})
-		}
-	}
 	return alerts
 }
-
-func aboutSensor(w estimator.Warning) bool { return w.Code == estimator.WarnSensor }
 
 // trouble says what is the matter with an input, naming it once.
 func trouble(in Input) string {

@@ -114,6 +114,10 @@ func (ch *chart) draw(c canvas, margin int, places []float64) {
 		for i, p := range ch.points {
 			j := max(i-1, 0)
 			q := ch.points[j]
+			// A band no wider than its line would only recolour it.
+			if side != 0 && max(p.halfWidth, q.halfWidth) < (ch.high-ch.low)/float64(l.h) {
+				continue
+			}
 			l.line(at(places[j], q.value+side*q.halfWidth), at(places[i], p.value+side*p.halfWidth))
 		}
 	}
@@ -147,6 +151,9 @@ func (ch *chart) shade(dots layer, places []float64, at func(place, v float64) p
 			i++
 		}
 		p := ch.points[i]
+		if i == 0 && places[0] > place {
+			continue // before the first estimate
+		}
 		if i > 0 && places[i] > place && finite(p.halfWidth+ch.points[i-1].halfWidth) {
 			q, back := ch.points[i-1], (places[i]-place)/(places[i]-places[i-1])
 			p.value += back * (q.value - p.value)

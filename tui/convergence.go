@@ -1,9 +1,9 @@
 package tui
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"time"
 
 	"fix99/estimator"
 	"fix99/pseudorange"
@@ -24,7 +24,7 @@ func (m *model) drawConvergence(c canvas) {
 	charts := m.charts(s, samples)
 	p.foot = []line{accent.text(percent(s.Confidence) + " band")}
 	if slices.ContainsFunc(charts, func(ch chart) bool { return ch.relative }) {
-		p.foot = append(p.foot, faint.text("m from now"))
+		p.foot = append(p.foot, faint.text("m from latest"))
 	} else {
 		p.foot = append(p.foot, faint.text("metres"))
 	}
@@ -46,7 +46,7 @@ func (m *model) drawConvergence(c canvas) {
 		}
 		margin = max(margin, charts[i].margin())
 	}
-	places, label := timeline(samples)
+	places, marks := timeline(samples, max((c.w-margin)/24, 1))
 	for i := range charts {
 		top, bottom := i*c.h/len(charts), (i+1)*c.h/len(charts)
 		if bottom-top > leastChart+2 && i < len(charts)-1 {
@@ -55,11 +55,14 @@ func (m *model) drawConvergence(c canvas) {
 		charts[i].draw(c.part(0, top, c.w, bottom-top), margin, places)
 	}
 	_, foot = foot.columns(margin + 1)
-	ticks := max(foot.w/24, 1)
-	for i := range ticks {
-		foot.write(i*foot.w/ticks, 0, faint.text(label(float64(i)/float64(ticks))))
+	end := faint.text(marks[len(marks)-1].name)
+	foot.writeRight(0, end)
+	next := 0
+	for _, t := range marks[:len(marks)-1] {
+		if x := int(t.place * float64(foot.w-2)); x >= next && x+len(t.name)+2 <= foot.w-foot.width(end) {
+			next = foot.write(x, 0, faint.text(t.name)) + 2
+		}
 	}
-	foot.writeRight(0, faint.text(label(1)))
 }
 
 // charts returns a chart for each quantity that is estimated.
@@ -67,7 +70,7 @@ func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart)
 	latest := samples[len(samples)-1]
 	local := s.Frame.At(latest.Position)
 	add := func(name string, axis int, origin, truth float64, value func(*Sample) float64) {
-		ch := chart{name: name, origin: origin, truth: truth, relative: s.Frame == pseudorange.Earth && name != "b"}
+		ch := chart{name: name, origin: origin, truth: truth, relative: s.Frame == pseudorange.Earth}
 		for i := range samples {
 			h := &samples[i]
 			ch.points = append(ch.points, reading{value(h), h.HalfWidth[axis], h.State == estimator.Moving})
@@ -91,16 +94,19 @@ func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart)
 	return charts
 }
 
-// timeline places the samples from 0 to 1, and names any place between. It goes
-// by time, or by epochs where time stands still or runs backwards.
-func timeline(samples []Sample) (places []float64, label func(float64) string) {
+// tick names a place on the time axis.
+type tick struct {
+	place float64
+	name  string
+}
+
+// timeline places the samples from 0 to 1, with about so many ticks and one at
+// the end. It goes by epochs where time stands still or runs backwards.
+func timeline(samples []Sample, about int) (places []float64, ticks []tick) {
 	first, last := samples[0], samples[len(samples)-1]
 	begin := min(first.start, first.Time)
 	length := last.Time.Sub(begin)
-	timed := last.Time > first.Time
-	for i := 1; i < len(samples); i++ {
-		timed = timed && samples[i].Time >= samples[i-1].Time
-	}
+	timed := length > 0 && slices.IsSortedFunc(samples, func(a, b Sample) int { return cmp.Compare(a.Time, b.Time) })
 	for i := range samples {
 		if timed {
 			places = append(places, float64(samples[i].Time.Sub(begin))/float64(length))
@@ -108,15 +114,15 @@ func timeline(samples []Sample) (places []float64, label func(float64) string) {
 			places = append(places, float64(samples[i].Epoch-first.Epoch)/float64(max(last.Epoch-first.Epoch, 1)))
 		}
 	}
-	return places, func(place float64) string {
-		switch {
-		case !timed:
-			return "epoch " + count(first.Epoch+int(place*float64(last.Epoch-first.Epoch)))
-		case length.Seconds() < 10:
-			return fixed(place*length.Seconds(), 1) + " s"
-		}
-		return stopwatch(time.Duration(place * float64(length)))
+	places[len(places)-1] = 1
+	if !timed {
+		return places, []tick{{1, "epoch " + count(last.Epoch)}}
 	}
+	step := roundTime(length.Seconds() / float64(about))
+	for i := range length/step + 1 {
+		ticks = append(ticks, tick{float64(i*step) / float64(length), stopwatch(i * step)})
+	}
+	return places, append(ticks, tick{1, stopwatch(length)})
 }
 
 // trend says whether the widest interval is improving. It looks back to a quarter

@@ -26,7 +26,7 @@ func (m *model) drawEstimate(c canvas, lines []line) {
 			p.notes = append(p.notes, plain.text(fixed(height, placeOf(up))+" m").and(faint, " above sea level"))
 		}
 		if s.Datum != "" {
-			p.foot = []line{c.cut(faint.text(s.Datum), c.w-c.width(join("  ", p.hints...))-7)}
+			p.foot = []line{c.cut(faint.text("datum: "+s.Datum), c.w-c.width(join("  ", p.hints...))-7)}
 		}
 	}
 	c.frame(p).writeLines(lines)

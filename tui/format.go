@@ -146,4 +146,15 @@ func stopwatch(d time.Duration) string {
 	return fmt.Sprintf("%d:%02d", s/60, s%60)
 }
 
+// roundTime returns the longest round time within so many seconds, or one second.
+func roundTime(seconds float64) time.Duration {
+	round := 1
+	for _, s := range [...]int{2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 24 * 3600, 240 * 3600} {
+		if float64(s) <= seconds {
+			round = s
+		}
+	}
+	return time.Duration(round) * time.Second
+}
+
 func percent(level float64) string { return strconv.FormatFloat(100*level, 'g', 8, 64) + "%" }

@@ -76,6 +76,7 @@ type Replay struct {
 	Progress float64       // from 0 to 1
 	Speed    float64       // data seconds a second; 0 is flat out
 	Paused   bool
+	OneWay   bool // a pipe, which cannot be read again
 	Seeking  bool // on its way to the target of a [Seek]
 }
 

@@ -20,8 +20,13 @@ var stateInks = map[estimator.State]ink{
 // badge names the state.
 func (m *model) badge() line {
 	state := cmp.Or(m.frame.Snapshot.State, estimator.Acquiring)
-	if m.frame.Finished != "" && m.frame.Snapshot.Estimate == nil {
-		return (bad | bold | inverse).text(" NO FIX ")
+	if m.frame.Snapshot.Estimate == nil {
+		switch {
+		case m.frame.Finished != "":
+			return (bad | bold | inverse).text(" NO FIX ")
+		case state == estimator.Stale:
+			return (bad | bold | inverse).text(" NO DATA ")
+		}
 	}
 	return (stateInks[state] | bold | inverse).text(" " + strings.ToUpper(string(state)) + " ")
 }

@@ -192,13 +192,15 @@ func (m *model) replayKey(key string) {
 	if !slices.Contains([]string{" ", "p", ".", "<", ">", "left", "right", "home", "end"}, key) {
 		return
 	}
-	if m.frame.Replay == nil {
+	r := m.run.Frame(m.source).Replay // the frame on show may be frozen
+	if r == nil {
 		m.tell(caution, "This input is live, so it cannot be paused or wound; f freezes the view.")
 		return
 	}
-	m.frozen = false
-	m.fetch()
-	r := m.frame.Replay
+	if r.OneWay && (key == "left" || key == "home") {
+		m.tell(caution, "A pipe cannot be wound back; give the file's name instead.")
+		return
+	}
 	from := r.Position
 	if r.Seeking && m.seekTarget != theEnd {
 		from = m.seekTarget

@@ -62,6 +62,15 @@ func TestLiveInputIsNotWound(t *testing.T) {
 	}
 }
 
+func TestPipeIsWoundOnlyForward(t *testing.T) {
+	f := static()
+	f.Replay.OneWay = true
+	b := newBench(f, 80, 24)
+	if shows(t, b.keys("right", "home", "left"), "cannot be wound back"); len(b.sent) != 1 {
+		t.Errorf("sent %+v", b.sent)
+	}
+}
+
 func TestLongSurveyIsNotRestartedByOneKey(t *testing.T) {
 	b := newBench(station(), 80, 24)
 	if shows(t, b.keys("r", "2", "r"), "Press r again"); len(b.sent) > 0 {
@@ -122,6 +131,17 @@ func TestFastTypingActsAndPastingDoesNot(t *testing.T) {
 	shows(t, b.View(), "zoom 4×")
 	if _, cmd := b.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("rq"), Paste: true}); cmd != nil || len(b.sent) > 0 {
 		t.Error("pasted text was taken for keys")
+	}
+}
+
+func TestSensorsThatAreNotInTheSky(t *testing.T) {
+	f := station()
+	f.Snapshot.Sensors = append(f.Snapshot.Sensors, estimator.Sensor{Name: "C05", Fault: "reads 3 m long"}, estimator.Sensor{Name: "east"})
+	rows := sensorRows(&f.Snapshot)
+	for i, want := range []string{"C05 not in view", "fix east ok"} {
+		if r := rows[len(rows)-1-i]; r.name+" "+r.status()[0].text != want {
+			t.Errorf("got %s %v, want %s", r.name, r.status(), want)
+		}
 	}
 }
 

@@ -94,6 +94,9 @@ func (m *model) drawOverview(c canvas) {
 // drawLists puts the sensors in the given width, and beside them the sources
 // and the log, if that leaves the sensors enough.
 func (m *model) drawLists(c canvas, width int) {
+	if len(m.frame.Snapshot.Sky) > 0 {
+		width = max(width, min(c.w-48, 130))
+	}
 	if width < 76 {
 		width = c.w
 	}

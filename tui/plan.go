@@ -226,11 +226,15 @@ func (sc *scene) draw(v viewport, caption string) {
 	for _, p := range sc.runs {
 		v.mark(p, violet.text("•"))
 	}
-	for _, p := range sc.truth {
-		v.mark(p, (good | bold).text("◆"))
-	}
 	if sc.located {
 		v.mark(point{}, bold.text("+"))
+	}
+	// The truth may cover the estimate only where the ring still shows the place.
+	ringed := max(sc.halfWidth[0], sc.halfWidth[1]) > dotsDown*v.scale
+	for _, p := range sc.truth {
+		if x, y, ok := v.cell(p); ok && (ringed || v.at(x, y).r != '+') {
+			v.mark(p, (good | bold).text("◆"))
+		}
 	}
 	for i, p := range sc.candidates {
 		v.mark(p, (caution | bold).text(candidateName(i)))

@@ -34,13 +34,7 @@ func seekStep(r *Replay) time.Duration {
 	if length == 0 {
 		return 10 * time.Second
 	}
-	step := 1
-	for _, seconds := range [...]int{2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 6 * 3600, 24 * 3600} {
-		if float64(seconds) <= length/20 {
-			step = seconds
-		}
-	}
-	return time.Duration(step) * time.Second
+	return roundTime(length / 20)
 }
 
 // drawReplay draws the progress bar, one row high.
@@ -65,9 +59,12 @@ func (m *model) drawReplay(c canvas) {
 	} else {
 		place = place.and(faint, " · "+fixed(100*r.Progress, 0)+"%")
 	}
-	hints := []line{hint("space", space), hint("< >", "speed"), hint("← →", "seek"), hint(".", "step"), hint("End", "result")}
+	hints := []line{hint("space", space), hint("< >", "speed"), hint("← →", "seek"), hint("End", "result"), hint(".", "step")}
 	if m.frame.Finished != "" {
-		hints = []line{hint("←", "back"), hint("Home", "play again")}
+		hints = nil
+		if !r.OneWay {
+			hints = []line{hint("←", "back"), hint("Home", "play again")}
+		}
 	}
 	const leastBar = 12
 	right := join("  ", place, c.fit(c.w-c.width(state)-c.width(place)-leastBar-4, "  ", hints...))

@@ -18,11 +18,14 @@ type sensorRow struct {
 	name      string
 	sensor    *estimator.Sensor
 	satellite *pseudorange.Satellite
+	gone      bool // a satellite that was heard and has left the sky
 }
 
 // rank puts the troubled first, and satellites that have set last.
 func (r sensorRow) rank() int {
 	switch {
+	case r.gone:
+		return 4
 	case r.sensor != nil && (r.sensor.SetAside || r.sensor.Fault != ""):
 		return 0
 	case r.satellite == nil:
@@ -36,12 +39,16 @@ func (r sensorRow) rank() int {
 func sensorRows(s *estimator.Snapshot) []sensorRow {
 	rows := make([]sensorRow, len(s.Sensors), len(s.Sensors)+len(s.Sky))
 	for i := range s.Sensors {
-		rows[i] = sensorRow{name: s.Sensors[i].Name, sensor: &s.Sensors[i]}
+		rows[i] = sensorRow{name: s.Sensors[i].Name, sensor: &s.Sensors[i], gone: len(s.Sky) > 0}
+		// A receiver's own fix enters as a range along each axis.
+		if s.Frame == pseudorange.Earth && slices.Contains(s.Frame.Axes(), rows[i].name) {
+			rows[i].name, rows[i].gone = "fix "+rows[i].name, false
+		}
 	}
 	for i := range s.Sky {
 		sat := &s.Sky[i]
 		if j := slices.IndexFunc(rows, func(r sensorRow) bool { return r.name == sat.Name }); j >= 0 {
-			rows[j].satellite = sat
+			rows[j].satellite, rows[j].gone = sat, false
 		} else {
 			rows = append(rows, sensorRow{name: sat.Name, satellite: sat})
 		}
@@ -81,14 +88,14 @@ func (m *model) drawSensors(c canvas) {
 	}
 	var reasons []line
 	for _, r := range rows {
-		if r.sensor != nil && r.sensor.Fault != "" && len(reasons) < c.h {
+		if r.sensor != nil && r.sensor.Fault != "" && !r.gone && len(reasons) < c.h {
 			reasons = append(reasons, c.wrap(nil, r.status()[0].ink, r.name+": "+r.sensor.Fault, c.w-4)...)
 		}
 	}
 	reasons = reasons[:min(len(reasons), max(c.h-3-len(rows), c.h/3))]
 	w := m.scrolled(sensorsView, c.h-3-len(reasons), len(rows))
 	p.notes, p.hints = []line{w.note()}, m.scrollHints(sensorsView, w)
-	if len(s.Sensors) > 0 && s.Estimate != nil {
+	if s.Estimate != nil && slices.ContainsFunc(rows[w.from:w.to], func(r sensorRow) bool { return r.sensor != nil }) {
 		p.foot = []line{faint.text("lengths in metres")}
 	}
 	c = c.frame(p)
@@ -125,7 +132,7 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 			if s.Estimate != nil {
 				cells[6] = plain.text(signed(x.Residual, place))
 			}
-			if s.Estimate != nil && x.N > 1 {
+			if s.Estimate != nil && (x.Bias != 0 || x.Scatter != 0) {
 				cells[8], cells[9] = plain.text(signed(x.Bias, place)), leaning(x, widest)
 				cells[7] = plain.text(fixed(x.Scatter, place))
 			}
@@ -151,6 +158,8 @@ func unnamed(frame pseudorange.Frame, p geo.Vec) string {
 
 func (r sensorRow) status() line {
 	switch x := r.sensor; {
+	case r.gone:
+		return faint.text("not in view")
 	case x != nil && x.SetAside:
 		return bad.text("set aside")
 	case x != nil && x.Fault != "":

@@ -106,7 +106,11 @@ func (m *model) inputSummary(c charset, width int) line {
 		}
 		return faint.text("0" + what)
 	}
-	return c.fit(width, " · ", name, plain.text(perSecond(sum.Rate)), loss(sum.Skipped, " skipped"), loss(sum.Dropped, " dropped"), m.latestEvent())
+	var rate line
+	if worst.Health != Ended {
+		rate = plain.text(perSecond(sum.Rate))
+	}
+	return c.fit(width, " · ", name, rate, loss(sum.Skipped, " skipped"), loss(sum.Dropped, " dropped"), m.latestEvent())
 }
 
 func (m *model) latestEvent() line {
