@@ -30,6 +30,14 @@ func TestSignalsWriteTheFinalReport(t *testing.T) {
 	}
 }
 
+func TestSignalBeforeAnyDataIsNoResult(t *testing.T) {
+	t.Parallel()
+	p, _ := listenUDP(t)
+	if r := lastReport(t, p.stop(syscall.SIGTERM, 1)); !r.Final || r.Position != nil {
+		t.Errorf("got %+v, want a final report with no position", r)
+	}
+}
+
 func TestSignalEndsAPacedFile(t *testing.T) {
 	t.Parallel()
 	p := start(t, "demo", "room", "--speed", "1", "--every", "100ms")

@@ -54,7 +54,7 @@ func saveReport(r *report.Report) (name string, err error) {
 	for n := 2; ; n++ {
 		file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 		if err == nil {
-			return name, errors.Join(report.NewWriter(file, report.JSONL).Write(r), file.Close())
+			return name, errors.Join(report.WriteOne(file, report.JSONL, r), file.Close())
 		}
 		if !errors.Is(err, fs.ErrExist) {
 			return "", err

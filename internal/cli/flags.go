@@ -49,7 +49,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("format", "NAME", "", "jsonl, csv, text, nmea or geojson (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
 	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson")
 	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`; works beside the screen too")
-	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and 10s after an hour", into(&c.Every, parseEvery))
+	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
 	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositive))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"regexp"
 	"runtime/debug"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -44,7 +46,7 @@ func Main(args []string) int {
 		return exitResult
 	}
 	prefix := "fix99: "
-	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+	for line := range strings.SplitSeq(hidePasswords(strings.TrimSpace(err.Error()), args), "\n") {
 		fmt.Fprintln(os.Stderr, prefix+report.Printable(strings.ReplaceAll(line, "\t", "  ")))
 		prefix = ""
 	}
@@ -53,6 +55,19 @@ func Main(args []string) int {
 		return exitUsage
 	}
 	return exitFailure
+}
+
+// hidePasswords removes from a message whatever looks like a password in an
+// argument, since an address that is mistyped or misplaced gets quoted whole.
+func hidePasswords(message string, args []string) string {
+	credentials := regexp.MustCompile(`(?s)^(?:[^:]*:/+)?[^:]*(:.+@)`)
+	for _, arg := range args {
+		if match := credentials.FindStringSubmatch(arg); match != nil {
+			quoted := strconv.Quote(match[1])
+			message = strings.NewReplacer(match[1], "@", quoted[1:len(quoted)-1], "@").Replace(message)
+		}
+	}
+	return message
 }
 
 // noteStart makes a command and all below it set begun when they start to run.

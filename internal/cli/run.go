@@ -101,9 +101,9 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	defer bar.clear()
 	c.Progress = func(share float64) { bar.show(share, "") }
 	c.Notice = func(text string) { bar.clear(); tell(text) }
-	c.Report = out.write
+	c.Report, c.Flush = out.write, out.flush
 	if out.onTerminal {
-		c.Report = func(r *report.Report) error { bar.clear(); return out.write(r) }
+		c.Report = func(r *report.Report) error { bar.clear(); return cmp.Or(out.write(r), out.flush()) }
 	}
 
 	p, err := pipeline.Open(c)
@@ -179,7 +179,7 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 	var summary strings.Builder
 	for _, result := range results[:min(len(results), maxSummaries)] {
 		if result.Report.Estimate != nil || err == nil {
-			err = cmp.Or(err, report.NewWriter(&summary, report.Text).Write(result.Report))
+			err = cmp.Or(err, report.WriteOne(&summary, report.Text, result.Report))
 		}
 	}
 	if sources > maxSummaries {
@@ -216,9 +216,9 @@ func (f *runFlags) draw(p *pipeline.Pipeline) error {
 
 // output is where reports go.
 type output struct {
-	write         func(*report.Report) error
-	reopen, close func() error
-	onTerminal    bool
+	write                func(*report.Report) error
+	flush, reopen, close func() error
+	onTerminal           bool
 }
 
 func (f *runFlags) openOutput(screen bool) (output, error) {
@@ -230,10 +230,10 @@ func (f *runFlags) openOutput(screen bool) (output, error) {
 		if err != nil {
 			return output{}, err
 		}
-		return output{write: file.Write, reopen: file.Reopen, close: file.Close}, nil
+		return output{write: file.Write, flush: file.Flush, reopen: file.Reopen, close: file.Close}, nil
 	case screen:
-		return output{write: func(*report.Report) error { return nil }, reopen: nothing, close: nothing}, nil
+		return output{write: func(*report.Report) error { return nil }, flush: nothing, reopen: nothing, close: nothing}, nil
 	}
 	w := report.NewWriter(os.Stdout, format)
-	return output{write: w.Write, reopen: nothing, close: w.Close, onTerminal: isTerminal(os.Stdout)}, nil
+	return output{write: w.Write, flush: w.Flush, reopen: nothing, close: w.Close, onTerminal: isTerminal(os.Stdout)}, nil
 }

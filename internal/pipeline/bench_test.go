@@ -31,7 +31,7 @@ func BenchmarkFile(b *testing.B) {
 			for b.Loop() {
 				p, err := Open(Config{
 					Inputs: []string{file.Name()}, Notice: func(string) {}, Progress: func(float64) {},
-					Report: func(*report.Report) error { return nil },
+					Report: func(*report.Report) error { return nil }, Flush: func() error { return nil },
 				})
 				must(b, err)
 				must(b, p.Run(b.Context()))

@@ -33,16 +33,18 @@ type Config struct {
 	// Histories is the number of sources of which [Pipeline.Results] tells.
 	Histories int
 
-	// Report gets each report. Notice gets messages for the operator, unless
-	// there is a screen. Progress gets the share read of files, now and then.
-	// They are called one at a time, and none may be nil.
+	// Report gets each report. Flush follows at once, or within milliseconds
+	// where a file is read flat out. Notice gets messages for the operator,
+	// unless there is a screen. Progress gets the share read of files, now and
+	// then. They are called one at a time, and none may be nil.
 	Report   func(*report.Report) error
+	Flush    func() error
 	Notice   func(text string)
 	Progress func(share float64)
 }
 
-// Auto as [Config.Every] reports each second, and each ten seconds once an
-// estimate is an hour old and hardly changes.
+// Auto as [Config.Every] reports each second at first. An estimate at rest
+// changes ever more slowly, so it is reported ever more seldom.
 const Auto time.Duration = -1
 
 // every returns the time between reports of something that has lasted so long.
@@ -50,10 +52,12 @@ func (c *Config) every(age time.Duration) time.Duration {
 	switch {
 	case c.Every != Auto:
 		return c.Every
-	case age < time.Hour:
+	case age < 10*time.Minute:
 		return time.Second
+	case age < time.Hour:
+		return 10 * time.Second
 	}
-	return 10 * time.Second
+	return time.Minute
 }
 
 // Simulation is an input that the program makes itself.

@@ -12,7 +12,10 @@ import (
 )
 
 const (
-	maxEvents = 100
+	endOfInput = "end of input"
+	maxEvents  = 100
+	// loggedSources is the number of sources whose changes of state are events.
+	loggedSources = 10
 	// linesPerFrame is how many lines of the list of sources one frame brings
 	// up to date. Each costs a snapshot, and the measuring waits meanwhile.
 	linesPerFrame = 32
@@ -25,8 +28,9 @@ type board struct {
 	events   []tui.Event
 	nextLine int
 
-	taken int64 // measurements let in, on all passes
-	meter meter
+	formats map[string]string // of the inputs, as last logged
+	played  int64             // measurements let in
+	meter   meter
 }
 
 // meter gives the rate of a count by the wall clock, over a second or so.
@@ -38,7 +42,7 @@ type meter struct {
 
 func (m *meter) read(count int64) float64 {
 	if period := time.Since(m.since); period >= time.Second {
-		*m = meter{time.Now(), count, float64(count-m.count) / period.Seconds()}
+		*m = meter{time.Now(), count, float64(max(count-m.count, 0)) / period.Seconds()}
 	}
 	return m.rate
 }
@@ -55,11 +59,12 @@ func (p *Pipeline) Frame(source string) tui.Frame {
 	b, s := &p.board, p.survey
 	b.wanted = true
 	f := tui.Frame{
-		Sources: p.sources(), Inputs: p.inputs(), Events: slices.Clip(b.events), Replay: p.replay(),
+		Inputs: p.inputs(), Sources: p.sources(), Replay: p.replay(),
 		Recording: tui.Recording{Path: b.status.Recording, Bytes: b.status.Recorded},
 	}
+	f.Events = slices.Clip(b.events)
 	if p.player.finished && !p.player.rewind {
-		f.Finished = "end of input"
+		f.Finished = endOfInput
 	}
 	if len(s.tracks) == 0 {
 		f.Snapshot = s.emptyReport().Snapshot
@@ -100,6 +105,10 @@ func (p *Pipeline) sources() []tui.Source {
 		if lines[i].N = t.n; t.stale {
 			lines[i].State = estimator.Stale
 		}
+		if state := lines[i].State; i < loggedSources && state != t.logged && !p.player.seeking {
+			t.logged = state
+			p.board.log(cmp.Or(t.name, "the source")+" is "+string(state), false)
+		}
 	}
 	return lines
 }
@@ -109,25 +118,51 @@ var healths = map[ingest.Health]tui.Health{
 }
 
 func (p *Pipeline) inputs() []tui.Input {
-	inputs := make([]tui.Input, len(p.board.status.Inputs))
-	var decoded int64
-	for _, in := range p.board.status.Inputs {
-		decoded += in.Measurements
-	}
-	played := p.board.meter.read(p.board.taken)
-	for i, in := range p.board.status.Inputs {
-		if p.mode != ingest.Live && decoded > 0 { // files are decoded ahead of the play
-			in.Rate = played * float64(in.Measurements) / float64(decoded)
+	b := &p.board
+	inputs := make([]tui.Input, len(b.status.Inputs))
+	for i, in := range b.status.Inputs {
+		if s := p.config.Simulation; s != nil {
+			in.Name = s.Name
 		}
 		inputs[i] = tui.Input{
 			Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
 			Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,
 		}
-		if s := p.config.Simulation; s != nil {
-			inputs[i].Name = s.Name
+		if in.Format != "" && in.Format != b.formats[in.Name] {
+			b.formats[in.Name] = in.Format
+			b.log(in.Name+": reading "+in.Format, false)
 		}
 	}
+	if !p.survey.live {
+		p.asPlayed(inputs)
+	}
 	return inputs
+}
+
+// asPlayed makes files, which are decoded ahead, show the state of play.
+func (p *Pipeline) asPlayed(inputs []tui.Input) {
+	var decoded int64
+	for _, in := range inputs {
+		decoded += in.Measurements
+	}
+	rate := p.board.meter.read(p.board.played)
+	if p.player.paused || p.player.finished {
+		rate = 0
+	}
+	for i := range inputs {
+		in := &inputs[i]
+		if in.Measurements == 0 {
+			continue
+		}
+		share := float64(in.Measurements) / float64(decoded)
+		if in.Rate = share * rate; p.player.finished {
+			continue
+		}
+		in.Measurements = int64(share * float64(p.board.played))
+		if in.Health == tui.Ended {
+			in.Health = tui.Flowing
+		}
+	}
 }
 
 func (p *Pipeline) replay() *tui.Replay {
@@ -137,7 +172,7 @@ func (p *Pipeline) replay() *tui.Replay {
 	pl := &p.player
 	r := &tui.Replay{
 		Position: pl.position, Length: pl.length, Progress: max(p.board.status.Progress, 0),
-		Speed: pl.speed, Paused: pl.paused, Seeking: pl.seeking,
+		Speed: pl.speed, Paused: pl.paused, Seeking: pl.seeking, OneWay: p.oneWay(),
 	}
 	if pl.seeking && !pl.rewind {
 		r.Position = pl.played

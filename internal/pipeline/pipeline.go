@@ -32,8 +32,9 @@ type Pipeline struct {
 	events, reported int64
 	closed           bool // the final reports are written
 	resuming         bool
-	located          bool  // some report has had a position
-	failure          error // of a report that a command caused
+	located          bool // some report has had a position
+	unflushed        bool
+	failure          error // the first of the output
 }
 
 // Open opens the inputs. The caller goes on to call [Pipeline.Run].
@@ -44,7 +45,7 @@ func Open(c Config) (*Pipeline, error) {
 	}
 	p.mode = p.reader.Mode()
 	p.begin()
-	p.player.wake = make(chan struct{}, 1)
+	p.player.wake, p.board.formats = make(chan struct{}, 1), map[string]string{}
 	switch {
 	case p.mode == ingest.Live:
 	case c.Speed != nil:
@@ -72,7 +73,7 @@ func (p *Pipeline) open() (err error) {
 
 // begin starts a pass over the inputs.
 func (p *Pipeline) begin() {
-	p.events, p.board.status = 0, p.reader.Status()
+	p.events, p.board.played, p.board.status = 0, 0, p.reader.Status()
 	live := p.mode == ingest.Live || p.mode == ingest.Recorded
 	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
 }
@@ -124,7 +125,7 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		return false, cmp.Or(closeErr, err)
 	}
 	ended = err == nil && ctx.Err() == nil
-	if _, stopped := errors.AsType[stop](err); stopped {
+	if errors.Is(err, errStop) {
 		err = nil
 	} else {
 		p.survey.skipped, p.survey.dropped = p.reader.Lost()
@@ -132,9 +133,12 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	p.resuming, p.reported = false, 0
 	p.player.end(ended)
 	if p.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
-		p.failure = p.survey.finish()
+		p.failure = cmp.Or(p.survey.finish(), p.flush())
 	}
 	p.sumUp()
+	if ended && p.config.Screen {
+		p.notice(endOfInput, false)
+	}
 	p.closed = true
 	err = cmp.Or(err, p.failure, closeErr)
 	if err == nil && !p.located {
@@ -156,8 +160,8 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		}
 	}
 	p.count()
-	p.board.taken += int64(len(e.Measurements))
-	return cmp.Or(p.failure, p.survey.add(e))
+	p.board.played += int64(len(e.Measurements))
+	return cmp.Or(p.survey.add(e), p.flush())
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
@@ -169,7 +173,7 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 		}
 	}
 	p.count()
-	return cmp.Or(p.failure, p.survey.tick(t, p.received))
+	return cmp.Or(p.survey.tick(t, p.received), p.flush())
 }
 
 // progressEvery is the number of events between looks at the progress.
@@ -213,7 +217,14 @@ func (p *Pipeline) emit(r *report.Report) error {
 	if r.Final && p.config.Screen && !p.player.finished {
 		p.notice(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
 	}
-	p.failure = p.config.Report(r)
+	p.failure, p.unflushed = cmp.Or(p.failure, p.config.Report(r)), true
+	return p.failure
+}
+
+func (p *Pipeline) flush() error {
+	if p.unflushed {
+		p.failure, p.unflushed = cmp.Or(p.failure, p.config.Flush()), false
+	}
 	return p.failure
 }
 

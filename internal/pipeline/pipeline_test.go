@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -33,6 +34,7 @@ func newRig(t *testing.T, c Config) *rig {
 	}}
 	c.Every, c.Histories = time.Second, 1
 	c.Notice, c.Progress = func(text string) { t.Error(text) }, func(float64) {}
+	c.Flush = func() error { return nil }
 	c.Report = func(next *report.Report) error {
 		r.reports = append(r.reports, next)
 		return nil
@@ -140,6 +142,22 @@ func TestStepsAndQuitting(t *testing.T) {
 	results, _ := r.Results()
 	if final := results[0].Report; !final.Final || final.N != 112 || !reflect.DeepEqual(final.Estimate, shown.Snapshot.Estimate) {
 		t.Errorf("the result has %d measurements, and the screen had %d", final.N, shown.Snapshot.N)
+	}
+}
+
+func TestFrameShowsTheStateOfPlay(t *testing.T) {
+	r := paused(t)
+	defer r.quit()
+	if in := r.seek(59 * time.Second).Inputs[0]; in.Health != tui.Flowing || in.Measurements != 4728 {
+		t.Errorf("a second before the end, the input is %+v", in)
+	}
+	r.seek(math.MaxInt64)
+	var log []string
+	for _, event := range r.Frame("").Events {
+		log = append(log, event.Text)
+	}
+	if !slices.Contains(log, "the source is static") || log[len(log)-1] != endOfInput {
+		t.Errorf("the events are %q", log)
 	}
 }
 

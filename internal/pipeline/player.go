@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -119,7 +120,7 @@ func (p *Pipeline) admit(ctx context.Context, at time.Duration, epoch bool) erro
 			if p.config.Ingest.Record != "" {
 				return nil // what is recorded is also counted
 			}
-			return stopOperator
+			return errStop
 		}
 	}
 }
@@ -178,14 +179,17 @@ func (p *Pipeline) Send(c tui.Command) {
 	}
 }
 
+// oneWay reports whether the inputs cannot be read a second time.
+func (p *Pipeline) oneWay() bool {
+	return p.config.Ingest.Record != "" || p.mode == ingest.Piped && p.config.Simulation == nil
+}
+
 func (p *Pipeline) seek(to time.Duration) {
 	pl := &p.player
 	back := to < pl.played
 	switch {
-	case back && p.config.Ingest.Record != "":
-		p.board.log("cannot seek back while recording", false)
-	case back && p.mode == ingest.Piped && p.config.Simulation == nil:
-		p.board.log("cannot seek back in a pipe", false)
+	case back && p.oneWay():
+		p.board.log("cannot seek back in a pipe, or while recording", false)
 	case back || pl.rewind || !pl.finished:
 		pl.position, pl.seeking, pl.rewind, pl.steps = to, true, pl.rewind || back, 0
 		if back {
@@ -200,8 +204,8 @@ func (p *Pipeline) restartSource(name string) {
 		p.board.log("nothing to restart: no estimate is open", false)
 		return
 	}
-	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
-	if p.survey.restart(t) == nil { // else p.failure ends the run at its next event
+	p.reported, p.closed = 0, false                    // from here on, reports differ from an earlier pass's
+	if cmp.Or(p.survey.restart(t), p.flush()) == nil { // else p.failure ends the run at its next event
 		t.history, t.result = new(tui.History), nil
 		p.board.log(label(name)+"restarted", false)
 	}

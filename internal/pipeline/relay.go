@@ -133,5 +133,5 @@ func (p *Pipeline) onBatch(b *batch) error {
 	if b.progress >= 0 {
 		p.config.Progress(b.progress)
 	}
-	return nil
+	return p.flush()
 }

@@ -68,7 +68,7 @@ func (l *liveness) reportDue(now, every time.Duration) bool {
 	if every == 0 || now < l.due {
 		return false
 	}
-	l.due += every * (1 + (now-l.due)/every)
+	l.due += windowAt(now-l.due, every).end
 	return true
 }
 
@@ -85,7 +85,7 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 	before := s.now
 	s.now, s.lastTick = s.at(tick), tick.Now
 	if s.config.Duration > 0 && s.now >= s.config.Duration {
-		return stopDuration
+		return errStop
 	}
 	if len(s.tracks) == 0 {
 		return s.tickUnheard(received())

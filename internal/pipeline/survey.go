@@ -12,16 +12,8 @@ import (
 	"fix99/tui"
 )
 
-// stop ends a run that has done what was asked of it.
-type stop string
-
-func (s stop) Error() string { return string(s) }
-
-const (
-	stopReached  stop = "target reached"
-	stopDuration stop = "duration over"
-	stopOperator stop = "stopped"
-)
+// errStop ends a run that has done what was asked of it.
+var errStop = errors.New("stop")
 
 // survey turns epochs and ticks into reports. It has no clock of its own.
 type survey struct {
@@ -53,15 +45,16 @@ type track struct {
 	localizer *estimator.Localizer
 	first     pseudorange.Time
 	n         int           // measurements in the open estimate
-	opened    time.Duration // the elapsed time at which that began
+	settled   time.Duration // the elapsed time since which that has been at rest
 	report    window        // at whose end a report is due
 	restart   window        // at whose end the estimate closes
 	reached   bool
 	liveness
 
-	history *tui.History   // nil if none is kept
-	result  *report.Report // beside a history: the best final report
-	line    tui.Source     // in the screen's list
+	history *tui.History    // nil if none is kept
+	result  *report.Report  // beside a history: the best final report
+	line    tui.Source      // in the screen's list
+	logged  estimator.State // in the screen's events
 }
 
 // add takes in an epoch.
@@ -71,7 +64,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	}
 	if over := s.overrun(e); over >= 0 {
 		if len(s.tracks) == 1 || over >= disorder {
-			return stopDuration
+			return errStop
 		}
 		return nil // other sources may have earlier epochs to come
 	}
@@ -98,17 +91,21 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		}
 	}
 	if t.n == 0 {
-		t.opened, t.report = elapsed, windowAt(elapsed, s.config.every(0))
+		t.settled, t.report = elapsed, windowAt(elapsed, s.config.every(0))
 	}
 	t.n += len(e.Measurements)
 	if t.history != nil {
 		t.history.Observe(t.localizer)
 	}
 	if s.config.Estimator.Until > 0 && s.allReached(t) {
-		return stopReached
+		return errStop
 	}
-	if t.report.advance(elapsed, s.config.every(elapsed-t.opened)) {
-		return s.publish(t, new(t.localizer.Snapshot()), false)
+	if t.report.advance(elapsed, s.config.every(elapsed-t.settled)) {
+		snapshot := t.localizer.Snapshot()
+		if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
+			t.settled = elapsed
+		}
+		return s.publish(t, &snapshot, false)
 	}
 	return nil
 }
@@ -145,7 +142,7 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 			return nil, err
 		}
 		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
-		t.line = tui.Source{Name: t.name, State: estimator.Acquiring}
+		t.line, t.logged = tui.Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
 		if len(s.tracks) < s.config.Histories {
 			t.history = new(tui.History)
 		}

@@ -8,8 +8,10 @@ import (
 	"testing"
 	"time"
 
+	"fix99/estimator"
 	"fix99/ingest"
 	"fix99/internal/report"
+	"fix99/internal/sim"
 	"fix99/pseudorange"
 )
 
@@ -88,13 +90,19 @@ func TestOneWildTimeDoesNotSilenceReports(t *testing.T) {
 	}
 }
 
-func TestAutoThinsOutAfterAnHour(t *testing.T) {
-	b := newBench(t, Config{Every: Auto}, false)
-	for s := range 3701 {
-		b.epochs("a", float64(s))
-	}
-	if len(b.log) != 3610 {
-		t.Errorf("%d reports, want 3600 and then 10", len(b.log))
+func TestAutoThinsOutAtRestOnly(t *testing.T) {
+	scene, err := sim.Named("room")
+	must(t, err)
+	scene.Period = time.Second
+	for motion, want := range map[estimator.Motion]int{estimator.MotionStatic: 600 + 300 + 2, estimator.MotionMoving: 3720} {
+		b, stream := newBench(t, Config{Every: Auto, Estimator: estimator.Config{Motion: motion}}, false), scene.Stream(1)
+		for range 3721 {
+			e, _ := stream.Next()
+			must(t, b.add(e))
+		}
+		if len(b.log) != want {
+			t.Errorf("%s: %d reports in 62 minutes, want %d", motion, len(b.log), want)
+		}
 	}
 }
 
@@ -107,11 +115,11 @@ func TestStale(t *testing.T) {
 	b.expect("fast stale for 3s at 0s, n 1", "fast stale for 1m3s at 0s, n 1")
 
 	// An outage is not taken for the source's usual pause, but a steady one is.
-	for pauses, want := range map[[2]time.Duration]string{{1, 30}: "3s", {10, 10}: "30s"} {
+	for pauses, want := range map[[2]int]string{{1, 30}: "3s", {10, 10}: "30s"} {
 		b = newBench(t, Config{Every: time.Hour}, true)
 		for i, pause := range pauses {
 			b.epochs("a", float64(i))
-			must(t, b.wait(pause*time.Second))
+			must(t, b.wait(time.Duration(pause)*time.Second))
 		}
 		b.epochs("a", 2)
 		b.log = nil
@@ -140,7 +148,7 @@ func TestDurationLeavesOutDowntime(t *testing.T) {
 	must(t, b.wait(30*time.Second))
 	b.clock = b.clock.Add(24 * time.Hour)
 	must(t, b.wait(25*time.Second))
-	if err := b.wait(5 * time.Second); !errors.Is(err, stopDuration) {
+	if err := b.wait(5 * time.Second); !errors.Is(err, errStop) {
 		t.Errorf("after a minute of listening: %v", err)
 	}
 }

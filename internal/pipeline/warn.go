@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 	"strings"
+	"time"
 
 	"fix99/estimator"
 	"fix99/pseudorange"
@@ -11,21 +12,31 @@ import (
 // maxWarnings bounds what one run tells the operator. Reports carry them all.
 const maxWarnings = 50
 
+// An open estimate is young while below both of these. Its doubts mostly pass
+// with a few more measurements, and a line on stderr cannot be taken back.
+const (
+	youngN    = 200
+	youngSpan = 10 * time.Second
+)
+
 // warningKey identifies a warning, whose message may change as data comes in.
 type warningKey struct{ source, kind string }
 
 // warn tells the operator of a snapshot's warnings that are new.
 func (s *survey) warn(snapshot *estimator.Snapshot) {
+	if !snapshot.Final && snapshot.N < youngN && snapshot.Time.Sub(snapshot.Start) < youngSpan {
+		return
+	}
 	for _, w := range snapshot.Warnings {
-		kind := string(w.Code)
+		kind := []string{string(w.Code)}
 		if w.Code == estimator.WarnSensor {
 			for i := range snapshot.Sensors {
 				if sensor := &snapshot.Sensors[i]; sensor.Fault != "" && strings.Contains(w.Message, sensor.Name) {
-					kind += " " + sensor.Name
+					kind = append(kind, sensor.Name)
 				}
 			}
 		}
-		s.warnOnce(snapshot.Source, kind, w.Message)
+		s.warnOnce(snapshot.Source, strings.Join(kind, " "), w.Message)
 	}
 	switch goal := snapshot.Goal; {
 	case goal == nil || goal.Reached || snapshot.Estimate == nil:

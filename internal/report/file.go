@@ -59,12 +59,12 @@ func torn(path string) bool {
 	return err == nil && last[0] != '\n'
 }
 
-// Write writes one report.
+// Write adds one report.
 func (f *File) Write(r *Report) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	switch {
-	case f.format == CSV:
+	case f.format == CSV && f.writer.buffer.Len() == 0:
 		// The header belongs at the top, and logrotate may empty a file in place.
 		if size, regular := f.size(); regular {
 			f.writer.begun = size > 0
@@ -77,6 +77,13 @@ func (f *File) Write(r *Report) error {
 		}
 	}
 	return f.writer.Write(r)
+}
+
+// Flush writes the reports so far.
+func (f *File) Flush() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.writer.Flush()
 }
 
 // size returns the size of a regular file; a pipe or a device has none.

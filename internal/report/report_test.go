@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/csv"
 	"encoding/json"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -242,10 +243,8 @@ func TestGeoJSONFileIsReplacedByItsFirstReport(t *testing.T) {
 }
 
 func BenchmarkJSON(b *testing.B) {
-	var out strings.Builder
-	w, r := NewWriter(&out, JSONL), sample()
+	w, r := NewWriter(io.Discard, JSONL), sample()
 	for b.Loop() {
-		out.Reset()
 		if err := w.Write(r); err != nil {
 			b.Fatal(err)
 		}

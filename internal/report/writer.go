@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -55,7 +56,10 @@ func FormatOf(path string) Format {
 	return JSONL
 }
 
-// Writer hands each report to its destination as whole lines in one write.
+// fullBuffer is the size at which a [Writer] flushes by itself.
+const fullBuffer = 64 << 10
+
+// Writer gathers reports, and hands them to its destination in whole lines.
 type Writer struct {
 	out    io.Writer
 	format Format
@@ -70,7 +74,7 @@ func NewWriter(out io.Writer, format Format) *Writer {
 	return &Writer{out: out, format: format}
 }
 
-// Write writes one report.
+// Write adds one report.
 func (w *Writer) Write(r *Report) error {
 	if r.Estimate != nil {
 		if w.format == NMEA && w.placed && r.Source != w.source {
@@ -78,28 +82,39 @@ func (w *Writer) Write(r *Report) error {
 		}
 		w.source, w.placed = r.Source, true
 	}
-	layout := layouts[w.format]
-	w.buffer.Reset()
+	layout, before := layouts[w.format], w.buffer.Len()
 	if w.begun {
 		w.buffer.WriteString(layout.between)
 	} else {
 		w.buffer.WriteString(layout.head)
 	}
 	if err := layout.write(&w.buffer, r); err != nil {
+		w.buffer.Truncate(before)
 		return err
 	}
-	w.begun = true
-	_, err := w.out.Write(w.buffer.Bytes())
+	if w.begun = true; w.buffer.Len() < fullBuffer {
+		return nil
+	}
+	return w.Flush()
+}
+
+// Flush hands over the reports so far in one write.
+func (w *Writer) Flush() error {
+	defer w.buffer.Reset()
+	_, err := w.buffer.WriteTo(w.out)
 	return err
 }
 
-// Close ends the document, in a format that has an end. It leaves the
-// destination open.
+// Close ends the document and flushes. It leaves the destination open.
 func (w *Writer) Close() error {
-	tail := layouts[w.format].tail
-	if !w.begun || tail == "" {
-		return nil
+	if w.begun {
+		w.buffer.WriteString(layouts[w.format].tail)
 	}
-	_, err := io.WriteString(w.out, tail)
-	return err
+	return w.Flush()
+}
+
+// WriteOne writes a document of a single report.
+func WriteOne(out io.Writer, format Format, r *Report) error {
+	w := NewWriter(out, format)
+	return errors.Join(w.Write(r), w.Close())
 }
