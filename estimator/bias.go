@@ -49,12 +49,14 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 		fitted = max(fitted, repeated-min(s.clocks, 1))
 	}
 	within, e.noiseDof = max(within, 0)/hampelShare, max(s.total.n-s.clocks-fitted, 0)
-	if l.stated {
+	if l.fixes() && s.weight > 0 {
+		e.noiseDof += statedDof // the stated σ is in the bias part already
+	} else if l.stated {
 		within, e.noiseDof = within+statedDof, e.noiseDof+statedDof
 	}
 	e.noise = within / float64(max(e.noiseDof, 1))
 	if repeated > 0 {
-		l.weighSensors(&e, x, max(1-float64(l.unknowns())/float64(heard), 0))
+		l.weighSensors(&e, x, heard)
 		e.bias *= float64(s.total.n) / float64(known) // strangers are like the rest
 	}
 	return e
@@ -63,9 +65,12 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 // weighSensors estimates σ_u² from the sensors' mean residuals, pooled with the
 // expected bias. The fit leaves only a share of each error in the residuals. A
 // mean counts as far as it is more than noise.
-func (l *Localizer) weighSensors(e *errorBudget, x *vec, share float64) {
-	// A sensor that was set aside still shows that the others may be poor.
-	const worst = 2 // standard deviations
+func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
+	// Among few sensors, one may have been set aside because the others agree by
+	// chance. It then still counts, though like any as no worse than this.
+	const ample, worst = 3, 2 // spare sensors; standard deviations
+	spare := max(heard-l.unknowns(), 0)
+	share := float64(spare) / float64(heard)
 	e.bias = math.Inf(1)
 	for range 3 {
 		var excess, evidence, total, counted float64
@@ -74,7 +79,7 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, share float64) {
 			mean, v := s.level, 0.0
 			if s.tally.n > 1 {
 				mean, v = s.tally.mean(x), e.noise/s.tally.w
-			} else if !s.aside {
+			} else if !s.aside || spare >= ample {
 				continue
 			}
 			if s.precision > 0 {
@@ -91,6 +96,14 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, share float64) {
 		// An error that all sensors share does not depend on direction.
 		e.unseen = min(max(excess-total*total/(counted+1e-100), 0)/(evidence+1), square(l.bias))
 	}
+}
+
+// common returns the covariance of the common errors that the epochs declared.
+func (s *survey) common(elapsed, memory time.Duration) mat {
+	if s.weight == 0 {
+		return mat{}
+	}
+	return common(s.drift.Scale(1/s.weight), s.floor.Scale(1/s.weight), elapsed, memory)
 }
 
 // common returns the variance of the errors that no residual shows, after

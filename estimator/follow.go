@@ -53,11 +53,13 @@ func (l *Localizer) follow(level float64) *Estimate {
 	}
 
 	t := square(critical(level, dof))
-	u.least.add(t*variance, &inverse)
+	c := common(l.errors.Drift, l.errors.Floor, 0, 0)
+	if !l.fixes() || c.trace() == 0 { // else the stated σ is all in the bias part
+		u.least.add(t*variance, &inverse)
+	}
 	u.least.addOuter(4, &lag)
 	sensorBias := square(normalCritical(level) * l.bias)
 	u.bias.add(sensorBias*all.w/float64(max(all.n, 1)), &inverse)
-	c := common(l.errors.Drift, l.errors.Floor, 0, 0)
 	u.addCommon(&c, &b.free, level)
 
 	e := u.estimate(&at)

@@ -82,10 +82,8 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 		u.bias[i] = inverse.times(&column)
 		u.bias[i].scale(sensorBias)
 	}
-	var shared mat
-	if s.weight > 0 {
-		shared = common(s.drift.Scale(1/s.weight), s.floor.Scale(1/s.weight), l.time.Sub(s.began), l.errors.DriftTime)
-	} else {
+	shared := s.common(l.time.Sub(s.began).Abs(), l.errors.DriftTime)
+	if s.weight == 0 {
 		shared.addRidge(budget.unseen)
 	}
 	u.addCommon(&shared, &l.free, level)

@@ -86,6 +86,9 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if err := l.check(e); err != nil {
 		return nil, err
 	}
+	if e.Supersedes {
+		l.Restart()
+	}
 	if e.Frame == pseudorange.Earth {
 		l.earth.note(e)
 	}
@@ -120,16 +123,16 @@ func (l *Localizer) check(e *pseudorange.Epoch) error {
 				m.Sensor, m.Position, m.Range, m.Sigma, m.Group)
 		}
 	}
-	clock := l.clockOf(e)
+	clock, joins := l.clockOf(e), l.n > 0 && !e.Supersedes
 	switch {
-	case len(e.Measurements) == 0 || l.n > 0 && e.Frame == l.frame && clock == l.declared:
+	case len(e.Measurements) == 0 || joins && e.Frame == l.frame && clock == l.declared:
 		return nil
 	case e.Frame > pseudorange.Earth || !knownClock(clock):
 		return fmt.Errorf("frame %d or clock %q is unknown", e.Frame, clock)
-	case l.n > 0 && e.Frame != l.frame:
+	case joins && e.Frame != l.frame:
 		return fmt.Errorf("coordinates %v cannot join earlier ones in %v; give each kind a source of its own",
 			e.Frame.Axes(), l.frame.Axes())
-	case l.n > 0:
+	case joins:
 		return fmt.Errorf("measurements with clock %s cannot join earlier ones with clock %s; "+
 			"choose one with --clock, or give each kind a source of its own", clock, l.declared)
 	case l.paper != nil && clock == pseudorange.ClockPerEpoch:

@@ -39,6 +39,11 @@ func (m *model) setClock(clock pseudorange.Clock) {
 	}
 }
 
+// fixes reports whether the epochs restate a receiver's own fixes. Those have no
+// spare measurement, so their residuals cannot tell errors from movement, and
+// their stated σ is believed as the whole error.
+func (m *model) fixes() bool { return m.guided && m.clock == pseudorange.ClockNone }
+
 // axes counts the unknown position axes.
 func (m *model) axes() int { return 2 + int(m.free[2]) }
 

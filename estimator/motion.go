@@ -182,30 +182,44 @@ func (l *Localizer) endSweep() bool {
 func (l *Localizer) look() (distance float64, explained bool) {
 	work := borrow()
 	defer scratches.Put(work)
-	data := l.recent(lookSweeps)
-	b := l.newBatch(l.withoutStanding(data[max(len(data)-l.survey.n, 0):], work), work)
-	b.least = l.watch.sigma
-	sweeps := max(float64(countEpochs(b.data))/float64(l.sweep), 1)
-
-	old := l.position()
-	now := b.search(&old)
-	if b.guided { // the rough position is nearer if it has gone far
+	s, old := &l.survey, l.position()
+	var b batch
+	var now solution
+	if l.fixes() {
+		b = l.newBatch(l.recent(1), work)
+		now = solution{*l.hint(), 1}
+	} else {
+		data := l.recent(lookSweeps)
+		b = l.newBatch(l.withoutStanding(data[max(len(data)-s.n, 0):], work), work)
+		b.least = l.watch.sigma
+		now = b.search(&old)
+	}
+	if l.guided && now.scale > b.least { // the rough position is nearer if it has gone far
 		if other := b.refine(*l.hint()); other.scale < now.scale {
 			now = other
 		}
 	}
 	l.watch.seen, l.watch.known = now.point, true
+	sweeps := max(float64(countEpochs(b.data))/float64(l.sweep), 1)
 	b.spread(&old, true)
 	gain := -b.evaluate(&now.point, now.scale) / sweeps
 	gain += b.evaluate(&old, now.scale) / sweeps
 
+	// The shift's covariance is that of one sweep, and of the survey itself.
+	b.obstructed = false
 	b.weigh(b.rows, math.Inf(1), 0) // the old place's geometry, with no row rejected
 	all := sum(b.rows)
-	inverse := all.info.inverse(&b.free)
-	covariance := common(l.errors.Drift, l.errors.Floor, 0, 0)
-	covariance.add(square(now.scale)*sweeps, &inverse)
-	inverse = l.survey.total.info.inverse(&b.free)
-	covariance.add(square(now.scale), &inverse)
+	var covariance mat
+	sweep, own := all.info.inverse(&b.free), s.total.info.inverse(&b.free)
+	covariance.add(square(now.scale)*sweeps, &sweep)
+	covariance.add(square(now.scale), &own)
+	shared := s.common(0, 0)
+	for i := range bAxis {
+		if l.fixes() {
+			shared[i][i] = max(shared[i][i]-covariance[i][i], 0) // a fix's σ includes it
+		}
+		covariance[i][i] += shared[i][i]
+	}
 	axes := b.free
 	axes[bAxis] = 0
 	metric := covariance.inverse(&axes)

@@ -43,44 +43,55 @@ func (l *Localizer) review() {
 	}
 	l.measureSweep(&b)
 
-	at := l.position()
+	at, young := l.position(), !s.started || s.n <= len(l.window)
 	if !s.started {
 		at = l.firstPosition(work)
 	}
-	summary, repeated := l.summarise(&b, &at)
-	near := summary.refine(at)
-	best := summary.search(&near.point)
-	young := !s.started || s.n <= len(l.window)
-	s.geometry.examine(&summary, &best, l.config.Side)
-	l.faults.examine(&summary)
-	if elsewhere := s.geometry.overruled ||
-		summary.evaluate(&near.point, best.scale) > summary.evaluate(&best.point, best.scale)+decisive; elsewhere {
-		young = true
-	}
-	if young {
-		at = best.point
-	}
-
-	if repeated {
-		s.scale = max(l.judge(&summary, &best, &at), b.least)
+	if l.fixes() {
+		s.scale, l.watch.sigma = 1, 1
 	} else {
-		s.scale = b.spread(&at, false)
+		young = l.inspect(&b, &at, young)
 	}
-	l.noteObstruction(work, &at, s.scale)
-	b.obstructed = l.obstructed
 	if young {
 		at, _ = b.descend(at, s.scale)
 		l.deal(&b, at)
 	} else {
-		b.take(latest(b.data, minWindow))
+		b.take(latest(b.data, searched))
 		b.evaluate(&at, s.scale)
 		l.precondition(&s.total, &b)
 	}
-	l.tuneWatch(&b)
+	if !l.fixes() {
+		l.tuneWatch(&b)
+	}
 	s.reviewed, s.rejectedThen = s.n, s.rejected
 	if !s.started { // the clock model has changed
 		l.review()
 	}
+}
+
+// inspect examines the geometry and the sensors, and sets the scale. It moves a
+// young survey's position to the best solution, and reports whether the survey
+// is young: it becomes so again if that solution is elsewhere.
+func (l *Localizer) inspect(b *batch, at *point, young bool) bool {
+	s := &l.survey
+	summary, repeated := l.summarise(b, at)
+	near := summary.refine(*at)
+	best := summary.search(&near.point)
+	s.geometry.examine(&summary, &best, l.config.Side)
+	l.faults.examine(&summary)
+	young = young || s.geometry.overruled ||
+		summary.evaluate(&near.point, best.scale) > summary.evaluate(&best.point, best.scale)+decisive
+	if young {
+		*at = best.point
+	}
+	if repeated {
+		s.scale = max(l.judge(&summary, &best, at), b.least)
+	} else {
+		s.scale = b.spread(at, false)
+	}
+	l.noteObstruction(b.scratch, at, s.scale)
+	b.obstructed = l.obstructed
+	return young
 }
 
 // searched is how many samples a search looks at.
@@ -88,6 +99,9 @@ const searched = 96
 
 // firstPosition solves the survey's latest samples.
 func (l *Localizer) firstPosition(work *scratch) point {
+	if l.fixes() {
+		return *l.hint()
+	}
 	b := l.newBatch(latest(l.window, min(l.survey.n, searched)), work)
 	return b.search(l.hint()).point
 }

@@ -150,11 +150,8 @@ func (s *survey) slack() float64 {
 	if s.runs.weight == 0 {
 		return 0
 	}
-	variance := square(s.scale) * min(s.runs.inverse.trace(), 100) / s.runs.weight
-	if s.weight > 0 {
-		variance += (s.drift.Dot(s.drift) + s.floor.Dot(s.floor)) / (3 * square(s.weight))
-	}
-	return variance
+	shared := (s.drift.Dot(s.drift) + s.floor.Dot(s.floor)) / (3*square(s.weight) + 1e-100)
+	return square(s.scale)*min(s.runs.inverse.trace(), 100)/s.runs.weight + shared
 }
 
 // deal starts every run at a point and feeds each its share of a batch.

@@ -11,7 +11,7 @@ func Tangent(g Geodetic) ENU {
 	sinLat, cosLat := math.Sincos(g.Lat * degree)
 	sinLon, cosLon := math.Sincos(g.Lon * degree)
 	return ENU{
-		Origin: g.ECEF(),
+		Origin: g.ecef(sinLat, cosLat, sinLon, cosLon),
 		East:   Vec{-sinLon, cosLon, 0},
 		North:  Vec{-sinLat * cosLon, -sinLat * sinLon, cosLat},
 		Up:     Vec{cosLat * cosLon, cosLat * sinLon, sinLat},

@@ -22,6 +22,10 @@ type Geodetic struct {
 func (g Geodetic) ECEF() Vec {
 	sinLat, cosLat := math.Sincos(g.Lat * degree)
 	sinLon, cosLon := math.Sincos(g.Lon * degree)
+	return g.ecef(sinLat, cosLat, sinLon, cosLon)
+}
+
+func (g Geodetic) ecef(sinLat, cosLat, sinLon, cosLon float64) Vec {
 	n := semiMajor / math.Sqrt(1-ecc2*sinLat*sinLat)
 	out := (n + g.Height) * cosLat
 	return Vec{out * cosLon, out * sinLon, (n*(1-ecc2) + g.Height) * sinLat}

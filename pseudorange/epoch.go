@@ -38,6 +38,10 @@ type Epoch struct {
 	Errors       ErrorModel
 	Measurements []Measurement
 
+	// Supersedes says that the source's earlier epochs were stand-ins for ones
+	// like this, as a receiver's fixes are for its raw ranges, and are void.
+	Supersedes bool
+
 	// The remaining fields are optional and for [Earth] only.
 
 	// Near is a rough position of the source, or zero. It spares the search
