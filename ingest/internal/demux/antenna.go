@@ -2,6 +2,7 @@ package demux
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +40,21 @@ type antenna struct {
 	backlog  []gnss.Observations
 	signals  int // in the backlog
 	flowing  bool
+	// first and last bound the latest run of epochs without a long pause.
+	first, last gnss.Time
+}
+
+// repeats reports whether the antenna has been heard at time t before, as when a
+// server plays its log again. Ranges counted twice would narrow the interval.
+func (a *antenna) repeats(t gnss.Time) bool {
+	if t >= a.first && t <= a.last {
+		return true
+	}
+	if t < a.first || t.Sub(a.last) > time.Hour {
+		a.first = t
+	}
+	a.last = t
+	return false
 }
 
 // A u-blox that sends RTCM too gives the same ranges twice, and RTCM logged
@@ -53,7 +69,7 @@ func (as *antennas) fromUBX(o *gnss.Observations) {
 		}
 		as.all = nil
 	}
-	as.observe(ubxStation, o, "enable UBX-RXM-SFRBX, or add a RINEX navigation file")
+	as.observe(ubxStation, o, "enable UBX-RXM-SFRBX")
 }
 
 func (as *antennas) fromRTCM(station int, o *gnss.Observations) {
@@ -74,6 +90,10 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 		as.all = append(as.all, &antenna{station: station, receiver: receiver.New(as.stream, source, remedy)})
 	}
 	a := as.all[i]
+	if a.repeats(o.Time) {
+		as.stream.Skip(0, "repeated epoch", fmt.Sprintf("the stream goes back to %v, which it has covered", o.Time))
+		return
+	}
 	if a.flowing {
 		a.receiver.Observe(o)
 		return
@@ -87,18 +107,21 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 		waited >= maxBacklog, a.signals >= maxSignals:
 		a.release()
 	case as.stream.Live && waited >= patience:
-		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + remedy)
+		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + remedy + ", or add a RINEX navigation file")
 	case as.stream.Live:
 		as.stream.Notice("raw ranges are arriving; collecting their ephemerides takes about 40 s")
 	}
 }
 
-// ephemerides counts the satellites in o that have one, and those that could.
+// ephemerides counts the satellites in o that have one, and those that are wanted.
 func (as *antennas) ephemerides(o *gnss.Observations) (known, tracked int) {
 	navigation := receiver.Navigation(as.stream)
+	systems, _ := gnss.ParseSystems(as.stream.Systems) // checked when the run was opened
 	for i, signal := range o.Signals {
+		system := signal.Satellite.System
+		wanted := slices.Contains(systems, system) || len(systems) == 0 && system.Supported()
 		same := func(earlier gnss.Observation) bool { return earlier.Satellite == signal.Satellite }
-		if signal.Satellite.System.Supported() && !slices.ContainsFunc(o.Signals[:i], same) {
+		if wanted && !slices.ContainsFunc(o.Signals[:i], same) {
 			if tracked++; navigation.Ephemeris(signal.Satellite, o.Time) != nil {
 				known++
 			}

@@ -134,6 +134,7 @@ func (c *choice) raw(e *pseudorange.Epoch) {
 	case c.state == onFixes:
 		c.stream.Notice("raw ranges are now usable; the estimate starts again from them, without the NMEA fixes")
 		first := *e
+		first.Supersedes = true
 		e, c.state = &first, onRanges
 	default:
 		c.stream.Ignore(besideRanges, len(c.held))

@@ -53,7 +53,7 @@ func hint(head []byte, s *wire.Stream) string {
 }
 
 const (
-	noRawData = "this u-blox receiver sends no raw ranges; enable UBX-RXM-RAWX and UBX-RXM-SFRBX " +
+	noRawData = "this u-blox receiver sends no raw ranges that can be used; enable UBX-RXM-RAWX and UBX-RXM-SFRBX " +
 		"on this port, if it is a model that has them, such as the M8T or F9P"
 
 	// After so many fixes, pauses or frames, ranges would have come.

@@ -20,9 +20,13 @@ const (
 	patience = 30 * time.Second
 	// maxJump is the longest step in the time of week that is not dated afresh.
 	maxJump = time.Hour
+	// maxDoubts is how many ephemerides of another week have the stream dated afresh.
+	maxDoubts = 3
 	// maxWaiting bounds the undated messages: half an hour of four systems at 1 Hz.
 	maxWaiting = 8192
 )
+
+const orFile = ", or a RINEX navigation file"
 
 // The first weeks of the 1,024 that are assumed when nothing names the era.
 const (
@@ -37,8 +41,8 @@ type calendar struct {
 	stream  *wire.Stream
 	release func(*part)
 
-	now     gnss.Time // of the latest ranges; 0 while they are undated
-	doubted bool      // the last current ephemeris was of a later week
+	now    gnss.Time // of the latest ranges; 0 while they are undated
+	doubts int       // ephemerides in a row that would be current in another week
 
 	waiting     []part
 	ephemerides []*gnss.Ephemeris // each satellite's latest, while undated
@@ -84,12 +88,13 @@ func (c *calendar) ranges(p *part) {
 // ephemeris dates an ephemeris and stores it.
 func (c *calendar) ephemeris(e *gnss.Ephemeris) {
 	if c.now != 0 {
-		// Two current ephemerides of a later week: whole weeks have passed unseen.
 		toe := place(e.Toe, c.now)
-		later := toe.Sub(c.now) > reach
-		if apart(toe, c.now) <= reach {
-			if c.doubted = later && !c.doubted; later && !c.doubted {
-				c.now = 0
+		switch {
+		case toe.Sub(c.now).Abs() <= reach:
+			c.doubts = 0
+		case apart(toe, c.now) <= reach:
+			if c.doubts++; c.doubts == maxDoubts {
+				c.now, c.doubts = 0, 0
 			}
 		}
 		c.store(*e, toe)
@@ -127,14 +132,14 @@ func (c *calendar) consider() {
 		c.settle()
 	}
 	if c.now == 0 && c.stream.Live && apart(first, last) >= 2*patience {
-		c.stream.Notice("ranges are arriving, but no ephemerides; " + Remedy)
+		c.stream.Notice("ranges are arriving, but no ephemerides; " + Remedy + orFile)
 	}
 }
 
 // undated describes the ranges that are waiting.
 func (c *calendar) undated() error {
 	return fmt.Errorf("there are no ephemerides for these RTCM ranges, which name no week but begin on a %s GPS time; %s",
-		c.waiting[0].time.Calendar().Format("Monday at 15:04"), Remedy)
+		c.waiting[0].time.Calendar().Format("Monday at 15:04"), Remedy+orFile)
 }
 
 // settle dates what is waiting as well as can be done, if at all.
@@ -142,7 +147,11 @@ func (c *calendar) settle() {
 	if len(c.waiting) == 0 {
 		return
 	}
-	ofWeek := c.waiting[len(c.waiting)-1].time
+	// The ephemerides are as old as the first ranges, unless those have waited long.
+	ofWeek := c.waiting[0].time
+	if last := c.waiting[len(c.waiting)-1].time; apart(ofWeek, last) > maxJump {
+		ofWeek = last
+	}
 	now, _ := c.fromEphemerides(ofWeek)
 	switch latest := c.outside(); {
 	case now != 0:
@@ -160,6 +169,7 @@ func (c *calendar) settle() {
 	for i := range c.waiting {
 		p := &c.waiting[i]
 		p.time = p.time.Near(now, gnss.Week)
+		c.now = p.time
 		c.release(p)
 	}
 	c.waiting, c.ephemerides, c.day = nil, nil, 0
@@ -214,13 +224,18 @@ func (c *calendar) outside() gnss.Time {
 	return 0
 }
 
-// place returns the true Toe of an ephemeris heard at about now. Near the end
-// of a week some stations state the week of Toe, and others that of sending.
+// place returns the true Toe of an ephemeris heard at about now. Stations state
+// the week of Toe or that of sending, which differ when a week ends between them.
 func place(toe, now gnss.Time) gnss.Time {
 	toe = toe.Near(now, rollover)
-	near := toe.Near(now, gnss.Week)
-	if apart(near, 0) <= reach && apart(near, now) <= reach && near.Sub(toe).Abs() == gnss.Week {
-		return near
+	other := toe
+	if toe.OfWeek() <= reach {
+		other = toe.Add(gnss.Week)
+	} else if toe.OfWeek() >= gnss.Week-reach {
+		other = toe.Add(-gnss.Week)
+	}
+	if other.Sub(now).Abs() <= reach {
+		return other
 	}
 	return toe
 }

@@ -53,7 +53,7 @@ func open(frame []byte) (int, *bitfield.Reader) {
 }
 
 // Remedy says how to come by ephemerides.
-const Remedy = "add a RINEX navigation file, or a stream with RTCM 1019, 1042, 1044, 1045 or 1046"
+const Remedy = "add a stream with RTCM 1019, 1042, 1044, 1045 or 1046"
 
 // Decoder decodes one stream's frames.
 type Decoder struct {

@@ -25,10 +25,11 @@ func (d *Decoder) d1(sat gnss.Satellite, words []uint32) {
 }
 
 // d1Ephemeris reads subframes 1 to 3 (BeiDou 5.2.3, scaled as in 5.2.4). They
-// have no issue number, so they must be of one frame.
+// have no issue number. Subframes 1 and 3 match if their reference times do, and
+// subframe 2 matches them if it was sent between the two.
 func (d *Decoder) d1Ephemeris(sat gnss.Satellite, subframes [6]*bitfield.Reader) {
-	seconds := subframes[1].Skip(18).Int(20)
-	if subframes[2].Skip(18).Int(20) != seconds+6 || subframes[3].Skip(18).Int(20) != seconds+12 {
+	seconds, second, third := subframes[1].Skip(18).Int(20), subframes[2].Skip(18).Int(20), subframes[3].Skip(18).Int(20)
+	if second < min(seconds, third) || second > max(seconds, third) {
 		return
 	}
 	e := gnss.Ephemeris{Satellite: sat}
