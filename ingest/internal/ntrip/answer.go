@@ -158,7 +158,7 @@ func (c *Client) explain(a answer) error {
 	password, _ := c.User.Password()
 	switch {
 	case a.status == 0:
-		return RefusedError("what answers at this port is no NTRIP caster; for a plain stream use tcp://")
+		return RefusedError("what answers at this port is no NTRIP caster; for a plain stream use tcp://, and for TLS ntrips://")
 	case a.status == http.StatusUnauthorized && password == "":
 		return RefusedError("the caster wants a user and a password; give ntrip://USER@host/mount and set " + PasswordVariable)
 	case a.status == http.StatusUnauthorized:
@@ -172,6 +172,8 @@ func (c *Client) explain(a answer) error {
 			})
 		}
 		return RefusedError(c.missing(a.mounts))
+	case a.status == http.StatusBadRequest && c.TLS == nil:
+		return RefusedError("the caster refused the request (" + status + "); if it needs TLS, use ntrips://")
 	case a.status >= http.StatusInternalServerError, a.status == http.StatusConflict, a.status == http.StatusTooManyRequests:
 		return BusyError("the caster cannot serve the stream now (" + status + ")")
 	}

@@ -1,0 +1,42 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"testing"
+
+	"fix99/ingest/internal/ntrip"
+)
+
+func TestNTRIPAddresses(t *testing.T) {
+	t.Setenv(ntrip.PasswordVariable, "from-env")
+	for arg, want := range map[string]string{
+		"ntrip://host/M":                        "host:2101 M :",
+		"ntrip://ann@host:80/M/":                "host:80 M ann:from-env",
+		"ntrip://ann:given@host/M?version=1":    "host:2101 M ann:given version 1",
+		"ntrip://ann:12/a#b?c@d%:@[::1]:2102/M": "[::1]:2102 M ann:12/a#b?c@d%:",
+		"ntrip://ann@example.org:a%40b@host/M":  "host:2101 M ann@example.org:a@b",
+		"ntrips://host/M":                       "host:443 M : TLS",
+		"ntrip://host:443/M":                    "host:443 M : TLS",
+	} {
+		u, err := url.Parse(escapeLogin(arg))
+		must(t, err)
+		c, err := ntripClient(u)
+		must(t, err)
+		password, _ := c.User.Password()
+		got := fmt.Sprintf("%s %s %s:%s", c.Address, c.Mount, c.User.Username(), password)
+		if c.Version != 0 {
+			got += fmt.Sprint(" version ", c.Version)
+		}
+		if c.TLS != nil {
+			got += " TLS"
+		}
+		if got != want {
+			t.Errorf("%s: got %q, want %q", arg, got, want)
+		}
+	}
+	if _, err := Open([]string{"ntrip://host/M?version=3"}, Options{}); !errors.Is(err, ErrUsage) {
+		t.Errorf("an unknown version gave %v", err)
+	}
+}
