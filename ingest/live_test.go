@@ -167,6 +167,17 @@ func TestJunkOnALinkDoesNotEndTheRun(t *testing.T) {
 	w.await("skipped=1")
 }
 
+func TestRowsWithoutAHeaderAreNamedAndCounted(t *testing.T) {
+	t.Parallel()
+	w := start(t, Options{}, "udp://:0")
+	to := sender(t, w.address())
+	to("1,0,0,1\n")
+	w.await("a table needs a header")
+	to("time,x,y,range\n2,0,0,2\n")
+	w.await("skipped=1")
+	sameLines(t, w.epochs(), "2s: (0 0 0)=2")
+}
+
 func listen(t *testing.T) (address string, accept func() net.Conn) {
 	t.Helper()
 	l, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")

@@ -24,12 +24,14 @@ type stream struct {
 
 	head    []byte
 	cuts    []int // where each datagram in head ends
+	began   int64 // when head did
 	sniffed int   // the length of head when it was last looked at
 
 	decoder wire.Decoder
 	to      io.Writer // the decoder, perhaps through a change of encoding
 	heard   int64
 	idle    bool
+	puzzled bool // the user has been told that the format is unknown
 }
 
 // maxDatagramHead keeps many senders of junk from holding much.
@@ -40,6 +42,9 @@ func (s *stream) write(p []byte) {
 	if s.decoder != nil {
 		s.decode(p)
 		return
+	}
+	if len(s.head) == 0 {
+		s.began = s.heard
 	}
 	s.head = append(s.head, p...)
 	limit := wire.MaxHead
@@ -70,9 +75,9 @@ func (s *stream) detect(last bool) bool {
 	if enc != nil {
 		s.to = transform.NewWriter(s.to, enc.NewDecoder())
 	}
-	head, cuts := s.head, append(s.cuts, len(s.head))
+	head, cuts := s.head, s.cuts
 	s.head, s.cuts, s.sniffed = nil, nil, 0
-	for _, end := range cuts {
+	for _, end := range append(cuts, len(head)) {
 		if end > start && s.decoder != nil {
 			s.decode(head[start:end])
 			start = end
@@ -114,16 +119,22 @@ func (k kind) linger() time.Duration {
 }
 
 func (s *stream) tick() {
-	if s.idle || s.input.Health != Down && time.Duration(s.input.now-s.heard) < s.input.kind.linger() {
-		return
+	in := s.input
+	if !s.idle && (in.Health == Down || time.Duration(in.now-s.heard) >= in.kind.linger()) {
+		if s.idle = true; s.decoding() {
+			s.decoder.Idle()
+		}
 	}
-	s.idle = true
-	if s.decoding() {
-		s.decoder.Idle()
-	} else if s.wire.Live && len(s.head) > 0 && s.input.Format == "" {
-		s.input.Notice(s.unknown().Error())
+	if !s.puzzled && s.wire.Live && len(s.head) > 0 && time.Duration(in.now-s.began) >= patience {
+		if s.puzzled = !s.decoding(); s.puzzled {
+			in.Notice(s.unknown().Error())
+		}
 	}
 }
+
+// patience is how long a live stream may take to show its format before the
+// user is told. A receiver may say nothing known for a second.
+const patience = 2 * time.Second
 
 // decoding reports whether there is a decoder, after another look at the head.
 func (s *stream) decoding() bool {

@@ -63,7 +63,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"signs and exponents": with("-1.5", "−1.5", "-0.125", "(0.125)", "4.85", "+485E-2"),
 		"units in cells":      with("4.85", "485 cm", "1234.5", "1.2345km"),
 		"line break in cell":  with("range\n", "range,note\n", "4.85", "4.85,\"a\n\"\"b\"\"\"", "125\n", "125,\n", "34.5", "34.5,"),
-		"units in the header": "distance (cm),time_ms,rssi,z [mm],y,x_km,id,tag\n485,500,-70,2100,-1.5,0,Büro,tag\n" +
+		"units in the header": "distance (cm),time_ms,rssi,z [mm],y,x_km,beacon,tag\n485,500,-70,2100,-1.5,0,Büro,tag\n" +
 			"-12.5,500,,2100,0,1.60025,B,tag\n123450,1000,x,2100,-1.5,0,Büro,tag\n",
 		"row of units":    with("range\n", "range\ns,,,m,m,m,mm\n", "4.85", "4850", "-0.125", "-125", "1234.5", "1234500"),
 		"JSON Lines":      objects(object),
@@ -170,6 +170,7 @@ func TestUselessTablesEndWithTheReason(t *testing.T) {
 		"x,y,lat,lon,range\n1,2,3,4,5\n":        "both x, y and lat, lon",
 		"lat,lon,range\n1,2,3\n":                "need a height column",
 		"lat,lon,height,range\n120,50,0,3\n":    "are they swapped?",
+		"x,y,elevation,range\n1,2,30,4\n":       `"elevation" is ambiguous`,
 		"sensor,range\nA1,3\n":                  "the sensors have no position",
 		"sensor,x,y,tdoa\nA,1,2,3\n":            "needs a reference column",
 		"x,y,range,sigma\n1,2,3,-1\n":           `line 2: sigma "-1" is negative`,
@@ -205,6 +206,10 @@ func TestColumnsSetTheModel(t *testing.T) {
 	}
 	// On the equator, ECEF x is the semi-major axis plus the height.
 	sameLines(t, readText(t, Options{}, "lat,lon,height,range,sigma_cm\n0,0,10,5,3\n").epochs, "0s: (6.378147e+06 0 0)=5±0.03")
+}
+
+func TestRowNumbersAreNotSensors(t *testing.T) {
+	sameLines(t, readText(t, Options{}, "id,time,x,y,range\n1,0,1,2,3\n2,0,1,2,3\n").epochs, "0s: (1 2 0)=3 (1 2 0)=3")
 }
 
 func TestAnchors(t *testing.T) {
@@ -257,6 +262,9 @@ func TestDWM1001(t *testing.T) {
 		surveyed := Options{Anchors: tempFile(t, "anchors.csv", "id,x,y,z\nDW0a1b,1,2,3\n")}
 		sameLines(t, readText(t, surveyed, text).epochs, "0s: 0A1B(1 2 3)=3.05 0C2D(6 0 2.1)=4.61", second)
 	}
+	first, next := strings.Repeat("0A1B[0.00,0.00,2.10]=3.05\n", 200), "0C2D[6.00,0.00,2.10]=4.61\n"
+	got := readInputs(t, Options{}, tempFile(t, "1.log", first), tempFile(t, "2.log", next)).epochs
+	sameLines(t, got[199:], "19.9s: 0A1B(0 0 2.1)=3.05", "20s: 0C2D(6 0 2.1)=4.61")
 	mentions(t, readText(t, Options{}, "\r\ndwm> ").err, "type les")
 }
 

@@ -88,6 +88,20 @@ func (d *decoder) line(line []byte) {
 		return
 	}
 	d.place()
+	if !s.Queued() {
+		d.emit(e)
+		return
+	}
+	kept := *e
+	kept.Measurements = slices.Clone(e.Measurements)
+	s.InTurn(math.MinInt64, func() error {
+		d.emit(&kept)
+		return nil
+	})
+}
+
+func (d *decoder) emit(e *pseudorange.Epoch) {
+	s := d.Stream
 	if s.Live {
 		e.Time = max(s.Now, e.Time+1)
 	} else {

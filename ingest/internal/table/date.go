@@ -42,7 +42,7 @@ type dateScanner struct {
 func parseStamp(b []byte) (stamp, bool) {
 	s := dateScanner{rest: b}
 	for len(s.rest) > 0 {
-		ok := true
+		var ok bool
 		switch c := s.rest[0]; {
 		case c-'0' <= 9:
 			ok = s.number()

@@ -69,6 +69,9 @@ func readColumns(headings []string) *layout {
 	if l.columns[timeCol] == nil {
 		l.columns[timeCol], l.columns[dateCol] = l.columns[dateCol], nil
 	}
+	if c := l.columns[zCol]; c != nil && c.rank == meanings["elevation"].rank && l.columns[xCol] != nil {
+		l.complain(fmt.Errorf("column %q is ambiguous: rename it z if it is the sensor's height, or else remove it", c.heading))
+	}
 	l.sensor.frame, l.sensor.problem = l.frame(xCol)
 	l.reference.frame, l.reference.problem = l.frame(refXCol)
 	l.each(func(c *column) {
@@ -88,6 +91,11 @@ func newLayout(headings []string, anchors *wire.Anchors) *layout {
 		if wide := newWideLayout(headings, anchors); wide != nil {
 			l = wide
 		}
+	}
+	// An id may only number the rows. Taken for a name, it would hide that they
+	// come from the same few sensors, which their positions show.
+	if c := l.columns[sensorCol]; c != nil && c.rank >= meanings["id"].rank && anchors == nil && !l.needsReference() && l.sensor.problem == nil {
+		l.columns[sensorCol] = nil
 	}
 	l.checkUnits()
 	switch named := l.columns[sensorCol] != nil; {

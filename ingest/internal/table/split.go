@@ -28,8 +28,9 @@ func (s *splitter) split(line []byte, separator byte) (cells [][]byte, closed bo
 	if separator == ' ' {
 		return s.splitLoose(line, separator)
 	}
-	s.cells = append(cells, line[start:])
-	return s.cells, true
+	cells = append(cells, line[start:])
+	s.cells = cells
+	return cells, true
 }
 
 // splitLoose is split for a line with blanks or quotes.

@@ -4,7 +4,6 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -76,8 +75,8 @@ func hint(head []byte, s *wire.Stream) string {
 		return "" // not text
 	}
 	d := newDecoder(s)
-	numeric := false
-	for _, line := range wire.HeadLines(head, s) {
+	lines := wire.HeadLines(head, s)
+	for _, line := range lines {
 		switch l := readHeader(line, d.newLayout); {
 		case isObject(line) && d.object.parse(line):
 			return fmt.Sprint(d.objectLayout().problem)
@@ -86,12 +85,8 @@ func hint(head []byte, s *wire.Stream) string {
 		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
 			return l.problem.Error()
 		}
-		cells := bytes.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
-		if len(cells) > 2 {
-			_, numeric = wire.Float(cells[len(cells)-1], 0)
-		}
 	}
-	if numeric {
+	if slices.ContainsFunc(lines, numeric) {
 		return "a table needs a header that names its columns, such as time,sensor,x,y,z,range, or anchors' names with --anchors FILE"
 	}
 	return ""
@@ -188,13 +183,26 @@ func (d *decoder) line(line []byte) {
 	case len(line) == 0 || d.failure != nil:
 	case isObject(line):
 		d.objectRow(line)
-	case l == nil || line[0] < '0' && isComment(line):
-		if !d.adopt(line) && l == nil && d.rows > 0 && !isEmpty(line) && !isComment(line) {
-			d.skip(notObject)
-		}
-	default:
+	case line[0] < '0' && isComment(line):
+		d.adopt(line)
+	case l != nil:
 		d.delimitedRow(l, line)
+	case d.adopt(line) || isEmpty(line) || isComment(line):
+	case d.rows > 0:
+		d.skip(notObject)
+	case d.stream.Live && numeric(line):
+		d.skip(&fault{"no header", "the row came before the table's header"})
 	}
+}
+
+// numeric reports whether a line looks like a row of data, not like a title.
+func numeric(line []byte) bool {
+	cells := bytes.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
+	if len(cells) < 3 {
+		return false
+	}
+	_, ok := wire.Float(cells[len(cells)-1], 0)
+	return ok
 }
 
 var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
@@ -221,11 +229,13 @@ func (d *decoder) delimitedRow(l *layout, line []byte) {
 	}
 	var f *fault
 	if len(cells) != l.width {
-		f = l.fit(cells, cmp.Or(d.narrowest, l.needed))
+		f = l.fit(cells, max(d.narrowest, l.needed))
 	}
 	if f == nil && l.problem == nil {
 		if f = d.read(l, cells); f == nil {
-			d.narrowest = cmp.Or(d.narrowest, min(len(cells), l.width))
+			if d.narrowest == 0 {
+				d.layout, d.narrowest = l, min(len(cells), l.width)
+			}
 			return
 		}
 	}
@@ -245,7 +255,7 @@ func isDecimal(cell []byte) bool {
 	return ok && bytes.IndexByte(cell, '.') >= 0
 }
 
-// fit checks that a row has the header's shape, and at least least cells.
+// fit checks that a row has the header's shape, and no fewer cells than least.
 func (l *layout) fit(cells [][]byte, least int) *fault {
 	if len(cells) < least {
 		return faultf("cut short", "the row is cut short: it has %d of the header's %d cells", len(cells), l.width)

@@ -34,26 +34,37 @@ func Text(b []byte) string {
 
 // Names is a cache of [Text], so that a name that recurs is not allocated again.
 // Get the run's with [Shared].
-type Names struct{ known map[string]string }
+type Names struct{ sets *[1 << nameBits][2]cachedName }
 
-// maxNames bounds the cache where every row has a new name.
-const maxNames = 1 << 15
+type cachedName struct{ raw, text string }
+
+// nameBits sizes the cache for some thousands of tags. A name that is pushed
+// out costs only an allocation.
+const nameBits = 14
 
 // Get returns b as [Text], or false if it is longer than [MaxName].
 func (n *Names) Get(b []byte) (string, bool) {
-	if name, ok := n.known[string(b)]; ok || len(b) > MaxName {
-		return name, ok
+	if len(b) > MaxName {
+		return "", false
 	}
-	if n.known == nil {
-		n.known = map[string]string{}
-	} else if len(n.known) == maxNames {
-		clear(n.known)
+	if n.sets == nil {
+		n.sets = new([1 << nameBits][2]cachedName)
 	}
-	name := Text(b)
-	if name == string(b) {
-		n.known[name] = name
-	} else {
-		n.known[string(b)] = name
+	var hash uint32
+	for _, c := range b {
+		hash = (hash ^ hash>>15 + uint32(c)) * 0x9e3779b1 // 2³² over the golden ratio
 	}
-	return name, true
+	set := &n.sets[hash>>(32-nameBits)]
+	for i := range set {
+		if set[i].raw == string(b) {
+			return set[i].text, true
+		}
+	}
+	text := Text(b)
+	raw := text
+	if raw != string(b) {
+		raw = string(b)
+	}
+	set[0], set[1] = cachedName{raw, text}, set[0]
+	return text, true
 }
