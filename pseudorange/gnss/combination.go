@@ -37,7 +37,8 @@ type family struct {
 //
 // The GPS clock is that of the P(Y) codes. C/A differs from P(Y) by about 0.35 m
 // from satellite to satellite, which LNAV does not tell, and the combination
-// with L2 multiplies that by 2.5.
+// with L2 multiplies that by 2.5. Galileo prefers E5b, since its clock in I/NAV
+// needs no group delay and every receiver of E1 gets that message.
 var families = [...]family{
 	{
 		system:  GPS,

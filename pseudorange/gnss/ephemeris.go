@@ -84,22 +84,22 @@ func (e *Ephemeris) healthy() bool {
 	return (e.Health == 0 || spare) && e.Accuracy >= 0 && e.Accuracy <= 4096
 }
 
-// longestAge bounds every validity.
-const longestAge = 4 * time.Hour
+// longestHalfFit bounds the use of the longer fits, which are poor ones.
+const longestHalfFit = 4 * time.Hour
 
-// validity returns for how long before and after Toe the ephemeris may be used.
+// validity returns for how long before and after Toe an ephemeris may be used.
 // GPS and QZSS fit an interval about Toe (GPS 20.3.4.4), and Galileo one that
 // begins there. BeiDou states none, and renews its own each hour.
-func (e *Ephemeris) validity() (before, after time.Duration) {
+func (s System) validity(fit time.Duration) (before, after time.Duration) {
 	const grace = time.Minute // for a Toe moved off the hour, and the signal's flight
 	half := 2 * time.Hour
-	switch e.Satellite.System {
+	switch s {
 	case Galileo:
-		return 30 * time.Minute, longestAge
+		return 30 * time.Minute, 4 * time.Hour
 	case QZSS:
 		half = time.Hour
 	}
-	half = min(max(half, e.Fit/2)+grace, longestAge)
+	half = min(max(half, fit/2), longestHalfFit) + grace
 	return half, half
 }
 

@@ -3,7 +3,6 @@ package gnss
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 )
@@ -105,30 +104,36 @@ func (n *Navigation) choose(s Satellite, t Time, fnav bool) (best *Ephemeris) {
 		return nil
 	}
 	list := n.ephemerides[s.slot()]
-	least := time.Duration(math.MaxInt64)
-	for _, e := range list[firstFrom(list, t.Add(-longestAge)):] {
+	before, after := s.System.validity(2 * longestHalfFit)
+	var least time.Duration
+	var warning *Ephemeris // the latest sent that says the satellite has failed
+	for i := firstFrom(list, t.Add(before)+1) - 1; i >= 0; i-- {
+		e := list[i]
 		age := t.Sub(e.Toe)
-		if -age > longestAge || -age > least+upload && best != nil {
+		if age > after || best != nil && age > least+upload {
 			break
 		}
-		before, after := e.validity()
+		before, after := s.System.validity(e.Fit)
 		if age < -before || age > after {
 			continue
 		}
-		cost := age
-		if age < 0 {
-			cost = -age * (after / before)
+		if e.Health != 0 && !e.healthy() && e.FNAV == fnav && e.Sent != 0 && e.Sent <= t && (warning == nil || e.Sent > warning.Sent) {
+			warning = e
 		}
+		cost := max(age, -age*(after/before))
 		if e.FNAV != fnav {
 			cost += otherMessage
 		}
-		better := cost < least
-		if best != nil && e.FNAV == best.FNAV && e.Toe.Sub(best.Toe) < upload {
+		better := best == nil || cost < least
+		if best != nil && e.FNAV == best.FNAV && best.Toe.Sub(e.Toe) < upload {
 			better = e.supersedes(best, t)
 		}
 		if better {
 			best, least = e, cost
 		}
+	}
+	if warning != nil && best.Sent != 0 && warning.Sent > best.Sent {
+		return warning
 	}
 	return best
 }

@@ -1,6 +1,7 @@
 package gnss
 
 import (
+	"cmp"
 	"math"
 
 	"fix99/geo"
@@ -113,13 +114,7 @@ func (t *track) sample(c *combination, variance float64) sample {
 // locate finds where the satellite was when it sent what was received at a time.
 func (t *track) locate(reception Time) {
 	const usualRange = 2.4e7 // near enough to draw a satellite that gave no code
-	code := usualRange
-	if t.single.now.code != 0 || t.dual.now.code != 0 {
-		code = t.dual.now.code
-		if code == 0 {
-			code = t.single.now.code
-		}
-	}
+	code := cmp.Or(t.dual.now.code, t.single.now.code, usualRange)
 	position, clock := t.ephemeris.At(t.ephemeris.transmission(reception, code))
 	t.sent, t.clock = position, clock*light
 }

@@ -86,9 +86,11 @@ func value(field []byte) (float64, bool) {
 	if start == len(field) {
 		return 0, true
 	}
-	// A point anywhere else means that the line is cut or out of step.
+	// A point anywhere else means that the line is cut or out of step, which
+	// does no harm to a zero or a signal strength.
 	if len(field) < valueWidth || field[valueWidth-4] != '.' {
-		return 0, blank(field)
+		v, ok := float(field)
+		return v, blank(field) || ok && len(field) == valueWidth && start >= valueWidth-7 && v >= 0 && v < 100
 	}
 	return wire.Float(field[start:], 0)
 }

@@ -62,7 +62,9 @@ type decoder struct {
 	err    error
 }
 
-func open(s *wire.Stream) wire.Decoder {
+func open(s *wire.Stream) wire.Decoder { return newDecoder(s) }
+
+func newDecoder(s *wire.Stream) *decoder {
 	d := &decoder{receiver: receiver.New(s, s.Source, "")}
 	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: func([]byte) bool { return false }}
 	d.observe = d.receiver.Observe

@@ -1,0 +1,81 @@
+package gnss
+
+import (
+	"math"
+	"slices"
+
+	"fix99/pseudorange"
+)
+
+// assign gives each range its combination and clock, and returns by how many the
+// ranges outnumber the unknowns. It uses two frequencies if dual or if it must.
+func (c *Corrector) assign(dual bool) (spare int) {
+	var used [maxGroups]bool
+	spare = len(c.ranged) - 3
+	for _, t := range c.ranged {
+		t.combination, t.group = c.pairs[t.family], uint8(2*t.family)
+		if single := c.singles[t.family]; !t.offers(t.combination) || !dual && t.offers(single) {
+			t.combination, t.group = single, t.group+1
+		}
+		if !used[t.group] {
+			used[t.group] = true
+			spare--
+		}
+	}
+	return spare
+}
+
+// drop leaves out the ranges for which unwanted is true.
+func (c *Corrector) drop(why Reason, unwanted func(*track) bool) {
+	c.ranged = slices.DeleteFunc(c.ranged, func(t *track) bool {
+		if unwanted(t) {
+			t.combination = nil
+			c.omit(t.satellite, why)
+		}
+		return t.combination == nil
+	})
+}
+
+// measure fills in the epoch's measurements.
+func (c *Corrector) measure() {
+	all := func(*track) bool { return true }
+	// Where satellites are few, a second clock costs more than it gains.
+	spare := c.assign(true)
+	if spare < 2 {
+		spare = c.assign(c.assign(false) <= spare)
+	}
+	if spare < 0 {
+		c.drop(TooFew, all)
+		return
+	}
+	if !c.place(c.time) {
+		c.drop(Inconsistent, all)
+		return
+	}
+	c.drop(BelowMask, func(t *track) bool { return t.elevation < c.mask })
+
+	// A satellite that is alone with its clock says nothing.
+	var sizes, numbers [maxGroups]uint8
+	for _, t := range c.ranged {
+		sizes[t.group]++
+	}
+	var groups uint8
+	for i, size := range sizes {
+		if numbers[i] = groups; size > 1 {
+			groups++
+		}
+	}
+	c.drop(TooFew, func(t *track) bool { return sizes[t.group] == 1 || numbers[t.group] >= pseudorange.Groups })
+
+	var g geometry
+	if !g.measure(c.ranged) {
+		c.drop(TooFew, all)
+		return
+	}
+	c.epoch.Errors = errorModel(c.ranged, &c.site, &g)
+	for _, t := range c.ranged {
+		c.epoch.Measurements = append(c.epoch.Measurements, pseudorange.Measurement{
+			Sensor: t.name, Position: t.position, Range: t.corrected, Sigma: math.Sqrt(t.variance), Group: numbers[t.group],
+		})
+	}
+}
