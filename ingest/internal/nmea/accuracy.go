@@ -90,13 +90,13 @@ func (e *epoch) dilution() (horizontal, up float64) {
 func (e *epoch) reception() float64 {
 	const (
 		usual, most = 10, 20 // satellites: more average their own errors, up to a point
-		clear       = 35     // dB-Hz: weaker signals came through or around something
+		strong      = 35     // dB-Hz: weaker signals came through or around something
 		worst       = 4
 	)
 	factor := math.Sqrt(usual / float64(min(max(e.fix.Satellites, e.used, usual), most)))
-	if e.strength > 0 && e.strength < clear {
+	if e.strength > 0 && e.strength < strong {
 		// Tracking noise goes as the inverse root of the carrier to noise density.
-		factor *= min(math.Exp((clear-e.strength)*math.Ln10/20), worst)
+		factor *= min(math.Exp((strong-e.strength)*math.Ln10/20), worst)
 	}
 	return factor
 }

@@ -17,9 +17,9 @@ const (
 	// often than fixes.
 	memory = 15 * time.Second
 
-	// The first fixes wait for a date: this many on a live stream, and elsewhere
-	// a minute's worth at 20 Hz.
-	liveWait, fileWait = 2, 1200
+	// The first fixes wait for a date: up to a minute's worth at 20 Hz, but on a
+	// live stream only so long.
+	maxWaiting, liveWait = 1200, 2 * time.Second
 )
 
 // assembler makes one epoch of all the sentences that state one time.
@@ -130,11 +130,8 @@ func (a *assembler) find(at stamp, t sentence.Type) *epoch {
 
 func (a *assembler) begin(at stamp) *epoch {
 	a.seal()
-	wait := fileWait
-	if a.stream.Live {
-		wait = liveWait
-	}
-	if !a.awaitsDate() || len(a.open) > wait {
+	if !a.awaitsDate() || len(a.open) >= maxWaiting ||
+		a.stream.Live && (at.step == 0 || at.count.Sub(a.open[0].at.count).Abs() > liveWait) {
 		a.release(a.lag())
 	}
 	a.sky.turn(at)

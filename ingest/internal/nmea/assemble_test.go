@@ -35,6 +35,7 @@ func TestOneFixAnEpoch(t *testing.T) {
 	for name, c := range map[string]struct{ text, times, sizes string }{
 		"every type":      {gll("120000.297") + rmc("120000", d) + gns + gga("120000.30") + gga("120000.3"), "260105T120000.297", "3"},
 		"10 Hz":           {rmc("120000", d) + gga("120000.0") + gga("120000.1") + gga("120000.2"), "260105T120000 260105T120000.1 260105T120000.2", "333"},
+		"whole seconds":   {gga("120000.2") + rmc("120001", d) + gga("120001.2"), "260105T120000.2 260105T120001.2", "33"},
 		"zeros trimmed":   {gga("115959.9") + gga("120000") + gga("120000.1"), "0s 100ms 200ms", "333"},
 		"ZDA ahead":       {zda("120001", "05,01,2026") + gga("120000") + zda("120002", "05,01,2026") + gga("120001"), "260105T120000 260105T120001", "33"},
 		"types take turn": {rmc("120000", d) + gga("120001"), "260105T120000 260105T120001", "23"},
@@ -132,6 +133,7 @@ func TestLiveCalendar(t *testing.T) {
 		"1,024 weeks old":     {[]string{rmc("120000", "220506")}, "260105T120000"},
 		"an old log played":   {[]string{rmc("120000", "230310")}, "100323T120000"},
 		"joined in mid-burst": {[]string{gga("120000"), rmc("120001", "230310")}, "100323T120000 100323T120001"},
+		"RMC at a lower rate": {[]string{gga("115959.7") + gga("115959.8") + gga("115959.9") + rmc("120000.0", "230310")}, "100323T115959.7 100323T115959.8 100323T115959.9 100323T120000"},
 		"today's date, late":  {[]string{gga("120000"), gga("120001"), rmc("120002", "050126")}, "0s 1s 260105T120002"},
 		"another date, late":  {[]string{gga("120000"), gga("120001"), rmc("120002", "230310")}, "0s 1s 2s"},
 		"an epoch in two":     {[]string{rmc("120000", "050126"), gga("120000")}, "260105T120000"},
@@ -148,11 +150,11 @@ func TestLiveCalendar(t *testing.T) {
 
 func TestLogsWithoutDatesAreNotHeldForEver(t *testing.T) {
 	r := open()
-	for i := range 2 * fileWait {
+	for i := range 2 * maxWaiting {
 		r.write(gga(clock(i)))
 	}
-	if len(r.fixes) != 2*fileWait-1 {
-		t.Errorf("%d fixes before the end, want all but the last of %d", len(r.fixes), 2*fileWait)
+	if len(r.fixes) != 2*maxWaiting-1 {
+		t.Errorf("%d fixes before the end, want all but the last of %d", len(r.fixes), 2*maxWaiting)
 	}
 }
 

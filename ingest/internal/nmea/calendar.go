@@ -21,9 +21,13 @@ type stamp struct {
 	leap  bool
 }
 
-// same reports whether two stamps can be one time, written with different digits.
+// same reports whether one stamp can be the other, cut or rounded to fewer digits.
 func (s stamp) same(t stamp) bool {
-	return s.leap == t.leap && s.count.Sub(t.count).Abs() < max(s.step, t.step)
+	if s.step < t.step {
+		s, t = t, s
+	}
+	lost := t.count.Sub(s.count)
+	return s.leap == t.leap && lost < s.step && lost >= -s.step/2
 }
 
 // calendar counts the days that times of day leave out, and ties that count to

@@ -54,8 +54,9 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 		o.stream.Notice("the receiver gives no geoid separation, so its altitude is taken for the ellipsoidal height, and the interval of up widened to hold the difference")
 	}
 	out.Near, out.Datum = axes.Origin, cmp.Or(o.datum, "WGS84")
-	if e.vouch >= sentence.RTKFloat && o.datum == "" {
-		out.Datum = "that of the RTK base"
+	if e.vouch >= sentence.RTKFloat {
+		out.Datum = cmp.Or(o.datum, "RTK base's")
+		o.stream.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
 	}
 	o.begun = true
 	o.deliver(sky)

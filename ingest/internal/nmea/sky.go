@@ -115,8 +115,8 @@ func (s *sky) turn(at stamp) {
 	if s.now-s.solvedAt > memory {
 		s.solution = solution{}
 	}
-	for i := len(s.notes) - 1; i >= 0; i-- {
-		if n := s.notes[i]; s.now-n.at > 2*memory {
+	for i, n := range slices.Backward(s.notes) {
+		if s.now-n.at > 2*memory {
 			s.slots[n.key].index = 0
 			s.list, s.notes = slices.Delete(s.list, i, i+1), slices.Delete(s.notes, i, i+1)
 			s.reindex()

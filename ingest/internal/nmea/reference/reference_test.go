@@ -79,7 +79,7 @@ type tally map[string]int
 
 func (n tally) need(t *testing.T, least int) {
 	t.Log("agreed:", n)
-	for _, kind := range strings.Fields("GGA GNS RMC GLL GSA GSV ZDA") { // go-nmea 1.7 has no GST
+	for kind := range strings.FieldsSeq("GGA GNS RMC GLL GSA GSV ZDA") { // go-nmea 1.7 has no GST
 		if n[kind] < least {
 			t.Errorf("%d sentences of type %s were compared, want %d or more", n[kind], kind, least)
 		}
@@ -113,16 +113,16 @@ type check struct {
 func (c check) sentence(ours *sentence.Sentence, theirs nmea.Sentence) bool {
 	switch m := theirs.(type) {
 	case nmea.GGA:
-		f := c.fix(ours, m.Time, m.Latitude, m.Longitude, len(m.FixQuality) == 1 && strings.Contains("12345", m.FixQuality))
+		f := c.fix(ours, m.Time, m.Latitude, m.Longitude, strings.ContainsAny(m.FixQuality, "12345"))
 		c.height(f, m.NumSatellites, m.HDOP, m.Altitude, m.Separation)
 	case nmea.GNS:
 		f := c.fix(ours, m.Time, m.Latitude, m.Longitude, strings.ContainsAny(strings.Join(m.Mode, ""), "ADPRF"))
 		c.height(f, m.SVs, m.HDOP, m.Altitude, m.Separation)
 	case nmea.RMC:
-		f := c.fix(ours, m.Time, m.Latitude, m.Longitude, m.Validity == "A" && strings.Contains("ADPRF", m.FFAMode))
+		f := c.fix(ours, m.Time, m.Latitude, m.Longitude, m.Validity == "A" && !strings.ContainsAny(m.FFAMode, "EMSN"))
 		c.same("date", f.Date.Year%100*10000+f.Date.Month*100+f.Date.Day, m.Date.YY*10000+m.Date.MM*100+m.Date.DD)
 	case nmea.GLL:
-		c.fix(ours, m.Time, m.Latitude, m.Longitude, m.Validity == "A" && strings.Contains("ADPRF", m.FFAMode))
+		c.fix(ours, m.Time, m.Latitude, m.Longitude, m.Validity == "A" && !strings.ContainsAny(m.FFAMode, "EMSN"))
 	case nmea.GSA:
 		c.gsa(ours, m)
 	case nmea.GSV:

@@ -7,9 +7,11 @@ package sentence
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"fix99/ingest/internal/wire"
 )
@@ -32,10 +34,11 @@ const (
 	PFIXR
 )
 
-// fieldCounts gives the numbers of fields that the versions define. Without a
-// checksum, that is the only sign that a sentence is whole.
+// fieldCounts gives the numbers of fields that the versions define, less the two
+// that end GGA and are often left off. Without a checksum, that is the only
+// sign that a sentence is whole.
 var fieldCounts = [...]struct{ least, most int }{
-	GGA: {14, 15}, GNS: {12, 13}, RMC: {11, 13}, GLL: {6, 7}, GSA: {17, 18},
+	GGA: {12, 15}, GNS: {12, 13}, RMC: {11, 13}, GLL: {6, 7}, GSA: {17, 18},
 	GSV: {3, 20}, GST: {8, 8}, ZDA: {6, 6}, DTM: {8, 8}, PFIXR: {10, 10},
 }
 
@@ -79,20 +82,35 @@ func (s *Sentence) Parse(text []byte) error {
 			return fmt.Errorf("%w: %s has %q, but its bytes give %02X", ErrChecksum, s.Address(), stated, sum)
 		}
 	} else if n := fieldCounts[s.Type]; s.Type != Other && (s.Len() < n.least || s.Len() > n.most) {
-		return fmt.Errorf("%w: %s has no checksum, and %d fields where a whole one has %d", ErrIncomplete, s.Address(), s.Len(), n.least)
+		return fmt.Errorf("%w: %s has no checksum, and %d fields where a whole one has %d to %d",
+			ErrIncomplete, s.Address(), s.Len(), n.least, n.most)
 	}
 	return nil
 }
 
-// split finds the fields and returns the checksum.
+// split finds the fields and returns the checksum. It takes eight bytes at a
+// time, which spares a hard-to-predict branch on each.
 func (s *Sentence) split(body []byte) (sum byte) {
-	ends := s.ends[:0]
-	for i, c := range body {
-		if sum ^= c; c == ',' {
+	const each = 0x0101010101010101
+	ends, i := s.ends[:0], 0
+	var sums uint64
+	for ; i+8 <= len(body); i += 8 {
+		word := binary.LittleEndian.Uint64(body[i:])
+		sums ^= word
+		word ^= ',' * each // a comma is now a zero byte
+		for zeros := ^(word&(0x7f*each) + 0x7f*each | word) & (0x80 * each); zeros != 0; zeros &= zeros - 1 {
+			ends = append(ends, i+bits.TrailingZeros64(zeros)/8)
+		}
+	}
+	sums ^= sums >> 32
+	sums ^= sums >> 16
+	for sum = byte(sums ^ sums>>8); i < len(body); i++ {
+		if sum ^= body[i]; body[i] == ',' {
 			ends = append(ends, i)
 		}
 	}
-	s.text, s.ends = body, append(ends, len(body))
+	ends = append(ends, len(body))
+	s.text, s.ends = body, ends
 	return sum
 }
 
