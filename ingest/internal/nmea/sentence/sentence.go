@@ -200,6 +200,9 @@ func (s *Sentence) float(i int) float64 {
 	if len(f) == 0 {
 		return math.NaN()
 	}
+	if n, ok := digits(f); ok { // most of a stream is GSV's small whole numbers
+		return float64(n)
+	}
 	v, ok := wire.Float(f, 0)
 	if !ok || math.Abs(v) > largest {
 		s.refuse(i, "a number")
