@@ -104,11 +104,15 @@ func TestResumeAfterKillEndsAsAnUnbrokenRun(t *testing.T) {
 	p.await("the first half", holds(240))
 	time.Sleep(time.Second) // what a recording may lose
 	p.kill()
+	must(t, os.Truncate(recording, int64(len(contents(recording))-3))) // as if in mid-write
 
 	p, conn = listenUDP(t, flags...)
 	send(t, conn, data[3:]...)
 	p.await("the second half", holds(480))
 	log := p.stop(syscall.SIGTERM, 0)
+	if !strings.Contains(p.stderr.String(), "cut off") || strings.Count(p.stderr.String(), "listening") != 1 {
+		t.Errorf("want word of the torn end and of this run's port alone, got %q", &p.stderr)
+	}
 	if first := parseReports(t, log)[0]; first.N < 240 {
 		t.Errorf("the resumed run repeats an old report: %+v", first)
 	}

@@ -16,8 +16,8 @@ const (
 	maxEvents  = 100
 	// loggedSources is the number of sources whose changes of state are events.
 	loggedSources = 10
-	// linesPerFrame is how many lines of the list of sources one frame brings
-	// up to date. Each costs a snapshot, and the measuring waits meanwhile.
+	// linesPerFrame limits the lines of the list of sources that one frame
+	// refreshes. Each costs a snapshot, and the measuring waits meanwhile.
 	linesPerFrame = 32
 )
 
@@ -59,7 +59,7 @@ func (p *Pipeline) Frame(source string) tui.Frame {
 	b, s := &p.board, p.survey
 	b.wanted = true
 	f := tui.Frame{
-		Inputs: p.inputs(), Sources: p.sources(), Replay: p.replay(),
+		Inputs: p.inputs(), Sources: p.sources(source), Replay: p.replay(),
 		Recording: tui.Recording{Path: b.status.Recording, Bytes: b.status.Recorded},
 	}
 	f.Events = slices.Clip(b.events)
@@ -85,19 +85,27 @@ func (p *Pipeline) Frame(source string) tui.Frame {
 	return f
 }
 
-func (p *Pipeline) sources() []tui.Source {
+// refresh brings a track's line in the list of sources up to date.
+func (t *track) refresh() {
+	if t.line.N == t.n {
+		return
+	}
+	snapshot := t.localizer.Snapshot()
+	t.line = tui.Source{Name: t.name, State: snapshot.State, N: t.n}
+	if e := snapshot.Estimate; e != nil {
+		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
+	}
+}
+
+// sources lists the sources. It refreshes those next to the one on show, and
+// the others in turn.
+func (p *Pipeline) sources(shown string) []tui.Source {
 	tracks := p.survey.tracks
-	for range min(linesPerFrame, len(tracks)) {
+	near := max(slices.Index(tracks, p.survey.byName[shown])-linesPerFrame/2, 0)
+	for i := range min(linesPerFrame, len(tracks)) {
 		p.board.nextLine = (p.board.nextLine + 1) % len(tracks)
-		t := tracks[p.board.nextLine]
-		if t.line.N == t.n {
-			continue
-		}
-		snapshot := t.localizer.Snapshot()
-		t.line = tui.Source{Name: t.name, State: snapshot.State, N: t.n}
-		if e := snapshot.Estimate; e != nil {
-			t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
-		}
+		tracks[p.board.nextLine].refresh()
+		tracks[(near+i)%len(tracks)].refresh()
 	}
 	lines := make([]tui.Source, len(tracks))
 	for i, t := range tracks {

@@ -4,14 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 	"sync"
 
 	"fix99/ingest"
-	"fix99/internal/report"
 	"fix99/pseudorange"
-	"fix99/tui"
 )
 
 // Pipeline is one run. [Pipeline.Frame], [Pipeline.Send] and
@@ -104,7 +100,7 @@ func (p *Pipeline) read(ctx context.Context) error {
 	direct := ingest.Handler{
 		Epoch:  func(e *pseudorange.Epoch) error { return p.onEpoch(ctx, e) },
 		Tick:   func(t ingest.Tick) error { return p.onTick(ctx, t) },
-		Notice: func(n ingest.Notice) { p.Notify(n.String()) },
+		Notice: p.onNotice,
 	}
 	if !p.relays() {
 		return p.reader.Run(ctx, direct)
@@ -125,7 +121,8 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		return false, cmp.Or(closeErr, err)
 	}
 	ended = err == nil && ctx.Err() == nil
-	if errors.Is(err, errStop) {
+	cutShort := ctx.Err() != nil && p.located && len(p.survey.tracks) == 0 // a quit at the start of a seek back
+	if errors.Is(err, errStop) || cutShort {
 		err = nil
 	} else {
 		p.survey.skipped, p.survey.dropped = p.reader.Lost()
@@ -176,6 +173,15 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 	return cmp.Or(p.survey.tick(t, p.received), p.flush())
 }
 
+func (p *Pipeline) onNotice(n ingest.Notice) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.resuming = p.resuming && p.reader.Status().Resuming
+	if n.Input == p.config.Ingest.Record || !p.repeating() { // damage to a resumed recording is news
+		p.tell(n.String(), true)
+	}
+}
+
 // progressEvery is the number of events between looks at the progress.
 const progressEvery = 256
 
@@ -201,78 +207,4 @@ func (p *Pipeline) received() (bytes int64) {
 		bytes += in.Bytes
 	}
 	return bytes
-}
-
-// repeating reports whether the present event has been told of before, by an
-// earlier pass or by the run that this one resumes.
-func (p *Pipeline) repeating() bool {
-	return p.closed || p.resuming || p.reported > 0 && p.events <= p.reported
-}
-
-func (p *Pipeline) emit(r *report.Report) error {
-	p.located = p.located || r.Estimate != nil
-	if p.repeating() {
-		return nil
-	}
-	if r.Final && p.config.Screen && !p.player.finished {
-		p.notice(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
-	}
-	p.failure, p.unflushed = cmp.Or(p.failure, p.config.Report(r)), true
-	return p.failure
-}
-
-func (p *Pipeline) flush() error {
-	if p.unflushed {
-		p.failure, p.unflushed = cmp.Or(p.failure, p.config.Flush()), false
-	}
-	return p.failure
-}
-
-func (p *Pipeline) notice(text string, problem bool) {
-	switch {
-	case p.repeating():
-	case p.config.Screen:
-		p.board.log(text, problem)
-	default:
-		p.config.Notice(text)
-	}
-}
-
-// sumUp tells what each input left out.
-func (p *Pipeline) sumUp() {
-	for _, in := range p.board.status.Inputs {
-		if in.Skipped+in.Dropped == 0 {
-			continue
-		}
-		causes := make([]string, len(in.Causes))
-		for i, c := range in.Causes {
-			causes[i] = fmt.Sprintf("%s: %d", c.Cause, c.N)
-		}
-		p.notice(fmt.Sprintf("%s: %d skipped, %d dropped (%s)", in.Name, in.Skipped, in.Dropped, strings.Join(causes, "; ")), true)
-	}
-}
-
-// Result is a source's last final report with a position, if it had any, and
-// how it got there.
-type Result struct {
-	Report  *report.Report
-	History []tui.Sample
-}
-
-// Results returns, after [Pipeline.Run], the sources that have a history and
-// the number of all sources.
-func (p *Pipeline) Results() (results []Result, sources int) {
-	for _, t := range p.survey.tracks {
-		if t.result != nil {
-			results = append(results, Result{t.result, t.history.Samples()})
-		}
-	}
-	return results, len(p.survey.tracks)
-}
-
-// Notify passes a problem on to the operator, from any goroutine.
-func (p *Pipeline) Notify(problem string) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.notice(problem, true)
 }

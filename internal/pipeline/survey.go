@@ -3,6 +3,8 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -130,6 +132,10 @@ func (s *survey) overrun(e *pseudorange.Epoch) time.Duration {
 	return e.Time.Sub(s.tracks[0].first) - s.config.Duration
 }
 
+// With manySources the heap is mostly localizers, which never become garbage.
+// The collector's default would let spent reports take as much memory again.
+const manySources = 1000
+
 // trackOf finds or begins the epoch's track. Package ingest limits their number.
 func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 	if s.latest != nil && s.latest.name == e.Source {
@@ -147,6 +153,9 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 			t.history = new(tui.History)
 		}
 		s.tracks, s.byName[t.name] = append(s.tracks, t), t
+		if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(25)
+		}
 	}
 	s.latest = t
 	return t, nil

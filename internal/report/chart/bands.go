@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -35,21 +36,34 @@ func (v *view) drawBands(c draw.Canvas) (err error) {
 		add("b", bAxis)
 	}
 	rows[0][0].Title.Text = "Convergence"
-	rows[len(rows)-1][0].X.Label.Text = "elapsed (s)"
+	_, unit := v.timeUnit()
+	rows[len(rows)-1][0].X.Label.Text = "elapsed (" + unit + ")"
 	for i, cells := range plot.Align(rows, draw.Tiles{Rows: len(rows), Cols: 1, PadY: margin}, c) {
 		rows[i][0].Draw(cells[0])
 	}
 	return err
 }
 
+// timeUnit returns the unit that suits the length of the run, and its symbol.
+func (v *view) timeUnit() (time.Duration, string) {
+	switch elapsed := v.Report.Elapsed; {
+	case elapsed > 3*time.Hour:
+		return time.Hour, "h"
+	case elapsed > 15*time.Minute:
+		return time.Minute, "min"
+	}
+	return time.Second, "s"
+}
+
 func (v *view) band(name string, axis int, samples []tui.Sample) *panel {
 	r := v.Report
+	unit, _ := v.timeUnit()
 	centre := make(plotter.XYs, len(samples))
 	// The scale leaves out the first wide intervals, which would flatten the rest.
 	low, high := math.Inf(1), math.Inf(-1)
 	for i := range samples {
 		s := &samples[i]
-		centre[i] = plotter.XY{X: (r.Elapsed + s.Time.Sub(r.Time)).Seconds(), Y: s.B}
+		centre[i] = plotter.XY{X: float64(r.Elapsed+s.Time.Sub(r.Time)) / float64(unit), Y: s.B}
 		if axis != bAxis {
 			centre[i].Y = v.frame.Local(s.Position).Array()[axis]
 		}
@@ -66,7 +80,7 @@ func (v *view) band(name string, axis int, samples []tui.Sample) *panel {
 		truth = v.frame.Local(*r.Truth.In(&r.Snapshot)).Array()[axis]
 		low, high = min(low, truth), max(high, truth)
 	}
-	room := max(0.15*(high-low), 1e-6)
+	room := max(0.15*(high-low), leastSpan(high))
 	low, high = low-room, high+room
 
 	outline := make(plotter.XYs, 2*len(samples))

@@ -3,6 +3,7 @@ package chart
 import (
 	"errors"
 	"image/color"
+	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -101,16 +102,21 @@ func (v *view) finishPlan(p *panel, c draw.Canvas) error {
 	c = draw.Crop(c, 0, -legend, 0, 0)
 	p.Legend.Top, p.Legend.XOffs = true, legend
 	x, y := (p.X.Min+p.X.Max)/2, (p.Y.Min+p.Y.Max)/2
-	spanX, spanY := max(p.X.Max-p.X.Min, 1e-6), max(p.Y.Max-p.Y.Min, 1e-6)
-	for range 2 { // the room for data depends on the tick labels, and they on the ranges
-		room := p.DataCanvas(c)
+	spanX, spanY := max(p.X.Max-p.X.Min, leastSpan(x)), max(p.Y.Max-p.Y.Min, leastSpan(y))
+	// The room for data depends on the tick labels, and they on the ranges.
+	room := c
+	for range 3 {
 		w, h := float64(room.Size().X), float64(room.Size().Y)
 		half := 0.56 * max(spanX/w, spanY/h)
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = x-half*w, x+half*w, y-half*h, y+half*h
+		room = p.DataCanvas(c)
 	}
 	p.Draw(c)
 	return p.err
 }
+
+// leastSpan is the shortest axis about v on which ticks can be told apart.
+func leastSpan(v float64) float64 { return max(1e-6, 1e-12*math.Abs(v)) }
 
 // panel is a plot that keeps the errors of what is added to it.
 type panel struct {
