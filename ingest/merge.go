@@ -62,13 +62,19 @@ func (in *input) release() {
 	} else {
 		in.assembler.row(in, &it.row)
 	}
-	if in.next++; in.next < len(in.queue) {
-		return
+	if in.next++; in.next == len(in.queue) {
+		clear(in.queue)
+		in.queue, in.next = in.queue[:0], 0
 	}
-	clear(in.queue)
-	if in.queue, in.next = in.queue[:0], 0; in.Health == Ended {
-		in.queue = nil
+}
+
+// retire frees the queue of a file that has no more to give, and reports whether it did.
+func (in *input) retire() bool {
+	if in.Health != Ended || len(in.queue) > 0 {
+		return false
 	}
+	in.queue = nil
+	return true
 }
 
 // wanted returns the file of which more must be read, or nil when all have ended.
@@ -86,7 +92,7 @@ func (m *merger) drain() {
 	m.draining = true
 	defer func() { m.draining = false }()
 	for {
-		m.files = slices.DeleteFunc(m.files, func(in *input) bool { return in.Health == Ended && len(in.queue) == 0 })
+		m.files = slices.DeleteFunc(m.files, (*input).retire)
 		if len(m.files) == 0 || m.wanted() != nil {
 			return
 		}
