@@ -67,6 +67,19 @@ func TestNTRIPOverTLSKeepsThePassword(t *testing.T) {
 	}
 }
 
+func TestMistypedCommandKeepsThePassword(t *testing.T) {
+	t.Parallel()
+	const rest = "ann:" + casterPassword + "@127.0.0.1:port/ROOM"
+	for _, args := range [][]string{
+		{"run", "ntrip://" + rest}, {"run", "ntirp://" + rest}, {"run", "ntrip:/" + rest}, {"run", rest},
+		{"ntrip://" + rest}, {"run", "--every", "ntrip://" + rest}, {"demo", "ntrip://" + rest},
+	} {
+		p := start(t, args...)
+		<-p.exited
+		keepsSecret(t, p.stdout.String(), p.stderr.String())
+	}
+}
+
 func TestNTRIPOutlastsAStationThatGoesOffline(t *testing.T) {
 	t.Parallel()
 	data := roomSeconds(t, 2)

@@ -20,7 +20,10 @@ const (
 	// settling is how long they wait for all of them: every satellite repeats
 	// its own within 30 s.
 	settling = 40 * time.Second
-	// maxBacklog and maxSignals bound the wait for enough of them.
+	// scraping is how long they wait for more than a bare few, whose geometry
+	// can put the start hundreds of metres out.
+	scraping = 3 * time.Minute
+	// maxBacklog and maxSignals bound the wait for those few.
 	maxBacklog, maxSignals = 10 * time.Minute, 50_000
 )
 
@@ -101,16 +104,27 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 	a.backlog = append(a.backlog, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals)})
 	a.signals += 1 + len(o.Signals)
 	waited := o.Time.Sub(a.backlog[0].Time).Abs()
-	known, tracked := as.ephemerides(o)
-	switch {
-	case known > enoughRanges && (10*known >= 9*tracked || waited >= settling),
-		waited >= maxBacklog, a.signals >= maxSignals:
+	switch known, tracked := as.ephemerides(o); {
+	case ready(known, tracked, waited), a.signals >= maxSignals:
 		a.release()
 	case as.stream.Live && waited >= patience:
 		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + remedy + ", or add a RINEX navigation file")
-	case as.stream.Live:
-		as.stream.Notice("raw ranges are arriving; collecting their ephemerides takes about 40 s")
 	}
+}
+
+// ready reports whether the wait is over, when so many of the tracked
+// satellites have a known ephemeris.
+func ready(known, tracked int, waited time.Duration) bool {
+	switch {
+	case known < enoughRanges:
+		return waited >= maxBacklog
+	case known == enoughRanges:
+	case 10*known >= 9*tracked:
+		return true
+	case known >= 2*enoughRanges, 3*known >= 2*tracked:
+		return waited >= settling
+	}
+	return waited >= scraping
 }
 
 // ephemerides counts the satellites in o that have one, and those that are wanted.

@@ -124,6 +124,9 @@ func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
 // expect notes a sign of raw ranges, which may come long before they can be used.
 func (d *decoder) expect(p protocol, frame []byte) {
 	if protocols[p].hasRanges(frame) {
+		if !d.choice.expected && d.stream.Live {
+			d.stream.Notice("raw ranges are arriving; collecting their ephemerides can take 40 s")
+		}
 		d.choice.expected = true
 		d.hasUBXRange = d.hasUBXRange || p == ubxProtocol
 	}

@@ -119,6 +119,21 @@ func TestLateRangesSupersedeFixes(t *testing.T) {
 	}
 }
 
+func TestFirstRangesWaitForEnoughEphemerides(t *testing.T) {
+	for _, c := range []struct {
+		known, tracked int
+		wait           time.Duration
+	}{{18, 20, 0}, {8, 30, settling}, {5, 7, settling}, {5, 20, scraping}, {4, 4, scraping}, {3, 3, maxBacklog}} {
+		if !ready(c.known, c.tracked, c.wait) || c.wait > 0 && ready(c.known, c.tracked, c.wait-time.Second) {
+			t.Errorf("%d of %d should wait for %v", c.known, c.tracked, c.wait)
+		}
+	}
+	// The log's first ephemeris of Galileo comes after 5 s, and most of GPS's after 26 s.
+	if first := read(t, sharedLog(t, msm7Log)).Epochs[0]; first.Time.UTC().Format(time.TimeOnly) != "01:09:04" || len(first.Measurements) < 25 {
+		t.Errorf("the first epoch is at %v with %d measurements", first.Time.UTC(), len(first.Measurements))
+	}
+}
+
 func TestLogPlayedTwiceCountsOnce(t *testing.T) {
 	for _, log := range []string{shortUBXLog, legacyLog} {
 		data := sharedLog(t, log)
