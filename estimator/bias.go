@@ -23,8 +23,9 @@ type errorBudget struct {
 	unseen float64
 }
 
-// priorDof is how many sensors' worth of evidence the expected bias counts as.
-const priorDof = 2
+// How many sensors' worth of evidence the expected bias counts as. Little is
+// known of an anchor, and much of a satellite.
+const anchorDof, satelliteDof = 2, 8
 
 // statedDof is how many residuals' worth of evidence a stated σ counts as.
 const statedDof = 8
@@ -71,6 +72,10 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 	const ample, worst = 3, 2 // spare sensors; standard deviations
 	spare := max(heard-l.unknowns(), 0)
 	share := float64(spare) / float64(heard)
+	prior := float64(anchorDof)
+	if l.guided {
+		prior = satelliteDof
+	}
 	e.bias = math.Inf(1)
 	for range 3 {
 		var excess, evidence, total, counted float64
@@ -91,8 +96,8 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 			evidence += count * share
 			total, counted = total+count*mean, counted+count
 		}
-		e.bias = (priorDof*square(l.bias) + max(excess, 0)) / (priorDof + evidence)
-		e.biasDof = priorDof + int(evidence+0.5)
+		e.bias = (prior*square(l.bias) + max(excess, 0)) / (prior + evidence)
+		e.biasDof = int(prior + evidence + 0.5)
 		// An error that all sensors share does not depend on direction.
 		e.unseen = min(max(excess-total*total/(counted+1e-100), 0)/(evidence+1), square(l.bias))
 	}

@@ -71,7 +71,7 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 
 	var spread parallel.Spread
 	if c, dof := s.runs.covariance(&spread); dof == len(s.runs.all)-1 {
-		u.spread.add(square(critical(level, dof)), &c)
+		u.spread.add(square(critical(level, dof))*s.runs.understated(max(s.memory, 1), l.sweep), &c)
 	}
 	rowNoise := square(critical(level, budget.noiseDof)) * budget.noise
 	u.least.add(square(l.trustInSpread())*rowNoise, &inverse)

@@ -34,8 +34,9 @@ type watch struct {
 	jitter   jitter
 	sigma    float64 // of a residual about its mean while the source rests
 	score    vec     // Σh·ψ(r) in this sweep
-	smoothed vec
-	epochs   int // in this sweep
+	weight   float64 // Σw in this sweep
+	smoothed vec     // score/√weight, over the latest sweeps
+	epochs   int     // in this sweep
 }
 
 // jitter is the variance of the residuals that are left when each sweep is
@@ -61,6 +62,7 @@ func (w *watch) observe(rows []row, epoch []sample, sensors []sensor) int {
 			change = -limit
 		}
 		w.score.add(change*r.root, &r.h)
+		w.weight += r.root * r.root
 	}
 	w.epochs++
 	return w.epochs
@@ -169,11 +171,11 @@ func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
 // endSweep reports whether the score calls for a closer look.
 func (l *Localizer) endSweep() bool {
 	const smoothing = 0.4
-	w, runs := &l.watch, &l.survey.runs
+	w := &l.watch
 	w.smoothed.scale(1 - smoothing)
-	w.smoothed.add(smoothing, &w.score)
-	w.score, w.epochs = vec{}, 0
-	return runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)*runs.usual*float64(l.sweep)
+	w.smoothed.add(smoothing/math.Sqrt(w.weight+1e-100), &w.score)
+	w.score, w.weight, w.epochs = vec{}, 0, 0
+	return l.survey.runs.inverse.form(&w.smoothed) > square(triggerDistance*w.sigma)
 }
 
 // look solves the latest sweeps, and returns how far that is from the survey's

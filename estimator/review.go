@@ -1,11 +1,5 @@
 package estimator
 
-import (
-	"math"
-
-	"fix99/pseudorange"
-)
-
 // reviewDue reports whether to review the window now. A young survey is
 // reviewed whenever it has doubled. Later reviews come when the window is full,
 // ever more rarely unless measurements are being rejected.
@@ -79,8 +73,10 @@ func (l *Localizer) inspect(b *batch, at *point, young bool) bool {
 	best := summary.search(&near.point)
 	s.geometry.examine(&summary, &best, l.config.Side)
 	l.faults.examine(&summary)
-	young = young || s.geometry.overruled ||
-		summary.evaluate(&near.point, best.scale) > summary.evaluate(&best.point, best.scale)+decisive
+	if apart := best.Origin.Sub(near.Origin).Norm(); apart*float64(b.data[0].precision) > hampelZero*s.scale {
+		gain := summary.evaluate(&near.point, best.scale) - summary.evaluate(&best.point, best.scale)
+		young = young || s.geometry.overruled || gain > decisive
+	}
 	if young {
 		*at = best.point
 	}
@@ -114,109 +110,4 @@ func (l *Localizer) hint() *point {
 		return nil
 	}
 	return &l.watch.seen
-}
-
-// summarise returns a small batch that stands for a large one. Where sensors
-// repeat, it has one sample for each, at its median residual about a point.
-// Noise and wild values are then gone, and the sensors can be compared.
-func (l *Localizer) summarise(b *batch, at *point) (summary batch, repeated bool) {
-	const fewest = 3 // for a median to resist a wild value
-	summary = *b
-	if len(b.data) < fewest*b.heard {
-		summary.take(latest(b.data, searched))
-		return summary, false
-	}
-	noise := l.measureSensors(b, at)
-	b.summary = b.summary[:0]
-	for i := len(b.data) - 1; i >= 0; i-- {
-		m := b.data[i]
-		if m.sensor == stranger || b.counts[m.sensor] <= 0 {
-			continue
-		}
-		s, count := &l.sensors[m.sensor], b.counts[m.sensor]
-		b.counts[m.sensor] = -count // done
-		scatter := max(s.scatter, max(noise, b.noiseFloor())/float64(m.precision))
-		variance := square(b.bias) + math.Pi/2*square(scatter)/float64(count)
-		m.distance = at.Origin.Sub(m.position).Norm() + at.b + s.level
-		m.precision, m.opens = float32(1/math.Sqrt(variance)), true
-		b.summary = append(b.summary, m)
-	}
-	summary.data, summary.heard, summary.sensors, summary.least = b.summary, len(b.summary), nil, 1
-	if b.clock == pseudorange.ClockPerEpoch {
-		summary.setClock(pseudorange.ClockConstant)
-	}
-	l.watch.noise = noise
-	return summary, true
-}
-
-// measureSensors finds each sensor's level and scatter about a point, and
-// weighs down those that scatter more than the rest. It returns the typical
-// scatter, as the σ of a row of weight 1.
-func (l *Localizer) measureSensors(b *batch, at *point) (noise float64) {
-	b.take(b.data)
-	b.evaluate(at, max(l.survey.scale, b.least))
-
-	// Sort the residuals by sensor.
-	ends := resize(&b.ends, len(b.counts))
-	total := 0
-	for k, count := range b.counts {
-		ends[k] = total
-		total += count
-	}
-	values := resize(&b.values, total)
-	for i := range b.data {
-		if m := &b.data[i]; m.sensor != stranger {
-			values[ends[m.sensor]] = b.rows[i].r
-			ends[m.sensor]++
-			l.sensors[m.sensor].precision = float64(m.precision)
-		}
-	}
-	typical := values[:0] // overwrites only what is used up
-	for k, count := range b.counts {
-		if s := &l.sensors[k]; count > 0 {
-			s.level, s.scatter = deviation(values[ends[k]-count : ends[k]])
-			s.scatter *= float64(count) / (float64(count) - 0.8) // a MAD of few values is too small
-			if s.count = count; count > 2 {
-				typical = append(typical, s.scatter*s.precision)
-			}
-		}
-	}
-	if len(typical) > 0 {
-		noise = median(typical) * b.unshrink(0)
-	}
-
-	for k, count := range b.counts {
-		if s := &l.sensors[k]; count > 0 {
-			// Equal sensors keep equal weights: estimated ones would cost accuracy.
-			usual := max(noise, b.noiseFloor()) / s.precision
-			if s.gain = 1; count >= judged && s.scatter > usual*(1+4/math.Sqrt(float64(count))) {
-				s.gain = max(math.Hypot(usual, b.bias)/math.Hypot(s.scatter, b.bias), 0.01)
-			}
-		}
-	}
-	return noise
-}
-
-// judged is how many samples it takes to call a sensor faulty.
-const judged = 8
-
-// judge sets aside the sensors that disagree with the summary's solution, and
-// returns the scale of the others' residuals about the survey's position.
-func (l *Localizer) judge(summary *batch, best *solution, at *point) float64 {
-	const faulty = 5 // standard deviations
-	summary.evaluate(&best.point, best.scale)
-	for i := range summary.data {
-		s, r := &l.sensors[summary.data[i].sensor], &summary.rows[i]
-		// Noise may be correlated, so averaging is trusted only so far.
-		limit := faulty * max(best.scale/r.root, s.scatter/4)
-		s.aside = s.count >= judged && math.Abs(r.r) > limit && summary.heard >= summary.unknowns()+2
-	}
-	summary.evaluate(at, best.scale)
-	levels := resize(&summary.values, len(summary.data))
-	for i := range levels {
-		s := &l.sensors[summary.data[i].sensor]
-		s.level = summary.rows[i].r
-		levels[i] = math.Abs(s.level) * s.precision * s.gain
-	}
-	return math.Hypot(l.watch.noise, majorityScale(levels, summary.heard, summary.unknowns()))
 }

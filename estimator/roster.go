@@ -20,7 +20,7 @@ const stranger = -1
 type sensor struct {
 	name        string
 	position    geo.Vec
-	heard       int
+	heard, run  int // measurements in all, and since first
 	first, last pseudorange.Time
 	residual    float64 // the latest
 
@@ -82,8 +82,12 @@ func (r *roster) hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
 	}
 	r.next = i + 1
 	s := &r.sensors[i]
+	if s.run > 2 && t-s.last > s.last-s.first && s.last > s.first {
+		s.first, s.run = t, 0 // it is back from a long silence, as a satellite is
+	}
 	s.position, s.last = m.Position, t
 	s.heard++
+	s.run++
 	return int16(i)
 }
 
@@ -149,7 +153,7 @@ func (r *roster) list() []Sensor {
 			Fault: s.fault(), SetAside: s.aside,
 		}
 		if s.last > s.first {
-			entry.Rate = float64(s.heard-1) / s.last.Sub(s.first).Seconds()
+			entry.Rate = float64(s.run-1) / s.last.Sub(s.first).Seconds()
 		}
 		list = append(list, entry)
 	}

@@ -73,6 +73,7 @@ type runs struct {
 	weight  float64
 	steps   int
 
+	blocks   int
 	turn     int // the run being fed
 	from, to int // the steps at which this round begins and ends
 	handOver int // the step at which the turn ends
@@ -92,12 +93,20 @@ func (rs *runs) step(e *normal) {
 		if rs.turn++; rs.turn == len(rs.all) {
 			rs.turn, rs.from, rs.to = 0, rs.to, 2*rs.to
 		}
+		rs.blocks++
 		rs.handOver = rs.from + (rs.to-rs.from)*(rs.turn+1)/len(rs.all)
 	}
 	term := rs.all[rs.turn].step(e, &rs.inverse, rs.usual)
 	rs.sum.add(1, &term)
 	rs.weight += e.w
 	rs.steps++
+}
+
+// understated returns the factor by which the runs' spread understates the variance
+// if errors last for so many sweeps: neighbouring blocks share those at their
+// border.
+func (rs *runs) understated(memory float64, sweep int) float64 {
+	return min(1+(memory-1)*float64(rs.blocks*sweep)/float64(max(rs.steps, 1)), memory)
 }
 
 // mean returns the runs' averages, averaged by their shares of the data.

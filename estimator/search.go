@@ -21,7 +21,7 @@ func (b *batch) search(hint *point) solution {
 		best = b.refine(*hint)
 	}
 	for i := range starts {
-		if found && (b.guided || best.scale <= b.least) {
+		if found && (b.guided || best.scale <= 1.5*b.least) {
 			break // nothing can fit clearly better
 		}
 		s := b.refine(b.start(i))

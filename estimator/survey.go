@@ -20,6 +20,7 @@ type survey struct {
 	origin point // what the runs' parameters are offsets from
 	runs   runs
 	scale  float64 // σ of a row of weight 1, noise and bias together
+	memory float64 // successive errors of a sensor that count as one
 
 	total    normal // of all rows, about the origin
 	clocks   int
