@@ -115,11 +115,11 @@ func (s *terminal) see(pattern string) []string {
 	return re.FindStringSubmatch(s.when(pattern, re.MatchString))
 }
 
-// left expects the program to end with the terminal as it was, and returns what
-// it printed after the screen.
-func (s *terminal) left(status int) string {
+// left expects the program to succeed, with the terminal as it was, and returns
+// what it printed after the screen.
+func (s *terminal) left() string {
 	s.t.Helper()
-	s.wait(status)
+	s.wait(0)
 	after, err := term.GetState(int(s.slave.Fd()))
 	must(s.t, err)
 	if *after != *s.before {

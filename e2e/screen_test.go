@@ -31,7 +31,7 @@ func (s *terminal) halfWidthOfX(level string) float64 {
 
 func TestScreenNarrowsAndObeysKeys(t *testing.T) {
 	t.Parallel()
-	s := openTerminal(t, 80, 24, "demo").run()
+	s := openTerminal(t, 80, 24, "run", roomLog(t), "--sensor-bias", "0").run()
 	s.see("STATIC")
 	s.press(" ")
 	s.see("paused")
@@ -62,7 +62,7 @@ func TestScreenNarrowsAndObeysKeys(t *testing.T) {
 		s.see(step[1])
 	}
 	s.press("q")
-	if summary := s.left(0); !strings.Contains(summary, "±") {
+	if summary := s.left(); !strings.Contains(summary, "±") {
 		t.Errorf("no summary stays in the terminal: %q", summary)
 	}
 }
@@ -83,7 +83,7 @@ func TestScreenHoldsThroughResizes(t *testing.T) {
 	}
 	s.halfWidthOfX("99")
 	s.press("\x03")
-	s.left(0)
+	s.left()
 }
 
 // drawings matches all of an overview that comes from the data: the counts, the
@@ -123,7 +123,7 @@ func TestRestartKeyBeginsAnew(t *testing.T) {
 	s.press(keyEnd)
 	s.see("FINISHED")
 	s.press("q")
-	s.left(0)
+	s.left()
 	if reports := parseReports(t, contents(filepath.Join(s.cmd.Dir, "reports.jsonl"))); len(reports) != 2 {
 		t.Errorf("%d final reports, want one for each estimate", len(reports))
 	}
@@ -137,7 +137,7 @@ func TestScreenWithDataOnStandardInput(t *testing.T) {
 	s.press("c")
 	s.halfWidthOfX(`99\.9`)
 	must(t, s.cmd.Process.Signal(syscall.SIGTERM))
-	s.left(0)
+	s.left()
 }
 
 func TestStuckTerminalDoesNotHoldUpMeasuring(t *testing.T) {
@@ -152,7 +152,7 @@ func TestStuckTerminalDoesNotHoldUpMeasuring(t *testing.T) {
 		return strings.HasPrefix(want, got) && strings.Count(got, "\n") >= strings.Count(want, "\n")-1
 	})
 	s.watch().press("q")
-	s.left(0)
+	s.left()
 	if got := contents(filepath.Join(s.cmd.Dir, "reports.jsonl")); got != want {
 		t.Errorf("beside the screen:\n%s\nheadless:\n%s", got, want)
 	}
@@ -174,7 +174,7 @@ func TestColourAndCharacterSets(t *testing.T) {
 		s.cmd.Env = append(s.cmd.Env, c.env)
 		s.run().see("STATIC")
 		s.press("q")
-		s.left(0)
+		s.left()
 		out := s.stdout.String()
 		if !c.unicode && c.flag != "--ascii" {
 			out, _, _ = strings.Cut(out, leaveScreen) // the summary goes by the flag alone
@@ -187,7 +187,7 @@ func TestColourAndCharacterSets(t *testing.T) {
 
 func TestTerminalIsNotQueried(t *testing.T) {
 	t.Parallel()
-	if out := openTerminal(t, 80, 24, "--version").run().left(0); strings.Contains(out, "\x1b") {
+	if out := openTerminal(t, 80, 24, "--version").run().left(); strings.Contains(out, "\x1b") {
 		t.Errorf("--version wrote %q", out)
 	}
 }

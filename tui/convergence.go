@@ -46,13 +46,14 @@ func (m *model) drawConvergence(c canvas) {
 		}
 		margin = max(margin, charts[i].margin())
 	}
-	places, marks := timeline(samples, max((c.w-margin)/24, 1))
+	places, marks := timeline(samples, max((c.w-margin)/20, 2))
+	gap := 0
+	if (c.h+1)/len(charts) > leastChart {
+		gap = 1
+	}
 	for i := range charts {
-		top, bottom := i*c.h/len(charts), (i+1)*c.h/len(charts)
-		if bottom-top > leastChart+2 && i < len(charts)-1 {
-			bottom--
-		}
-		charts[i].draw(c.part(0, top, c.w, bottom-top), margin, places)
+		top, next := i*(c.h+gap)/len(charts), (i+1)*(c.h+gap)/len(charts)
+		charts[i].draw(c.part(0, top, c.w, next-gap-top), margin, places)
 	}
 	_, foot = foot.columns(margin + 1)
 	end := faint.text(marks[len(marks)-1].name)
@@ -119,8 +120,8 @@ func timeline(samples []Sample, about int) (places []float64, ticks []tick) {
 		return places, []tick{{1, "epoch " + count(last.Epoch)}}
 	}
 	step := roundTime(length.Seconds() / float64(about))
-	for i := range length/step + 1 {
-		ticks = append(ticks, tick{float64(i*step) / float64(length), stopwatch(i * step)})
+	for at := length.Truncate(step); at >= 0; at -= step {
+		ticks = slices.Insert(ticks, 0, tick{float64(at) / float64(length), stopwatch(at)})
 	}
 	return places, append(ticks, tick{1, stopwatch(length)})
 }

@@ -78,7 +78,7 @@ func TestSkyHasNorthUpAndEastRight(t *testing.T) {
 	f.Snapshot.Sky[0].Azimuth, f.Snapshot.Sky[0].Elevation = 45, 30
 	f.Snapshot.Sky[1].Azimuth, f.Snapshot.Sky[1].Elevation = 225, 60
 	c := newCanvas(64, 32, charset{})
-	drawSky(c, f.Snapshot.Sky)
+	drawSky(c, &f.Snapshot)
 	picture := c.render(new(palette))
 	// The horizon is 30 columns and 15 rows from the zenith.
 	for name, want := range map[string][2]int{"●G05": {14, -7}, "●E07": {-7, 3}} {

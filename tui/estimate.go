@@ -26,7 +26,10 @@ func (m *model) drawEstimate(c canvas, lines []line) {
 			p.notes = append(p.notes, plain.text(fixed(height, placeOf(up))+" m").and(faint, " above sea level"))
 		}
 		if s.Datum != "" {
-			p.foot = []line{c.cut(faint.text("datum: "+s.Datum), c.w-c.width(join("  ", p.hints...))-7)}
+			name, gloss, _ := strings.Cut(s.Datum, " (")
+			if p.foot = []line{faint.text("datum: " + name)}; gloss != "" {
+				p.foot = append(p.foot, faint.text("("+gloss))
+			}
 		}
 	}
 	c.frame(p).writeLines(lines)

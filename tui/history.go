@@ -15,9 +15,14 @@ var levels = [...]float64{0.95, 0.99, 0.999}
 type Levels [len(levels)]*estimator.Estimate
 
 // LevelsOf returns the localizer's present estimate at each level.
-func LevelsOf(l *estimator.Localizer) (at Levels) {
+func LevelsOf(l *estimator.Localizer) Levels { return levelsBeside(l, &estimator.Snapshot{}) }
+
+// levelsBeside spares the work for the level of a snapshot that is at hand.
+func levelsBeside(l *estimator.Localizer, s *estimator.Snapshot) (at Levels) {
 	for i, level := range levels {
-		at[i] = l.SnapshotAt(level).Estimate
+		if at[i] = s.Estimate; level != s.Confidence {
+			at[i] = l.SnapshotAt(level).Estimate
+		}
 	}
 	return at
 }
@@ -53,7 +58,7 @@ type History struct {
 func (h *History) Observe(l *estimator.Localizer) {
 	if h.due() {
 		s := l.Snapshot()
-		h.add(&s, LevelsOf(l))
+		h.add(&s, levelsBeside(l, &s))
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"fix99/estimator"
+	"fix99/geo"
+	"fix99/pseudorange"
 )
 
 func TestHistoryKeepsTheWholeRunEvenly(t *testing.T) {
@@ -37,5 +39,29 @@ func TestHistoryKeepsTheWholeRunEvenly(t *testing.T) {
 	}
 	if !slices.Equal(early, copied) {
 		t.Error("samples changed after they were handed out")
+	}
+}
+
+func TestHistoryHoldsEachLevel(t *testing.T) {
+	l, err := estimator.New(estimator.Config{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var h History
+	for n := range 50 {
+		e := pseudorange.Epoch{Time: pseudorange.Time(n) * 1e9, Frame: pseudorange.Plane}
+		for i, p := range []geo.Vec{{}, {X: 6}, {Y: 8}, {X: 6, Y: 8}} {
+			e.Measurements = append(e.Measurements, pseudorange.Measurement{Position: p, Range: 5 + 0.01*float64((n*(i+2))%7-3)})
+		}
+		if _, err := l.Add(&e); err != nil {
+			t.Fatal(err)
+		}
+		h.Observe(l)
+	}
+	last := h.Samples()[len(h.Samples())-1]
+	for i, level := range []float64{0.95, 0.99, 0.999} {
+		if got, want := last.atLevel[i][0], float32(l.SnapshotAt(level).Estimate.Axes[0].HalfWidth); got != want || got == 0 {
+			t.Errorf("the half-width at %v is kept as %v, and is %v", level, got, want)
+		}
 	}
 }

@@ -154,4 +154,6 @@ func TestWaitingNamesTheCause(t *testing.T) {
 	} {
 		shows(t, newBench(Frame{Inputs: []Input{in}}, 80, 24).View(), "ACQUIRING", want)
 	}
+	silent := Frame{Snapshot: estimator.Snapshot{State: estimator.Stale}, Inputs: []Input{{Health: Waiting}}}
+	shows(t, newBench(silent, 80, 24).View(), "NO DATA", "Check that the device is on")
 }

@@ -22,7 +22,7 @@ const (
 	leastWidth, leastHeight = 40, 12 // below this, the numbers alone
 	estimateWidth           = 90     // what the estimate needs in every notation
 	wideWidth               = 140    // the inputs fit beside the estimate
-	tallBody                = 24     // lists fit below the drawings
+	tallBody                = 28     // lists fit below the drawings
 )
 
 // draw lays out the whole screen.

@@ -13,7 +13,7 @@ import (
 // does not, and how long an answer to a key stays.
 const (
 	busyPoll   = 100 * time.Millisecond
-	idlePoll   = 400 * time.Millisecond
+	idlePoll   = 500 * time.Millisecond
 	noticeTime = 4 * time.Second
 )
 

@@ -75,7 +75,7 @@ func (m *model) drawSensors(c canvas) {
 	if slices.ContainsFunc(s.Sky, placed) && c.w >= 70 {
 		var sky canvas
 		c, sky = c.columns(c.w - min(2*c.h+4, c.w*2/5, max(c.w-54, 26)))
-		drawSky(sky, s.Sky)
+		drawSky(sky, s)
 	}
 	rows := sensorRows(s)
 	p := panel{title: "Sensors"}
@@ -186,20 +186,20 @@ func leaning(s *estimator.Sensor, widest float64) line {
 	return faint.text(strings.Repeat(" ", arm)+"│").and(k, bar+rest)
 }
 
-// residualPlace gives the middling scatter two digits, so that a column has one
+// residualPlace gives the middling error two digits, so that a column has one
 // decimal place and one wild sensor does not choose it.
 func residualPlace(sensors []estimator.Sensor) int {
-	var scatters []float64
+	var sizes []float64
 	for i := range sensors {
-		if v := sensors[i].Scatter; v > 0 && finite(v) {
-			scatters = append(scatters, v)
+		if v := max(sensors[i].Scatter, math.Abs(sensors[i].Bias)); v > 0 && finite(v) {
+			sizes = append(sizes, v)
 		}
 	}
-	if len(scatters) == 0 {
+	if len(sizes) == 0 {
 		return 2
 	}
-	slices.Sort(scatters)
-	return max(decimals(scatters[len(scatters)/2], 4), 0)
+	slices.Sort(sizes)
+	return max(decimals(sizes[len(sizes)/2], 4), 0)
 }
 
 func angle(degrees float64) string {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"fix99/estimator"
 	"fix99/pseudorange"
 )
 
@@ -26,16 +27,16 @@ func satelliteInk(sat *pseudorange.Satellite) ink {
 
 // drawSky draws the sky from above: north up, the zenith in the middle and the
 // horizon at the rim.
-func drawSky(c canvas, sky []pseudorange.Satellite) {
+func drawSky(c canvas, s *estimator.Snapshot) {
 	used := 0
-	for _, sat := range sky {
+	for _, sat := range s.Sky {
 		if sat.Used {
 			used++
 		}
 	}
 	c = c.frame(panel{
 		title: "Sky",
-		notes: []line{plain.text(count(used)).and(faint, " of "+count(len(sky))+" used")},
+		notes: []line{plain.text(count(used)).and(faint, " of "+count(len(s.Sky))+" used")},
 		foot:  []line{good.text("●").and(faint, " used"), faint.text("○ not used")},
 	})
 	dots := c.layer()
@@ -56,15 +57,22 @@ func drawSky(c canvas, sky []pseudorange.Satellite) {
 		v.mark(toward(90*float64(i), 0), bold.text(name))
 	}
 
-	sky = slices.DeleteFunc(slices.Clone(sky), func(sat pseudorange.Satellite) bool { return !placed(sat) })
-	for _, sat := range sky {
-		symbol := "○"
-		if sat.Used {
-			symbol = "●"
-		}
-		v.mark(toward(sat.Azimuth, sat.Elevation), (satelliteInk(&sat) | bold).text(symbol))
+	rows := slices.DeleteFunc(sensorRows(s), func(r sensorRow) bool { return r.satellite == nil || !placed(*r.satellite) })
+	// The troubled and the used come first, so they are drawn last and named first.
+	for _, r := range slices.Backward(rows) {
+		v.mark(toward(r.satellite.Azimuth, r.satellite.Elevation), skyMark(r))
 	}
-	for _, sat := range sky {
-		v.label(toward(sat.Azimuth, sat.Elevation), satelliteInk(&sat).text(sat.Name))
+	for _, r := range rows {
+		v.label(toward(r.satellite.Azimuth, r.satellite.Elevation), skyMark(r)[0].ink.text(r.name))
 	}
+}
+
+func skyMark(r sensorRow) line {
+	switch {
+	case r.sensor != nil && r.sensor.SetAside:
+		return sensorMark(r.sensor)
+	case r.satellite.Used:
+		return satelliteInk(r.satellite).text("●")
+	}
+	return faint.text("○")
 }

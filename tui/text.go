@@ -2,6 +2,7 @@ package tui
 
 import (
 	"iter"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -22,7 +23,7 @@ type line []span
 func (k ink) text(s string) line { return line{{s, k}} }
 
 // and returns l followed by more text.
-func (l line) and(k ink, s string) line { return append(l[:len(l):len(l)], span{s, k}) }
+func (l line) and(k ink, s string) line { return append(slices.Clip(l), span{s, k}) }
 
 // join puts the parts that are not empty in a row.
 func join(separator string, parts ...line) (l line) {

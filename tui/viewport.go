@@ -36,7 +36,7 @@ func newViewport(c canvas, e extent, zoom int) viewport {
 		e = extent{}
 	}
 	// The margin keeps a symbol at the edge of the extent inside the canvas.
-	scale := max((e.high.x-e.low.x)/float64(max(c.w-3, 1)*dotsAcross), (e.high.y-e.low.y)/float64(max(c.h-1, 1)*dotsDown))
+	scale := max((e.high.x-e.low.x)/float64(max(c.w-3, 1)*dotsAcross), (e.high.y-e.low.y)/(max(float64(c.h)-1.1, 1)*dotsDown))
 	if scale == 0 {
 		scale = 0.1
 	}
@@ -55,7 +55,12 @@ func newViewport(c canvas, e extent, zoom int) viewport {
 	if zoom > 0 {
 		centre = point{centre.x * shrink * shrink, centre.y * shrink * shrink}
 	}
-	return viewport{c, centre, length / float64(cells) / dotsAcross}
+	v := viewport{c, centre, length / float64(cells) / dotsAcross}
+	// The origin goes to the middle of its cell, where its symbol is drawn.
+	o := v.dot(point{})
+	v.centre.x += (o.x - (math.Floor(o.x/dotsAcross)+0.5)*dotsAcross) * v.scale
+	v.centre.y -= (o.y - (math.Floor(o.y/dotsDown)+0.5)*dotsDown) * v.scale
+	return v
 }
 
 // dot returns where p lies, in dots.

@@ -1,6 +1,10 @@
 package tui
 
-import "slices"
+import (
+	"slices"
+
+	"fix99/estimator"
+)
 
 // waitingFor says why there is no estimate.
 func (m *model) waitingFor() string {
@@ -16,6 +20,9 @@ func (m *model) waitingFor() string {
 	case len(f.Inputs) > 0 && !some(func(in Input) bool { return in.Health != Down }):
 		return "Waiting for the input to open."
 	case !some(func(in Input) bool { return in.Bytes > 0 }):
+		if f.Snapshot.State == estimator.Stale {
+			return "Nothing has arrived. Check that the device is on, connected and sending to this input."
+		}
 		return "Waiting for data: nothing has arrived yet."
 	case !some(func(in Input) bool { return in.Format != "" }):
 		return "Data are arriving, but in no format known so far."

@@ -1,5 +1,5 @@
-// Package noquery, once imported, keeps Bubble Tea from asking the terminal for
-// its background colour.
+// Package noquery keeps Bubble Tea from asking the terminal for its background
+// colour. Importing it is enough.
 //
 // Bubble Tea v1 asks in an init function, so every command would, headless or
 // not. The question swallows typed input, and waits five seconds on a terminal
