@@ -99,6 +99,17 @@ func (f *family) find(s Signal) (index, rank int) {
 	return 0, 0
 }
 
+// Uses reports whether a [Corrector] has any use for a signal of the system, so
+// that a decoder can spare itself the rest.
+func (s System) Uses(signal Signal) bool {
+	for i := range families {
+		if _, rank := families[i].find(signal); rank > 0 && families[i].system == s {
+			return true
+		}
+	}
+	return false
+}
+
 // prefer returns the first combination that enough satellites offer, or nil.
 // The one in use is kept for longer, as a change ends the smoothing.
 func prefer(choices []combination, current *combination, tracks []*track, least int) *combination {

@@ -189,19 +189,23 @@ func (c *Corrector) smooth() {
 func (c *Corrector) clockStep(of func(*track) *smoother, otherwise float64) float64 {
 	const fewest, noise = 3, 1 // arcs, and metres
 	c.surprises = c.surprises[:0]
+	large := 0
 	for _, t := range c.seen {
 		if s := of(t); s.continues(c.time) {
 			c.surprises = append(c.surprises, s.surprise())
+			if math.Abs(s.surprise()) > noise {
+				large++
+			}
 		}
 	}
 	if len(c.surprises) < fewest {
 		return otherwise
 	}
-	slices.Sort(c.surprises)
-	if median := c.surprises[len(c.surprises)/2]; math.Abs(median) > noise {
-		return median
+	if 2*large <= len(c.surprises) {
+		return 0
 	}
-	return 0
+	slices.Sort(c.surprises)
+	return c.surprises[len(c.surprises)/2]
 }
 
 // locate finds the satellites, and lists those that can give a range.

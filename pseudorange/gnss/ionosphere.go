@@ -18,6 +18,13 @@ type Klobuchar struct {
 // peak is 5 m over the equator and 3 m at 45°, as in a middling solar year.
 var averageIonosphere = Klobuchar{System: GPS, Alpha: [4]float64{1.2e-8, 0, -1e-7}, Beta: [4]float64{1e5}}
 
+// solarActivity scales averageIonosphere to the Sun's cycle, which peaked in
+// 1990, 2002, 2014 and 2024.
+func solarActivity(t Time) float64 {
+	const swing, period, peak = 0.4, 11.4, 44.7 // years, the last from 1980
+	return 1 + swing*math.Cos(2*math.Pi*(seconds(t, 0)/(365.25*day)-peak)/period)
+}
+
 // plausible reports whether the terms are set and fit their eight bits (GPS
 // table 20-X).
 func (k *Klobuchar) plausible() bool {
@@ -51,6 +58,9 @@ func (k *Klobuchar) delay(at geo.Geodetic, azimuth, elevation float64, t Time) f
 	overhead := nightDelay
 	if x := 2 * math.Pi * (localTime(t, lon) - peakTime) / max(cubic(&k.Beta, magnetic), 72000); math.Abs(x) < 1.57 {
 		overhead += max(cubic(&k.Alpha, magnetic), 0) * (1 - x*x/2 + x*x*x*x/24)
+	}
+	if k == &averageIonosphere {
+		overhead *= solarActivity(t)
 	}
 	return light * overhead * obliquity(elevation)
 }

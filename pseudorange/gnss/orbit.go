@@ -89,21 +89,24 @@ func received(satellite, receiver geo.Vec) geo.Vec {
 
 // kepler solves M = E − e·sin E by Newton's method.
 func kepler(mean, e float64) (sinE, cosE float64) {
-	anomaly := mean
+	sinE, cosE = math.Sincos(mean)
+	var excess float64 // E − M
 	for range 12 {
-		sinE, cosE = math.Sincos(anomaly)
-		step := (mean - anomaly + e*sinE) / (1 - e*cosE)
-		if math.Abs(step) < 1e-6 { // what is left is of the order of its square
-			return sinE + step*cosE, cosE - step*sinE
+		step := (e*sinE - excess) / (1 - e*cosE)
+		sinE, cosE = turn(sinE, cosE, step)
+		if excess += step; math.Abs(step) < 1e-6 { // what is left is below its square
+			break
 		}
-		anomaly += step
 	}
 	return sinE, cosE
 }
 
 // turn adds an angle to one that is given by its sine and cosine.
 func turn(sin, cos, angle float64) (float64, float64) {
-	s, c := math.Sincos(angle)
+	s, c := angle-angle*angle*angle/6, 1-angle*angle/2
+	if math.Abs(angle) > 3e-4 { // below that, the series is exact to rounding
+		s, c = math.Sincos(angle)
+	}
 	return sin*c + cos*s, cos*c - sin*s
 }
 

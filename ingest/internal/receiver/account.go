@@ -15,7 +15,7 @@ import (
 // account is what became of a stream's observations.
 type account struct {
 	epochs, measured int
-	first            gnss.Time
+	first, last      gnss.Time
 	tallies          []tally
 	gaps             []gap
 	explained        bool
@@ -34,6 +34,7 @@ type gap struct {
 	day          time.Time
 	system       gnss.System
 	epochs, lost int
+	length       time.Duration // of those lost
 }
 
 // maxGaps bounds the list on an endless stream.
@@ -44,8 +45,10 @@ var supported = [...]gnss.System{gnss.GPS, gnss.Galileo, gnss.BeiDou, gnss.QZSS}
 // add notes an epoch, and counts its omissions on a sink.
 func (a *account) add(t gnss.Time, e *pseudorange.Epoch, omitted []gnss.Omission, sink wire.Sink) {
 	if a.epochs++; a.epochs == 1 {
-		a.first = t
+		a.first, a.last = t, t
 	}
+	step := min(t.Sub(a.last).Abs(), time.Minute)
+	a.last = t
 	a.measured += min(len(e.Measurements), 1)
 	var seen, lacking [256]uint8 // by system
 	for i := range e.Sky {
@@ -66,7 +69,10 @@ func (a *account) add(t gnss.Time, e *pseudorange.Epoch, omitted []gnss.Omission
 	day := t.Calendar().Truncate(24 * time.Hour)
 	for _, s := range supported {
 		if seen[s] > 0 {
-			a.note(day, s, lacking[s] == seen[s])
+			g := a.gap(day, s)
+			if g.epochs++; lacking[s] == seen[s] {
+				g.lost, g.length = g.lost+1, g.length+step
+			}
 		}
 	}
 }
@@ -91,7 +97,7 @@ func (a *account) tally(o gnss.Omission) *tally {
 	return &a.tallies[len(a.tallies)-1]
 }
 
-func (a *account) note(day time.Time, system gnss.System, lost bool) {
+func (a *account) gap(day time.Time, system gnss.System) *gap {
 	i := len(a.gaps) - 1
 	for i >= 0 && (a.gaps[i].system != system || !a.gaps[i].day.Equal(day)) {
 		i--
@@ -102,10 +108,7 @@ func (a *account) note(day time.Time, system gnss.System, lost bool) {
 		}
 		i, a.gaps = len(a.gaps), append(a.gaps, gap{day: day, system: system})
 	}
-	a.gaps[i].epochs++
-	if lost {
-		a.gaps[i].lost++
-	}
+	return &a.gaps[i]
 }
 
 // conclude returns why there was no measurement. If there were some, it tells
@@ -120,12 +123,12 @@ func (r *Receiver) conclude() error {
 	return nil
 }
 
-// missing says which ephemerides were lacking for much of a day, or returns "".
+// missing says which ephemerides were lacking for long, or returns "".
 func (r *Receiver) missing() string {
 	var days []time.Time
 	var systems []string
 	for _, g := range r.account.gaps {
-		if 4*g.lost > g.epochs {
+		if 4*g.lost > g.epochs || g.length > time.Hour {
 			if !slices.ContainsFunc(days, g.day.Equal) {
 				days = append(days, g.day)
 			}
@@ -140,7 +143,7 @@ func (r *Receiver) missing() string {
 	day := days[0]
 	text := fmt.Sprintf("%s ephemerides are missing for %s (day %03d)", list(systems), day.Format(time.DateOnly), day.YearDay())
 	if len(days) > 1 {
-		text += fmt.Sprintf(" and %d more days, to %s", len(days)-1, days[len(days)-1].Format(time.DateOnly))
+		text += fmt.Sprintf(" and later, up to %s", days[len(days)-1].Format(time.DateOnly))
 	}
 	text += "; "
 	if r.remedy != "" {

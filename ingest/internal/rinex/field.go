@@ -92,7 +92,19 @@ func value(field []byte) (float64, bool) {
 		v, ok := float(field)
 		return v, blank(field) || ok && len(field) == valueWidth && start >= valueWidth-7 && v >= 0 && v < 100
 	}
-	return wire.Float(field[start:], 0)
+	sign := 1.0
+	if field[start] == '-' {
+		sign, start = -1, start+1
+	}
+	var thousandths int64
+	for i := start; i < valueWidth; i++ {
+		if digit := field[i] - '0'; digit <= 9 {
+			thousandths = thousandths*10 + int64(digit)
+		} else if i != valueWidth-4 {
+			return wire.Float(bytes.TrimSpace(field), 0)
+		}
+	}
+	return sign * float64(thousandths) / 1000, true
 }
 
 // date reads year, month, day, hour, minute and second, as a calendar in GPS time.

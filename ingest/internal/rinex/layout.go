@@ -31,7 +31,7 @@ func (h *header) layout(system gnss.System) *layout {
 	l := &layout{columns: make([]column, len(list.types))}
 	for i, name := range list.types {
 		kind, signal := h.meaning(system, name)
-		if kind != 'C' && kind != 'L' && kind != 'S' || system.Frequency(signal.Band) == 0 {
+		if kind != 'C' && kind != 'L' && kind != 'S' || !system.Uses(signal) {
 			continue
 		}
 		if !slices.Contains(l.signals, signal) {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange/gnss"
 )
 
 const (
@@ -76,11 +77,14 @@ G06         3.0002          4.000
 func TestBeiDouB1GoesByManyNames(t *testing.T) {
 	for _, c := range []struct{ version, name, want string }{
 		{"3.02", "C1I", "2I"}, {"3.02", "C1X", "2X"}, {"3.04", "C1I", "2I"}, {"3.01", "C2I", "2I"},
-		{"4.00", "C2X", "2X"}, {"3.04", "C1X", "1X"}, // which is B1C
+		{"4.00", "C2X", "2X"},
 	} {
 		expect(t, file("     "+c.version+"           OBSERVATION DATA    C|RINEX VERSION / TYPE", "C    1 "+c.name+"|SYS / # / OBS TYPES",
 			endOfHeader, "> 2024 05 03 00 00  0.0000000  0  1", "C19  22000000.000"),
 			"2024-05-03 00:00:14 | C19 "+c.want+" 22000000 0 0") // a BeiDou file keeps BeiDou time
+	}
+	if _, signal := (&header{version: 304}).meaning(gnss.BeiDou, "C1X"); signal.Band != '1' {
+		t.Errorf("B1C is read as %v", signal)
 	}
 }
 
@@ -156,6 +160,11 @@ func TestDetection(t *testing.T) {
 	} {
 		if got := [2]bool{Observation.Sniff([]byte(text), nil), Navigation.Sniff([]byte(text), nil)}; got != want {
 			t.Errorf("%.40q: got %v, want %v", text, got, want)
+		}
+	}
+	for text, want := range map[string]string{" " + file(header3): "not in column 61", file(first3, second3): "without the start"} {
+		if got := Observation.Hint([]byte(text), nil); !strings.Contains(got, want) {
+			t.Errorf("got %q, want it to mention %q", got, want)
 		}
 	}
 	for text, want := range map[string]string{file(header2): "RINEX 2.00", compact3: "RINEX 3.04 (Hatanaka)"} {

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 
 	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
@@ -19,8 +20,14 @@ import (
 // The formats. Navigation also claims the kinds of RINEX that are of no use, so
 // that a whole folder can be given.
 var (
-	Observation = wire.Format{Name: "RINEX", New: open, Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) == 'O' }}
-	Navigation  = wire.Format{Name: "RINEX", New: open, Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) != 0 }, Aid: true}
+	Observation = wire.Format{
+		Name: "RINEX", New: open, Hint: hint,
+		Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) == 'O' },
+	}
+	Navigation = wire.Format{
+		Name: "RINEX", New: open, Aid: true,
+		Sniff: func(head []byte, _ *wire.Stream) bool { return kindOf(head) != 0 },
+	}
 )
 
 // The labels with which a file begins.
@@ -41,6 +48,19 @@ func kindOf(head []byte) byte {
 	}
 	return 0
 }
+
+// hint explains what looks like RINEX but does not begin as it must.
+func hint(head []byte, _ *wire.Stream) string {
+	switch {
+	case bytes.Contains(head, []byte(versionLabel)):
+		return "RINEX has fixed columns, and " + versionLabel + " is not in column 61; use the file as it was written"
+	case bytes.Contains(head, []byte("END OF HEADER")) || epochStart.Match(head):
+		return "this is RINEX without the start of its header"
+	}
+	return ""
+}
+
+var epochStart = regexp.MustCompile(`\n> \d{4}( [ \d]\d){5}\.\d{7}  \d`)
 
 // body reads the records that follow a header.
 type body interface {
