@@ -219,9 +219,9 @@ func (m *model) replayKey(key string) {
 	case ">":
 		m.send(Command{Action: SetSpeed, Speed: faster(r.Speed)})
 	case "left":
-		m.seek(max(from-seekStep(r), 0))
+		m.seek(max(from-seekStep(r, m.frame.History), 0))
 	case "right":
-		m.seek(from + seekStep(r))
+		m.seek(from + seekStep(r, m.frame.History))
 	case "home":
 		m.seek(0)
 	case "end":

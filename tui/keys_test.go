@@ -49,6 +49,15 @@ func TestSeeksAddUpWhileOneIsUnderWay(t *testing.T) {
 	}
 }
 
+func TestSeekPassesAnEpochOfASparseFile(t *testing.T) {
+	history := []Sample{{}, {Time: 30e9}}
+	for n := 1; n <= len(history); n++ {
+		if step := seekStep(&Replay{Position: 5 * time.Second, Progress: 0.07}, history[:n]); step < 30*time.Second {
+			t.Errorf("after %d epochs 30 s apart, the step is %v", n, step)
+		}
+	}
+}
+
 func TestSpeedEndsFlatOut(t *testing.T) {
 	if got := []float64{faster(3000), faster(0), slower(0), slower(0.1), faster(7)}; !slices.Equal(got, []float64{0, 0, 3000, 0.1, 10}) {
 		t.Errorf("got %v", got)

@@ -25,16 +25,23 @@ func slower(speed float64) float64 {
 	return speed
 }
 
-// seekStep returns a round time near a twentieth of the input.
-func seekStep(r *Replay) time.Duration {
-	length := r.Length.Seconds()
-	if length == 0 && r.Progress > 0 {
-		length = r.Position.Seconds() / r.Progress
+// seekStep returns a round time near a twentieth of the input. Early in a file
+// its length is a poor guess, so the step is also long enough to pass an epoch.
+func seekStep(r *Replay, history []Sample) time.Duration {
+	if r.Length > 0 {
+		return roundTime(r.Length.Seconds() / 20)
 	}
-	if length == 0 {
-		return 10 * time.Second
+	step := 10 * time.Second
+	if r.Progress > 0 && r.Position > 0 {
+		step = roundTime(r.Position.Seconds() / r.Progress / 20)
 	}
-	return roundTime(length / 20)
+	switch n := len(history); {
+	case n > 1:
+		return max(step, min(history[n-1].Time.Sub(history[n-2].Time), time.Minute))
+	case n == 1 && r.Position > time.Second: // the second epoch is long in coming
+		return max(step, time.Minute)
+	}
+	return step
 }
 
 // drawReplay draws the progress bar, one row high.
