@@ -1,10 +1,13 @@
 package e2e_test
 
 import (
+	"io"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"fix99/geo"
 	"fix99/internal/sim"
@@ -67,4 +70,33 @@ func TestStations(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAntennaThatIsMoved(t *testing.T) {
+	scene, err := sim.Named("gps")
+	must(t, err)
+	axes := geo.Tangent(geo.FromECEF(scene.Source))
+	there := axes.Global(geo.Vec{X: 2000, Y: -500, Z: 150})
+	scene.Period, scene.Path = time.Second, []sim.Leg{{Rest: 3 * time.Minute, To: there, Travel: 2 * time.Minute}, {Rest: time.Hour, To: there}}
+	feed, err := scene.Feed(1, "")
+	must(t, err)
+	data, err := io.ReadAll(feed.Reader(600 * scene.PerEpoch))
+	must(t, err)
+	path := filepath.Join(t.TempDir(), "drive.rnx")
+	must(t, os.WriteFile(path, data, 0o600))
+
+	var finals []report
+	for _, r := range parseReports(t, output(t, "run", "--every", "10s", path)) {
+		if r.Final {
+			finals = append(finals, r)
+		} else if r.Elapsed > 190 && r.Elapsed < 300 {
+			at := scene.At(time.Duration(r.Elapsed * float64(time.Second)))
+			r.near(t, at.X, at.Y, at.Z, 5)
+		}
+	}
+	if len(finals) != 2 {
+		t.Fatalf("got %d final estimates, want one for each place", len(finals))
+	}
+	finals[0].holds(t, scene.Source, 0)
+	finals[1].holds(t, there, 0)
 }

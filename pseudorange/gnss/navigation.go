@@ -120,7 +120,7 @@ func (n *Navigation) choose(s Satellite, t Time, fnav bool) (best *Ephemeris) {
 		if e.Health != 0 && !e.healthy() && e.FNAV == fnav && e.Sent != 0 && e.Sent <= t && (warning == nil || e.Sent > warning.Sent) {
 			warning = e
 		}
-		cost := max(age, -age*(after/before))
+		cost := max(age, time.Duration(float64(-age)*float64(after)/float64(before)))
 		if e.FNAV != fnav {
 			cost += otherMessage
 		}

@@ -60,10 +60,10 @@ func float(field []byte) (float64, bool) {
 	var buffer [32]byte
 	text := append(buffer[:0], bytes.TrimSpace(field)...)
 	for i, c := range text {
-		switch {
-		case c == 'D' || c == 'd':
+		switch c {
+		case 'D', 'd':
 			text[i] = 'E'
-		case c == 'x' || c == 'X' || c == '_':
+		case 'x', 'X', '_': // which Go would read
 			return 0, false
 		}
 	}

@@ -14,7 +14,8 @@ import (
 // satellite, a time and three numbers, then indented lines of four numbers.
 type navigation struct {
 	*decoder
-	store *gnss.Navigation
+	store    *gnss.Navigation
+	lettered bool
 
 	// The record in hand.
 	satellite gnss.Satellite
@@ -42,9 +43,14 @@ func newNavigation(d *decoder) *navigation {
 }
 
 func (n *navigation) line(text []byte) {
-	indent := 4
-	if n.header.version < 300 {
-		indent = 3
+	// In RINEX 2 a satellite has no letter, and all is one column to the left.
+	// Some writers give other systems than GPS the later layout all the same.
+	if first := char(text, 0); n.header.version >= 300 || first >= 'A' && first <= 'Z' && char(text, 3) == ' ' {
+		n.lettered = true
+	}
+	indent := 3
+	if n.lettered {
+		indent++
 	}
 	switch {
 	case n.header.system() == 0:
@@ -83,7 +89,7 @@ func (n *navigation) first(text []byte, indent int) {
 			return
 		}
 		name := cut(text, 0, 3)
-		if n.header.version < 300 {
+		if !n.lettered {
 			name = append([]byte{' '}, cut(text, 0, 2)...)
 		}
 		var ok bool

@@ -83,7 +83,8 @@ func TestEveryVersionGivesTheSameNavigationData(t *testing.T) {
 	gps := described(gnss.GPS)
 	must(t, want.Add(&gps))
 	want.AddIonosphere(gnss.Klobuchar{System: gnss.GPS, Time: gps.Toc, Alpha: [4]float64{1e-8}, Beta: [4]float64{1e5}})
-	for _, text := range []string{navigation2, navigation3[:strings.Index(navigation3, "\nE07")], navigation4} {
+	withoutOthers, _, _ := strings.Cut(navigation3, "\nE07")
+	for _, text := range []string{navigation2, withoutOthers, strings.Replace(withoutOthers, "3.05", "2.12", 1), navigation4} {
 		if r := decode(file(text), 5); !reflect.DeepEqual(r.navigation(), &want) || len(r.skipped) > 0 {
 			t.Errorf("%.9s gave %+v; damage: %q", text, r.navigation().Ephemeris(gps.Satellite, gps.Toe), r.skipped)
 		}
