@@ -38,8 +38,9 @@ func TestRINEXInPiecesAndInAnyOrderEqualsTheWhole(t *testing.T) {
 	}
 
 	gps, galileo, _ := strings.Cut(navigation, "E01")
+	navHeader, _, _ := strings.Cut(gps, "G01")
 	a, b, c := tempFile(t, "a", piece(0, 5)), tempFile(t, "b", gzipped(t, piece(5, 12))), tempFile(t, "c", piece(12, len(epochs)))
-	g, e := tempFile(t, "g", gps), tempFile(t, "e", gzipped(t, gps[:strings.Index(gps, "G01")]+"E01"+galileo))
+	g, e := tempFile(t, "g", gps), tempFile(t, "e", gzipped(t, navHeader+"E01"+galileo))
 	for _, files := range [][]string{{a, b, c, g, e}, {c, e, a, g, b}} {
 		out := readInputs(t, Options{}, files...)
 		sameLines(t, out.epochs, whole.epochs...)
