@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/pseudorange"
 )
 
 // errorBudget splits a survey's residuals into noise and standing bias.
@@ -15,6 +16,11 @@ type errorBudget struct {
 	bias    float64 // variance σ_u² of one sensor's standing error
 	biasDof int
 	pulls   mat // Σ c cᵀ over sensors, with c = Σwh
+
+	// offset is the part that all true ranges share, such as an antenna delay.
+	// It moves the position only as far as the sensors lie to one side.
+	offset float64
+	pull   vec // Σc
 
 	// unseen is the variance of a standing error that varies smoothly with
 	// direction, as an antenna's does. It shifts the position and leaves no
@@ -45,6 +51,7 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 				repeated++
 				within -= t.w * square(t.mean(x))
 				e.pulls.addOuter(1, &t.pull)
+				e.pull.add(1, &t.pull)
 			}
 		}
 		fitted = max(fitted, repeated-min(s.clocks, 1))
@@ -70,11 +77,12 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 	// Among few sensors, one may have been set aside because the others agree by
 	// chance. It then still counts, though like any as no worse than this.
 	const ample, worst = 3, 2 // spare sensors; standard deviations
-	spare := max(heard-l.unknowns(), 0)
+	groups := max(l.survey.clocks/max(l.survey.runs.steps, 1), 1)
+	spare := max(heard-l.unknowns()-(groups-1), 0)
 	share := float64(spare) / float64(heard)
 	prior := float64(anchorDof)
 	if l.guided {
-		prior = satelliteDof
+		prior = min(prior+2*float64(spare), satelliteDof) // if others vouch for it
 	}
 	e.bias = math.Inf(1)
 	for range 3 {
@@ -96,10 +104,14 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 			evidence += count * share
 			total, counted = total+count*mean, counted+count
 		}
+		// An error that all sensors share does not depend on direction.
+		shared := total * total / (counted + 1e-100)
+		e.unseen = min(max(excess-shared, 0)/(evidence+1), square(l.bias))
+		if l.clock == pseudorange.ClockNone && evidence > ample {
+			e.offset, excess, evidence = total/counted, excess-shared, evidence-1
+		}
 		e.bias = (prior*square(l.bias) + max(excess, 0)) / (prior + evidence)
 		e.biasDof = int(prior + evidence + 0.5)
-		// An error that all sensors share does not depend on direction.
-		e.unseen = min(max(excess-total*total/(counted+1e-100), 0)/(evidence+1), square(l.bias))
 	}
 }
 

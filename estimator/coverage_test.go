@@ -34,7 +34,7 @@ func meanCoverage(r study.SceneResult) (mean float64) {
 // and from 87%. So this level shows intervals that are too wide as well.
 func TestIndependentNoiseIsCoveredAtTheStatedLevel(t *testing.T) {
 	for _, name := range []string{"paper", "off-centre", "outside", "polled", "per-epoch"} {
-		r := trials(t, name, estimator.Config{Confidence: 0.8, SensorBias: ptr(0)}, 200, 600)
+		r := trials(t, name, estimator.Config{Confidence: 0.8, SensorBias: new(0.0)}, 200, 600)
 		if got := meanCoverage(r); got < 0.73 || got > 0.87 || r.RMSE > 1.15*r.BatchRMSE {
 			t.Errorf("%s: coverage %.3f at a level of 0.8; RMSE %.3g against least squares' %.3g", name, got, r.RMSE, r.BatchRMSE)
 		}
@@ -64,7 +64,7 @@ func TestOutliersCostLittleAccuracy(t *testing.T) {
 }
 
 func TestStoppingKeepsCoverage(t *testing.T) {
-	r := trials(t, "room", estimator.Config{SensorBias: ptr(0), Until: 0.08}, 200, 4000)
+	r := trials(t, "room", estimator.Config{SensorBias: new(0.0), Until: 0.08}, 200, 4000)
 	if got := meanCoverage(r); got < 0.98 || r.Stopped < 1 {
 		t.Errorf("coverage %.3f; %.2f of the trials stopped", got, r.Stopped)
 	}

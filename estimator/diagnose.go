@@ -175,6 +175,8 @@ func (l *Localizer) warnings(e *Estimate) (list []Warning) {
 		warn(WarnUnits, fmt.Sprintf("the ranges look like %s, and are read as metres; put the unit in the header, as in range_%cm", f.unit, f.unit[0]))
 	case f.impossible:
 		warn(WarnPoorFit, "the ranges differ by more than the sensors are apart, so no position fits; check the units and the sensors' positions")
+	case e != nil && e.Candidates != nil && l.survey.geometry.disputed:
+		warn(WarnMirror, "a second position fits if another sensor is the faulty one, and the interval spans both; mend the fault, or add a sensor")
 	case e != nil && e.Candidates != nil:
 		warn(WarnMirror, "a mirror position fits as well, and the interval spans both; "+l.mirrorRemedy(e))
 	}
@@ -185,6 +187,9 @@ func (l *Localizer) warnings(e *Estimate) (list []Warning) {
 	}
 	if l.obstructed {
 		warn(WarnBlocked, "many ranges read far too long, as through walls, so the shortest ones are trusted most; sensors in line of sight would narrow the interval")
+	}
+	if l.config.Height != nil && l.frame == pseudorange.Plane {
+		warn(WarnHeight, "the sensors have no z, so --height is not used; add a z column")
 	}
 	if f.moved {
 		warn(WarnMovement, "the source has moved, but is taken as static; use --motion auto")

@@ -17,8 +17,6 @@ var clocks = []pseudorange.Clock{pseudorange.ClockNone, pseudorange.ClockConstan
 
 const micrometre = 1e-6
 
-func ptr(v float64) *float64 { return &v }
-
 // located runs a scene and returns the last snapshot, which has an estimate.
 func located(t *testing.T, s sim.Scene, c estimator.Config, epochs int) estimator.Snapshot {
 	t.Helper()
@@ -69,7 +67,7 @@ func TestNoiseFreeInputIsExact(t *testing.T) {
 					if s.Frame == pseudorange.Earth {
 						height = geo.FromECEF(s.Source).Height
 					}
-					for _, c := range []estimator.Config{{}, {SensorBias: ptr(0)}, {Height: &height}} {
+					for _, c := range []estimator.Config{{}, {SensorBias: new(0.0)}, {Height: &height}} {
 						got := located(t, s, c, epochs)
 						if miss := got.Estimate.Position.Sub(s.Source).Norm(); !(miss < micrometre) || got.Rejected > 0 {
 							t.Errorf("%+v: off by %g m, %d rejected", c, miss, got.Rejected)
@@ -111,8 +109,8 @@ func TestNonsenseGivesNoNaN(t *testing.T) {
 		l, err := estimator.New(estimator.Config{
 			Clock:      rapid.SampledFrom(clocks).Draw(t, "clock"),
 			Motion:     rapid.SampledFrom([]estimator.Motion{"auto", "static", "moving"}).Draw(t, "motion"),
-			Height:     rapid.SampledFrom([]*float64{nil, ptr(1)}).Draw(t, "height"),
-			SensorBias: rapid.SampledFrom([]*float64{ptr(0), ptr(0.15)}).Draw(t, "bias"),
+			Height:     rapid.SampledFrom([]*float64{nil, new(1.0)}).Draw(t, "height"),
+			SensorBias: rapid.SampledFrom([]*float64{new(0.0), new(0.15)}).Draw(t, "bias"),
 			Until:      rapid.SampledFrom([]float64{0, 1}).Draw(t, "until"),
 		})
 		if err != nil {

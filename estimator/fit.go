@@ -109,7 +109,10 @@ func (b *batch) descend(at point, scale float64) (point, float64) {
 			return b.shift(&at, &step), loss
 		}
 		next := b.shift(&at, &step)
-		nextLoss := b.evaluate(&next, scale)
+		nextLoss := math.Inf(1)
+		if b.withinHorizon(&next) {
+			nextLoss = b.evaluate(&next, scale)
+		}
 		if nextLoss < loss {
 			at, loss, e, damping = next, nextLoss, sum(b.rows), damping/8
 		} else if damping = max(8*damping, 1e-4); damping > 100 {
@@ -117,6 +120,24 @@ func (b *batch) descend(at point, scale float64) (point, float64) {
 		}
 	}
 	return at, b.evaluate(&at, scale)
+}
+
+// withinHorizon reports whether a point is near enough to the sensors to mean
+// something. With an unknown b, a plane wave from infinitely far can fit best,
+// and out there rounding makes every residual vanish.
+func (b *batch) withinHorizon(p *point) bool {
+	const horizon = 1e3 // times the sensors' extent
+	if b.clock == pseudorange.ClockNone || b.guided {
+		return true
+	}
+	first := b.data[0].position
+	away := p.Origin.Sub(first).Norm()
+	for i := range b.data {
+		if horizon*b.data[i].position.Sub(first).Norm() >= away {
+			return true
+		}
+	}
+	return false
 }
 
 // spread returns the robust scale of the residuals at a point. With recentre,

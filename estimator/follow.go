@@ -93,3 +93,15 @@ func (l *Localizer) sweepVariance(b *batch, all *normal) (variance float64, dof 
 	}
 	return variance, dof
 }
+
+// outgrown reports whether the latest fix is far coarser than the survey's, and
+// off its position. Such fixes have no weight, and cannot show that the source
+// has stayed within the survey's interval.
+func (l *Localizer) outgrown(e *Estimate) bool {
+	const coarser, off = 3, 1.5 // times the survey's σ; the fix's own σ
+	sigma := 1 / float64(latest(l.window, 1)[0].precision)
+	shared := l.survey.common(0, 0)
+	axes := l.frame.At(e.Position)
+	d := axes.Local(l.earth.near)
+	return shared[0][0] > 0 && square(sigma/coarser) > shared[0][0] && math.Hypot(d.X, d.Y) > off*sigma
+}

@@ -16,6 +16,7 @@ type geometry struct {
 	twinned    bool    // there is a second minimum
 	here, twin point   // the two, when they were found
 	excess     float64 // the twin's loss over this one's
+	disputed   bool    // they differ in which sensor is faulty
 	sided      bool    // the configured side rules the twin out
 	overruled  bool    // and the twin was the solution until then
 }
@@ -29,9 +30,12 @@ func (g *geometry) examine(b *batch, best *solution, side Side) {
 	g.sensors = append(g.sensors, latest(b.data, searched/2)...)
 	g.here = best.point
 	loss := b.evaluate(&g.here, best.scale)
-	nearest := math.Inf(1)
+	nearest, outlier := math.Inf(1), 0.0
 	for i := range b.rows {
-		nearest = min(nearest, b.rows[i].distance)
+		r := &b.rows[i]
+		if nearest = min(nearest, r.distance); r.w == 0 {
+			outlier = r.r
+		}
 	}
 	try := func(start point) {
 		twin, twinLoss := b.descend(start, best.scale)
@@ -50,6 +54,13 @@ func (g *geometry) examine(b *batch, best *solution, side Side) {
 			try(root)
 		}
 	}
+	if outlier != 0 && len(b.data) <= b.unknowns()+3 { // or another sensor is the faulty one
+		mirrored := g.twinned && g.excess < decisive
+		for i := 0; i < len(b.data) && !mirrored; i++ {
+			try(b.without(i, g.here))
+		}
+		g.disputed = !mirrored
+	}
 	if !g.twinned {
 		return
 	}
@@ -59,14 +70,24 @@ func (g *geometry) examine(b *batch, best *solution, side Side) {
 	swap := g.excess < -decisive/4
 	if g.sided {
 		swap = wanted > 0
-	} else if math.Abs(g.excess) <= decisive/4 && b.frame != pseudorange.Earth {
-		// In a tie, lead with the likelier: a room's origin is on its floor.
-		swap = g.twin.Origin.Norm() < 0.999*g.here.Origin.Norm()
+	} else if tie := math.Abs(g.excess) <= decisive/4; tie && g.disputed {
+		swap = outlier < 0 // lead with the likelier: faults mostly lengthen a range,
+	} else if tie && b.frame != pseudorange.Earth {
+		swap = g.twin.Origin.Norm() < 0.999*g.here.Origin.Norm() // and a room's origin is on its floor
 	}
 	if g.overruled = swap && g.sided; swap {
 		g.here, g.twin, g.excess = g.twin, g.here, -g.excess
 		best.point = g.here
 	}
+}
+
+// without returns the least-squares fit of all samples but one.
+func (b *batch) without(i int, from point) point {
+	rest := *b
+	rest.samples = append(append(b.samples[:0], b.data[:i]...), b.data[i+1:]...)
+	rest.data, rest.obstructed = rest.samples, false
+	from, _ = rest.descend(from, maxLength)
+	return from
 }
 
 // reflect returns a point's image in the plane, or line, that best fits the
@@ -128,17 +149,17 @@ func (g *geometry) widen(e *Estimate, at *point, u *uncertainty, level float64) 
 // interval. It walks on noise-free ranges, so that only the layout counts.
 func (g *geometry) walkValley(e *Estimate, at *point, u *uncertainty) {
 	const (
-		straight = 0.03 // of the nearest range: the linear interval is exact enough
+		straight = 0.04 // of the harmonic mean range: the linear interval is exact enough
 		stride   = 1.3
 		furthest = 1000 // linear half-widths
 	)
 	weakest := u.looseness.principal(vec{0.6, 0.5, 0.7})
 	half := u.along(&weakest).HalfWidth
-	nearest := math.Inf(1)
+	var curvature float64
 	for i := range g.sensors {
-		nearest = min(nearest, at.Origin.Sub(g.sensors[i].position).Norm())
+		curvature += 1 / (at.Origin.Sub(g.sensors[i].position).Norm() * float64(len(g.sensors)))
 	}
-	if half <= straight*nearest+resolution || math.IsInf(half, 1) {
+	if half <= straight/curvature+resolution || math.IsInf(half, 1) {
 		return
 	}
 

@@ -145,3 +145,52 @@ func TestAFixWithoutHeightBoundsEastAndNorthOnly(t *testing.T) {
 		t.Errorf("a fix with a height left it unbounded")
 	}
 }
+
+// Early wild values can make a plane wave fit best, far beyond rounding error.
+func TestWildValuesWithAFreeClockNeverRunAway(t *testing.T) {
+	s := scene(t, "wild")
+	s.Clock, s.B = pseudorange.ClockPerEpoch, 100
+	for seed := range uint64(100) {
+		l := localizer(t, estimator.Config{SensorBias: new(0.0)})
+		feed(t, l, play(s, seed, 50))
+		if e := l.Snapshot().Estimate; e.Position.Sub(s.Source).Norm() > 0.2 || e.Axes[0].HalfWidth < 0.005 {
+			t.Errorf("seed %d: %v ± %v", seed, e.Position, e.Axes)
+		}
+	}
+}
+
+// Opposite corners' anchors cannot show which of them is wrong.
+func TestTwoPossibleCulpritsAreBothAllowedFor(t *testing.T) {
+	s := sim.Scene{
+		Frame: pseudorange.Plane, Source: geo.Vec{X: 4, Y: 3.2}, Noise: sim.Noise{Sigma: 0.05, BadAnchor: 2},
+		Anchors: []geo.Vec{{}, {X: 10}, {X: 10, Y: 8}, {Y: 8}}, Period: 1e8,
+	}
+	for seed := range uint64(20) {
+		l := localizer(t, estimator.Config{})
+		feed(t, l, play(s, seed, 100))
+		if got := l.Snapshot(); got.State != estimator.Ambiguous || !covers(got.Estimate, s.Source) {
+			t.Errorf("seed %d: %s at %v ± %v", seed, got.State, got.Estimate.Position, got.Estimate.Axes)
+		}
+	}
+}
+
+func TestBlockedPathsAreToldFromNoise(t *testing.T) {
+	s := scene(t, "room")
+	s.Noise.Sigma = 0.05
+	epochs := play(s, 1, 100)
+	for _, e := range epochs {
+		for k, detour := range []float64{0, 2.5, 0, 0.9, 3, 0, 1.7, 0} {
+			e.Measurements[k].Range += detour
+		}
+	}
+	l := localizer(t, estimator.Config{Height: &s.Source.Z})
+	feed(t, l, epochs)
+	got := l.Snapshot()
+	if e := got.Estimate; warning(got, estimator.WarnBlocked) == "" || e.Position.Sub(s.Source).Norm() > 0.2 || !covers(e, s.Source) {
+		t.Errorf("half the paths blocked: %v ± %v, warnings %v", e.Position, e.Axes, got.Warnings)
+	}
+	s.Noise.Sigma, s.Source.X = 1, 30
+	if got := located(t, s, estimator.Config{Height: &s.Source.Z}, 100); len(got.Warnings) > 0 {
+		t.Errorf("mere noise: %v", got.Warnings)
+	}
+}

@@ -82,6 +82,9 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 		u.bias[i] = inverse.times(&column)
 		u.bias[i].scale(sensorBias)
 	}
+	// A known shift counts twice over, as it is added in quadrature.
+	shift := inverse.times(&budget.pull)
+	u.bias.addOuter(square(2*budget.offset), &shift)
 	shared := s.common(l.time.Sub(s.began).Abs(), l.errors.DriftTime)
 	if s.weight == 0 {
 		shared.addRidge(budget.unseen)

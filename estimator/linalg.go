@@ -47,10 +47,14 @@ func (m *mat) add(s float64, n *mat) {
 
 // addOuter adds s·vvᵀ to m.
 func (m *mat) addOuter(s float64, v *vec) {
-	m[0].add(s*v[0], v)
-	m[1].add(s*v[1], v)
-	m[2].add(s*v[2], v)
-	m[3].add(s*v[3], v)
+	x, y, z, b := v[0], v[1], v[2], v[3]
+	sx, sy, sz := s*x, s*y, s*z
+	xy, xz, xb := m[0][1]+sx*y, m[0][2]+sx*z, m[0][3]+sx*b
+	yz, yb, zb := m[1][2]+sy*z, m[1][3]+sy*b, m[2][3]+sz*b
+	m[0][0], m[0][1], m[0][2], m[0][3] = m[0][0]+sx*x, xy, xz, xb
+	m[1][0], m[1][1], m[1][2], m[1][3] = xy, m[1][1]+sy*y, yz, yb
+	m[2][0], m[2][1], m[2][2], m[2][3] = xz, yz, m[2][2]+sz*z, zb
+	m[3][0], m[3][1], m[3][2], m[3][3] = xb, yb, zb, m[3][3]+s*b*b
 }
 
 // addRidge adds s to the diagonal of the position axes.

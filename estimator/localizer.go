@@ -103,8 +103,10 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if l.paper != nil {
 		l.addToPaper(e.Measurements)
 	} else {
-		for ms := range slices.Chunk(e.Measurements, maxEpoch) {
-			left = cmp.Or(l.addToSurvey(ms), left)
+		for ms := e.Measurements; len(ms) > 0; ms = ms[min(len(ms), maxEpoch):] {
+			if final := l.addToSurvey(ms[:min(len(ms), maxEpoch)]); final != nil {
+				left = final
+			}
 		}
 	}
 	if l.config.Until > 0 {
@@ -201,7 +203,7 @@ func (l *Localizer) estimate(level float64) *Estimate {
 		return nil
 	}
 	e := l.surveyEstimate(level)
-	if l.watch.suspect || l.obstructed {
+	if l.watch.suspect || l.obstructed || l.fixes() && l.outgrown(e) {
 		e.span(l.follow(level), l.frame)
 	}
 	return e

@@ -102,8 +102,8 @@ func TestBadConfigurationsAreRefused(t *testing.T) {
 		"clock":       {Clock: "atomic"},
 		"motion":      {Motion: "fast"},
 		"side":        {Side: "left"},
-		"height":      {Height: ptr(math.NaN())},
-		"sensor bias": {SensorBias: ptr(-1)},
+		"height":      {Height: new(math.NaN())},
+		"sensor bias": {SensorBias: new(-1.0)},
 		"beta":        {Paper: &estimator.Paper{Beta: 2}},
 		"each epoch":  {Paper: &estimator.Paper{}, Clock: pseudorange.ClockPerEpoch},
 	} {

@@ -46,6 +46,17 @@ type jitter struct {
 	dof      int
 }
 
+// pool adds a sum of squares to what is remembered. Ample new evidence overrules
+// a memory that a bad start has inflated.
+func (j *jitter) pool(rss float64, dof int) {
+	const memory, ample = 60, 20 // degrees of freedom
+	kept := min(j.dof, memory)
+	if dof >= ample {
+		j.variance = min(j.variance, 10*rss/float64(dof))
+	}
+	*j = jitter{(rss + j.variance*float64(kept)) / float64(max(dof+kept, 1)), dof + kept}
+}
+
 // observe adds an epoch to the score, and returns the sweep's length so far.
 func (w *watch) observe(rows []row, epoch []sample, sensors []sensor) int {
 	const clip = 3 // standard deviations
@@ -72,7 +83,6 @@ func (w *watch) observe(rows []row, epoch []sample, sensors []sensor) int {
 func (l *Localizer) tuneWatch(b *batch) {
 	const (
 		sweeps   = 12
-		memory   = 60   // degrees of freedom carried over from earlier reviews
 		settling = 4    // samples before a sensor's mean means something
 		wander   = 0.25 // of the expected bias, which changes as things move about
 	)
@@ -89,8 +99,8 @@ func (l *Localizer) tuneWatch(b *batch) {
 	b.least = b.noiseFloor()
 	b.evaluate(&at, b.spread(&at, false))
 
-	dof := min(w.jitter.dof, memory)
-	rss := w.jitter.variance * float64(dof)
+	var rss float64
+	var dof int
 	var e normal
 	var shared, fitted float64 // the squares that a new b explains, and a new θ and b
 	first, count, solved := 0, 0, 0
@@ -107,14 +117,14 @@ func (l *Localizer) tuneWatch(b *batch) {
 			e, first, count, solved = normal{}, to, 0, solved+1
 		}
 	}
-	w.jitter = jitter{rss / float64(max(dof, 1)), dof}
+	w.jitter.pool(rss, dof)
 	if solved >= settling && l.onlyClockChanges(shared/float64(solved), fitted/float64(solved)) {
 		l.releaseClock()
 	}
 	w.sigma = l.survey.scale
-	if dof > 0 {
+	if w.jitter.dof > 0 {
 		// Few degrees of freedom may have made it too small.
-		doubt := 1 + 4/float64(dof)
+		doubt := 1 + 4/float64(w.jitter.dof)
 		bias := wander * l.bias * float64(b.data[0].precision)
 		w.sigma = max(math.Sqrt(doubt*w.jitter.variance+bias*bias), b.least)
 	}

@@ -19,7 +19,9 @@ func (l *Localizer) noteObstruction(work *scratch, at *point, scale float64) {
 	const (
 		sweeps = 3
 		memory = 400 // samples
-		most   = 8   // biases: a few wild values are no obstruction
+		// With each residual counted as no more than this, a quarter of the
+		// ranges must be long to begin with, and more than one in eight to go on.
+		most, begin, stay = 3, 0.75, 0.4
 	)
 	if l.clock != pseudorange.ClockNone || l.bias == 0 || l.guided || l.faults.misfit() {
 		l.obstructed = false
@@ -33,23 +35,19 @@ func (l *Localizer) noteObstruction(work *scratch, at *point, scale float64) {
 	}
 	keep := memory / (memory + float64(len(b.data)))
 	*o = obstruction{keep * o.long, keep * o.short, keep*o.n + float64(len(b.data))}
-	if l.obstructed || scale > 2.5*b.least {
+	if l.obstructed || scale > 2.5*max(b.least, noise*float64(b.data[0].precision)) {
 		b.obstructed = true
 		b.descend(*at, scale)
 		for i := range b.rows {
 			r := b.rows[i].r
-			if size := min(max(math.Abs(r)-2*noise, 0)/l.bias, most); r > 0 {
+			if size := min(max(math.Abs(r)-2*noise, 0)/max(l.bias, noise), most); r > 0 {
 				o.long += size
 			} else {
 				o.short += size
 			}
 		}
 	}
-	enough := o.n
-	if l.obstructed {
-		enough /= 4 // a clear stretch of corridor is no reason to switch back
-	}
-	l.obstructed = o.long > enough && o.long > 8*o.short
+	l.obstructed = o.long > 8*o.short && (o.long > begin*o.n || l.obstructed && o.long > stay*o.n)
 }
 
 // rangeNoise estimates σ from the change between each sensor's successive

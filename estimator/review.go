@@ -1,7 +1,7 @@
 package estimator
 
 // reviewDue reports whether to review the window now. A young survey is
-// reviewed whenever it has doubled. Later reviews come when the window is full,
+// reviewed whenever it has doubled, and after four sweeps quadrupled. Later reviews come when the window is full,
 // ever more rarely unless measurements are being rejected.
 func (l *Localizer) reviewDue(newSensor bool) bool {
 	const (
@@ -17,9 +17,11 @@ func (l *Localizer) reviewDue(newSensor bool) bool {
 	case l.watch.streak > 0 && s.n > len(l.window):
 		return false // the window may hold two places
 	case s.n <= len(l.window):
-		return full || s.n < eager || since >= s.reviewed
+		// A poor start looks like movement, and a fresh solution mends it.
+		doubted := l.watch.streak == movedSweeps/2 && l.watch.epochs == 0
+		return full || doubted || s.n < eager || since >= s.reviewed && s.reviewed < 4*l.sweep*len(l.rows) || since >= 3*s.reviewed
 	}
-	return full && (since >= min(s.n/3, rarest*l.windowSize) ||
+	return full && (since >= min(s.n/2, rarest*l.windowSize) ||
 		float64(s.rejected-s.rejectedThen) > troubleShare*float64(since))
 }
 
@@ -52,7 +54,7 @@ func (l *Localizer) review() {
 	} else {
 		b.take(latest(b.data, searched))
 		b.evaluate(&at, s.scale)
-		l.precondition(&s.total, &b)
+		l.precondition(&s.total, &b, &at)
 	}
 	if !l.fixes() {
 		l.tuneWatch(&b)
@@ -70,7 +72,10 @@ func (l *Localizer) inspect(b *batch, at *point, young bool) bool {
 	s := &l.survey
 	summary, repeated := l.summarise(b, at)
 	near := summary.refine(*at)
-	best := summary.search(&near.point)
+	best := near
+	if young || repeated {
+		best = summary.search(&near.point)
+	}
 	s.geometry.examine(&summary, &best, l.config.Side)
 	l.faults.examine(&summary)
 	if apart := best.Origin.Sub(near.Origin).Norm(); apart*float64(b.data[0].precision) > hampelZero*s.scale {
@@ -82,6 +87,7 @@ func (l *Localizer) inspect(b *batch, at *point, young bool) bool {
 	}
 	if repeated {
 		s.scale = max(l.judge(&summary, &best, at), b.least)
+		at.b *= l.free[bAxis] // a summary has a b of its own
 	} else {
 		s.scale = b.spread(at, false)
 	}

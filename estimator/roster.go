@@ -64,13 +64,18 @@ func (s *sensor) label() string {
 
 // roster is the sensors of one source, in the order first heard.
 type roster struct {
-	sensors []sensor
-	index   map[uint64]int16 // by key; nil while a scan is faster
-	next    int              // sensors mostly take turns
+	sensors   []sensor
+	index     map[uint64]int16 // by key; nil while a scan is faster
+	next      int              // sensors mostly take turns
+	strangers uint             // in a row
 }
 
 // hear notes a measurement and returns its sensor's index.
 func (r *roster) hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
+	// Where every row is a new sensor, most look-ups can be spared.
+	if r.strangers++; r.strangers > MaxSensors && r.strangers%16 != 0 {
+		return stranger
+	}
 	i := r.next
 	if i >= len(r.sensors) {
 		i = 0
@@ -80,7 +85,7 @@ func (r *roster) hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
 			return stranger
 		}
 	}
-	r.next = i + 1
+	r.next, r.strangers = i+1, 0
 	s := &r.sensors[i]
 	if s.run > 2 && t-s.last > s.last-s.first && s.last > s.first {
 		s.first, s.run = t, 0 // it is back from a long silence, as a satellite is

@@ -64,7 +64,13 @@ func (b *batch) start(i int) point {
 // roots solves the subset in closed form.
 func (b *batch) roots(base *point) [2]point {
 	r := pseudorange.Bancroft(b.subset, b.clock != pseudorange.ClockNone, b.free[2] == 0)
-	return [2]point{b.place(base.Global(r[0]), 0), b.place(base.Global(r[1]), 0)}
+	roots := [2]point{*base, *base}
+	for i := range roots {
+		if p := b.place(base.Global(r[i]), 0); b.withinHorizon(&p) {
+			roots[i] = p
+		}
+	}
+	return roots
 }
 
 // consensus returns the root of a random subset that fits the most data.

@@ -145,5 +145,6 @@ const (
 	WarnOnePlace      WarningCode = "one-place"      // all sensors have the same position
 	WarnTimeBackwards WarningCode = "time-backwards" // epochs are out of order
 	WarnPoorFit       WarningCode = "poor-fit"       // no position explains the measurements
+	WarnHeight        WarningCode = "height"         // a height is given for sensors that have none
 	WarnMovement      WarningCode = "movement"       // a source taken as static has moved
 )

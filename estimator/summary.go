@@ -3,6 +3,7 @@ package estimator
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"fix99/pseudorange"
 )
@@ -20,8 +21,7 @@ func (l *Localizer) summarise(b *batch, at *point) (summary batch, repeated bool
 	noise := l.measureSensors(b, at)
 	l.survey.memory = l.measureMemory(b)
 	b.summary = b.summary[:0]
-	for i := len(b.data) - 1; i >= 0; i-- {
-		m := b.data[i]
+	for _, m := range slices.Backward(b.data) {
 		if m.sensor == stranger || b.counts[m.sensor] <= 0 {
 			continue
 		}
@@ -46,7 +46,16 @@ func (l *Localizer) summarise(b *batch, at *point) (summary batch, repeated bool
 // scatter, as the σ of a row of weight 1.
 func (l *Localizer) measureSensors(b *batch, at *point) (noise float64) {
 	b.take(b.data)
-	b.evaluate(at, max(l.survey.scale, b.least))
+	b.evaluate(at, b.least)
+	if b.clock == pseudorange.ClockPerEpoch { // the clocks were medians, which gives their scale
+		values := resize(&b.values, len(b.rows))
+		for i := range values {
+			values[i] = math.Abs(b.rows[i].r) * float64(b.data[i].precision)
+		}
+		if scale := 2 * median(values); scale > b.least {
+			b.evaluate(at, scale)
+		}
+	}
 
 	// Sort the residuals by sensor.
 	ends := resize(&b.ends, len(b.counts))

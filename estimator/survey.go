@@ -9,8 +9,8 @@ import (
 
 // survey is the estimate of a source at rest.
 //
-// While all its samples are still in the window it is young: each time they
-// double, they are solved in a batch and dealt afresh to runs that start at the
+// While all its samples are still in the window it is young: as they
+// multiply, they are solved in a batch and dealt afresh to runs that start at the
 // solution. After that the runs go on alone, in constant memory.
 type survey struct {
 	started bool
@@ -40,7 +40,7 @@ type survey struct {
 func (l *Localizer) addToSurvey(ms []pseudorange.Measurement) *Snapshot {
 	s := &l.survey
 	sensors := len(l.sensors)
-	l.slide()
+	l.slide(len(ms))
 	l.noteHeight(len(ms))
 	if s.n == 0 {
 		s.began = l.time
@@ -165,7 +165,7 @@ func (l *Localizer) deal(b *batch, at point) {
 	}
 	s.runs.reset(countEpochs(b.data))
 	all := sum(b.rows)
-	l.precondition(&all, b)
+	l.precondition(&all, b, &at)
 	for from, to := range epochs(b.data) {
 		l.feed(b.data[from:to], &vec{})
 	}
@@ -173,21 +173,25 @@ func (l *Localizer) deal(b *batch, at point) {
 
 // precondition sets M to the information in a row of weight 1.
 //
-// Gauss-Newton leaves out the curvature Σw·r/ρ of the ranges. Where the source
-// is in the plane of the sensors that is all the curvature there is, and steps
-// out of the plane would be huge without it. The batch's rows supply it.
-func (l *Localizer) precondition(all *normal, b *batch) {
-	var curvature, spread, weight float64
+// Gauss-Newton leaves out the curvature Σw·r/ρ of the ranges, which acts across
+// the lines of sight. Where the source is in the plane of the sensors that is
+// all the curvature there is, and steps out of the plane would be huge without
+// it. The batch's rows, taken at a point, supply it.
+func (l *Localizer) precondition(all *normal, b *batch, at *point) {
+	var curvature, spread float64
+	weight := 1e-100
+	var across mat
 	for i := range b.rows {
 		r := &b.rows[i]
 		c := r.w * r.r / (r.distance + math.Abs(r.r) + resolution)
-		curvature += c
-		spread += c * c
-		weight += r.w
+		curvature, spread, weight = curvature+c, spread+c*c, weight+r.w
+		sight := spatial(at.Local(b.data[i].position))
+		across.addOuter(-r.w/square(r.distance+resolution), &sight)
 	}
+	across.addRidge(weight)
 	var m mat
 	m.add(1/(all.w+1e-100), &all.info)
-	m.addRidge(math.Sqrt(curvature*curvature+spread) / 2 / (weight + 1e-100))
+	m.add(math.Sqrt(curvature*curvature+spread)/(2*weight*weight), &across)
 	l.survey.runs.inverse = m.inverse(&l.free)
 	l.survey.runs.usual = weight / float64(countEpochs(b.data))
 }

@@ -3,6 +3,7 @@ package estimator
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -69,10 +70,14 @@ func (s *sample) measurement(at *point) pseudorange.Measurement {
 	return pseudorange.Measurement{Position: at.Local(s.position), Range: s.distance}
 }
 
-// slide makes room for an epoch in a full window by dropping its older half.
-func (l *Localizer) slide() {
+// slide makes room for an epoch of n. A full window drops its older half.
+func (l *Localizer) slide(n int) {
 	if len(l.window) >= l.windowSize {
 		l.window = append(l.window[:0], latest(l.window, l.windowSize/2)...)
+	}
+	const brief = 32 // samples: past these, growing in one go leaves less garbage
+	if len(l.window) >= brief && cap(l.window) < len(l.window)+n {
+		l.window = slices.Grow(l.window, max(l.windowSize-len(l.window), 0)+n)
 	}
 }
 
