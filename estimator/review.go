@@ -1,8 +1,9 @@
 package estimator
 
 // reviewDue reports whether to review the window now. A young survey is
-// reviewed whenever it has doubled, and after four sweeps quadrupled. Later reviews come when the window is full,
-// ever more rarely unless measurements are being rejected.
+// reviewed whenever it has doubled, or after its first sweeps quadrupled. Later
+// reviews come when the window is full, ever more rarely unless measurements
+// are being rejected.
 func (l *Localizer) reviewDue(newSensor bool) bool {
 	const (
 		eager        = 12 // below this many samples, each one matters
@@ -19,7 +20,11 @@ func (l *Localizer) reviewDue(newSensor bool) bool {
 	case s.n <= len(l.window):
 		// A poor start looks like movement, and a fresh solution mends it.
 		doubted := l.watch.streak == movedSweeps/2 && l.watch.epochs == 0
-		return full || doubted || s.n < eager || since >= s.reviewed && s.reviewed < 4*l.sweep*len(l.rows) || since >= 3*s.reviewed
+		growth := 4
+		if s.reviewed < 4*l.sweep*len(l.rows) {
+			growth = 2
+		}
+		return full || doubted || s.n < eager || s.n >= growth*s.reviewed
 	}
 	return full && (since >= min(s.n/2, rarest*l.windowSize) ||
 		float64(s.rejected-s.rejectedThen) > troubleShare*float64(since))

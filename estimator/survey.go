@@ -79,7 +79,8 @@ func (l *Localizer) noteSigma(sigma float64) {
 	const extreme = 1e12
 	l.precision = float32(min(max(1/sigma, 1/extreme), extreme))
 	if !l.stated {
-		l.stated, l.survey.started, l.watch.jitter = true, false, jitter{}
+		l.stated, l.watch.jitter = true, jitter{}
+		l.survey.started, l.survey.reviewed = false, 0
 		for i := range l.window {
 			l.window[i].precision = l.precision
 		}
