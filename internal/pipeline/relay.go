@@ -8,9 +8,9 @@ import (
 const (
 	// batchSize is enough measurements to make a hand-over cheap, and few enough
 	// to stay in a core's cache.
-	batchSize = 2048
+	batchSize = 1024
 	// batches lets either side run ahead of the other for a moment.
-	batches = 4
+	batches = 3
 )
 
 // relay lets a file be decoded on one goroutine and estimated on another. The
@@ -31,6 +31,12 @@ type batch struct {
 	err          error
 }
 
+// newBatch has room to spare, since growing would touch more memory than a
+// short run otherwise does.
+func newBatch() *batch {
+	return &batch{epochs: make([]carried, 0, batchSize), measurements: make([]pseudorange.Measurement, 0, batchSize+batchSize/8)}
+}
+
 // carried is an epoch with the inputs' losses up to it.
 type carried struct {
 	pseudorange.Epoch
@@ -43,9 +49,9 @@ func (p *Pipeline) relays() bool {
 }
 
 func newRelay(p *Pipeline) *relay {
-	r := &relay{p: p, open: new(batch), full: make(chan *batch, batches), free: make(chan *batch, batches)}
+	r := &relay{p: p, open: newBatch(), full: make(chan *batch, batches), free: make(chan *batch, batches)}
 	for range batches - 1 {
-		r.free <- new(batch)
+		r.free <- newBatch()
 	}
 	go func() {
 		var err error
