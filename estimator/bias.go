@@ -23,9 +23,10 @@ type errorBudget struct {
 	pull   vec // Σc
 
 	// unseen is the variance of a standing error that varies smoothly with
-	// direction, as an antenna's does. It shifts the position and leaves no
+	// direction, as an antenna's or the wind's does. It shifts the position and leaves no
 	// residual. It is taken to be as large as the sensors' visible disagreement,
-	// up to the expected bias: both UWB data sets with a surveyed truth show one.
+	// and half as large where that far exceeds the expected bias. The UWB and the
+	// acoustic recordings with a surveyed truth all show one.
 	unseen float64
 }
 
@@ -106,7 +107,8 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 		}
 		// An error that all sensors share does not depend on direction.
 		shared := total * total / (counted + 1e-100)
-		e.unseen = min(max(excess-shared, 0)/(evidence+1), square(l.bias))
+		visible := max(excess-shared, 0) / (evidence + 1)
+		e.unseen = max(min(visible, square(l.bias)), visible/4)
 		if l.clock == pseudorange.ClockNone && evidence > ample {
 			e.offset, excess, evidence = total/counted, excess-shared, evidence-1
 		}

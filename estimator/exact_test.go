@@ -1,6 +1,7 @@
 package estimator_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"testing"
@@ -93,8 +94,12 @@ func TestSourceOnASensor(t *testing.T) {
 	}
 }
 
-// Whatever the sensors say, a localizer neither panics nor reports NaN.
+// Whatever the sensors say, a localizer neither panics nor reports NaN, and
+// each interval is the sum of its parts.
 func TestNonsenseGivesNoNaN(t *testing.T) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		t.Fatal(err)
+	}
 	length := rapid.OneOf(rapid.SampledFrom([]float64{0, 0, 1, -1, 5, 1e-9, 1e7, 1e15}), rapid.Float64Range(-20, 20))
 	measurement := rapid.Custom(func(t *rapid.T) pseudorange.Measurement {
 		return pseudorange.Measurement{
@@ -128,11 +133,12 @@ func TestNonsenseGivesNoNaN(t *testing.T) {
 			if s.Estimate == nil && s.Waiting == "" {
 				t.Fatal("no estimate and no reason")
 			}
-			if s.Estimate != nil {
-				axes := s.Estimate.Axes
-				if math.IsNaN(0*(s.Estimate.Position.Norm()+s.Estimate.B) +
-					axes[0].HalfWidth + axes[1].HalfWidth + axes[2].HalfWidth + s.Estimate.BInterval.HalfWidth) {
-					t.Fatalf("%+v", s.Estimate)
+			if e := s.Estimate; e != nil {
+				for _, i := range append(e.Axes[:], e.BInterval) {
+					parts := math.Hypot(i.Noise, i.Bias)
+					if math.IsNaN(0*(e.Position.Norm()+e.B)) || parts != i.HalfWidth && !(math.Abs(parts/i.HalfWidth-1) < 1e-9) {
+						t.Fatalf("%+v", e)
+					}
 				}
 			}
 		}

@@ -138,10 +138,10 @@ func (g *geometry) widen(e *Estimate, at *point, u *uncertainty, level float64) 
 			offset = math.Inf(1)
 		}
 		if g.free[i] == 1 {
-			e.Axes[i].HalfWidth = max(e.Axes[i].HalfWidth, math.Abs(offset)+linear[i].HalfWidth)
+			e.Axes[i].allow(math.Abs(offset) + linear[i].HalfWidth)
 		}
 	}
-	e.BInterval.HalfWidth += math.Abs(g.twin.b - g.here.b)
+	e.BInterval.allow(e.BInterval.HalfWidth + math.Abs(g.twin.b-g.here.b))
 }
 
 // walkValley follows the weakest direction both ways, refitting the others, for
@@ -208,10 +208,10 @@ func (g *geometry) walkValley(e *Estimate, at *point, u *uncertainty) {
 	}
 	for i := range e.Axes {
 		if g.free[i] == 1 {
-			e.Axes[i].HalfWidth = reach[i]
+			e.Axes[i].stretch(reach[i])
 		}
 	}
 	if e.BInterval.HalfWidth > 0 {
-		e.BInterval.HalfWidth = reach[bAxis]
+		e.BInterval.stretch(reach[bAxis])
 	}
 }

@@ -65,7 +65,7 @@ func (l *Localizer) progress(e *Estimate) *Goal {
 	}
 	needed := 1.0 // as a multiple of the data so far
 	for _, axis := range e.Axes {
-		room := square(target) - (square(axis.HalfWidth) - square(axis.Noise))
+		room := square(target) - square(axis.Bias)
 		if room <= 0 {
 			g.Unreachable = true
 			return g

@@ -177,6 +177,6 @@ func (e *Estimate) span(other *Estimate, frame pseudorange.Frame) {
 		if before.HalfWidth > 0 && before.Bounded() {
 			e.shape[i][i] *= square(half / before.HalfWidth)
 		}
-		e.Axes[i].HalfWidth = half
+		e.Axes[i].stretch(half)
 	}
 }

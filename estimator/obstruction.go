@@ -103,7 +103,7 @@ func (b *batch) enclose(e *Estimate, at *point, margin float64) {
 			reach = min(reach, math.Sqrt(along*along+radius*radius-r.distance*r.distance)-along)
 		}
 		for i := range e.Axes {
-			e.Axes[i].HalfWidth = max(e.Axes[i].HalfWidth, reach*math.Abs(ray[i]))
+			e.Axes[i].allow(reach * math.Abs(ray[i]))
 		}
 	}
 }

@@ -68,12 +68,29 @@ type Estimate struct {
 
 // Interval is the uncertainty of one axis, in metres at the snapshot's level.
 type Interval struct {
-	// HalfWidth is +Inf for an axis that the data cannot bound. It is Noise
-	// and Bias added in quadrature, or more where it must also span a mirror
-	// solution, a curved valley or a suspected movement.
+	// HalfWidth is Noise and Bias added in quadrature. It is +Inf for an axis
+	// that the data cannot bound.
 	HalfWidth float64
 	Noise     float64 // the part that more data shrinks
-	Bias      float64 // the part from standing errors
+	Bias      float64 // the part from standing errors and mirror solutions
+}
+
+// stretch widens both parts alike, to a half-width of at least half.
+func (i *Interval) stretch(half float64) {
+	switch factor := half / i.HalfWidth; {
+	case !(half > i.HalfWidth):
+	case math.IsInf(factor, 1):
+		*i = Interval{half, half, 0}
+	default:
+		*i = Interval{half, factor * i.Noise, factor * i.Bias}
+	}
+}
+
+// allow widens the bias part, to a half-width of at least half.
+func (i *Interval) allow(half float64) {
+	if half > i.HalfWidth {
+		i.HalfWidth, i.Bias = half, math.Sqrt(square(half)-square(i.Noise))
+	}
 }
 
 // Bounded reports whether the data bound the axis.
