@@ -71,7 +71,9 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 
 	var spread parallel.Spread
 	if c, dof := s.runs.covariance(&spread); dof == len(s.runs.all)-1 {
-		u.spread.add(square(critical(level, dof))*s.runs.understated(max(s.memory, 1), l.sweep), &c)
+		// A row whose pull is bounded holds its run to the mean, and tells nothing.
+		free := max(1-s.clipped/(s.total.w+1e-100), 0.8)
+		u.spread.add(square(critical(level, dof)/free)*s.runs.understated(max(s.memory, 1), l.sweep), &c)
 	}
 	rowNoise := square(critical(level, budget.noiseDof)) * budget.noise
 	u.least.add(square(l.trustInSpread())*rowNoise, &inverse)

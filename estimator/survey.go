@@ -22,7 +22,8 @@ type survey struct {
 	scale  float64 // σ of a row of weight 1, noise and bias together
 	memory float64 // successive errors of a sensor that count as one
 
-	total    normal // of all rows, about the origin
+	total    normal  // of all rows, about the origin
+	clipped  float64 // the part of its weight in rows whose pull was bounded
 	clocks   int
 	rejected int
 	clock    epochClock // the latest, about the origin
@@ -134,6 +135,9 @@ func (l *Localizer) feed(epoch []sample, x *vec) {
 		r := &rows[i]
 		y := r.r + r.h.dot(x)
 		e.add(&r.h, y, r.w)
+		if r.w < r.root*r.root {
+			s.clipped += r.w
+		}
 		if k := epoch[i].sensor; k != stranger {
 			l.sensors[k].residual = r.r
 			l.sensors[k].tally.add(&r.h, y, r.w)
@@ -160,7 +164,7 @@ func (s *survey) slack() float64 {
 func (l *Localizer) deal(b *batch, at point) {
 	s := &l.survey
 	s.started, s.origin, s.n = true, at, len(b.data)
-	s.total, s.clocks, s.rejected = normal{}, 0, 0
+	s.total, s.clipped, s.clocks, s.rejected = normal{}, 0, 0, 0
 	for i := range l.sensors {
 		l.sensors[i].tally = tally{}
 	}
