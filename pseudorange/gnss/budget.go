@@ -64,7 +64,7 @@ func (t *track) standingVariance(s *site) float64 {
 		patchy  = 0.5  // share of the atmosphere's error that is not common to the sky
 	)
 	slant := airMass(t.direction.Z)
-	atmosphere := square(s.troposphereError()*slant) + square(t.ionosphereError())
+	atmosphere := square(s.troposphereError()*slant) + square(t.ionosphereError(s))
 	return t.orbitVariance(s.time) + square(t.combination.bias) + square(antenna*slant) + square(patchy)*atmosphere
 }
 
@@ -74,7 +74,13 @@ func (s *site) troposphereError() float64 { return 0.015*s.dry + 0.25*s.wet }
 
 // ionosphereError returns that of the modelled delay. The model removes at
 // least half of the delay (GPS 20.3.3.5.2.5).
-func (t *track) ionosphereError() float64 { return 0.35 * t.ionosphere }
+func (t *track) ionosphereError(s *site) float64 {
+	const broadcast, guessed = 0.35, 0.6 // shares of the delay, with terms and without
+	if s.klobuchar == &averageIonosphere {
+		return guessed * t.ionosphere
+	}
+	return broadcast * t.ionosphere
+}
 
 // errorModel returns the errors of an epoch that averaging does not remove.
 //
@@ -89,8 +95,6 @@ func errorModel(tracks []*track, s *site, g *geometry) pseudorange.ErrorModel {
 		eastTilt, northTilt = 0.35, 0.75
 		// The share of the variance that a whole day leaves.
 		lasting = 0.5
-		// How much less is known of the ionosphere without broadcast terms.
-		guessed = 1.7
 	)
 	// The Earth's tides, the antenna's phase centre and the broadcast frame.
 	always := geo.Vec{X: 0.05, Y: 0.05, Z: 0.18}
@@ -98,16 +102,13 @@ func errorModel(tracks []*track, s *site, g *geometry) pseudorange.ErrorModel {
 	var thickness, east, north, air geo.Vec
 	var standing, weight float64
 	for _, t := range tracks {
-		pull, ionosphere := g.pull(t), t.ionosphereError()
+		pull, ionosphere := g.pull(t), t.ionosphereError(s)
 		thickness = thickness.Add(pull.Scale(ionosphere))
 		east = east.Add(pull.Scale(ionosphere * eastTilt * t.direction.X))
 		north = north.Add(pull.Scale(ionosphere * northTilt * t.direction.Y))
 		air = air.Add(pull.Scale(s.troposphereError() * airMass(t.direction.Z)))
 		standing += t.standing / t.variance
 		weight += 1 / t.variance
-	}
-	if s.klobuchar == &averageIonosphere {
-		thickness = thickness.Scale(guessed)
 	}
 	common := quadrature(g.shift(thickness), g.shift(east), g.shift(north), g.shift(air))
 	return pseudorange.ErrorModel{

@@ -43,7 +43,7 @@ var families = [...]family{
 	{
 		system:  GPS,
 		codes:   []code{{'1', "C"}, {'1', "WPY"}, {'2', "WPYD"}, {'2', "LXSC"}, {'5', "QXI"}},
-		pairs:   []combination{{1, 2, 0}, {0, 2, 0.8}, {0, 3, 0.8}, {0, 4, 1.2}},
+		pairs:   []combination{{1, 2, 0}, {0, 2, 0.8}, {0, 3, 0.8}, {0, 4, 1.5}},
 		singles: []combination{{0, none, 0.35}, {1, none, 0.15}},
 		orbit:   0.4,
 	},
@@ -75,6 +75,24 @@ var families = [...]family{
 		singles: []combination{{0, none, 0.3}},
 		orbit:   0.8,
 	},
+}
+
+// pairsForFNAV replaces Galileo's pairs where its ephemerides are F/NAV, which
+// lacks the group delay of E5b.
+var pairsForFNAV = []combination{{0, 2, 0}, {0, 1, 0.2}}
+
+// pairs returns the choices of a family's satellites, by their latest ephemerides.
+func pairs(tracks []*track) []combination {
+	fnav := 0
+	for _, t := range tracks {
+		if e := t.ephemeris; e != nil && e.FNAV && e.healthy() {
+			fnav++
+		}
+	}
+	if tracks[0].satellite.System == Galileo && 2*fnav > len(tracks) {
+		return pairsForFNAV
+	}
+	return families[tracks[0].family].pairs
 }
 
 // family returns the index of a supported satellite's family.
@@ -154,6 +172,8 @@ func (e *Ephemeris) groupDelay(band byte) float64 {
 			return e5b + (gamma-1)*e5a
 		}
 		return gamma * e5b
+	case system == GPS && band == '5':
+		return e.GroupDelay[0] // less an inter-signal correction, which only CNAV has
 	case system != BeiDou: // GPS 20.3.3.3.3.2
 		return gamma * e.GroupDelay[0]
 	case band == '2': // BeiDou 5.2.4.10: the clock is that of B3I

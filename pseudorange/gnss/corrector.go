@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -12,15 +13,14 @@ import (
 // Options sets up a [Corrector]. The zero value is the default in every field.
 type Options struct {
 	Systems       []System // those to use; all that are supported
-	ElevationMask *float64 // in degrees; [DefaultMask]
+	ElevationMask *float64 // in degrees, below which satellites are left out; 10
 }
 
-// DefaultMask is the elevation in degrees below which satellites are left out.
-const DefaultMask = 10
+const defaultMask = 10
 
-// Datum names the reference frame of broadcast orbits. Those of all four systems
+// datum names the reference frame of broadcast orbits. Those of all four systems
 // agree with the ITRF, at the date of observation, to centimetres.
-const Datum = "WGS 84 (ITRF at the date of observation)"
+const datum = "WGS 84 (ITRF at the date of observation)"
 
 // Omission is a satellite that was observed but gave no measurement.
 type Omission struct {
@@ -59,19 +59,22 @@ type Corrector struct {
 	interval float64 // between the latest two, in seconds
 	near     geo.Vec
 
+	skew      time.Duration // by which the time tags are behind the codes' clock
+	wrongTime bool          // they were grossly wrong when last that could be told
+
 	// The epoch in hand.
-	site      site
-	seen      []*track // by family
-	ranged    []*track // those that give a measurement
-	trusted   []*track
-	surprises []float64
-	epoch     pseudorange.Epoch
-	omitted   []Omission
+	site    site
+	seen    []*track // by family
+	ranged  []*track // those that give a measurement
+	trusted []*track
+	scratch []float64
+	epoch   pseudorange.Epoch
+	omitted []Omission
 }
 
 // NewCorrector returns a corrector that draws on nav, which may go on growing.
 func NewCorrector(nav *Navigation, o Options) *Corrector {
-	c := &Corrector{nav: nav, systems: slices.Clone(o.Systems), mask: DefaultMask * degree, interval: 1}
+	c := &Corrector{nav: nav, systems: slices.Clone(o.Systems), mask: defaultMask * degree, interval: 1}
 	if len(c.systems) == 0 {
 		c.systems = systems[:]
 	}
@@ -87,10 +90,12 @@ func NewCorrector(nav *Navigation, o Options) *Corrector {
 func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
 	if dt := seconds(o.Time, c.time); dt > 0 && dt <= longestGap {
 		c.interval = dt
+	} else if math.Abs(dt) > longestGap {
+		c.skew = 0
 	}
 	c.count, c.time, c.omitted = c.count+1, o.Time, c.omitted[:0]
 	c.epoch = pseudorange.Epoch{
-		Time: o.Time.UTC(), Dated: true, Frame: pseudorange.Earth, Clock: pseudorange.ClockPerEpoch, Datum: Datum,
+		Time: o.Time.UTC(), Dated: true, Frame: pseudorange.Earth, Clock: pseudorange.ClockPerEpoch, Datum: datum,
 		Measurements: c.epoch.Measurements[:0], Sky: c.epoch.Sky[:0],
 	}
 	c.gather(o)
@@ -138,9 +143,9 @@ func (c *Corrector) open(s Satellite) *track {
 		if t.epoch == c.count {
 			return t
 		}
-		if t.epoch == 0 || t.time != c.time {
-			if math.Abs(seconds(c.time, t.time)) > longestGap {
-				t.elevation = math.NaN()
+		if t.epoch == 0 || c.time < t.since || c.time > t.time {
+			if c.time < t.since || seconds(c.time, t.time) > longestGap {
+				t.since, t.elevation = c.time, math.NaN()
 			}
 			t.epoch, t.time, t.readings, t.strength = c.count, c.time, [maxCodes]reading{}, 0
 			c.seen = append(c.seen, t)
@@ -162,7 +167,7 @@ func (c *Corrector) combine() {
 			n++
 		}
 		c.singles[f] = prefer(families[f].singles, c.singles[f], rest[:n], 0)
-		c.pairs[f] = prefer(families[f].pairs, c.pairs[f], rest[:n], (n+1)/2)
+		c.pairs[f] = prefer(pairs(rest[:n]), c.pairs[f], rest[:n], (n+1)/2)
 		for _, t := range rest[:n] {
 			variance := t.codeVariance()
 			t.single.now, t.dual.now = t.sample(c.singles[f], variance), t.sample(c.pairs[f], variance)
@@ -188,24 +193,24 @@ func (c *Corrector) smooth() {
 // millisecond, and breaks no arc.
 func (c *Corrector) clockStep(of func(*track) *smoother, otherwise float64) float64 {
 	const fewest, noise = 3, 1 // arcs, and metres
-	c.surprises = c.surprises[:0]
+	c.scratch = c.scratch[:0]
 	large := 0
 	for _, t := range c.seen {
 		if s := of(t); s.continues(c.time) {
-			c.surprises = append(c.surprises, s.surprise())
+			c.scratch = append(c.scratch, s.surprise())
 			if math.Abs(s.surprise()) > noise {
 				large++
 			}
 		}
 	}
-	if len(c.surprises) < fewest {
+	if len(c.scratch) < fewest {
 		return otherwise
 	}
-	if 2*large <= len(c.surprises) {
+	if 2*large <= len(c.scratch) {
 		return 0
 	}
-	slices.Sort(c.surprises)
-	return c.surprises[len(c.surprises)/2]
+	slices.Sort(c.scratch)
+	return c.scratch[len(c.scratch)/2]
 }
 
 // locate finds the satellites, and lists those that can give a range.
@@ -219,7 +224,7 @@ func (c *Corrector) locate() {
 			c.omit(t.satellite, NoEphemeris)
 			continue
 		}
-		t.locate(c.time)
+		t.locate(c.time.Add(c.skew))
 		switch {
 		case !t.ephemeris.healthy():
 			c.omit(t.satellite, Unhealthy)

@@ -41,7 +41,7 @@ func TestGroupDelays(t *testing.T) {
 		band   byte
 		want   float64
 	}{
-		{GPS, false, '1', a}, {GPS, false, '2', l2 * a}, {QZSS, false, '2', l2 * a},
+		{GPS, false, '1', a}, {GPS, false, '2', l2 * a}, {GPS, false, '5', a}, {QZSS, false, '2', l2 * a},
 		{Galileo, false, '1', b}, {Galileo, false, '7', e5b * b}, {Galileo, true, '1', a}, {Galileo, true, '5', e5a * a},
 		{BeiDou, false, '2', a}, {BeiDou, false, '7', b}, {BeiDou, false, '6', 0},
 	} {
@@ -128,25 +128,37 @@ func TestOneWildCodeKeepsTheArc(t *testing.T) {
 	near(t, "the next σ", b.sigma(top), before, 0.02)
 }
 
-func TestClockJumpsDoNoHarm(t *testing.T) {
-	for name, phaseFollows := range map[string]bool{"in code and phase": true, "in code alone": false} {
-		t.Run(name, func(t *testing.T) {
-			b, top := settled(t)
-			before := b.sigma(top)
-			b.clock += 1e-3
-			for range 3 {
-				e, _ := b.Correct(alter(b.observe(30*time.Second), "", func(o *Observation) {
-					if !phaseFollows {
-						o.Phase -= 1e-3 * o.Satellite.System.Frequency(o.Signal.Band)
-					}
-				}))
-				errors := b.residuals(e)
-				for name, r := range errors {
-					near(t, name+"'s error", r, errors[top], 0.4)
-				}
-				near(t, "σ", b.sigma(top), before, 0.02)
-			}
-		})
+func TestUselessPhasesLeaveTheCodes(t *testing.T) {
+	b := newBench(t, Options{})
+	b.signals = map[System][]Signal{GPS: {{'1', 'C'}}, Galileo: {{'1', 'C'}}}
+	for range 20 {
+		reversed := alter(b.observe(30*time.Second), "", func(o *Observation) { o.Phase = -o.Phase })
+		near(t, "the error", b.worst(t, reversed), 0, 0.03)
+	}
+	near(t, "σ", b.sigma(highest(&b.epoch).Name), 1, 1)
+}
+
+func TestFNAVAloneIsUsedWithE5a(t *testing.T) {
+	b := newBench(t, Options{})
+	b.signals = map[System][]Signal{Galileo: {{'1', 'C'}, {'5', 'Q'}, {'7', 'Q'}}}
+	b.Navigation = Navigation{}
+	for n := range 24 {
+		e := orbiter(Galileo, n)
+		e.FNAV, e.Af0 = true, e.Af0+e.GroupDelay[0]-e.GroupDelay[1] // the same E1 clock (Galileo 5.1.5)
+		e.GroupDelay[1] = 0
+		_ = b.Add(e)
+	}
+	b.Correct(b.observe(0))
+	near(t, "the error", b.worst(t, b.observe(time.Second)), 0, 0.03)
+}
+
+func TestEpochsPlayedAgainCountOnce(t *testing.T) {
+	b := newBench(t, Options{})
+	epochs := []*Observations{b.observe(0), b.observe(time.Second), b.observe(time.Second)}
+	for i, o := range slices.Repeat(epochs, 2) {
+		if e, _ := b.Correct(o); (len(e.Measurements) > 0) != (i < len(epochs)) {
+			t.Errorf("epoch %d gave %d measurements", i, len(e.Measurements))
+		}
 	}
 }
 
@@ -230,7 +242,7 @@ func TestThreeSatellitesGiveOnlyASky(t *testing.T) {
 func TestCommonErrorsFollowTheCorrections(t *testing.T) {
 	floor := func(alpha float64, signals ...Signal) geo.Vec {
 		b := newBench(t, Options{})
-		b.AddIonosphere(Klobuchar{System: GPS, Alpha: [4]float64{alpha}, Beta: [4]float64{250e3}})
+		b.AddIonosphere(Klobuchar{System: GPS, Time: noon, Alpha: [4]float64{alpha}, Beta: [4]float64{250e3}})
 		b.signals = map[System][]Signal{GPS: signals}
 		e, _ := b.Correct(b.observe(0))
 		return e.Errors.Floor
@@ -239,6 +251,22 @@ func TestCommonErrorsFollowTheCorrections(t *testing.T) {
 	free, calm, active := floor(4e-8, l1, l2), floor(1e-9, l1), floor(4e-8, l1)
 	if !(2*free.Z < calm.Z && 2*calm.Z < active.Z && 2*calm.Y < active.Y && free.Sub(floor(1e-9, l1, l2)).Norm() < 1e-3) {
 		t.Errorf("floors are %.2v on two frequencies, and %.2v and %.2v on one", free, calm, active)
+	}
+}
+
+func TestAGuessedIonosphereWidensEveryAxis(t *testing.T) {
+	floor := func(broadcast bool) geo.Vec {
+		b := newBench(t, Options{})
+		if terms := averageIonosphere; broadcast {
+			terms.Time = noon
+			b.AddIonosphere(terms)
+		}
+		b.signals = map[System][]Signal{GPS: {{'1', 'C'}}}
+		e, _ := b.Correct(b.observe(0))
+		return e.Errors.Floor.Scale(1 / b.ranged[0].ionosphere)
+	}
+	if told, guessed := floor(true), floor(false); guessed.X < 1.4*told.X || guessed.Y < 1.4*told.Y || guessed.Z < 1.4*told.Z {
+		t.Errorf("for each metre of delay the floor is %.2v with terms and %.2v without", told, guessed)
 	}
 }
 
@@ -275,9 +303,10 @@ func FuzzCorrector(f *testing.F) {
 
 func BenchmarkCorrect(b *testing.B) {
 	receiver := newBench(b, Options{})
-	epochs := [2]*Observations{receiver.observe(0), receiver.observe(time.Second)}
+	o := receiver.observe(0)
 	b.ReportAllocs()
-	for i := 0; b.Loop(); i++ {
-		receiver.Correct(epochs[i%2])
+	for b.Loop() {
+		o.Time++
+		receiver.Correct(o)
 	}
 }

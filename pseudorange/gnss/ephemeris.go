@@ -76,7 +76,7 @@ func (e *Ephemeris) check() error {
 }
 
 // healthy reports whether the satellite vouches for its signals (GPS
-// 20.3.3.3.1.4, Galileo 5.1.9.3, BeiDou 5.2.4.6).
+// 20.3.3.3.1.4, Galileo 5.1.9, BeiDou 5.2.4.6).
 func (e *Ephemeris) healthy() bool {
 	// A QZSS satellite sends L1 C/A or L1 C/B, and flags the other (QZSS 4.1.2.3).
 	const noCB, noCA = 1, 16
@@ -118,7 +118,7 @@ func (e *Ephemeris) supersedes(other *Ephemeris, t Time) bool {
 }
 
 // URA returns the nominal accuracy in metres for an index of GPS, QZSS or
-// BeiDou (IS-GPS-200 20.3.3.3.1.3), or -1 if there is no prediction.
+// BeiDou (GPS 20.3.3.3.1.3), or -1 if there is no prediction.
 func URA(index int) float64 {
 	nominal := [...]float64{2, 2.8, 4, 5.7, 8, 11.3, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096}
 	if index < 0 || index >= len(nominal) {
@@ -127,7 +127,7 @@ func URA(index int) float64 {
 	return nominal[index]
 }
 
-// SISA returns the accuracy in metres for an index of Galileo (Galileo 5.1.12),
+// SISA returns the accuracy in metres for an index of Galileo (5.1.12),
 // or -1 if there is no prediction.
 func SISA(index int) float64 {
 	switch n := float64(index); {

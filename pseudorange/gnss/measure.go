@@ -48,7 +48,7 @@ func (c *Corrector) measure() {
 		c.drop(TooFew, all)
 		return
 	}
-	if !c.place(c.time) {
+	if !c.place() {
 		c.drop(Inconsistent, all)
 		return
 	}
@@ -70,6 +70,10 @@ func (c *Corrector) measure() {
 	var g geometry
 	if !g.measure(c.ranged) {
 		c.drop(TooFew, all)
+		return
+	}
+	if c.followJump(); c.mistimed(&g) {
+		c.drop(Inconsistent, all)
 		return
 	}
 	c.epoch.Errors = errorModel(c.ranged, &c.site, &g)

@@ -71,8 +71,13 @@ func (n *Navigation) AddIonosphere(k Klobuchar) {
 	i, found := slices.BinarySearchFunc(*list, k, func(a, b Klobuchar) int {
 		return cmp.Or(cmp.Compare(a.Time, b.Time), slices.Compare(a.Alpha[:], b.Alpha[:]), slices.Compare(a.Beta[:], b.Beta[:]))
 	})
-	if found || i > 0 && (*list)[i-1].Alpha == k.Alpha && (*list)[i-1].Beta == k.Beta {
+	if found {
 		return
+	}
+	if i > 0 {
+		if last := &(*list)[i-1]; last.Alpha == k.Alpha && last.Beta == k.Beta && k.Time.Sub(last.Time) < Week {
+			return
+		}
 	}
 	if *list = slices.Insert(*list, i, k); len(*list) > maxIonospheres {
 		*list = slices.Delete(*list, 0, 1)
@@ -141,10 +146,14 @@ func (n *Navigation) choose(s Satellite, t Time, fnav bool) (best *Ephemeris) {
 // klobuchar returns the ionosphere terms in force at time t. Those of GPS are
 // fitted to the whole Earth and come first.
 func (n *Navigation) klobuchar(t Time) *Klobuchar {
+	const season = 4 * Week // terms from further away are no better than the average
 	for _, list := range n.ionosphere {
-		if len(list) > 0 {
-			i, _ := slices.BinarySearchFunc(list, t+1, func(k Klobuchar, t Time) int { return cmp.Compare(k.Time, t) })
-			return &list[max(i-1, 0)]
+		i, _ := slices.BinarySearchFunc(list, t+1, func(k Klobuchar, t Time) int { return cmp.Compare(k.Time, t) })
+		switch {
+		case i > 0 && t.Sub(list[i-1].Time) < season:
+			return &list[i-1]
+		case i < len(list) && list[i].Time.Sub(t) < season:
+			return &list[i]
 		}
 	}
 	return &averageIonosphere

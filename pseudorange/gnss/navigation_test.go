@@ -135,3 +135,15 @@ func TestChoiceOfIonosphereTerms(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestIonosphereTermsOfAnotherSeasonAreNotUsed(t *testing.T) {
+	var nav Navigation
+	terms := Klobuchar{System: GPS, Alpha: [4]float64{1e-8}, Beta: [4]float64{1e5}}
+	for _, weeks := range []time.Duration{-26, 26} {
+		terms.Time = noon.Add(weeks * Week)
+		nav.AddIonosphere(terms)
+	}
+	if nav.klobuchar(noon) != &averageIonosphere || nav.klobuchar(terms.Time-1).Time != terms.Time {
+		t.Errorf("got %v, and half a year later %v", nav.klobuchar(noon), nav.klobuchar(terms.Time-1))
+	}
+}

@@ -28,7 +28,7 @@ type Observations struct {
 }
 
 // Frequency returns the carrier frequency of a band in hertz, or 0 if the
-// system is unsupported or has no such band (RINEX 3.04, tables 4 to 9).
+// system is unsupported or has no such band. Bands are numbered as in RINEX 3.04.
 func (s System) Frequency(band byte) float64 {
 	const base = 1.023e6
 	switch {

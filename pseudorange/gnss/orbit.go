@@ -16,7 +16,7 @@ const (
 )
 
 // constants returns the μ and the rate of the Earth's rotation with which a
-// system fits its orbits (GPS table 20-IV, Galileo 5.1.1, BeiDou 3.2).
+// system fits its orbits (GPS table 20-IV, Galileo 5.1.1, BeiDou 5.2.4.12).
 func (s System) constants() (mu, rate float64) {
 	switch s {
 	case Galileo:
@@ -73,7 +73,7 @@ func (e *Ephemeris) polynomial(t Time) float64 {
 
 // transmission returns the time at which a signal left the satellite. Reception
 // less the pseudorange is that time by the satellite's clock, whatever the error
-// of the receiver's (GPS 20.3.3.3.3.1, equation 1).
+// of the receiver's (GPS 20.3.3.3.3.1).
 func (e *Ephemeris) transmission(reception Time, code float64) Time {
 	t := reception - Time(math.Round(code/light*1e9))
 	return t - Time(math.Round(e.polynomial(t)*1e9))

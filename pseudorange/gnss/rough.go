@@ -1,6 +1,7 @@
 package gnss
 
 import (
+	"math"
 	"slices"
 
 	"fix99/geo"
@@ -35,7 +36,7 @@ func (g *geometry) measure(tracks []*track) bool {
 		mean.weight += w
 		share := w / mean.weight
 		mean.direction = mean.direction.Add(t.direction.Sub(mean.direction).Scale(share))
-		mean.residual += (t.corrected - t.distance - mean.residual) * share
+		mean.residual += (t.residual() - mean.residual) * share
 	}
 	var x, y, z geo.Vec
 	for _, t := range tracks {
@@ -51,9 +52,7 @@ func (g *geometry) measure(tracks []*track) bool {
 
 func (g *geometry) gradient(t *track) geo.Vec { return g.groups[t.group].direction.Sub(t.direction) }
 
-func (g *geometry) residual(t *track) float64 {
-	return t.corrected - t.distance - g.groups[t.group].residual
-}
+func (g *geometry) residual(t *track) float64 { return t.residual() - g.groups[t.group].residual }
 
 // pull is a range's part, for each metre of error, in the sum that shift takes.
 func (g *geometry) pull(t *track) geo.Vec { return g.gradient(t).Scale(1 / t.variance) }
@@ -61,6 +60,23 @@ func (g *geometry) pull(t *track) geo.Vec { return g.gradient(t).Scale(1 / t.var
 // shift returns how far a sum of pulls moves the position: east, north and up.
 func (g *geometry) shift(pull geo.Vec) geo.Vec {
 	return geo.Vec{X: g.inverse[0].Dot(pull), Y: g.inverse[1].Dot(pull), Z: g.inverse[2].Dot(pull)}
+}
+
+// unexplained fills an empty list with what a position and the clocks leave of
+// an error of each range, in standard deviations.
+func (g *geometry) unexplained(list []float64, tracks []*track, of func(*track) float64) []float64 {
+	var clocks [maxGroups]float64
+	var pull geo.Vec
+	for _, t := range tracks {
+		v := of(t)
+		clocks[t.group] += v / (t.variance * g.groups[t.group].weight)
+		list, pull = append(list, v), pull.Add(g.pull(t).Scale(v))
+	}
+	shift := g.shift(pull)
+	for i, t := range tracks {
+		list[i] = (list[i] - clocks[t.group] - g.gradient(t).Dot(shift)) / math.Sqrt(t.variance)
+	}
+	return list
 }
 
 func cross(v, w geo.Vec) geo.Vec {
@@ -103,13 +119,13 @@ func (c *Corrector) step() (shift geo.Vec, ok bool) {
 
 // settle corrects the ranges as seen from a start, and moves that until they
 // agree with it.
-func (c *Corrector) settle(start geo.Vec, now Time) bool {
+func (c *Corrector) settle(start geo.Vec) bool {
 	const (
 		enough          = 30 // m, which changes the troposphere's delay by 1 cm
 		lowest, highest = -10e3, 2000e3
 	)
 	for range 10 {
-		c.site = newSite(start, now, c.nav)
+		c.site = newSite(start, c.time, c.nav)
 		for _, t := range c.ranged {
 			t.look(&c.site)
 			t.correct(&c.site)
@@ -130,8 +146,8 @@ func (c *Corrector) settle(start geo.Vec, now Time) bool {
 
 // place finds the rough position and corrects the ranges for it. It starts from
 // the last one or, failing that, from the ground below the satellites.
-func (c *Corrector) place(now Time) bool {
-	if c.near != (geo.Vec{}) && c.settle(c.near, now) {
+func (c *Corrector) place() bool {
+	if c.near != (geo.Vec{}) && c.settle(c.near) {
 		return true
 	}
 	const earthRadius = 6371e3
@@ -139,5 +155,5 @@ func (c *Corrector) place(now Time) bool {
 	for _, t := range c.ranged {
 		middle = middle.Add(t.sent)
 	}
-	return len(c.ranged) > 0 && c.settle(middle.Scale(earthRadius/middle.Norm()), now)
+	return len(c.ranged) > 0 && c.settle(middle.Scale(earthRadius/middle.Norm()))
 }

@@ -10,7 +10,7 @@ import "math"
 // Times in seconds.
 const (
 	// On one frequency the ionosphere pulls code and phase apart, so the average
-	// must be short (RTCA DO-229, 2.1.4.1.1). On two it can span hours.
+	// must be short (as in RTCA DO-229). On two it can span hours.
 	singleMemory = 100
 	dualMemory   = 7200
 
@@ -47,6 +47,7 @@ type smoother struct {
 	weight     float64 // of that mean: the inverse of its variance
 	scatter    float64 // the code's variance about it, in units of the expected one
 	spreadRate float64
+	length     int  // of the arc, in samples
 	doubted    bool // the latest code and phase disagreed
 
 	value, variance float64 // the result
@@ -75,21 +76,21 @@ func (s *smoother) update(t Time, interval, memory float64) {
 	variance := now.variance * max(s.scatter, 1)
 	s.value, s.variance = now.code, variance
 	if now.source == (source{}) {
-		s.last.source = source{}
+		s.last.source, s.length = source{}, 0
 		return
 	}
 	dt, surprise := seconds(t, s.time), s.surprise()
 	unbroken, wild := s.continues(t), square(surprise) > gate*gate*2*variance
 	switch {
 	case !unbroken:
-		s.weight, s.spreadRate, dt = 0, 0, interval
-	case wild && s.doubted:
-		s.weight = 0
+		s.weight, s.length, s.spreadRate, dt = 0, 0, 0, interval
+	case wild && (s.doubted || s.length == 1): // or the phase has never agreed with the code
+		s.weight, s.length = 0, 0
 	default:
 		s.spreadRate += (now.spread - s.last.spread - s.spreadRate*dt) / max(dt, 10)
 		s.scatter += (min(square(surprise), gate*gate*variance)/now.variance - s.scatter) * min(dt/scatterTime, 0.1)
 	}
-	s.last, s.time = *now, t
+	s.last, s.time, s.length = *now, t, s.length+1
 
 	// A wild code and an unflagged slip look alike until the next epoch.
 	if s.doubted = wild && s.weight > 0; s.doubted {

@@ -15,6 +15,7 @@ type track struct {
 
 	epoch    int  // the latest that had it, by count
 	time     Time // of that epoch
+	since    Time // when its present pass began
 	readings [maxCodes]reading
 	strength float64
 
@@ -37,6 +38,7 @@ type track struct {
 	ionosphere  float64 // the delay that was taken from the model
 	standing    float64 // variance of the errors that last for hours
 	variance    float64 // of all errors
+	was         trace   // its latest before this epoch
 }
 
 // reading is the best signal of one code.
@@ -158,6 +160,9 @@ func (t *track) correct(s *site) {
 	t.standing = t.standingVariance(s)
 	t.variance = t.standing + t.smoother().variance
 }
+
+// residual returns the measurement less the distance from the rough position.
+func (t *track) residual() float64 { return t.corrected - t.distance }
 
 // site is a receiver's rough position and its atmosphere at one time.
 type site struct {

@@ -7,7 +7,7 @@ import (
 )
 
 // The interface specifications leave the troposphere to the user. This is the
-// model of RTCA DO-229, A.4.2.4: Saastamoinen's zenith delays for the usual
+// model of RTCA DO-229, appendix A: Saastamoinen's zenith delays for the usual
 // weather of a latitude and season.
 
 // weather is pressure and water vapour pressure in hPa, temperature in K, and

@@ -94,7 +94,7 @@ var crcTable = func() (table [256]uint32) {
 	return table
 }()
 
-// CRC24Q is the checksum of RTCM 3 frames (RTCM 10403.3, 4.2) and of Galileo's
+// CRC24Q is the checksum of RTCM 3 frames (RTCM 10403.3) and of Galileo's
 // pages (Galileo 5.1.9.4). It is zero over data that ends with its own checksum.
 func CRC24Q(data []byte) uint32 {
 	var crc uint32

@@ -15,6 +15,7 @@ import (
 // account is what became of a stream's observations.
 type account struct {
 	epochs, measured int
+	misfits          int // epochs whose ranges fit no position
 	first, last      gnss.Time
 	tallies          []tally
 	gaps             []gap
@@ -35,6 +36,9 @@ type gap struct {
 	system       gnss.System
 	epochs, lost int
 	length       time.Duration // of those lost
+	// The latest that lacked an ephemeris, and when.
+	satellite gnss.Satellite
+	time      gnss.Time
 }
 
 // maxGaps bounds the list on an endless stream.
@@ -50,7 +54,10 @@ func (a *account) add(t gnss.Time, e *pseudorange.Epoch, omitted []gnss.Omission
 	step := min(t.Sub(a.last).Abs(), time.Minute)
 	a.last = t
 	a.measured += min(len(e.Measurements), 1)
-	var seen, lacking [256]uint8 // by system
+	if slices.ContainsFunc(omitted, func(o gnss.Omission) bool { return o.Reason == gnss.Inconsistent }) {
+		a.misfits++
+	}
+	var seen, lacking, number [256]uint8 // by system
 	for i := range e.Sky {
 		seen[e.Sky[i].Name[0]]++
 	}
@@ -58,6 +65,7 @@ func (a *account) add(t gnss.Time, e *pseudorange.Epoch, omitted []gnss.Omission
 		a.tally(o).fresh++
 		if o.Reason == gnss.NoEphemeris {
 			lacking[o.Satellite.System]++
+			number[o.Satellite.System] = o.Satellite.Number
 		}
 	}
 	for i := range a.tallies {
@@ -72,6 +80,7 @@ func (a *account) add(t gnss.Time, e *pseudorange.Epoch, omitted []gnss.Omission
 			g := a.gap(day, s)
 			if g.epochs++; lacking[s] == seen[s] {
 				g.lost, g.length = g.lost+1, g.length+step
+				g.satellite, g.time = gnss.Satellite{System: s, Number: number[s]}, t
 			}
 		}
 	}
@@ -111,6 +120,8 @@ func (a *account) gap(day time.Time, system gnss.System) *gap {
 	return &a.gaps[i]
 }
 
+const misfit = "the ranges fit no position; check the observations' time and time system, and that the ephemerides belong to them"
+
 // conclude returns why there was no measurement. If there were some, it tells
 // which ephemerides would have given more.
 func (r *Receiver) conclude() error {
@@ -119,6 +130,9 @@ func (r *Receiver) conclude() error {
 	}
 	if text := r.missing(); text != "" {
 		r.stream.Notice(text)
+	}
+	if 4*r.account.misfits > r.account.epochs {
+		r.stream.Notice("in many epochs " + misfit)
 	}
 	return nil
 }
@@ -129,6 +143,9 @@ func (r *Receiver) missing() string {
 	var systems []string
 	for _, g := range r.account.gaps {
 		if 4*g.lost > g.epochs || g.length > time.Hour {
+			if r.remedy == "" && Navigation(r.stream).Ephemeris(g.satellite, g.time) != nil {
+				return "the ephemerides came after the observations; give them as a file of their own, or first on the same pipe"
+			}
 			if !slices.ContainsFunc(days, g.day.Equal) {
 				days = append(days, g.day)
 			}
@@ -170,10 +187,10 @@ func (r *Receiver) why() string {
 	}
 	few := total(gnss.TooFew)
 	switch missing := r.missing(); {
+	case total(gnss.Inconsistent) > few:
+		return misfit
 	case total(gnss.BelowMask) > few:
 		return "too few satellites are above the elevation mask; lower --elevation-mask"
-	case total(gnss.Inconsistent) > few:
-		return "the ranges fit no position; check that the observations' time and the ephemerides belong together"
 	case missing != "":
 		return missing
 	case total(gnss.NoCode) > few:

@@ -88,7 +88,7 @@ func (h *header) read(line []byte) error {
 	case "MARKER NAME":
 		h.marker = strings.Join(strings.Fields(wire.Text(line[:60])), " ")
 	case "TIME OF FIRST OBS":
-		h.timeSystem = string(bytes.TrimSpace(line[48:60]))
+		h.timeSystem = string(bytes.Trim(line[:60], " .0123456789")) // in whatever column
 		if !slices.Contains([]string{"", "GPS", "GAL", "QZS", "IRN", "BDT", "BDS", "GLO", "UTC"}, h.timeSystem) {
 			return fmt.Errorf("the time system %q is not GPS, GAL, BDT, QZS, IRN or GLO", h.timeSystem)
 		}

@@ -14,8 +14,9 @@ import (
 // satellite, a time and three numbers, then indented lines of four numbers.
 type navigation struct {
 	*decoder
-	store    *gnss.Navigation
-	lettered bool
+	store      *gnss.Navigation
+	lettered   bool
+	termsDated gnss.Time
 
 	// The record in hand.
 	satellite gnss.Satellite
@@ -53,7 +54,7 @@ func (n *navigation) line(text []byte) {
 		indent++
 	}
 	switch {
-	case n.header.system() == 0:
+	case n.header.system() == 0, labelled(text, "COMMENT"):
 	case char(text, 0) == '>':
 		n.announce(text)
 	case blank(text) && n.left != 1: // a last line may have nothing to say
@@ -141,15 +142,17 @@ func (n *navigation) numbers(text []byte, count int) {
 		return
 	}
 	n.dated = max(n.dated, n.time)
-	// The header's terms have no date of their own.
-	for _, k := range n.header.ionosphere {
-		k.Time = n.time
-		n.store.AddIonosphere(k)
+	// The header's terms have no date of their own, and a first record may be stale.
+	if n.time.Sub(n.termsDated).Abs() > gnss.Week {
+		n.termsDated = n.time
+		for _, k := range n.header.ionosphere {
+			k.Time = n.time
+			n.store.AddIonosphere(k)
+		}
 	}
-	n.header.ionosphere = nil
 }
 
-// ephemeris interprets the record (RINEX 3.05, tables A6, A8, A12 and A14).
+// ephemeris interprets the record (RINEX 3.05, table A6 and its like).
 func (n *navigation) ephemeris() *gnss.Ephemeris {
 	v, system := n.values, n.satellite.System
 	// Writers disagree on the week's number, so times go by the record's date.

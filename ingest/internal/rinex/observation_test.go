@@ -192,3 +192,26 @@ func FuzzDecoder(f *testing.F) {
 		_ = feed(d, []byte(text), len(text)+1)
 	})
 }
+
+func TestStrengthsInOtherUnitsAreDropped(t *testing.T) {
+	expect(t, file(strings.Replace(header2, "L1|", "S1|", 1),
+		` 02  1 30  0  0  0.0000000  0  2G01G02
+         1.000          24.000
+         2.000           9.000
+ 02  1 30  0  0 30.0000000  0  2G01G02
+         1.000         310.000
+         2.000          40.000
+ 02  1 30  0  1  0.0000000  0  2G01G02
+         1.000          48.000
+         2.000          24.000`), `
+2002-01-30 00:00:00 | G01 1C 1 0 0 | G02 1C 2 0 0
+2002-01-30 00:00:30 | G01 1C 1 0 0 | G02 1C 2 0 0
+2002-01-30 00:01:00 | G01 1C 1 0 48 | G02 1C 2 0 24`)
+}
+
+func TestTheTimeSystemIsFoundInAnyColumn(t *testing.T) {
+	for _, gap := range []string{"", "    ", "     ", "        "} {
+		first := "  2024     5     3     0     0    0.0000000" + gap + "BDT|TIME OF FIRST OBS\n"
+		expect(t, file(strings.Replace(header3, endOfHeader, first+endOfHeader, 1), first3), strings.Replace(firstSeen, "00:00:00", "00:00:14", 1))
+	}
+}

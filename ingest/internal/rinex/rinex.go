@@ -187,9 +187,27 @@ func (d *decoder) skip(cause, format string, args ...any) {
 	d.Stream.Skip(d.Number, cause, fmt.Sprintf(format, args...))
 }
 
+// forgetOddStrengths clears an epoch's signal strengths unless the strongest is
+// usual in dB-Hz. RINEX 2 leaves their unit to the receiver.
+func forgetOddStrengths(signals []gnss.Observation) {
+	const least, most = 35, 65
+	var strongest float64
+	for i := range signals {
+		strongest = max(strongest, signals[i].Strength)
+	}
+	if strongest < least || strongest > most {
+		for i := range signals {
+			signals[i].Strength = 0
+		}
+	}
+}
+
 // emit passes on an epoch under the name of its marker.
 func (d *decoder) emit(o *gnss.Observations) {
 	d.epochs++
+	if d.header.version < 300 {
+		forgetOddStrengths(o.Signals)
+	}
 	d.receiver.Rename(cmp.Or(d.header.marker, d.Stream.Source))
 	d.observe(o)
 }

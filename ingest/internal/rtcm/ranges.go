@@ -85,7 +85,7 @@ func optional(r *bitfield.Reader, n, exp int) float64 {
 	return v
 }
 
-// readLegacy reads message 1002 or 1004 (3.5.1), or the header of GLONASS's.
+// readLegacy reads message 1002 or 1004, or the header of GLONASS's.
 func (p *part) readLegacy(r *bitfield.Reader) {
 	if p.system == gnss.GLONASS {
 		p.more, p.unused = r.Skip(27).Flag(), r.Int(5)
@@ -140,7 +140,7 @@ const maxCells = 64 // DF396
 
 var errCells = errors.New("has more than 64 cells")
 
-// readMSM reads a multiple signal message (3.5.12), or for an unsupported
+// readMSM reads a multiple signal message, or for an unsupported
 // system its header. Each field comes for all satellites or cells in turn.
 func (p *part) readMSM(r *bitfield.Reader) error {
 	p.time, p.more = p.system.WeekTime(0, r.Unsigned(30, 0)/1000), r.Flag()

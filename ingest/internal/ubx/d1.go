@@ -6,12 +6,12 @@ import (
 )
 
 // isD1 reports whether BeiDou's words are D1. The geostationary satellites send
-// D2, which has the same preamble (BeiDou 5.1.1).
+// D2, which has the same preamble (BeiDou chapter 5).
 func isD1(sat gnss.Satellite, words []uint32) bool {
 	return sat.Number > 5 && sat.Number < 59 && len(words) == 10 && words[0]>>19&0x7FF == 0b11100010010
 }
 
-// d1 decodes a subframe of BeiDou (BeiDou 5.2.2). The first word ends with
+// d1 decodes a subframe of BeiDou's D1 (5.2). The first word ends with
 // 4 bits of parity and the others with 8.
 func (d *Decoder) d1(sat gnss.Satellite, words []uint32) {
 	var w bitfield.Writer
@@ -24,7 +24,7 @@ func (d *Decoder) d1(sat gnss.Satellite, words []uint32) {
 	}
 }
 
-// d1Ephemeris reads subframes 1 to 3 (BeiDou 5.2.3, scaled as in 5.2.4). They
+// d1Ephemeris reads subframes 1 to 3 (BeiDou 5.2.4). They
 // have no issue number. Subframes 1 and 3 match if their reference times do, and
 // subframe 2 matches them if it was sent between the two.
 func (d *Decoder) d1Ephemeris(sat gnss.Satellite, subframes [6]*bitfield.Reader) {
