@@ -58,6 +58,8 @@ type Corrector struct {
 	time     Time
 	interval float64 // between the latest two, in seconds
 	near     geo.Vec
+	covered  coverage
+	repeated bool // the time in hand had been covered when it came
 
 	skew      time.Duration // by which the time tags are behind the codes' clock
 	wrongTime bool          // they were grossly wrong when last that could be told
@@ -92,6 +94,9 @@ func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
 		c.interval = dt
 	} else if math.Abs(dt) > longestGap {
 		c.skew = 0
+	}
+	if o.Time != c.time { // a time's systems may come one after another
+		c.repeated = c.covered.add(o.Time)
 	}
 	c.count, c.time, c.omitted = c.count+1, o.Time, c.omitted[:0]
 	c.epoch = pseudorange.Epoch{
@@ -143,9 +148,9 @@ func (c *Corrector) open(s Satellite) *track {
 		if t.epoch == c.count {
 			return t
 		}
-		if t.epoch == 0 || c.time < t.since || c.time > t.time {
-			if c.time < t.since || seconds(c.time, t.time) > longestGap {
-				t.since, t.elevation = c.time, math.NaN()
+		if !c.repeated && (t.epoch == 0 || t.time != c.time) {
+			if math.Abs(seconds(c.time, t.time)) > longestGap {
+				t.elevation = math.NaN()
 			}
 			t.epoch, t.time, t.readings, t.strength = c.count, c.time, [maxCodes]reading{}, 0
 			c.seen = append(c.seen, t)

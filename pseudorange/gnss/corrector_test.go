@@ -154,7 +154,7 @@ func TestFNAVAloneIsUsedWithE5a(t *testing.T) {
 
 func TestEpochsPlayedAgainCountOnce(t *testing.T) {
 	b := newBench(t, Options{})
-	epochs := []*Observations{b.observe(0), b.observe(time.Second), b.observe(time.Second)}
+	epochs := []*Observations{b.observe(0), b.observe(time.Second), b.observe(time.Hour), b.observe(-time.Hour / 2)}
 	for i, o := range slices.Repeat(epochs, 2) {
 		if e, _ := b.Correct(o); (len(e.Measurements) > 0) != (i < len(epochs)) {
 			t.Errorf("epoch %d gave %d measurements", i, len(e.Measurements))

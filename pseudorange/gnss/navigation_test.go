@@ -139,8 +139,8 @@ func TestChoiceOfIonosphereTerms(t *testing.T) {
 func TestIonosphereTermsOfAnotherSeasonAreNotUsed(t *testing.T) {
 	var nav Navigation
 	terms := Klobuchar{System: GPS, Alpha: [4]float64{1e-8}, Beta: [4]float64{1e5}}
-	for _, weeks := range []time.Duration{-26, 26} {
-		terms.Time = noon.Add(weeks * Week)
+	for _, away := range []time.Duration{-26 * Week, 26 * Week} {
+		terms.Time = noon.Add(away)
 		nav.AddIonosphere(terms)
 	}
 	if nav.klobuchar(noon) != &averageIonosphere || nav.klobuchar(terms.Time-1).Time != terms.Time {

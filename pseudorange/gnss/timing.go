@@ -84,6 +84,26 @@ func (c *Corrector) followJump() {
 	}
 }
 
+// coverage lists the stretches of time that have been observed, the latest last.
+// A log that is played again must not narrow the interval.
+type coverage []struct{ first, last Time }
+
+// add notes a time, and reports whether it had been covered.
+func (c *coverage) add(t Time) bool {
+	const most = 256
+	for _, stretch := range *c {
+		if t >= stretch.first && t <= stretch.last {
+			return true
+		}
+	}
+	if n := len(*c); n > 0 && t > (*c)[n-1].last && seconds(t, (*c)[n-1].last) <= longestGap {
+		(*c)[n-1].last = t
+	} else {
+		*c = append((*c)[max(n-most, 0):], coverage{{t, t}}...)
+	}
+	return false
+}
+
 func dot(v, w []float64) (sum float64) {
 	for i := range v {
 		sum += v[i] * w[i]

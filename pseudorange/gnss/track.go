@@ -15,7 +15,6 @@ type track struct {
 
 	epoch    int  // the latest that had it, by count
 	time     Time // of that epoch
-	since    Time // when its present pass began
 	readings [maxCodes]reading
 	strength float64
 

@@ -2,7 +2,6 @@ package demux
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,21 +42,6 @@ type antenna struct {
 	backlog  []gnss.Observations
 	signals  int // in the backlog
 	flowing  bool
-	// first and last bound the latest run of epochs without a long pause.
-	first, last gnss.Time
-}
-
-// repeats reports whether the antenna has been heard at time t before, as when a
-// server plays its log again. Ranges counted twice would narrow the interval.
-func (a *antenna) repeats(t gnss.Time) bool {
-	if t >= a.first && t <= a.last {
-		return true
-	}
-	if t < a.first || t.Sub(a.last) > time.Hour {
-		a.first = t
-	}
-	a.last = t
-	return false
 }
 
 // A u-blox that sends RTCM too gives the same ranges twice, and RTCM logged
@@ -93,10 +77,6 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 		as.all = append(as.all, &antenna{station: station, receiver: receiver.New(as.stream, source, remedy)})
 	}
 	a := as.all[i]
-	if a.repeats(o.Time) {
-		as.stream.Skip(0, "repeated epoch", fmt.Sprintf("the stream goes back to %v, which it has covered", o.Time))
-		return
-	}
 	if a.flowing {
 		a.receiver.Observe(o)
 		return

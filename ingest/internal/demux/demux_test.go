@@ -137,8 +137,8 @@ func TestFirstRangesWaitForEnoughEphemerides(t *testing.T) {
 func TestLogPlayedTwiceCountsOnce(t *testing.T) {
 	for _, log := range []string{shortUBXLog, legacyLog} {
 		data := sharedLog(t, log)
-		if got, want := read(t, bytes.Repeat(data, 2)), read(t, data); !reflect.DeepEqual(got.Epochs, want.Epochs) || got.Skipped["repeated epoch"] == 0 {
-			t.Errorf("%s: got %d epochs, want %d; skipped %v", log, len(got.Epochs), len(want.Epochs), got.Skipped)
+		if got, want := read(t, bytes.Repeat(data, 2)), read(t, data); !reflect.DeepEqual(got.Epochs, want.Epochs) || got.Ignored["epoch repeated"] == 0 {
+			t.Errorf("%s: got %d epochs, want %d; left out %v", log, len(got.Epochs), len(want.Epochs), got.Ignored)
 		}
 	}
 }

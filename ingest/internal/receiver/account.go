@@ -197,6 +197,8 @@ func (r *Receiver) why() string {
 		return "the observations have no pseudorange on GPS or QZSS L1, Galileo E1 or BeiDou B1I"
 	case total(gnss.Unhealthy) > few:
 		return "the ephemerides mark the satellites as unhealthy"
+	case total(gnss.Repeated) > few:
+		return "another input has the same epochs under the same name; if it is another station, give each its own MARKER NAME"
 	case total(gnss.Deselected) > 0:
 		return "too few satellites belong to the chosen systems; add to --systems"
 	case len(a.gaps) == 0 && total(gnss.Unsupported) > 0:
