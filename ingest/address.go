@@ -54,7 +54,7 @@ func (r *Reader) add(arg string) error {
 		}
 		fallthrough
 	case !info.Mode().IsRegular():
-		return r.addLink(pipeLink(name, func() (*os.File, error) { return os.Open(arg) }), nil)
+		return r.addPipe(name, func() (*os.File, error) { return os.Open(arg) })
 	}
 	if i := slices.IndexFunc(r.files, func(f *file) bool { return os.SameFile(f.info, info) }); i >= 0 {
 		return usagef("%s is given twice", r.files[i].name)
@@ -86,9 +86,6 @@ const stdinName = "stdin"
 
 func (r *Reader) addStdin() error {
 	const name = stdinName
-	if r.mode == Piped {
-		return usagef("%s is given twice", name)
-	}
 	r.mode = Piped
 	stdin, isFile := r.options.Stdin.(*os.File)
 	if r.options.Stdin == nil {
@@ -99,7 +96,7 @@ func (r *Reader) addStdin() error {
 	if info, err := stdin.Stat(); err == nil && info.Mode().IsRegular() {
 		return r.addFile(&file{name: name, given: stdin, size: info.Size(), modified: info.ModTime().UnixNano()})
 	}
-	return r.addLink(pipeLink(name, func() (*os.File, error) { return stdin, nil }), nil)
+	return r.addPipe(name, func() (*os.File, error) { return stdin, nil })
 }
 
 func openAddress(arg string, o *Options) (*link, error) {

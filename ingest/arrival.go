@@ -39,6 +39,19 @@ func (a *assembler) addArrival(d *draft, r *wire.Row) {
 	d.measurements = append(d.measurements, m)
 }
 
+// otherSignal reports whether a time of arrival is too far from an epoch's first
+// to be of the same signal. That is not judged while the speed may be wrong.
+func (a *assembler) otherSignal(d *draft, r *wire.Row) bool {
+	const slack = 10 // metres, for noise and echoes between sensors that are close together
+	if r.Kind != wire.TOA {
+		return false
+	}
+	first := &d.measurements[0]
+	apart := math.Abs(r.Arrival.Sub(d.base)*a.run.Speed()-first.Range) > 2*r.Position.Sub(first.Position).Norm()+slack
+	d.source.paired = d.source.paired || !apart
+	return apart && (d.source.paired || a.run.WaveSpeed != 0)
+}
+
 // checkSpeed notices two arrivals that no signal at the speed of light could
 // have made: they differ by far more than the way between their sensors.
 func (a *assembler) checkSpeed(d *draft, difference float64, between geo.Vec) {

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"fix99/geo"
@@ -33,6 +32,7 @@ type source struct {
 	time   pseudorange.Time // given to its latest epoch that had none
 	rows   int64            // that had no time
 	base   wire.Seconds     // subtracted from its times of arrival
+	paired bool             // two of those have fitted one signal
 }
 
 // draft is an open epoch.
@@ -139,10 +139,16 @@ func (d *draft) takes(r *wire.Row) bool {
 
 // has reports whether the row's sensor has a row in the epoch.
 func (d *draft) has(r *wire.Row) bool {
-	i := slices.IndexFunc(d.measurements, func(m pseudorange.Measurement) bool {
-		return m.Sensor == r.Sensor && (m.Sensor != "" || m.Position == r.Position)
-	})
-	return i >= 0 && !d.implied(i)
+	for i := range d.measurements {
+		if sameSensor(&d.measurements[i], &r.Measurement) {
+			return !d.implied(i)
+		}
+	}
+	return false
+}
+
+func sameSensor(a, b *pseudorange.Measurement) bool {
+	return a.Sensor == b.Sensor && (a.Sensor != "" || a.Position == b.Position)
 }
 
 // timed returns the epoch of a row that states its time.
@@ -163,7 +169,7 @@ func (a *assembler) timed(in *input, s *source, r *wire.Row) *draft {
 }
 
 // untimed returns the epoch of a row that does not. Where the clock is new in
-// each epoch, one lasts until a sensor is heard again.
+// each epoch, one lasts until a sensor is heard again, or another signal is.
 func (a *assembler) untimed(in *input, s *source, r *wire.Row) *draft {
 	clock := a.run.Clock
 	if clock == "" {
@@ -171,7 +177,7 @@ func (a *assembler) untimed(in *input, s *source, r *wire.Row) *draft {
 	}
 	s.rows++
 	d := s.newest
-	if d != nil && d.takes(r) && (r.Along || !r.Leads && clock == pseudorange.ClockPerEpoch && !d.has(r)) {
+	if d != nil && d.takes(r) && (r.Along || !r.Leads && clock == pseudorange.ClockPerEpoch && !d.has(r) && !a.otherSignal(d, r)) {
 		return d
 	}
 	if in.kind.live() {

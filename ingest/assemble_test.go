@@ -51,6 +51,27 @@ func TestALongStepBackIsPassedOn(t *testing.T) {
 	sameLines(t, got[len(got)-2:], "32s a: A", "500ms a: A")
 }
 
+func TestFilesSavedBySensorOrNewestFirstAreSorted(t *testing.T) {
+	const n = fileWindow + 1
+	var bySensor, newestFirst, want []string
+	for i := range n {
+		want = append(want, fmt.Sprintf("%v a: A B", time.Duration(i)*time.Second))
+		newestFirst = append(newestFirst, fmt.Sprint(n-1-i, " a A"), fmt.Sprint(n-1-i, " a B"))
+	}
+	for i := range 2 * n {
+		bySensor = append(bySensor, fmt.Sprint(i%n, " a ", "AB"[i/n:][:1]))
+	}
+	for _, triples := range [][]string{bySensor, newestFirst} {
+		sameLines(t, brief(readInputs(t, Options{}, tempFile(t, "log", rows(triples...))).epochs), want...)
+	}
+}
+
+func TestArrivalsWithoutATimeKeepToTheirSignal(t *testing.T) {
+	// C misses the first signal and is the first to hear the second.
+	got := readText(t, Options{WaveSpeed: 340}, "sensor,x,y,toa\nA,0,0,0.01\nB,9,0,0.02\nC,0,9,1.01\nA,0,0,1.02\n")
+	sameLines(t, got.epochs, "0s: A(0 0 0)=3.4 B(9 0 0)=6.8", "20ms: C(0 9 0)=343.4 A(0 0 0)=346.8")
+}
+
 func TestRowsWithoutATime(t *testing.T) {
 	const text = "sensor,x,y,pseudorange\nA,0,0,1\nB,0,0,1\nA,0,0,1\n"
 	sameLines(t, brief(readText(t, Options{}, text).epochs), "0s: A", "10ms: B", "20ms: A")

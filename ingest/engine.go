@@ -33,7 +33,6 @@ type engine struct {
 
 	now              int64 // of the latest event
 	rated            int64 // when rates were last measured
-	replayed         bool
 	skipped, dropped int64
 	// progress is the share of the input that has been read, and shown the
 	// share that has been delivered.
@@ -156,7 +155,7 @@ func (e *engine) tick() {
 	e.assembler.expire()
 	e.shown = e.progress
 	if e.handler.Tick != nil && e.err == nil {
-		e.err = e.handler.Tick(Tick{Now: time.Unix(0, e.now).UTC(), Down: allDown, Replayed: e.replayed})
+		e.err = e.handler.Tick(Tick{Now: time.Unix(0, e.now).UTC(), Down: allDown})
 	}
 }
 

@@ -132,8 +132,7 @@ func (f *file) inspect(settings wire.Settings) error {
 	}
 	f.park()
 	f.offset, f.recording = 0, replay.IsRecording(head[:n])
-	format := formatOf(head[:n], &wire.Stream{Run: &wire.Run{Settings: settings}}, false)
-	f.aid = format != nil && format.Aid
+	f.aid = isAid(head[:n], settings)
 	return nil
 }
 

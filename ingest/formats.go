@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -78,5 +79,9 @@ func unknownFormat(head []byte, s *wire.Stream) string {
 			names = append(names, f.Name)
 		}
 	}
-	return unknown + "the content is none of: " + strings.Join(names, ", ")
+	what := "the content is"
+	if len(head) > wire.MaxHead {
+		what = fmt.Sprintf("the first %d bytes, in which a format must show, are", wire.MaxHead)
+	}
+	return unknown + what + " none of: " + strings.Join(names, ", ")
 }

@@ -31,8 +31,6 @@ type Tick struct {
 	Now time.Time // never decreases
 	// Down is true while no live input is connected.
 	Down bool
-	// Replayed is true of a tick that comes from a recording.
-	Replayed bool
 }
 
 // Notice is a message about an input. Its text has no control characters.

@@ -25,6 +25,7 @@ type input struct {
 	firstHost string
 	queue     []item // from next on, waiting for the merger
 	next      int
+	sorter    sorter
 
 	heard   int64 // when bytes last arrived
 	rated   int64 // Measurements when the rate was last measured
@@ -127,6 +128,7 @@ func (in *input) close() {
 	for in.streams.Len() > 0 {
 		in.remove(in.streams.Front())
 	}
+	in.releaseHeld()
 	if in.Health == Down && in.Bytes == 0 {
 		in.reason = fmt.Errorf("nothing arrived: %s", in.Detail)
 	}
@@ -161,6 +163,12 @@ func (in *input) count(cause string, n int64) int64 {
 	return in.Causes[i].N - n
 }
 
+func (in *input) countSkipped(cause string, n int64) int64 {
+	in.Skipped += n
+	in.skipped += n
+	return in.count(cause, n)
+}
+
 func (in *input) drop(cause string, n int64) {
 	in.Dropped += n
 	in.dropped += n
@@ -174,9 +182,7 @@ func (in *input) Skip(line int, cause, detail string) {
 	if in.err != nil {
 		return
 	}
-	in.Skipped++
-	in.skipped++
-	switch before := in.count(cause, 1); {
+	switch before := in.countSkipped(cause, 1); {
 	case before < maxShown-1:
 		in.notify(in.Name, line, detail)
 	case before == maxShown-1:
@@ -209,7 +215,7 @@ func (in *input) Row(r *wire.Row) {
 	in.Measurements++
 	if in.Holding() {
 		in.queueRow(r)
-	} else {
+	} else if !in.hold(r) {
 		in.assembler.row(in, r)
 	}
 }

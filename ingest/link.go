@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
 
@@ -80,31 +79,6 @@ func (f *feed) copy(ctx context.Context, r io.Reader) (heard bool, err error) {
 		heard = true
 	}
 	return heard, err
-}
-
-// pipeLink reads a pipe, a terminal or a device that is no serial port.
-func pipeLink(name string, open func() (*os.File, error)) *link {
-	return &link{name: name, kind: pipeKind, run: func(ctx context.Context, f *feed) error {
-		pipe, err := open()
-		if err != nil {
-			return cause(err)
-		}
-		if pipe != os.Stdin {
-			defer context.AfterFunc(ctx, func() { _ = pipe.Close() })()
-		}
-		content, _, err := gunzip(pipe)
-		if err == nil {
-			_, _ = content.Peek(1) // an error comes again
-			if head, _ := content.Peek(content.Buffered()); replay.IsRecording(head) && len(f.session.Inputs) == 1 && f.options.Record == "" {
-				f.put(ctx, arrival{recording: content})
-				<-ctx.Done()
-				return nil
-			}
-			_, err = f.copy(ctx, content)
-		}
-		f.tell(ctx, replay.End, string(endReason(err)))
-		return nil
-	}}
 }
 
 // readLinks runs each link on a goroutine, and decodes their events in the
@@ -191,14 +165,4 @@ func (r *Reader) drain(queue <-chan arrival) error {
 		}
 	}
 	return nil
-}
-
-// playPipe plays a recording that comes through a pipe.
-func (r *Reader) playPipe(ctx context.Context, content io.Reader) error {
-	rec, err := readRecording(&file{name: r.links[0].name, given: content})
-	if err != nil {
-		return err
-	}
-	r.engine.forget()
-	return r.play(ctx, rec)
 }

@@ -164,7 +164,7 @@ func TestJunkOnALinkDoesNotEndTheRun(t *testing.T) {
 	if err != nil || stamp.Before(before) {
 		t.Errorf("the line is stamped %v, %v; want its time of arrival", stamp, err)
 	}
-	w.await("skipped=1")
+	w.await("skipped=2")
 }
 
 func TestRowsWithoutAHeaderAreNamedAndCounted(t *testing.T) {
@@ -176,6 +176,19 @@ func TestRowsWithoutAHeaderAreNamedAndCounted(t *testing.T) {
 	to("time,x,y,range\n2,0,0,2\n")
 	w.await("skipped=1")
 	sameLines(t, w.epochs(), "2s: (0 0 0)=2")
+}
+
+// A listener that starts late hears rows first, and must not take them for the start of the header.
+func TestALateHeaderAmongDatagramsWithoutLineEnds(t *testing.T) {
+	t.Parallel()
+	for _, early := range []int{3, 100} {
+		w := start(t, Options{}, "udp://:0")
+		to := sender(t, w.address())
+		to(slices.Repeat([]string{"1,0.25,0.25,1." + strings.Repeat("0", 40)}, early)...)
+		to("time,x,y,range", "2,0,0,2", "junk", "3,0,0,3")
+		w.await(fmt.Sprintf("skipped=%d ", early+1))
+		sameLines(t, w.epochs(), "2s: (0 0 0)=2", "3s: (0 0 0)=3")
+	}
 }
 
 func listen(t *testing.T) (address string, accept func() net.Conn) {

@@ -33,6 +33,7 @@ type Reader struct {
 	files   []*file
 	links   []*link
 	mode    Mode
+	several bool // there is more than one input
 
 	played   *recording // the input, or the old part of a resumed run
 	resuming bool
@@ -55,7 +56,7 @@ func Open(inputs []string, o Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{options: o, engine: newEngine(settings), session: session{Settings: settings, Flags: o.Flags}}
+	r := &Reader{options: o, several: len(inputs) > 1, engine: newEngine(settings), session: session{Settings: settings, Flags: o.Flags}}
 	if err := r.open(inputs); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
@@ -69,7 +70,7 @@ func (r *Reader) open(inputs []string) error {
 		}
 	}
 	if i := slices.IndexFunc(r.files, func(f *file) bool { return f.recording }); i >= 0 {
-		if len(inputs) > 1 || r.options.Record != "" {
+		if r.several || r.options.Record != "" {
 			return usagef("%s is a recording, which plays alone and is not recorded again; "+
 				"to add to it, give it to --record with --resume", r.files[i].name)
 		}

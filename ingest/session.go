@@ -152,8 +152,6 @@ func (r *Reader) openRecorder() (err error) {
 // play decodes a recording's events.
 func (r *Reader) play(ctx context.Context, rec *recording) error {
 	e := r.engine
-	e.replayed = true
-	defer func() { e.replayed = false }()
 	for ev := rec.first; ev != nil && ctx.Err() == nil; {
 		if !r.resuming {
 			e.progress = rec.share(rec.events.Offset())

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
 	"fix99/ingest/internal/wire"
@@ -53,7 +54,8 @@ func (s *stream) write(p []byte) {
 	}
 	// Looking again only as head grows by a share keeps the cost of junk linear.
 	full := len(s.head) >= limit
-	if (full || len(s.head) > s.sniffed+s.sniffed/8) && !s.detect(false) && full {
+	due := full || len(s.head) > s.sniffed+s.sniffed/8 || s.wire.Datagrams && formatOf(p, &s.wire, false) != nil
+	if due && !s.detect(false) && full {
 		s.refuse(s.unknown())
 	}
 }
@@ -100,10 +102,12 @@ func (s *stream) decode(p []byte) {
 
 // refuse gives up on what has arrived. A file fails the run; a link gets another chance.
 func (s *stream) refuse(err error) {
-	in := s.input
+	in, lost := s.input, max(len(s.cuts), 1)
 	s.head, s.cuts, s.sniffed, s.decoder, in.reason = nil, nil, 0, nil, err
 	if s.wire.Live {
-		in.Skip(0, "unreadable", err.Error())
+		if in.countSkipped("unreadable", int64(lost)) < maxShown {
+			in.Notice(err.Error())
+		}
 	} else {
 		in.fail(fmt.Errorf("%s: %s", in.Name, printable(err.Error())))
 	}
@@ -166,7 +170,11 @@ func (s *stream) end() error {
 }
 
 func (s *stream) unknown() error {
-	return errors.New(unknownFormat(toUTF8(s.head), &s.wire))
+	head := s.head
+	if n := len(s.cuts); n > 1 && !bytes.ContainsAny(head, "\r\n") {
+		head = head[s.cuts[n-2]:] // each datagram is a line
+	}
+	return errors.New(unknownFormat(toUTF8(head), &s.wire))
 }
 
 // encodingOf returns the encoding of text that is not UTF-8, and the length of
@@ -176,6 +184,8 @@ func encodingOf(head []byte) (enc encoding.Encoding, mark int) {
 	switch {
 	case bytes.HasPrefix(head, []byte("\ufeff")):
 		return nil, 3
+	case bytes.HasPrefix(head, []byte{0xff, 0xfe, 0, 0}):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
 	case bytes.HasPrefix(head, []byte{0xff, 0xfe}) && wideWord.Match(head):
 		return little, 2
 	case bytes.HasPrefix(head, []byte{0xfe, 0xff}) && wideWord.Match(head):

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 
 	"fix99/ingest/internal/table"
 	"fix99/pseudorange"
@@ -43,6 +44,8 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"UTF-16":              in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), with(",", "\t", "\n", "\r\n")),
 		"UTF-16 big-endian":   in(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), cleanTable),
 		"UTF-16 unmarked":     in(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), cleanTable),
+		"UTF-32":              in(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), cleanTable),
+		"comments after rows": with("\n", " # note\n"),
 		"Windows-1252":        in(charmap.Windows1252, cleanTable),
 		"decomposed accents":  with("ü", "u\u0308"),
 		"CR":                  with("\n", "\r"),
@@ -94,6 +97,12 @@ func TestTimeSpellings(t *testing.T) {
 		{"time", "Sun, 25 Jan 2026 15:09:59.25 GMT", want},
 		{"time", "January 25th, 2026 3:09:59.25 pm", want},
 		{"time", "Sun Jan 25 15:09:59.25 2026", want},
+		{"time", "2026-01-25 16:09:59.25 CET", want},
+		{"time", "2026-01-25 10:09:59.25 -0500 EST", want},
+		{"time", "2026-01-25_15-09-59.25", want},
+		{"time", "2026-01-25 15:09:59:250", want},
+		{"Time (local)", "20260125150959", "2026-01-25T15:09:59Z"},
+		{"time", "09:59.3", "9m59.3s"},
 		{"date;time", "25.01.2026;15:09:59.25", want},
 		{"time", "1769353799.25", want},
 		{"time", "1769353799250", want},
@@ -118,6 +127,23 @@ func TestTimesAcrossMidnight(t *testing.T) {
 		if days[0] != "" {
 			mentions(t, got.notices, "is ambiguous: day or month may come first")
 		}
+	}
+}
+
+func TestMinutesAndSecondsAcrossTheHour(t *testing.T) {
+	got := readText(t, Options{}, "time,x,y,range\n59:59.5,1,2,3\n00:00.5,1,2,3\n")
+	sameLines(t, got.epochs, "59m59.5s: (1 2 0)=3", "1h0m0.5s: (1 2 0)=3")
+}
+
+func TestExtraColumnsThatMayMatterAreNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		"x,y,range,deviceId\n1,2,3,a\n":       `stdin: column "deviceId" is not used; if it names what is located, rename it source`,
+		`{"rx_time":0,"x":1,"y":2,"range":3}`: `stdin: column "rx_time" is not used; if it is the time of the row, rename it time`,
+		"x,y,Höhe,range\n1,2,5,3\n":           `stdin: column "Höhe" is not used; if it is the sensor's height, rename it z`,
+	} {
+		got := readText(t, Options{}, text)
+		sameLines(t, got.epochs, "0s: (1 2 0)=3")
+		sameLines(t, got.notices, want)
 	}
 }
 
@@ -219,6 +245,7 @@ func TestAnchors(t *testing.T) {
 		"time,anchor,range\n0,105.0,2\n0,a1,1\n1,A1,3\n",
 		"time,anchor,x,y,range\n0,105,9,9,2\n0,A1,9,9,1\n1,A1,9,9,3\n",
 		"time,A1,105\n0,1,2\n1,3,\n",
+		"time,A1,d0105\n0,1,2\n1,3,\n",
 		"time,range_105_mm,A1 (cm)\n0,2000,100\n1,,300\n",
 		`{"time":0,"ranges":{"A1":1,"105":2}}` + "\n" + `{"time":1,"ranges":{"A1":3}}`,
 	} {
@@ -235,6 +262,7 @@ func TestAnchors(t *testing.T) {
 
 	for text, want := range map[string]string{
 		"A1,0,0\n":                   "needs a header",
+		"id,x,y,depth\nA,1,2,3\n":    `column "depth" is ambiguous`,
 		"x,y\n1,2\n":                 "anchors.csv:2: the anchors have no names",
 		"id,x,y\nA,1,two\n":          `anchors.csv:2: y "two" is not a number`,
 		"id,x,y\nA,1,2\nA,1,3\n":     `anchors.csv:3: anchor "A" is listed twice`,

@@ -15,8 +15,7 @@ type Reader struct {
 	passed int64 // unreadable bytes since
 }
 
-// ErrNotRecording is the error for a file that does not start as a recording does.
-var ErrNotRecording = errors.New("not a fix99 recording")
+var errNotRecording = errors.New("not a fix99 recording")
 
 // NewReader checks the start of a recording.
 func NewReader(r io.Reader) (*Reader, error) {
@@ -26,7 +25,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 	case err != nil && !atEnd(err):
 		return nil, err
 	case n < len(head) || !IsRecording(head[:]):
-		return nil, ErrNotRecording
+		return nil, errNotRecording
 	case head[len(magic)] != version:
 		return nil, fmt.Errorf("the recording has version %d, and this fix99 reads version %d; upgrade it", head[len(magic)], version)
 	}

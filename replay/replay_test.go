@@ -68,7 +68,7 @@ func TestFormat(t *testing.T) {
 	if _, got := record(t, Event{Kind: Bytes, Input: 1, At: 259, Origin: "o", Data: []byte("hi")}); string(got) != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
-	if _, err := NewReader(bytes.NewReader([]byte(magic + "\x02"))); err == nil || errors.Is(err, ErrNotRecording) {
+	if _, err := NewReader(bytes.NewReader([]byte(magic + "\x02"))); err == nil || errors.Is(err, errNotRecording) {
 		t.Errorf("a later version gave %v", err)
 	}
 }

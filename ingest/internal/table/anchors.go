@@ -7,6 +7,7 @@ import (
 
 	"fix99/geo"
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
 )
 
 // maxAnchors is the most that an anchors file may list.
@@ -56,6 +57,12 @@ func anchorLayout(headings []string) *layout {
 	l := readColumns(headings)
 	l.checkUnits()
 	l.complain(l.sensor.problem)
+	if y := l.columns[yCol]; l.problem == nil && l.sensor.frame == pseudorange.Plane && y.index+1 < len(headings) {
+		// The name shows that the column is meant for a height, if not in what unit or direction.
+		if w := wire.Words(headings[y.index+1]); len(w) > 0 && (meanings[w[0]].role == zCol || w[0] == "depth") {
+			l.complain(ambiguousHeight(headings[y.index+1]))
+		}
+	}
 	if l.columns[sensorCol] == nil {
 		// Whatever the first column is called, it names the anchors.
 		if readHeading(0, headings[0]).role >= xCol {

@@ -21,7 +21,7 @@ type clock struct {
 
 	ordered, dayFirst bool  // the order of day and month is known
 	last              stamp // the first date, or for a bare time of day the latest time
-	day               int64 // days counted where there is no trusted date
+	wrapped           int64 // seconds to add to a bare time of day
 
 	text []byte // the latest time as written, and its value
 	time pseudorange.Time
@@ -61,7 +61,9 @@ func (k *clock) read(l *layout, cells [][]byte, n *numbers) (pseudorange.Time, *
 func isTimeOfDay(cell []byte) bool { return len(cell) > 2 && (cell[1] == ':' || cell[2] == ':') }
 
 func (k *clock) seconds(c *column, cell []byte, n *numbers) (wire.Seconds, *fault) {
-	if !k.settled || !k.calendar {
+	// As a number, 20260105100959 is no Unix time in any unit.
+	compact := !k.settled && c.unit.dimension == unstated && len(cell) == len("20260105100959") && string(cell[:2]) == "20" && allDigits(cell)
+	if !compact && (!k.settled || !k.calendar) {
 		s, f := k.number(c, cell, n)
 		if f == nil || k.settled || len(cell) == 0 || f.cause == ambiguousNumber {
 			return s, f
@@ -77,6 +79,17 @@ func (k *clock) seconds(c *column, cell []byte, n *numbers) (wire.Seconds, *faul
 	}
 	if !k.settled {
 		k.begin(c, st, cell)
+	}
+	if st.year == 0 {
+		// A step of over half a day is one across midnight, and likewise with the hour.
+		period := float64(secondsADay)
+		if st.hourless && k.last.hourless {
+			period = 3600
+		}
+		k.wrapped += int64(period * math.Round(float64(k.last.clock.Whole-st.clock.Whole)/period))
+		k.last = st
+		st.clock.Whole += k.wrapped
+		return st.clock, nil
 	}
 	day, f := k.dayOf(st, cell)
 	st.clock.Whole += day * secondsADay
@@ -145,12 +158,6 @@ func (k *clock) begin(c *column, st stamp, cell []byte) {
 // dayOf returns the days to a stamp's date: from 1970, or from the first row
 // where there is no date to trust.
 func (k *clock) dayOf(st stamp, cell []byte) (int64, *fault) {
-	if st.year == 0 {
-		// A step of over half a day is one across midnight.
-		k.day += int64(math.Round(float64(k.last.clock.Whole-st.clock.Whole) / secondsADay))
-		k.last = st
-		return k.day, nil
-	}
 	if st.slashed && !k.ordered && (st.day != k.last.day || st.month != k.last.month) {
 		// The order that makes the shorter step from the first date is the right one.
 		k.ordered, k.dayFirst = true, step(k.last, st, true) < step(k.last, st, false)

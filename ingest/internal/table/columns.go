@@ -44,16 +44,20 @@ func (r role) measures() bool { return r >= rangeCol && r <= tdoaCol }
 var names = map[role][]string{
 	timeCol: {
 		"time", "timestamp", "datetime", "utc timeutc timestamputc utctime", "unixtime epochtime unixtimestamp",
-		"t ts stamp", "elapsed elapsedtime", "seconds secs", "epoch", "event eventid",
+		"t ts stamp", "localtime", "systemtime", "gpstime", "timeofday", "elapsed elapsedtime", "seconds secs", "epoch", "event eventid",
 	},
-	dateCol:   {"date"},
-	sourceCol: {"source", "tag", "sourceid sourcename", "tagid", "tagname", "target targetid emitter emitterid src"},
+	dateCol: {"date"},
+	sourceCol: {
+		"source", "tag", "sourceid sourcename", "tagid", "tagname", "tagmac tagaddr tagaddress tagno tagnumber",
+		"target targetid emitter emitterid src", "tracker trackerid asset assetid mobile mobileid rover", "transmitter transmitterid",
+	},
 	sensorCol: {
-		"sensor", "anchor", "sensorid", "anchorid", "sensorname anchorname", "beacon beaconid station stationid",
+		"sensor", "anchor", "sensorid", "anchorid", "sensorname anchorname",
+		"anchormac anchoraddr anchoraddress anchorno anchornumber sensorno sensornumber", "beacon beaconid station stationid",
 		"receiver receiverid mic microphone responder ap bssid satellite sat", "id", "name", "label",
 	},
 	referenceCol:   {"reference", "ref", "referenceid refid referencesensor refsensor referenceanchor refanchor"},
-	sigmaCol:       {"sigma", "std stddev stdev sd standarddeviation rangesigma rangestd distancestd", "uncertainty"},
+	sigmaCol:       {"sigma", "std stddev stdev sd standarddeviation rangesigma rangestd distancestd", "uncertainty", "sigmarange rangesd rangestddev toasigma"},
 	rangeCol:       {"range distance", "dist ranges distances measuredrange measureddistance", "rng", "d r"},
 	pseudorangeCol: {"pseudorange", "pseudoranges prange", "", "pr"},
 	toaCol:         {"toa", "timeofarrival arrivaltime", "", "arrival"},
@@ -66,7 +70,7 @@ var (
 	coordinates = map[role][]string{
 		xCol:   {"x", "east easting"},
 		yCol:   {"y", "north northing"},
-		zCol:   {"z", "height", "alt altitude up", "elevation elev h"},
+		zCol:   {"z", "height ellipsoidalheight", "alt altitude up", "elevation elev ele h"},
 		latCol: {"lat latitude"},
 		lonCol: {"lon longitude long lng"},
 	}
@@ -179,6 +183,7 @@ type column struct {
 
 func readHeading(index int, heading string) column {
 	c := column{index: index, heading: heading}
+	heading, _, _ = strings.Cut(heading, " # ") // a comment
 	w := wire.Words(heading)
 	if is, ok := meanings[strings.Join(w, "")]; ok {
 		c.meaning = is
@@ -202,7 +207,7 @@ func readHeading(index int, heading string) column {
 }
 
 var timeNotes = map[string]bool{
-	"utc": true, "gmt": true, "iso": true, "iso8601": true, "unix": true,
+	"utc": true, "gmt": true, "iso": true, "iso8601": true, "unix": true, "local": true,
 	"dd": true, "mm": true, "yyyy": true, "hh": true,
 }
 

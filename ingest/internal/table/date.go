@@ -16,6 +16,8 @@ type stamp struct {
 	// slashed says that the date is of that kind, even if only one order is possible.
 	slashed, dayFirst bool
 	clock             wire.Seconds // from midnight UTC of the date
+	// hourless says that there are only minutes and seconds, as a spreadsheet saves 09:59.3.
+	hourless bool
 }
 
 // days returns the days from 1970 to a date, or false if there is no such date.
@@ -35,6 +37,7 @@ type dateScanner struct {
 	count   int
 	dotted  bool
 	clocked bool
+	zoned   bool // a zone may be given twice, as in +0100 CET
 }
 
 // parseStamp reads ISO 8601 and RFC 2822 dates, numeric dates in any usual
@@ -80,13 +83,20 @@ func (s *dateScanner) eat(c byte) bool {
 }
 
 func (s *dateScanner) number() bool {
-	v, digits := s.integer(9)
+	v, digits := s.integer(8)
 	switch {
+	case digits == 2 && s.count == 3 && !s.clocked && len(s.rest) > 5 && s.rest[0] == s.rest[3] && (s.eat('-') || s.eat('.')):
+		minute, _ := s.integer(2) // 10-09-59, as in a file's name
+		s.rest = s.rest[1:]
+		second, n := s.integer(2)
+		return n == 2 && s.timeOfDay(v, minute, second)
 	case digits <= 2 && s.eat(':'):
 		minute, n := s.integer(2)
 		second := 0
 		if s.eat(':') {
 			second, n = s.integer(2)
+		} else if s.count == 0 && s.fraction() > 0 {
+			v, minute, second, s.hourless = 0, v, minute, true
 		}
 		return n == 2 && s.timeOfDay(v, minute, second)
 	case digits == 6 && s.count == 3:
@@ -102,14 +112,21 @@ func (s *dateScanner) number() bool {
 	return true
 }
 
+// fraction returns how many decimals come next. Some loggers put a colon before three.
+func (s *dateScanner) fraction() (n int) {
+	for n+1 < len(s.rest) && s.rest[n+1]-'0' <= 9 {
+		n++
+	}
+	if n > 0 && (s.rest[0] == '.' || s.rest[0] == ',' || s.rest[0] == ':' && n == 3) {
+		return n
+	}
+	return 0
+}
+
 func (s *dateScanner) timeOfDay(hour, minute, second int) bool {
-	if len(s.rest) > 1 && (s.rest[0] == '.' || s.rest[0] == ',') && s.rest[1]-'0' <= 9 {
-		n := 1
-		for n < len(s.rest) && s.rest[n]-'0' <= 9 {
-			n++
-		}
-		s.clock, _ = wire.ParseSeconds(s.rest[1:n], 1-n)
-		s.rest = s.rest[n:]
+	if n := s.fraction(); n > 0 {
+		s.clock, _ = wire.ParseSeconds(s.rest[1:n+1], -n)
+		s.rest = s.rest[n+1:]
 	}
 	s.clock.Whole = int64(hour*3600 + minute*60 + second)
 	first := !s.clocked
@@ -127,8 +144,17 @@ func (s *dateScanner) offset() bool {
 	if east {
 		offset = -offset
 	}
-	s.clock.Whole += offset
+	if !s.zoned {
+		s.clock.Whole += offset
+	}
+	s.zoned = true
 	return digits > 0 && hours < 24 && minutes < 60
+}
+
+// zones has the hours east of UTC for the usual names that mean one zone alone.
+var zones = map[string]int64{
+	"wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "kst": 9, "aest": 10, "aedt": 11,
+	"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
 }
 
 func (s *dateScanner) word() bool {
@@ -147,6 +173,13 @@ func (s *dateScanner) word() bool {
 			s.clock.Whole += noon
 		}
 		return valid
+	}
+	if hours, ok := zones[string(w)]; ok {
+		if !s.zoned {
+			s.clock.Whole -= hours * 3600
+		}
+		s.zoned = true
+		return s.clocked
 	}
 	begins := func(name string) bool {
 		return len(w) >= 3 && len(w) <= len(name) && bytes.EqualFold(w, []byte(name[:len(w)]))

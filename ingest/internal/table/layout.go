@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"fix99/ingest/internal/wire"
@@ -18,7 +19,7 @@ type layout struct {
 	columns           [roles]*column // nil where absent
 	value             *column        // the measurement of the long form
 	wide              []wideColumn   // those of the wide form
-	unused            []string       // headings that the wide form leaves out
+	advice            []string       // about columns that are left out, but may matter
 	known             int            // headings recognised
 	needed            int            // cells without which a row says nothing
 	sensor, reference place
@@ -70,7 +71,7 @@ func readColumns(headings []string) *layout {
 		l.columns[timeCol], l.columns[dateCol] = l.columns[dateCol], nil
 	}
 	if c := l.columns[zCol]; c != nil && c.rank == meanings["elevation"].rank && l.columns[xCol] != nil {
-		l.complain(fmt.Errorf("column %q is ambiguous: rename it z if it is the sensor's height, or else remove it", c.heading))
+		l.complain(ambiguousHeight(c.heading))
 	}
 	l.sensor.frame, l.sensor.problem = l.frame(xCol)
 	l.reference.frame, l.reference.problem = l.frame(refXCol)
@@ -80,6 +81,10 @@ func readColumns(headings []string) *layout {
 		}
 	})
 	return l
+}
+
+func ambiguousHeight(heading string) error {
+	return fmt.Errorf("column %q is ambiguous: rename it z if it is the sensor's height, or else remove it", heading)
 }
 
 func (l *layout) complain(err error) { l.problem = cmp.Or(l.problem, err) }
@@ -107,8 +112,35 @@ func newLayout(headings []string, anchors *wire.Anchors) *layout {
 	case l.sensor.problem != nil:
 		l.complain(l.sensor.problem)
 	}
+	if l.problem == nil && l.wide == nil {
+		l.adviseOnExtras(headings, anchors == nil)
+	}
 	return l
 }
+
+// adviseOnExtras names extra columns that may be ones that the table lacks.
+// Without those, sources would be mixed, or heights or times lost, in silence.
+func (l *layout) adviseOnExtras(headings []string, placed bool) {
+	for i, heading := range headings {
+		if heading == "" || readHeading(i, heading).role != extra {
+			continue
+		}
+		var advice string
+		switch w := wire.Words(spaceCamelCase(heading)); {
+		case l.columns[sourceCol] == nil && slices.ContainsFunc(w, func(s string) bool { return slices.Contains(sourceWords, s) }):
+			advice = "if it names what is located, rename it source"
+		case l.columns[timeCol] == nil && strings.Contains(strings.Join(w, ""), "time"):
+			advice = "if it is the time of the row, rename it time"
+		case placed && l.sensor.frame == pseudorange.Plane && i == l.columns[yCol].index+1:
+			advice = "if it is the sensor's height, rename it z"
+		default:
+			continue
+		}
+		l.advice = append(l.advice, fmt.Sprintf("column %s is not used; %s", quote(heading), advice))
+	}
+}
+
+var sourceWords = strings.Fields("device node mac user phone unit vehicle robot object")
 
 func (l *layout) needsReference() bool {
 	return l.value != nil && l.value.role == tdoaCol || l.wide != nil && l.wide[0].role == tdoaCol

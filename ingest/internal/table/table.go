@@ -142,8 +142,10 @@ func (d *decoder) whole(line []byte) bool {
 		}
 		return len(cells[l.width-1]) > 0 || l.needed < l.width // the last cell may be optional
 	}
-	l := d.header(line)
-	return l != nil && l.problem == nil
+	if l := d.header(line); l != nil {
+		return l.problem == nil
+	}
+	return numeric(line) // a row that came before its header
 }
 
 func (d *decoder) Write(p []byte) error {
@@ -198,11 +200,13 @@ func (d *decoder) line(line []byte) {
 // numeric reports whether a line looks like a row of data, not like a title.
 func numeric(line []byte) bool {
 	cells := bytes.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(separators, r) })
-	if len(cells) < 3 {
-		return false
+	numbers := 0
+	for _, cell := range cells {
+		if _, ok := wire.Float(cell, 0); ok {
+			numbers++
+		}
 	}
-	_, ok := wire.Float(cells[len(cells)-1], 0)
-	return ok
+	return len(cells) > 1 && 3*numbers >= len(cells)
 }
 
 var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
@@ -213,6 +217,7 @@ func (d *decoder) objectRow(line []byte) {
 		if l := d.objectLayout(); l.problem != nil {
 			f = &fault{"unusable object", l.problem.Error()}
 		} else {
+			d.advise(l)
 			f = d.read(l, d.object.values)
 		}
 	}
@@ -282,11 +287,15 @@ func (d *decoder) adopt(line []byte) bool {
 	if l.problem == nil {
 		d.headers[d.stream.Input] = l
 	}
-	if len(l.unused) > 0 {
-		d.stream.Notice(fmt.Sprintf("columns %s are not used: %s has no such anchors",
-			quote(strings.Join(l.unused, ", ")), d.stream.Anchors.File))
-	}
+	d.advise(l)
 	return true
+}
+
+func (d *decoder) advise(l *layout) {
+	for _, text := range l.advice {
+		d.stream.Notice(text)
+	}
+	l.advice = nil
 }
 
 // learnRows is how many rows are searched for a decimal mark at the start.

@@ -41,7 +41,10 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 	}
 	slices.SortStableFunc(wide, func(a, b wideColumn) int { return cmp.Compare(a.name, b.name) })
 	l := readColumns(others)
-	l.wide, l.unused, l.known = wide, unused, l.known+len(wide)
+	l.wide, l.known = wide, l.known+len(wide)
+	if unused != nil {
+		l.advice = []string{fmt.Sprintf("columns %s are not used: %s has no such anchors", quote(strings.Join(unused, ", ")), anchors.File)}
+	}
 	for i, heading := range headings {
 		if heading != "" {
 			l.width = i + 1
@@ -74,6 +77,11 @@ func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColu
 	w, u, _ := cutUnit(wire.Words(heading))
 	if c.unit = u; found(w...) {
 		return c, true
+	}
+	if len(w) == 1 { // range1 is range 1
+		if i := strings.IndexAny(w[0], "0123456789"); i > 0 {
+			w = []string{w[0][:i], w[0][i:]}
+		}
 	}
 	if len(w) < 2 {
 		return c, false

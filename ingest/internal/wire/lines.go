@@ -80,11 +80,12 @@ func lineEnd(p []byte, hasCR bool) int {
 
 // resume decides whether the datagram p continues the line that is held.
 func (l *Lines) resume(p []byte) {
-	if i := lineEnd(p, true); i >= 0 {
-		p = p[:i]
+	end := lineEnd(p, true)
+	if end >= 0 {
+		p = p[:end]
 	}
 	switch {
-	case l.discard && l.Whole(p):
+	case (l.discard || len(l.tail) > 0 && !l.ends && end < 0) && l.Whole(p):
 		l.Flush()
 	case len(l.tail) == 0 || len(p) == 0:
 	case l.Whole(append(l.tail, p...)):

@@ -14,33 +14,36 @@ var powersOfTen = [...]float64{
 // rounding, so that 4850 mm and 4.85 m give the same bits.
 func Float(b []byte, shift int) (float64, bool) {
 	negative, digits := sign(b)
-	var mantissa uint64
-	point := -1
-	for i, c := range digits {
-		switch {
-		case c-'0' <= 9:
-			mantissa = mantissa*10 + uint64(c-'0')
-		case c == '.' && point < 0:
-			point = i
-		default:
+	mantissa, whole := accumulate(0, digits)
+	n, exponent := whole, shift
+	if whole < len(digits) {
+		var decimals int
+		if mantissa, decimals = accumulate(mantissa, digits[whole+1:]); digits[whole] != '.' || whole+1+decimals < len(digits) {
 			return longFloat(b, shift)
 		}
-	}
-	n, exponent := len(digits), shift
-	if point >= 0 {
-		n--
-		exponent -= n - point
+		n, exponent = n+decimals, exponent-decimals
 	}
 	// Both factors are exact as floats here, so one operation rounds correctly
 	// (Clinger, "How to read floating point numbers accurately", 1990).
 	if n == 0 || n > 15 || exponent > 0 || exponent <= -len(powersOfTen) {
 		return longFloat(b, shift)
 	}
-	v := float64(int64(mantissa)) / powersOfTen[-exponent]
+	v := float64(mantissa) / powersOfTen[-exponent]
 	if negative {
 		v = -v
 	}
 	return v, true
+}
+
+// accumulate appends to v the digits that begin b, and returns how many there are.
+func accumulate(v int64, b []byte) (int64, int) {
+	for i, c := range b {
+		if c -= '0'; c > 9 {
+			return v, i
+		}
+		v = v*10 + int64(c)
+	}
+	return v, len(b)
 }
 
 func longFloat(b []byte, shift int) (float64, bool) {
@@ -107,6 +110,12 @@ func countDigits(b []byte) int {
 
 // ParseSeconds is [Float] for a time, of which it loses no digit that matters.
 func ParseSeconds(b []byte, shift int) (s Seconds, ok bool) {
+	// Most times are plain seconds with up to nine decimals.
+	if whole, n := accumulate(0, b); shift == 0 && n > 0 && n < 18 && n < len(b) && b[n] == '.' {
+		if nanos, decimals := accumulate(0, b[n+1:]); decimals <= 9 && n+1+decimals == len(b) {
+			return Seconds{Whole: whole, Nanos: nanos * int64(powersOfTen[9-decimals])}, true
+		}
+	}
 	d, ok := split(b)
 	if !ok {
 		return s, false
