@@ -51,7 +51,7 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 			if t.n > 1 {
 				repeated++
 				within -= t.w * square(t.mean(x))
-				e.pulls.addOuter(1, &t.pull)
+				e.pulls.addOuter(l.relativeBias(t), &t.pull)
 				e.pull.add(1, &t.pull)
 			}
 		}
@@ -71,6 +71,16 @@ func (l *Localizer) budget(x *vec) (e errorBudget) {
 	return e
 }
 
+// relativeBias returns the variance of a sensor's standing error over σ_u². Half
+// of a satellite's goes with its stated σ, as the orbit's error does, and half is
+// the same for all, as reflections at a poor site are. An anchor's σ is only noise.
+func (l *Localizer) relativeBias(t *tally) float64 {
+	if !l.guided || t.n == 0 {
+		return 1
+	}
+	return (1 + l.survey.total.w/float64(l.survey.total.n)*float64(t.n)/t.w) / 2
+}
+
 // weighSensors estimates σ_u² from the sensors' mean residuals, pooled with the
 // expected bias. The fit leaves only a share of each error in the residuals. A
 // mean counts as far as it is more than noise.
@@ -81,10 +91,6 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 	groups := max(l.survey.clocks/max(l.survey.runs.steps, 1), 1)
 	spare := max(heard-l.unknowns()-(groups-1), 0)
 	share := float64(spare) / float64(heard)
-	prior := float64(anchorDof)
-	if l.guided {
-		prior = min(prior+2*float64(spare), satelliteDof) // if others vouch for it
-	}
 	e.bias = math.Inf(1)
 	for range 3 {
 		var excess, evidence, total, counted float64
@@ -100,6 +106,8 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 				limit := worst * l.survey.scale / s.precision
 				mean = min(max(mean, -limit), limit)
 			}
+			relative := l.relativeBias(&s.tally)
+			mean, v = mean/math.Sqrt(relative), v/relative
 			count := square(1 / (1 + v/e.bias))
 			excess += count * (mean*mean - share*v)
 			evidence += count * share
@@ -111,6 +119,12 @@ func (l *Localizer) weighSensors(e *errorBudget, x *vec, heard int) {
 		e.unseen = max(min(visible, square(l.bias)), visible/4)
 		if l.clock == pseudorange.ClockNone && evidence > ample {
 			e.offset, excess, evidence = total/counted, excess-shared, evidence-1
+		}
+		prior := float64(anchorDof)
+		if l.guided { // the epochs state their own errors, which hold as far as the residuals agree
+			e.unseen = max(visible-square(l.bias), 0) / 2
+			agreement := min(evidence*square(l.bias)/max(excess, 1e-100), 1)
+			prior += square(agreement) * min(2*float64(spare), satelliteDof-prior)
 		}
 		e.bias = (prior*square(l.bias) + max(excess, 0)) / (prior + evidence)
 		e.biasDof = int(prior + evidence + 0.5)

@@ -47,7 +47,9 @@ next:
 }
 
 // onePlace reports whether several sensors were given the same position.
-func (l *Localizer) onePlace() bool { return l.faults.places == 1 && len(l.sensors) > 1 }
+func (l *Localizer) onePlace() bool {
+	return l.faults.places == 1 && len(l.sensors) > 1 && l.sensors[0].position == l.sensors[1].position
+}
 
 // waiting says why there is no position.
 func (l *Localizer) waiting() string {
@@ -56,6 +58,8 @@ func (l *Localizer) waiting() string {
 		return "no measurements"
 	case l.onePlace():
 		return "all sensors have the same position"
+	case f.impossible:
+		return "no position fits: " + l.warnings(nil)[0].Message
 	case f.places < l.unknowns() && !l.guided:
 		remedy := "add sensors"
 		if l.axes() == 3 && f.places == l.unknowns()-1 {
@@ -174,7 +178,7 @@ func (l *Localizer) warnings(e *Estimate) (list []Warning) {
 	case f.unit != "":
 		warn(WarnUnits, fmt.Sprintf("the ranges look like %s, and are read as metres; put the unit in the header, as in range_%cm", f.unit, f.unit[0]))
 	case f.impossible:
-		warn(WarnPoorFit, "the ranges differ by more than the sensors are apart, so no position fits; check the units and the sensors' positions")
+		warn(WarnPoorFit, "the ranges differ by more than the sensors are apart; check the units, the sensors' positions and, for times, --wave-speed")
 	case e != nil && e.Candidates != nil && l.survey.geometry.disputed:
 		warn(WarnMirror, "a second position fits if another sensor is the faulty one, and the interval spans both; mend the fault, or add a sensor")
 	case e != nil && e.Candidates != nil:

@@ -194,3 +194,24 @@ func TestBlockedPathsAreToldFromNoise(t *testing.T) {
 		t.Errorf("mere noise: %v", got.Warnings)
 	}
 }
+
+func TestSensorsMayBeReadOneAfterAnother(t *testing.T) {
+	s := scene(t, "biased")
+	for seed := range uint64(10) {
+		l := localizer(t, estimator.Config{})
+		epochs, tick := play(s, seed, 700), pseudorange.Time(0)
+		for k := range s.Anchors {
+			for _, e := range epochs {
+				tick++
+				e.Time, e.Measurements = tick, e.Measurements[k:k+1]
+				if left := feed(t, l, []pseudorange.Epoch{e}); len(left) > 0 {
+					t.Errorf("seed %d: anchor %d was taken for a movement", seed, k)
+				}
+			}
+		}
+		got := l.Snapshot()
+		if e := got.Estimate; e == nil || !covers(e, s.Source) || e.Axes[0].HalfWidth > 1.5 {
+			t.Errorf("seed %d: %s %+v", seed, got.State, e)
+		}
+	}
+}

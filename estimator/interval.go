@@ -88,9 +88,7 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 	shift := inverse.times(&budget.pull)
 	u.bias.addOuter(square(2*budget.offset), &shift)
 	shared := s.common(l.time.Sub(s.began).Abs(), l.errors.DriftTime)
-	if s.weight == 0 {
-		shared.addRidge(budget.unseen)
-	}
+	shared.addRidge(budget.unseen)
 	u.addCommon(&shared, &l.free, level)
 
 	at := l.position()

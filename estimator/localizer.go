@@ -197,6 +197,8 @@ func (l *Localizer) estimate(level float64) *Estimate {
 	switch {
 	case l.paper != nil:
 		return l.paperEstimate(level)
+	case l.faults.impossible:
+		return nil
 	case l.watch.moving && (l.survey.started || l.watch.known):
 		return l.follow(level)
 	case !l.survey.started:

@@ -11,6 +11,7 @@ const (
 	triggerDistance = 1.8 // of the cheap running score: take a closer look
 	suspectDistance = 3.0 // widen the intervals; a moving source is not at rest
 	movedDistance   = 5.5 // half the jump that must be noticed, and beyond chance
+	skyDistance     = 7.0 // the same for satellites, whose drift reaches 5 at recorded stations
 )
 
 // Durations, in sweeps.
@@ -25,12 +26,16 @@ const (
 func (l *Localizer) checkMotion() (left *Snapshot, moved bool) {
 	w := &l.watch
 	age := l.survey.runs.steps / l.sweep
+	far := movedDistance
+	if l.guided && !l.fixes() {
+		far = skyDistance
+	}
 	var distance float64
 	var plain bool
 	if triggered := l.endSweep(); (triggered || w.suspect) && !l.faults.moved {
 		distance, plain = l.look()
 	}
-	w.suspect, plain = distance > suspectDistance, plain && distance > movedDistance
+	w.suspect, plain = distance > suspectDistance, plain && distance > far
 	// A source that has not yet been seen to rest gets no benefit of the doubt.
 	if w.streak++; !plain && (!w.suspect || l.settled() || l.config.Motion == MotionStatic) {
 		w.streak = 0
@@ -71,6 +76,9 @@ func (l *Localizer) look() (distance float64, explained bool) {
 		now = solution{*l.hint(), 1}
 	} else {
 		b = l.newBatch(l.withoutStanding(lookSweeps, work), work)
+		if b.heard < 2 {
+			return 0, false // one sensor's fault looks the same
+		}
 		b.least = l.watch.sigma
 		now = b.search(&old)
 	}
@@ -86,7 +94,7 @@ func (l *Localizer) look() (distance float64, explained bool) {
 	gain += b.evaluate(&old, now.scale) / sweeps
 
 	margin := 1.1 * outlierCost
-	if b.heard <= b.unknowns() {
+	if len(l.sensors) <= b.unknowns() {
 		margin = outlierCost / 2 // a fault and a movement look alike
 	}
 	metric, shift := l.shiftMetric(&b, now.scale, sweeps), old.offset(&now.point)

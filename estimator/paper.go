@@ -75,6 +75,7 @@ func (l *Localizer) addToPaper(ms []pseudorange.Measurement) {
 		return
 	}
 	l.slide(len(ms))
+	l.survey.n += len(ms)
 	for i := range ms {
 		l.window = append(l.window, sample{ms[i].Position, ms[i].Range, 1, l.hear(&ms[i], l.time), 0, true})
 	}

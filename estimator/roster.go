@@ -21,6 +21,8 @@ type sensor struct {
 	name        string
 	position    geo.Vec
 	heard, run  int // measurements in all, and since first
+	heardAt     int // the roster's count at the latest
+	wanted      int // samples still to keep, while the window slides
 	first, last pseudorange.Time
 	residual    float64 // the latest
 
@@ -67,11 +69,13 @@ type roster struct {
 	sensors   []sensor
 	index     map[uint64]int16 // by key; nil while a scan is faster
 	next      int              // sensors mostly take turns
-	strangers uint             // in a row
+	hearings  int
+	strangers uint // in a row
 }
 
 // hear notes a measurement and returns its sensor's index.
 func (r *roster) hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
+	r.hearings++
 	// Where every row is a new sensor, most look-ups can be spared.
 	if r.strangers++; r.strangers > MaxSensors && r.strangers%16 != 0 {
 		return stranger
@@ -90,7 +94,7 @@ func (r *roster) hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
 	if s.run > 2 && t-s.last > s.last-s.first && s.last > s.first {
 		s.first, s.run = t, 0 // it is back from a long silence, as a satellite is
 	}
-	s.position, s.last = m.Position, t
+	s.position, s.last, s.heardAt = m.Position, t, r.hearings
 	s.heard++
 	s.run++
 	return int16(i)

@@ -66,7 +66,7 @@ func (l *Localizer) tuneWatch(b *batch) {
 	const (
 		sweeps   = 12
 		settling = 4    // samples before a sensor's mean means something
-		wander   = 0.25 // of the expected bias, which changes as things move about
+		wander   = 0.25 // of the expected bias, which changes as things move about; less in quiet data
 	)
 	w, x := &l.watch, l.survey.runs.mean()
 	for i := range l.sensors {
@@ -98,6 +98,9 @@ func (l *Localizer) tuneWatch(b *batch) {
 			e, first, count, solved = normal{}, to, 0, solved+1
 		}
 	}
+	if !w.moving && len(b.data) >= l.survey.n {
+		w.jitter = jitter{} // it came from these same samples
+	}
 	w.jitter.pool(rss, dof)
 	if solved >= settling && l.onlyClockChanges(shared/float64(solved), fitted/float64(solved)) {
 		l.releaseClock()
@@ -106,8 +109,8 @@ func (l *Localizer) tuneWatch(b *batch) {
 	if w.jitter.dof > 0 {
 		// Few degrees of freedom may have made it too small.
 		doubt := 1 + 4/float64(w.jitter.dof)
-		bias := wander * l.bias * float64(b.data[0].precision)
-		w.sigma = max(math.Sqrt(doubt*w.jitter.variance+bias*bias), b.least)
+		bias := min(square(wander*l.bias*float64(b.data[0].precision)), w.jitter.variance/3)
+		w.sigma = max(math.Sqrt(doubt*w.jitter.variance+bias), b.least)
 	}
 }
 

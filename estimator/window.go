@@ -70,15 +70,46 @@ func (s *sample) measurement(at *point) pseudorange.Measurement {
 	return pseudorange.Measurement{Position: at.Local(s.position), Range: s.distance}
 }
 
-// slide makes room for an epoch of n. A full window drops its older half.
+// slide makes room for an epoch of n. A full window drops its older half,
+// but for a few samples of the sensors that are not in the newer.
 func (l *Localizer) slide(n int) {
 	if len(l.window) >= l.windowSize {
-		l.window = append(l.window[:0], latest(l.window, l.windowSize/2)...)
+		recent := latest(l.window, l.windowSize/2)
+		older := latest(l.window, l.survey.n)
+		older = l.silent(older[:max(len(older)-len(recent), 0)], len(recent))
+		l.window = append(append(l.window[:0], older...), recent...)
 	}
 	const brief = 32 // samples: past these, growing in one go leaves less garbage
 	if len(l.window) >= brief && cap(l.window) < len(l.window)+n {
 		l.window = slices.Grow(l.window, max(l.windowSize-len(l.window), 0)+n)
 	}
+}
+
+// silent moves to the end of older, and returns, the last few samples of each
+// sensor not heard for so many. Sensors that are read one after another, for
+// minutes each, can then still be solved together.
+func (l *Localizer) silent(older []sample, since int) []sample {
+	if l.guided || l.clock == pseudorange.ClockPerEpoch {
+		return nil
+	}
+	wanted := 0
+	for i := range l.sensors {
+		s := &l.sensors[i]
+		if s.wanted = 0; s.heard >= judged && l.hearings-s.heardAt >= since {
+			s.wanted = judged
+			wanted += judged
+		}
+	}
+	from := len(older)
+	for i := from - 1; i >= 0 && wanted > 0 && len(older)-from < l.windowSize/4; i-- {
+		if k := older[i].sensor; k != stranger && l.sensors[k].wanted > 0 {
+			l.sensors[k].wanted--
+			wanted, from = wanted-1, from-1
+			older[from] = older[i]
+			older[from].opens = true
+		}
+	}
+	return older[from:]
 }
 
 // recent returns the window's last so many sweeps. A sweep is the epochs that
