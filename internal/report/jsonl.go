@@ -170,7 +170,7 @@ func newPoint(r *Report, v geo.Vec) *point {
 	if r.Frame == pseudorange.Earth {
 		g := geo.FromECEF(v)
 		p.Lat, p.Lon, p.Height = new(number(g.Lat)), new(number(g.Lon)), new(number(g.Height))
-		if r.HasGeoid {
+		if r.HasGeoid && r.Estimate.Axes[2].Bounded() {
 			p.HeightMSL = new(number(g.Height - r.Geoid))
 		}
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/csv"
 	"encoding/json"
+	"flag"
 	"io"
 	"math"
 	"os"
@@ -19,6 +20,13 @@ import (
 	"fix99/geo"
 	"fix99/pseudorange"
 )
+
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // sample returns a local report whose z is unbounded.
 func sample() *Report {
@@ -86,6 +94,15 @@ func TestJSON(t *testing.T) {
 	expect(t, line, `"position":null`, `"waiting":"more sensors"`)
 	if strings.Contains(line, `"time"`) {
 		t.Errorf("an undated report has a time: %s", line)
+	}
+}
+
+func TestSeaLevelNeedsAHeight(t *testing.T) {
+	r := onEarth(geo.Geodetic{Height: 100})
+	expect(t, render(t, JSONL, r), `"height":100,"height_msl":53,`)
+	r.Estimate.Axes[2].HalfWidth = math.Inf(1)
+	if line := render(t, JSONL, r); strings.Contains(line, "height_msl") {
+		t.Errorf("an unbounded height is given above sea level: %s", line)
 	}
 }
 
