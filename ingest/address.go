@@ -85,18 +85,17 @@ func (r *Reader) addPort(path string) error {
 const stdinName = "stdin"
 
 func (r *Reader) addStdin() error {
-	const name = stdinName
 	r.mode = Piped
 	stdin, isFile := r.options.Stdin.(*os.File)
 	if r.options.Stdin == nil {
 		stdin = os.Stdin
 	} else if !isFile {
-		return r.addFile(&file{name: name, given: r.options.Stdin})
+		return r.addFile(&file{name: stdinName, given: r.options.Stdin})
 	}
 	if info, err := stdin.Stat(); err == nil && info.Mode().IsRegular() {
-		return r.addFile(&file{name: name, given: stdin, size: info.Size(), modified: info.ModTime().UnixNano()})
+		return r.addFile(&file{name: stdinName, given: stdin, size: info.Size(), modified: info.ModTime().UnixNano()})
 	}
-	return r.addPipe(name, func() (*os.File, error) { return stdin, nil })
+	return r.addPipe(stdinName, func() (*os.File, error) { return stdin, nil })
 }
 
 func openAddress(arg string, o *Options) (*link, error) {

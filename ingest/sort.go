@@ -20,7 +20,7 @@ type sorter struct {
 	done    bool
 }
 
-// maxSorted bounds the rows held, at 160 bytes each.
+// maxSorted bounds the rows held, at 176 bytes each.
 const maxSorted = 1 << 19
 
 // hold reports whether a row has been taken, to be passed on in its turn.

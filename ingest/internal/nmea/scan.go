@@ -1,10 +1,6 @@
 package nmea
 
-import (
-	"encoding/binary"
-
-	"fix99/ingest/internal/wire"
-)
+import "encoding/binary"
 
 // maxSentence is the most bytes before a checksum. The standard allows 82 in
 // all, which many receivers exceed; this leaves room for PFIXR's two names.
@@ -87,7 +83,7 @@ func (s *scanner) seek(p []byte) []byte {
 // extent returns the length of the sentence that begins p, or 0 if it may go on.
 func extent(p []byte) int {
 	n, limit := 1, min(len(p), maxSentence+1)
-	for n+8 <= limit && wire.Below(binary.LittleEndian.Uint64(p[n:]), '*'+1) == 0 {
+	for n+8 <= limit && !anyUpToStar(binary.LittleEndian.Uint64(p[n:])) {
 		n += 8
 	}
 	for n < limit && (p[n] > '*' || p[n] >= ' ' && p[n] != '*' && p[n] != '$') {
@@ -110,4 +106,11 @@ func extent(p []byte) int {
 		}
 	}
 	return n + 1
+}
+
+// anyUpToStar reports whether any of eight bytes is '*' or lower, as are all that
+// end a sentence.
+func anyUpToStar(word uint64) bool {
+	const each = 0x0101010101010101
+	return (word-('*'+1)*each)&^word&(0x80*each) != 0
 }

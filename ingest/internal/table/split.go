@@ -2,8 +2,6 @@ package table
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
 	"strings"
 
 	"fix99/ingest/internal/wire"
@@ -17,23 +15,18 @@ type splitter struct {
 
 // split returns the trimmed cells of a line, and whether all quotes were closed.
 func (s *splitter) split(line []byte, separator byte) (cells [][]byte, closed bool) {
-	if separator == ' ' || len(line) < 8 {
-		return s.splitLoose(line, separator)
-	}
 	cells = s.cells[:0]
 	start := 0
-	// Eight bytes at a time spares a hard-to-predict branch on each.
-	for i := 0; i < len(line); i += 8 {
-		at := min(i, len(line)-8) // the last word overlaps the one before
-		word := binary.LittleEndian.Uint64(line[at:])
-		separators := wire.Equal(word, separator)
-		if wire.Below(word, '"'+1)&^separators != 0 {
+	for i, c := range line {
+		if c == separator {
+			cells = append(cells, line[start:i])
+			start = i + 1
+		} else if c <= '"' {
 			return s.splitLoose(line, separator)
 		}
-		for separators >>= 8 * (i - at) & 63; separators != 0; separators &= separators - 1 {
-			end := i + bits.TrailingZeros64(separators)/8
-			cells, start = append(cells, line[start:end]), end+1
-		}
+	}
+	if separator == ' ' {
+		return s.splitLoose(line, separator)
 	}
 	cells = append(cells, line[start:])
 	s.cells = cells

@@ -43,8 +43,8 @@ func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 	return listed, position, ok
 }
 
-// fold also undoes a spreadsheet's 105.0 or 105 for the name 0105. It keeps the
-// breaks between digits, so that A1-1 is not A11.
+// fold also undoes a spreadsheet's 105.0 or 105 for the name 0105. It keeps
+// the breaks between digits, so that A1-1 is not A11.
 func fold(name string) string {
 	if name = strings.TrimSuffix(name, ".0"); name != "" && countDigits([]byte(name)) == len(name) {
 		return strings.TrimLeft(name[:len(name)-1], "0") + name[len(name)-1:]

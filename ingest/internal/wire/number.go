@@ -14,36 +14,33 @@ var powersOfTen = [...]float64{
 // rounding, so that 4850 mm and 4.85 m give the same bits.
 func Float(b []byte, shift int) (float64, bool) {
 	negative, digits := sign(b)
-	mantissa, whole := accumulate(0, digits)
-	n, exponent := whole, shift
-	if whole < len(digits) {
-		var decimals int
-		if mantissa, decimals = accumulate(mantissa, digits[whole+1:]); digits[whole] != '.' || whole+1+decimals < len(digits) {
+	var mantissa uint64
+	point := -1
+	for i, c := range digits {
+		switch {
+		case c-'0' <= 9:
+			mantissa = mantissa*10 + uint64(c-'0')
+		case c == '.' && point < 0:
+			point = i
+		default:
 			return longFloat(b, shift)
 		}
-		n, exponent = n+decimals, exponent-decimals
+	}
+	n, exponent := len(digits), shift
+	if point >= 0 {
+		n--
+		exponent -= n - point
 	}
 	// Both factors are exact as floats here, so one operation rounds correctly
 	// (Clinger, "How to read floating point numbers accurately", 1990).
 	if n == 0 || n > 15 || exponent > 0 || exponent <= -len(powersOfTen) {
 		return longFloat(b, shift)
 	}
-	v := float64(mantissa) / powersOfTen[-exponent]
+	v := float64(int64(mantissa)) / powersOfTen[-exponent]
 	if negative {
 		v = -v
 	}
 	return v, true
-}
-
-// accumulate appends to v the digits that begin b, and returns how many there are.
-func accumulate(v int64, b []byte) (int64, int) {
-	for i, c := range b {
-		if c -= '0'; c > 9 {
-			return v, i
-		}
-		v = v*10 + int64(c)
-	}
-	return v, len(b)
 }
 
 func longFloat(b []byte, shift int) (float64, bool) {
@@ -150,6 +147,17 @@ func ParseSeconds(b []byte, shift int) (s Seconds, ok bool) {
 		s = Seconds{-s.Whole, -s.Nanos, -s.Rest}
 	}
 	return s, true
+}
+
+// accumulate appends to v the digits that begin b, and returns how many there are.
+func accumulate(v int64, b []byte) (int64, int) {
+	for i, c := range b {
+		if c -= '0'; c > 9 {
+			return v, i
+		}
+		v = v*10 + int64(c)
+	}
+	return v, len(b)
 }
 
 // maxSeconds keeps the difference of two times within an int64.

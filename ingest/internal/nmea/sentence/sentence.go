@@ -55,9 +55,9 @@ var (
 type Sentence struct {
 	Type Type
 
-	text, trimmed []byte
-	ends          []int // of the address, and then of each field
-	err           error // about the first field that could not be read
+	text []byte
+	ends []int // of the address, and then of each field
+	err  error // about the first field that could not be read
 }
 
 // Parse takes one sentence, from its $ or ! to its last field or checksum. The
@@ -77,9 +77,6 @@ func (s *Sentence) Parse(text []byte) error {
 		return ErrNotSentence
 	}
 	s.Type = typeOf(s.Address())
-	if bytes.IndexByte(body, ' ') >= 0 {
-		s.trim()
-	}
 	if len(stated) > 0 {
 		if v, ok := hex(stated); !ok || v != int(sum) {
 			return fmt.Errorf("%w: %s has %q, but its bytes give %02X", ErrChecksum, s.Address(), stated, sum)
@@ -94,13 +91,15 @@ func (s *Sentence) Parse(text []byte) error {
 // split finds the fields and returns the checksum. It takes eight bytes at a
 // time, which spares a hard-to-predict branch on each.
 func (s *Sentence) split(body []byte) (sum byte) {
+	const each = 0x0101010101010101
 	ends, i := s.ends[:0], 0
 	var sums uint64
 	for ; i+8 <= len(body); i += 8 {
 		word := binary.LittleEndian.Uint64(body[i:])
 		sums ^= word
-		for commas := wire.Equal(word, ','); commas != 0; commas &= commas - 1 {
-			ends = append(ends, i+bits.TrailingZeros64(commas)/8)
+		word ^= ',' * each // a comma is now a zero byte
+		for zeros := ^(word&(0x7f*each) + 0x7f*each | word) & (0x80 * each); zeros != 0; zeros &= zeros - 1 {
+			ends = append(ends, i+bits.TrailingZeros64(zeros)/8)
 		}
 	}
 	sums ^= sums >> 32
@@ -172,19 +171,11 @@ func (s *Sentence) Field(i int) []byte {
 	if i >= len(s.ends) {
 		return nil
 	}
-	return s.text[s.ends[i-1]+1 : s.ends[i]]
-}
-
-// trim moves the fields to s.trimmed without their spaces. Few sentences have
-// any, and the others' fields then cost next to nothing.
-func (s *Sentence) trim() {
-	s.trimmed = append(s.trimmed[:0], s.Address()...)
-	start := s.ends[0] + 1
-	for i, end := range s.ends[1:] {
-		s.trimmed = append(append(s.trimmed, ','), bytes.Trim(s.text[start:end], " ")...)
-		s.ends[i+1], start = len(s.trimmed), end+1
+	f := s.text[s.ends[i-1]+1 : s.ends[i]]
+	if len(f) > 0 && (f[0] == ' ' || f[len(f)-1] == ' ') {
+		return bytes.Trim(f, " ")
 	}
-	s.text = s.trimmed
+	return f
 }
 
 // refuse notes that field i is not what it should be.
