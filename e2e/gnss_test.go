@@ -47,7 +47,7 @@ func TestStations(t *testing.T) {
 		"bell_2002_030": 0.5, "delf_2021_001": 0.25, "nya1_2024_124": 0.25,
 		"arl_1999_213": 1.5, "gsi0759_2005_092": 1, "flrs_2021_001": 1.5, "kms3_2022_159": 1, "sept_2021_078": 0.5,
 	}
-	cases := nmeaData(t, "cases.tsv")
+	cases := sharedData(t, "cases.tsv")
 	for line := range strings.Lines(contents(cases)) {
 		row := strings.Split(strings.TrimSpace(line), "\t")
 		group, name, inputs, flags, truth, accuracy := row[0], row[1], row[2], row[3], strings.Fields(row[5]), row[6]

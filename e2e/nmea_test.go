@@ -16,8 +16,8 @@ import (
 	"fix99/geo"
 )
 
-// nmeaData returns the path of a public recording, or skips the test.
-func nmeaData(t *testing.T, name string) string {
+// sharedData returns the path of a public recording, or skips the test.
+func sharedData(t *testing.T, name string) string {
 	t.Helper()
 	path := filepath.Join("..", "..", "shared", "data", name)
 	if _, err := os.Stat(path); err != nil {
@@ -28,7 +28,7 @@ func nmeaData(t *testing.T, name string) string {
 
 // TestEveryReceiver holds each of gpsd's captures to gpsd's median position.
 func TestEveryReceiver(t *testing.T) {
-	table := csv.NewReader(strings.NewReader(contents(nmeaData(t, "nmea/receivers.tsv"))))
+	table := csv.NewReader(strings.NewReader(contents(sharedData(t, "nmea/receivers.tsv"))))
 	table.Comma = '\t'
 	rows, err := table.ReadAll()
 	must(t, err)
@@ -36,7 +36,7 @@ func TestEveryReceiver(t *testing.T) {
 		name, lat, lon, height, quirks := row[0], row[3], row[4], row[5], row[6]
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			log := nmeaData(t, "nmea/receivers/"+name)
+			log := sharedData(t, "nmea/receivers/"+name)
 			p := start(t, "run", "--headless", "--every", "0", log)
 			if reason := noPosition(lat, quirks); reason != "" {
 				if out := p.wait(1); out != "" || !strings.Contains(p.stderr.String(), reason) {
@@ -124,7 +124,7 @@ func TestAFrozenReceiverDoesNotConverge(t *testing.T) {
 }
 
 func TestAPhoneAtRestStaysAtRest(t *testing.T) {
-	finals := parseReports(t, output(t, "run", "--headless", "--every", "0", nmeaData(t, "nmea/still/phone-12h-rmc.nmea")))
+	finals := parseReports(t, output(t, "run", "--headless", "--every", "0", sharedData(t, "nmea/still/phone-12h-rmc.nmea")))
 	if len(finals) > 2 || finals[len(finals)-1].State != "static" {
 		t.Errorf("12 hours at rest gave the final reports %+v", finals)
 	}
@@ -136,7 +136,7 @@ func TestADriveMovesAndStops(t *testing.T) {
 		fast, still      = 5, 0.2 // knots
 		notice, longStop = 10, 45 // epochs
 	)
-	log := nmeaData(t, "moving/drive-f9k.nmea")
+	log := sharedData(t, "moving/drive-f9k.nmea")
 	states := map[float64]string{}
 	for _, r := range parseReports(t, output(t, "run", "--headless", "--every", "1s", log)) {
 		states[r.Elapsed] = r.State

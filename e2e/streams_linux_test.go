@@ -38,7 +38,7 @@ func TestUBXThroughASerialPort(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			path, port := nmeaData(t, log), filepath.Join(t.TempDir(), "ttyACM0")
+			path, port := sharedData(t, log), filepath.Join(t.TempDir(), "ttyACM0")
 			device, _ := plugIn(t, port)
 			p := start(t, "run", port)
 			go func() { _, _ = io.WriteString(device, contents(path)) }()
@@ -70,7 +70,7 @@ func startCaster(t *testing.T) (feed io.Writer, inside func(password string, arg
 
 func TestRTCMFromARealCaster(t *testing.T) {
 	t.Parallel()
-	path := nmeaData(t, "gnss/rtcm_str2_2018_188_rollover/week-rollover-STR24.rtcm3")
+	path := sharedData(t, "gnss/rtcm_str2_2018_188_rollover/week-rollover-STR24.rtcm3")
 	feed, inside := startCaster(t)
 	for want, p := range map[string]*process{
 		"refused the user or the password": inside("wrong", "run", "ntrip://ann@127.0.0.1/BASE"),

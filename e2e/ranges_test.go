@@ -1,0 +1,76 @@
+package e2e_test
+
+import (
+	"math"
+	"slices"
+	"sort"
+	"strings"
+	"testing"
+)
+
+// TestTracks follows the recordings that have a true track. Run it with -v for
+// the figures.
+func TestTracks(t *testing.T) {
+	for _, c := range []struct {
+		name, flags string
+		limit       float64 // of the median horizontal error, in metres
+	}{{"labyrinth", "", 0.3}, {"office1_80mhz", "--height 1.4 --sensor-bias 1", 4}} {
+		t.Run(c.name, func(t *testing.T) {
+			var track [][3]float64
+			for _, line := range strings.Fields(contents(sharedData(t, "moving/"+c.name+".truth.csv")))[1:] {
+				cells := strings.Split(line, ",")
+				track = append(track, [3]float64{decimal(cells[0]), decimal(cells[1]), decimal(cells[2])})
+			}
+			args := append([]string{"run", "--every", "1s", sharedData(t, "moving/"+c.name+".csv")}, strings.Fields(c.flags)...)
+			var errors, widths []float64
+			var covered float64
+			for _, r := range parseReports(t, output(t, args...)) {
+				at := track[sort.Search(len(track)-1, func(i int) bool { return track[i][0]-track[0][0] > r.Elapsed-1e-6 })]
+				x, y := r.Position.X-at[1], r.Position.Y-at[2]
+				errors = append(errors, math.Hypot(x, y))
+				widths = append(widths, r.Interval["x"].HalfWidth, r.Interval["y"].HalfWidth)
+				if math.Abs(x) <= r.Interval["x"].HalfWidth && math.Abs(y) <= r.Interval["y"].HalfWidth {
+					covered++
+				}
+			}
+			slices.Sort(errors)
+			slices.Sort(widths)
+			coverage, median := covered/float64(len(errors)), errors[len(errors)/2]
+			t.Logf("%d reports, coverage %.3f, median half-width %.2f m, median error %.2f m", len(errors), coverage, widths[len(widths)/2], median)
+			if coverage < 0.95 || median > c.limit {
+				t.Errorf("want a coverage of 0.95 and an error within %v m", c.limit)
+			}
+		})
+	}
+}
+
+// TestSurveyedRanges holds the recordings of UWB and sound to their surveyed
+// positions.
+func TestSurveyedRanges(t *testing.T) {
+	for group, least := range map[string]float64{"uwb-lab": 0.95, "uwb-hall": 0.87, "acoustic": 0.9} {
+		t.Run(group, func(t *testing.T) {
+			t.Parallel()
+			var axes, covered float64
+			for line := range strings.Lines(contents(sharedData(t, "cases.tsv"))) {
+				row := strings.Split(strings.TrimSpace(line), "\t")
+				if row[0] != group {
+					continue
+				}
+				input, flags, truth, accuracy := row[2], strings.Fields(row[3]), strings.Fields(row[5]), decimal(row[6])
+				reports := parseReports(t, output(t, append([]string{"run", "--every", "0", sharedData(t, input)}, flags...)...))
+				if len(reports) != 1 {
+					t.Fatalf("%s: a source at rest gave %d estimates", input, len(reports))
+				}
+				r := reports[0]
+				for axis, off := range map[string]float64{"x": r.Position.X - decimal(truth[0]), "y": r.Position.Y - decimal(truth[1])} {
+					if axes++; math.Abs(off) <= r.Interval[axis].HalfWidth+accuracy {
+						covered++
+					}
+				}
+			}
+			if !(covered/axes >= least) {
+				t.Errorf("%v of %v axes are covered", covered, axes)
+			}
+		})
+	}
+}
