@@ -114,7 +114,7 @@ func (c csvRow) intervals(all *intervals) {
 	if all != nil {
 		for i, v := range [...]*interval{all.X, all.Y, all.Z, all.East, all.North, all.Up, &all.B} {
 			if v != nil {
-				widths[i], noises[i], biases[i] = &v.HalfWidth, &v.Noise, &v.Bias
+				widths[i], noises[i], biases[i] = v.HalfWidth, v.Noise, v.Bias
 			}
 		}
 	}

@@ -54,7 +54,7 @@ type point struct {
 }
 
 // perAxis holds a value for each axis of one frame.
-type perAxis[T number | interval] struct {
+type perAxis[T interval | *number] struct {
 	X     *T `json:"x,omitempty"`
 	Y     *T `json:"y,omitempty"`
 	Z     *T `json:"z,omitempty"`
@@ -63,7 +63,7 @@ type perAxis[T number | interval] struct {
 	Up    *T `json:"up,omitempty"`
 }
 
-func newPerAxis[T number | interval](frame pseudorange.Frame, v []T) perAxis[T] {
+func newPerAxis[T interval | *number](frame pseudorange.Frame, v []T) perAxis[T] {
 	switch frame {
 	case pseudorange.Earth:
 		return perAxis[T]{East: &v[0], North: &v[1], Up: &v[2]}
@@ -80,13 +80,13 @@ type intervals struct {
 }
 
 type interval struct {
-	HalfWidth number `json:"half_width"`
-	Noise     number `json:"noise"`
-	Bias      number `json:"bias"`
+	HalfWidth *number `json:"half_width"`
+	Noise     *number `json:"noise"`
+	Bias      *number `json:"bias"`
 }
 
 type miss struct {
-	perAxis[number]
+	perAxis[*number]
 	Distance number `json:"distance"`
 	Covered  bool   `json:"covered"`
 }
@@ -143,13 +143,13 @@ func newRecord(r *Report) *record {
 
 func (rec *record) addEstimate(r *Report) {
 	e, axes := r.Estimate, r.axes()
-	rec.Position, rec.B = newPoint(r, e.Position), new(number(e.B))
+	rec.Position, rec.B = newPoint(r, e.Position), nullable(e.B)
 	for _, c := range e.Candidates {
 		rec.Candidates = append(rec.Candidates, newPoint(r, c))
 	}
-	widths, misses := make([]interval, len(axes)), make([]number, len(axes))
+	widths, misses := make([]interval, len(axes)), make([]*number, len(axes))
 	for i, a := range axes {
-		widths[i], misses[i] = newInterval(a.Interval), number(a.miss)
+		widths[i], misses[i] = newInterval(a.Interval), nullable(a.miss)
 	}
 	rec.Interval = &intervals{newPerAxis(r.Frame, widths), newInterval(e.BInterval)}
 	if r.Truth != nil {
@@ -159,7 +159,7 @@ func (rec *record) addEstimate(r *Report) {
 }
 
 func newInterval(i estimator.Interval) interval {
-	return interval{number(i.HalfWidth), number(i.Noise), number(i.Bias)}
+	return interval{nullable(i.HalfWidth), nullable(i.Noise), nullable(i.Bias)}
 }
 
 func newPoint(r *Report, v geo.Vec) *point {
@@ -177,15 +177,15 @@ func newPoint(r *Report, v geo.Vec) *point {
 	return p
 }
 
-// number is a float that JSON writes as null where it is not finite.
+// number is a finite value.
 type number float64
 
-// MarshalJSON implements [json.Marshaler].
-func (n number) MarshalJSON() ([]byte, error) {
-	if !finite(float64(n)) {
-		return []byte("null"), nil
+// nullable returns what JSON writes as null where v is not finite.
+func nullable(v float64) *number {
+	if !finite(v) {
+		return nil
 	}
-	return n.append(make([]byte, 0, 24)), nil
+	return new(number(v + 0)) // never -0
 }
 
 // append writes the fewest digits that read back as exactly n.
