@@ -59,7 +59,7 @@ func (l *Localizer) waiting() string {
 	case l.onePlace():
 		return "all sensors have the same position"
 	case f.impossible:
-		return "no position fits: " + l.warnings(nil)[0].Message
+		return l.warnings(nil)[0].Message
 	case f.places < l.unknowns() && !l.guided:
 		remedy := "add sensors"
 		if l.axes() == 3 && f.places == l.unknowns()-1 {

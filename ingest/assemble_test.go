@@ -62,7 +62,11 @@ func TestFilesSavedBySensorOrNewestFirstAreSorted(t *testing.T) {
 		bySensor = append(bySensor, fmt.Sprint(i%n, " a ", "AB"[i/n:][:1]))
 	}
 	for _, triples := range [][]string{bySensor, newestFirst} {
-		sameLines(t, brief(readInputs(t, Options{}, tempFile(t, "log", rows(triples...))).epochs), want...)
+		got := readInputs(t, Options{}, tempFile(t, "log", rows(triples...)))
+		sameLines(t, brief(got.epochs), want...)
+		if !strings.Contains(fmt.Sprint(got.notices), "time runs backwards") {
+			t.Errorf("notices %v do not mention the order", got.notices)
+		}
 	}
 }
 

@@ -59,6 +59,7 @@ func (s *sorter) watch(r *wire.Row) bool {
 func (in *input) releaseHeld() {
 	rows, read := in.sorter.rows, in.progress
 	if in.sorter.sorting {
+		in.Notice("time runs backwards in this file, so its rows are put in time order")
 		slices.SortStableFunc(rows, func(a, b wire.Row) int { return cmp.Compare(a.Time, b.Time) })
 	}
 	in.sorter = sorter{done: true}
