@@ -9,7 +9,7 @@ import (
 	"fix99/pseudorange"
 )
 
-// Every benchmark here reports the cost of one measurement.
+// These report the cost of one measurement.
 
 // recorded returns a scenario's first epochs, to be played in a loop.
 func recorded(b *testing.B, name string) []pseudorange.Epoch {
@@ -78,5 +78,21 @@ func benchmark(b *testing.B, name string, c estimator.Config, every int) {
 			due += every
 			sink = l.Snapshot().Estimate.Axes[0].HalfWidth
 		}
+	}
+}
+
+// BenchmarkHandOver is what a run on a goroutine of its own would add. The next
+// epoch is linearised at the runs' mean, so it must wait for the step.
+func BenchmarkHandOver(b *testing.B) {
+	work, done := make(chan struct{}), make(chan struct{})
+	defer close(work)
+	go func() {
+		for range work {
+			done <- struct{}{}
+		}
+	}()
+	for b.Loop() {
+		work <- struct{}{}
+		<-done
 	}
 }

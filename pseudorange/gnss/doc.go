@@ -9,7 +9,7 @@
 // Formulas cite these documents:
 //
 //   - GPS: IS-GPS-200, Navstar GPS Space Segment/Navigation User Interfaces
-//   - Galileo: Open Service Signal-in-Space Interface Control Document, issue 2
+//   - Galileo: Open Service Signal-in-Space Interface Control Document, version 2
 //   - BeiDou: BDS-SIS-ICD-B1I, version 3.0, and BDS-SIS-ICD-B3I, version 1.0
 //   - QZSS: IS-QZSS-PNT, which follows GPS
 package gnss
