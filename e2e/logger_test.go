@@ -142,3 +142,14 @@ func TestProgressBarOnATerminal(t *testing.T) {
 	}
 	p.until("the bar to be wiped", func() bool { return strings.HasSuffix(p.stderr.String(), " \r") })
 }
+
+// Every later release must open this recording, of 80 rows of the room scenario
+// over UDP with --confidence 0.95. Never make it again.
+func TestARecordingOfVersion1Opens(t *testing.T) {
+	log := output(t, "run", filepath.Join("testdata", "version1.f99"))
+	r := lastReport(t, log)
+	r.near(t, 4.2, 3.1, 1.2, 0.3)
+	if r.N != 80 || !strings.Contains(log, `"confidence":0.95`) {
+		t.Errorf("got %s", log)
+	}
+}
