@@ -23,10 +23,10 @@ type errorBudget struct {
 	pull   vec // Σc
 
 	// unseen is the variance of a standing error that varies smoothly with
-	// direction, as an antenna's or the wind's does. It shifts the position and leaves no
-	// residual. It is taken to be as large as the sensors' visible disagreement,
-	// and half as large where that far exceeds the expected bias. The UWB and the
-	// acoustic recordings with a surveyed truth all show one.
+	// direction, as an antenna's or the wind's does. It shifts the position and
+	// leaves no residual. It is taken to be as large as the sensors' visible
+	// disagreement, and half as large where that far exceeds the expected bias.
+	// The UWB and the acoustic recordings with a surveyed truth all show one.
 	unseen float64
 }
 
@@ -41,7 +41,7 @@ const statedDof = 8
 // once has no standing error to speak of: all of its residual is noise.
 func (l *Localizer) budget(x *vec) (e errorBudget) {
 	s := &l.survey
-	within, fitted := s.total.rssAt(x), int(l.free.dot(&l.free))
+	within, fitted := s.total.rssAt(x), l.parameters()
 	var heard, repeated, known int
 	if l.bias > 0 {
 		for i := range l.sensors {

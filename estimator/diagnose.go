@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"fix99/estimator/parallel"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -156,8 +155,7 @@ func (l *Localizer) clockDrifts() bool {
 	if l.clock != pseudorange.ClockConstant || !s.started || s.runs.steps < 4*len(s.runs.all) {
 		return false
 	}
-	var spread parallel.Spread
-	c, _ := s.runs.covariance(&spread)
+	c, _ := s.runs.covariance()
 	var whole float64
 	for i := range c {
 		whole += c[i].dot(&s.total.info[i])

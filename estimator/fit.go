@@ -105,10 +105,10 @@ func (b *batch) descend(at point, scale float64) (point, float64) {
 		inverse := info.inverse(&b.free)
 		step := inverse.times(&e.pull)
 		small := step.dot(&e.pull) <= negligible*e.rss/float64(e.n)+1e-20*e.w
-		if e.n == 0 || small && step.dot(&step)*e.w <= e.rss {
-			return b.shift(&at, &step), loss
-		}
 		next := b.shift(&at, &step)
+		if e.n == 0 || small && step.dot(&step)*e.w <= e.rss {
+			return next, loss
+		}
 		nextLoss := math.Inf(1)
 		if b.withinHorizon(&next) {
 			nextLoss = b.evaluate(&next, scale)

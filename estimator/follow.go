@@ -85,7 +85,7 @@ func (l *Localizer) follow(level float64) *Estimate {
 func (l *Localizer) sweepVariance(b *batch, all *normal) (variance float64, dof int) {
 	const memory = 12 // the errors change as the source moves
 	variance, dof = l.watch.jitter.variance, min(l.watch.jitter.dof, memory)
-	if spare := all.n - b.clocks(b.data) - int(b.free.dot(&b.free)); spare > 0 {
+	if spare := all.n - b.clocks(b.data) - b.parameters(); spare > 0 {
 		variance, dof = max(variance, all.rss/float64(spare)), dof+spare
 	}
 	if l.stated {

@@ -105,9 +105,7 @@ func (b *batch) reflect(at *point) (image point, ok bool) {
 	}
 	scatter.addOuter(-1, &middle)
 	middle.add(1, &base)
-	axes := b.free
-	axes[bAxis] = 0
-	thin := scatter.inverse(&axes)
+	thin := scatter.inverse(b.freeAxes())
 	normal := thin.principal(middle)
 	if b.heard > 2*b.unknowns() && scatter.form(&normal) > 0.1*scatter.trace() {
 		return image, false

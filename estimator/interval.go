@@ -69,8 +69,7 @@ func (l *Localizer) surveyEstimate(level float64) *Estimate {
 	u, inverse := l.newUncertainty(&s.total.info)
 	u.blind = budget.noiseDof == 0
 
-	var spread parallel.Spread
-	if c, dof := s.runs.covariance(&spread); dof == len(s.runs.all)-1 {
+	if c, dof := s.runs.covariance(); dof == len(s.runs.all)-1 {
 		// A row whose pull is bounded holds its run to the mean, and tells nothing.
 		free := max(1-s.clipped/(s.total.w+1e-100), 0.8)
 		u.spread.add(square(critical(level, dof)/free)*s.runs.understated(max(s.memory, 1), l.sweep), &c)

@@ -47,6 +47,12 @@ func (m *model) fixes() bool { return m.guided && m.clock == pseudorange.ClockNo
 // axes counts the unknown position axes.
 func (m *model) axes() int { return 2 + int(m.free[2]) }
 
+// parameters counts the unknowns that last from one epoch to the next.
+func (m *model) parameters() int { return m.axes() + int(m.free[bAxis]) }
+
+// freeAxes is free without b.
+func (m *model) freeAxes() *vec { return &vec{m.free[0], m.free[1], m.free[2]} }
+
 // unknowns counts the sensors that it takes to fix a position.
 func (m *model) unknowns() int {
 	if m.clock == pseudorange.ClockNone {

@@ -120,9 +120,7 @@ func (l *Localizer) shiftMetric(b *batch, scale, sweeps float64) mat {
 			covariance[i][i] += shared[i][i]
 		}
 	}
-	axes := b.free
-	axes[bAxis] = 0
-	return covariance.inverse(&axes)
+	return covariance.inverse(b.freeAxes())
 }
 
 // settled reports whether the survey is too old for a steady movement to have

@@ -103,7 +103,7 @@ func majorityScale(residuals []float64, sensors, unknowns int) float64 {
 		share = min(share, 0.85) // repeats can show each other up
 	}
 	k := min(int(math.Ceil(share*float64(n)-1e-9)), n)
-	quantile := math.Sqrt2 * math.Erfinv(float64(k)/float64(n+1))
+	quantile := normalCritical(float64(k) / float64(n+1))
 	fitted := math.Sqrt(float64(n) / float64(max(n-unknowns, 1)))
 	return kth(residuals, k-1) / quantile * fitted
 }

@@ -114,13 +114,13 @@ func (rs *runs) mean() vec { return weighted(rs.sum, rs.weight) }
 
 // covariance returns that of the mean by the runs' spread, and its degrees of
 // freedom.
-func (rs *runs) covariance(spread *parallel.Spread) (c mat, dof int) {
-	spread.Reset()
+func (rs *runs) covariance() (c mat, dof int) {
+	var spread parallel.Spread
 	for k := range rs.all {
 		x := rs.all[k].average()
 		spread.Add(x[:], rs.all[k].weight)
 	}
-	return covarianceOf(spread), spread.Runs() - 1
+	return covarianceOf(&spread), spread.Runs() - 1
 }
 
 func covarianceOf(spread *parallel.Spread) (c mat) {

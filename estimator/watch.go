@@ -89,7 +89,7 @@ func (l *Localizer) tuneWatch(b *batch) {
 		for i := from; i < to; i++ {
 			e.add(&b.rows[i].h, b.rows[i].r, b.rows[i].w)
 		}
-		spare := e.n - b.clocks(b.data[first:to]) - int(b.free.dot(&b.free))
+		spare := e.n - b.clocks(b.data[first:to]) - b.parameters()
 		if count++; count >= l.sweep && spare > 0 {
 			inverse := e.info.inverse(&b.free)
 			gain := inverse.form(&e.pull)
