@@ -121,17 +121,23 @@ func TestWeakGeometryGivesWideIntervals(t *testing.T) {
 	}
 }
 
+// fixAt returns a receiver's fix with so many axes, some way east of a site
+// that is 40 m high.
+func fixAt(east float64, axes int) []pseudorange.Epoch {
+	site := geo.Tangent(geo.Geodetic{Lat: 52, Lon: 5, Height: 40})
+	fix := pseudorange.Earth.At(site.Global(geo.Vec{X: east}))
+	e := pseudorange.Epoch{Frame: pseudorange.Earth, Near: fix.Origin}
+	for i, far := range []geo.Vec{{X: 1e8}, {Y: 1e8}, {Z: 1e8}}[:axes] {
+		e.Measurements = append(e.Measurements,
+			pseudorange.Measurement{Sensor: e.Frame.Axes()[i], Position: fix.Global(far), Range: 1e8, Sigma: 2})
+	}
+	return []pseudorange.Epoch{e}
+}
+
 func TestAFixWithoutHeightBoundsEastAndNorthOnly(t *testing.T) {
 	l := localizer(t, estimator.Config{})
 	add := func(east float64, axes int) *estimator.Estimate {
-		site := geo.Tangent(geo.Geodetic{Lat: 52, Lon: 5, Height: 40})
-		fix := pseudorange.Earth.At(site.Global(geo.Vec{X: east}))
-		e := pseudorange.Epoch{Frame: pseudorange.Earth, Near: fix.Origin}
-		for i, far := range []geo.Vec{{X: 1e8}, {Y: 1e8}, {Z: 1e8}}[:axes] {
-			e.Measurements = append(e.Measurements,
-				pseudorange.Measurement{Sensor: e.Frame.Axes()[i], Position: fix.Global(far), Range: 1e8, Sigma: 2})
-		}
-		feed(t, l, []pseudorange.Epoch{e})
+		feed(t, l, fixAt(east, axes))
 		return l.Snapshot().Estimate
 	}
 	var e *estimator.Estimate
@@ -213,5 +219,21 @@ func TestSensorsMayBeReadOneAfterAnother(t *testing.T) {
 		if e := got.Estimate; e == nil || !covers(e, s.Source) || e.Axes[0].HalfWidth > 1.5 {
 			t.Errorf("seed %d: %s %+v", seed, got.State, e)
 		}
+	}
+}
+
+func TestAReceiverThatLosesItsHeightAndMovesStaysOnTheGround(t *testing.T) {
+	l := localizer(t, estimator.Config{})
+	for i := range 200 {
+		if i < 50 {
+			feed(t, l, fixAt(float64(i%3), 3))
+		} else {
+			feed(t, l, fixAt(500+float64(i%3), 2))
+		}
+	}
+	got := l.Snapshot()
+	e := got.Estimate
+	if h := geo.FromECEF(e.Position).Height; got.State != estimator.Static || e.Axes[0].HalfWidth > 2 || e.Axes[2].Bounded() || math.Abs(h-40) > 0.1 {
+		t.Errorf("%s at a height of %v ± %v", got.State, h, e.Axes)
 	}
 }

@@ -153,8 +153,9 @@ func (l *Localizer) setOff() {
 	}
 	s := &l.survey
 	epoch := l.recent(1)
-	*s = survey{began: l.time, n: len(epoch), runs: runs{all: s.runs.all}, geometry: geometry{sensors: s.geometry.sensors}}
-	l.noteHeight(len(epoch))
+	*s = survey{began: l.time, runs: runs{all: s.runs.all}, geometry: geometry{sensors: s.geometry.sensors}}
+	l.noteHeight(len(epoch)) // while the survey is still empty
+	s.n = len(epoch)
 	s.noteCommon(&l.errors, epoch)
 	l.review()
 }
