@@ -100,47 +100,62 @@ func (n *Navigation) Forget(t Time) {
 func (n *Navigation) Ephemeris(s Satellite, t Time) *Ephemeris { return n.choose(s, t, false) }
 
 // choose is [Navigation.Ephemeris] with a liking for or against F/NAV.
-func (n *Navigation) choose(s Satellite, t Time, fnav bool) (best *Ephemeris) {
-	const (
-		otherMessage = 30 * time.Minute // the age that the wrong Galileo message is worth
-		upload       = 5 * time.Minute  // a new upload's Toe is moved by less (GPS 20.3.4.5)
-	)
+func (n *Navigation) choose(s Satellite, t Time, fnav bool) *Ephemeris {
 	if s.slot() < 0 {
 		return nil
 	}
 	list := n.ephemerides[s.slot()]
 	before, after := s.System.validity(2 * longestHalfFit)
-	var least time.Duration
-	var warning *Ephemeris // the latest sent that says the satellite has failed
-	for i := firstFrom(list, t.Add(before)+1) - 1; i >= 0; i-- {
-		e := list[i]
-		age := t.Sub(e.Toe)
-		if age > after || best != nil && age > least+upload {
+	c := choice{time: t, fnav: fnav}
+	for _, e := range slices.Backward(list[:firstFrom(list, t.Add(before)+1)]) {
+		if age := t.Sub(e.Toe); age > after || c.best != nil && age > c.cost+uploadShift {
 			break
 		}
-		before, after := s.System.validity(e.Fit)
-		if age < -before || age > after {
-			continue
-		}
-		if e.Health != 0 && !e.healthy() && e.FNAV == fnav && e.Sent != 0 && e.Sent <= t && (warning == nil || e.Sent > warning.Sent) {
-			warning = e
-		}
-		cost := max(age, time.Duration(float64(-age)*float64(after)/float64(before)))
-		if e.FNAV != fnav {
-			cost += otherMessage
-		}
-		better := best == nil || cost < least
-		if best != nil && e.FNAV == best.FNAV && best.Toe.Sub(e.Toe) < upload {
-			better = e.supersedes(best, t)
-		}
-		if better {
-			best, least = e, cost
-		}
+		c.consider(e)
 	}
-	if warning != nil && best.Sent != 0 && warning.Sent > best.Sent {
-		return warning
+	if c.warning != nil && c.best.Sent != 0 && c.warning.Sent > c.best.Sent {
+		return c.warning
 	}
-	return best
+	return c.best
+}
+
+const (
+	otherMessageAge = 30 * time.Minute // the age that the wrong Galileo message is worth
+	uploadShift     = 5 * time.Minute  // a new upload's Toe is moved by less (GPS 20.3.4.5)
+)
+
+// choice is the search for a satellite's best ephemeris at a time.
+type choice struct {
+	time Time
+	fnav bool
+
+	best    *Ephemeris
+	cost    time.Duration // of best: its age, scaled where its Toe is still to come
+	warning *Ephemeris    // the latest sent that says the satellite has failed
+}
+
+// consider takes the next ephemeris, in falling order of Toe.
+func (c *choice) consider(e *Ephemeris) {
+	age := c.time.Sub(e.Toe)
+	before, after := e.Satellite.System.validity(e.Fit)
+	if age < -before || age > after {
+		return
+	}
+	failed := e.Health != 0 && !e.healthy() && e.FNAV == c.fnav
+	if failed && e.Sent != 0 && e.Sent <= c.time && (c.warning == nil || e.Sent > c.warning.Sent) {
+		c.warning = e
+	}
+	cost := max(age, time.Duration(float64(-age)*float64(after)/float64(before)))
+	if e.FNAV != c.fnav {
+		cost += otherMessageAge
+	}
+	better := c.best == nil || cost < c.cost
+	if c.best != nil && e.FNAV == c.best.FNAV && c.best.Toe.Sub(e.Toe) < uploadShift {
+		better = e.supersedes(c.best, c.time)
+	}
+	if better {
+		c.best, c.cost = e, cost
+	}
 }
 
 // klobuchar returns the ionosphere terms in force at time t. Those of GPS are

@@ -39,22 +39,8 @@ func TestChoiceOfEphemeris(t *testing.T) {
 		"fresh F/NAV before old I/NAV": {Galileo, []issue{{toe: -120}, {toe: -10, fnav: true}}, 1},
 	} {
 		for _, backwards := range []bool{false, true} {
-			var nav Navigation
-			for i := range c.issues {
-				if backwards {
-					i = len(c.issues) - 1 - i
-				}
-				e, is := orbiter(c.system, 0), c.issues[i]
-				e.Toe, e.Toc, e.Health, e.FNAV, e.Crs = minutes(is.toe), minutes(is.toe), is.health, is.fnav, float64(i)
-				if is.sent != 0 {
-					e.Sent = minutes(is.sent)
-				}
-				if err := nav.Add(e); err != nil {
-					t.Fatal(err)
-				}
-			}
 			got := nothing
-			if e := nav.Ephemeris(orbiter(c.system, 0).Satellite, noon); e != nil {
+			if e := issued(t, c.system, c.issues, backwards).Ephemeris(orbiter(c.system, 0).Satellite, noon); e != nil {
 				got = int(e.Crs)
 			}
 			if got != c.want {
@@ -62,6 +48,26 @@ func TestChoiceOfEphemeris(t *testing.T) {
 			}
 		}
 	}
+}
+
+// issued returns one satellite's ephemerides, each with its index in Crs.
+func issued(t *testing.T, system System, issues []issue, backwards bool) *Navigation {
+	t.Helper()
+	var nav Navigation
+	for i := range issues {
+		if backwards {
+			i = len(issues) - 1 - i
+		}
+		e, is := orbiter(system, 0), issues[i]
+		e.Toe, e.Toc, e.Health, e.FNAV, e.Crs = minutes(is.toe), minutes(is.toe), is.health, is.fnav, float64(i)
+		if is.sent != 0 {
+			e.Sent = minutes(is.sent)
+		}
+		if err := nav.Add(e); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return &nav
 }
 
 func TestHealth(t *testing.T) {
