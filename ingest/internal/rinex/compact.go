@@ -88,7 +88,7 @@ func patch(text, changes []byte) []byte {
 func (c *compact) line(text []byte) {
 	// An epoch line that is given in full begins with a mark.
 	mark, namesAt := byte('>'), 41
-	if c.header.version < 300 {
+	if c.in.header.version < 300 {
 		mark, namesAt = '&', 32
 	}
 	switch first := char(text, 0); {
@@ -115,7 +115,7 @@ func (c *compact) line(text []byte) {
 
 func (c *compact) epoch(changes []byte, namesAt int) {
 	c.text = patch(c.text, changes)
-	line, ok := c.header.parseEpoch(c.text)
+	line, ok := c.in.header.parseEpoch(c.text)
 	if !ok {
 		c.derail("the epoch line is damaged")
 		return
@@ -129,7 +129,7 @@ func (c *compact) epoch(changes []byte, namesAt int) {
 
 // derail gives up until the compression starts afresh.
 func (c *compact) derail(why string) {
-	if c.last {
+	if c.in.last {
 		c.lose("cut short", "the file ends within an epoch, which is left out")
 	}
 	c.lose("damaged epoch", "%s; Compact RINEX stores differences, so nothing can be read until it starts afresh", why)
@@ -144,7 +144,7 @@ func (c *compact) end(why string) {
 // satellite reads a satellite's line: a field for each type, then the flags.
 func (c *compact) satellite(text []byte) {
 	s := c.satellites[len(c.satellites)-c.left]
-	l := c.header.layout(s.System)
+	l := c.in.header.layout(s.System)
 	if l == nil {
 		c.derail("the header lists no types of observation for " + s.String())
 		return
@@ -161,14 +161,14 @@ func (c *compact) satellite(text []byte) {
 		for n < len(text) && text[n] != ' ' {
 			n++
 		}
-		if c.last && n == len(text) { // the number may have lost digits
+		if c.in.last && n == len(text) { // the number may have lost digits
 			c.end("the file ends without a line end")
 			return
 		}
 		if a := &h.arcs[i]; n == 0 {
 			a.open = false
 		} else if l.columns[i].kind != 0 && (a.open || n > 1 && text[1] == '&') && !a.next(text[:n]) {
-			c.skip("damaged observation", "%q is no difference; an observation of %v is lost until it starts afresh", text[:n], s)
+			c.in.skip("damaged observation", "%q is no difference; an observation of %v is lost until it starts afresh", text[:n], s)
 			sound = false
 		}
 		text = text[min(n+1, len(text)):]
@@ -178,14 +178,19 @@ func (c *compact) satellite(text []byte) {
 		return
 	}
 	h.flags = patch(h.flags, text)
+	c.setAll(l, h)
+	c.shut(sound)
+}
+
+// setAll stores the values of a satellite's open arcs in its record.
+func (c *compact) setAll(l *layout, h *history) {
 	for i := range l.columns {
 		if a := &h.arcs[i]; a.open {
 			c.set(&l.columns[i], float64(a.differences[0])/1000, char(h.flags, 2*i))
-		} else if c.header.version < 300 && 2*i < len(h.flags) {
+		} else if c.in.header.version < 300 && 2*i < len(h.flags) {
 			h.flags[2*i] = ' ' // version 1 takes a blank value's flags to be blank
 		}
 	}
-	c.shut(sound)
 }
 
 // recall returns a satellite's history, which is empty unless it was in the

@@ -8,7 +8,9 @@ import (
 
 // epochs builds epochs of observations, for the plain and the compact form.
 type epochs struct {
-	*decoder
+	in   *input
+	emit func(*gnss.Observations)
+
 	current    gnss.Observations
 	record     []gnss.Observation // those of the satellite in hand
 	satellites []gnss.Satellite   // where the epoch line lists them
@@ -65,23 +67,23 @@ func (e *epochs) begin(line epochLine) {
 	e.flag, e.left, e.satellites, e.lost = line.flag, line.count, e.satellites[:0], false
 	if line.flag >= firstEvent {
 		e.left, e.special = 0, line.count
-		e.Stream.Ignore("event record", 1)
+		e.in.Stream.Ignore("event record", 1)
 	}
 }
 
 // event takes a line of an event, which may change the header.
 func (e *epochs) event(line []byte) {
-	err := e.header.read(line)
+	err := e.in.header.read(line)
 	if e.special--; err == nil && e.special == 0 {
-		err = e.header.checkColumns()
+		err = e.in.header.checkColumns()
 	}
-	e.err = e.at(err)
+	e.in.err = e.in.at(err)
 }
 
 // list adds up to n names of satellites, and reports whether all were sound.
 func (e *epochs) list(names []byte, n int) bool {
 	for i := range min(n, e.left-len(e.satellites)) {
-		s, ok := satellite(cut(names, 3*i, 3*i+3), e.header.system())
+		s, ok := satellite(cut(names, 3*i, 3*i+3), e.in.header.system())
 		if !ok {
 			e.lose("damaged epoch", "%q is no satellite's name; the epoch is left out", cut(names, 3*i, 3*i+3))
 			return false
@@ -119,7 +121,7 @@ func (e *epochs) set(c *column, v float64, indicator byte) {
 		if bits > 7 {
 			bits = 0
 		}
-		if bits&halfCycle == 0 || e.header.version < 300 { // where that bit means something else
+		if bits&halfCycle == 0 || e.in.header.version < 300 { // where that bit means something else
 			o.Phase, o.Slip = v, bits&lostLock != 0 || e.flag == powerFailure
 		}
 	}
@@ -146,7 +148,7 @@ func (e *epochs) shut(sound bool) {
 // lose drops the epoch in hand. It says so unless the damage is already known.
 func (e *epochs) lose(cause, format string, args ...any) {
 	if !e.lost {
-		e.skip(cause, format, args...)
+		e.in.skip(cause, format, args...)
 	}
 	e.left, e.special, e.lost = 0, 0, true
 }

@@ -13,7 +13,7 @@ import (
 // navigation reads the body of a navigation file. A record is a line with a
 // satellite, a time and three numbers, then indented lines of four numbers.
 type navigation struct {
-	*decoder
+	in         *input
 	store      *gnss.Navigation
 	lettered   bool
 	termsDated gnss.Time
@@ -39,14 +39,14 @@ var (
 	ionosphereMessages = []string{"LNAV", "D1D2"}
 )
 
-func newNavigation(d *decoder) *navigation {
-	return &navigation{decoder: d, store: receiver.Navigation(d.Stream)}
+func newNavigation(in *input) *navigation {
+	return &navigation{in: in, store: receiver.Navigation(in.Stream)}
 }
 
 func (n *navigation) line(text []byte) {
 	// In RINEX 2 a satellite has no letter, and all is one column to the left.
 	// Some writers give other systems than GPS the later layout all the same.
-	if first := char(text, 0); n.header.version >= 300 || first >= 'A' && first <= 'Z' && char(text, 3) == ' ' {
+	if first := char(text, 0); n.in.header.version >= 300 || first >= 'A' && first <= 'Z' && char(text, 3) == ' ' {
 		n.lettered = true
 	}
 	indent := 3
@@ -54,7 +54,7 @@ func (n *navigation) line(text []byte) {
 		indent++
 	}
 	switch {
-	case n.header.system() == 0, labelled(text, "COMMENT"):
+	case n.in.header.system() == 0, labelled(text, "COMMENT"):
 	case char(text, 0) == '>':
 		n.announce(text)
 	case blank(text) && n.left != 1: // a last line may have nothing to say
@@ -77,7 +77,7 @@ func (n *navigation) announce(text []byte) {
 	case kind == "EPH" && (slices.Contains(ephemerisMessages, message) || !n.satellite.System.Supported()):
 		n.message = kind
 	case kind == "EPH":
-		n.Stream.Ignore("ephemeris of a modernised signal", 1)
+		n.in.Stream.Ignore("ephemeris of a modernised signal", 1)
 	case kind == "ION" && slices.Contains(ionosphereMessages, message) && !bytes.Contains(text, []byte("JAPN")):
 		n.message, n.left = kind, ionosphereLines
 	}
@@ -86,7 +86,7 @@ func (n *navigation) announce(text []byte) {
 // first reads the line that has a record's time.
 func (n *navigation) first(text []byte, indent int) {
 	if n.message != "ION" || n.left != ionosphereLines {
-		if n.end("another record begins"); n.header.version >= 400 && n.message != "EPH" {
+		if n.end("another record begins"); n.in.header.version >= 400 && n.message != "EPH" {
 			return
 		}
 		name := cut(text, 0, 3)
@@ -94,12 +94,12 @@ func (n *navigation) first(text []byte, indent int) {
 			name = append([]byte{' '}, cut(text, 0, 2)...)
 		}
 		var ok bool
-		if n.satellite, ok = satellite(name, n.header.system()); !ok {
+		if n.satellite, ok = satellite(name, n.in.header.system()); !ok {
 			n.lose("the line does not begin with a satellite")
 			return
 		}
 		if n.passing = !n.satellite.System.Supported(); n.passing {
-			n.Stream.Ignore(n.satellite.System.String()+" is not supported", 1)
+			n.in.Stream.Ignore(n.satellite.System.String()+" is not supported", 1)
 			return
 		}
 		n.left = ephemerisLines
@@ -121,7 +121,7 @@ func (n *navigation) numbers(text []byte, count int) {
 	for i := range count {
 		field := cut(text, i*numberWidth, (i+1)*numberWidth)
 		v, ok := float(field)
-		if short := len(field) < numberWidth && !blank(field); short && n.last {
+		if short := len(field) < numberWidth && !blank(field); short && n.in.last {
 			n.end("the file ends")
 			return
 		} else if !ok || short && n.left > 1 {
@@ -138,14 +138,14 @@ func (n *navigation) numbers(text []byte, count int) {
 		return
 	}
 	if err := n.store.Add(n.ephemeris()); err != nil {
-		n.skip("implausible ephemeris", "%v; the record is left out", err)
+		n.in.skip("implausible ephemeris", "%v; the record is left out", err)
 		return
 	}
-	n.dated = max(n.dated, n.time)
+	n.in.dated = max(n.in.dated, n.time)
 	// The header's terms have no date of their own, and a first record may be stale.
 	if n.time.Sub(n.termsDated).Abs() > gnss.Week {
 		n.termsDated = n.time
-		for _, k := range n.header.ionosphere {
+		for _, k := range n.in.header.ionosphere {
 			k.Time = n.time
 			n.store.AddIonosphere(k)
 		}
@@ -190,13 +190,13 @@ func (n *navigation) ephemeris() *gnss.Ephemeris {
 
 // lose drops the record in hand.
 func (n *navigation) lose(why string) {
-	n.skip("damaged ephemeris", "%s; the record is left out", why)
+	n.in.skip("damaged ephemeris", "%s; the record is left out", why)
 	n.left, n.passing = 0, true
 }
 
 func (n *navigation) end(why string) {
 	if n.left > 0 {
-		n.skip("cut short", "%s within the record of %v, which is left out", why, n.satellite)
+		n.in.skip("cut short", "%s within the record of %v, which is left out", why, n.satellite)
 		n.left, n.passing = 0, true
 	}
 }

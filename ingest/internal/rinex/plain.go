@@ -20,7 +20,7 @@ const (
 )
 
 func (p *plain) line(text []byte) {
-	old := p.header.version < 300
+	old := p.in.header.version < 300
 	// No observation has a point where the epoch's second has its own.
 	startsEpoch := char(text, 0) == '>' || old && char(text, 18) == '.'
 	switch {
@@ -38,7 +38,7 @@ func (p *plain) line(text []byte) {
 }
 
 func (p *plain) isEpoch(text []byte) bool {
-	_, ok := p.header.parseEpoch(text)
+	_, ok := p.in.header.parseEpoch(text)
 	return ok && (char(text, 0) == '>' || !labelled(text, "COMMENT"))
 }
 
@@ -47,7 +47,7 @@ func (p *plain) epoch(text []byte) {
 		return
 	}
 	p.end("another epoch begins")
-	line, ok := p.header.parseEpoch(text)
+	line, ok := p.in.header.parseEpoch(text)
 	if !ok {
 		if !labelled(text, "COMMENT") {
 			p.lose("damaged epoch", "%q is not the start of an epoch; going on at the next", cut(text, 0, 40))
@@ -55,7 +55,7 @@ func (p *plain) epoch(text []byte) {
 		return
 	}
 	p.begin(line)
-	if p.layout, p.column = nil, 0; p.header.version >= 300 {
+	if p.layout, p.column = nil, 0; p.in.header.version >= 300 {
 		return
 	}
 	if line.flag == cycleSlips { // which are laid out like observations
@@ -71,10 +71,10 @@ func (p *plain) record3(text []byte) {
 	if blank(text) {
 		return
 	}
-	s, ok := satellite(cut(text, 0, 3), p.header.system())
-	l := p.header.layout(s.System)
+	s, ok := satellite(cut(text, 0, 3), p.in.header.system())
+	l := p.in.header.layout(s.System)
 	if !ok || l == nil {
-		p.skip("damaged observation", "%q is no satellite of a system that the header lists", cut(text, 0, 3))
+		p.in.skip("damaged observation", "%q is no satellite of a system that the header lists", cut(text, 0, 3))
 		p.shut(false)
 		return
 	}
@@ -86,7 +86,7 @@ func (p *plain) record3(text []byte) {
 func (p *plain) record2(text []byte) {
 	if p.column == 0 {
 		s := p.satellites[len(p.satellites)-p.left]
-		if p.layout = p.header.layout(s.System); p.layout == nil {
+		if p.layout = p.in.header.layout(s.System); p.layout == nil {
 			p.lose("damaged epoch", "the header lists no types of observation for %v", s)
 			return
 		}
@@ -110,12 +110,12 @@ func (p *plain) fields(text []byte, columns []column) bool {
 		}
 		field := cut(text, at, at+valueWidth)
 		v, ok := value(field)
-		if !ok && p.last {
+		if !ok && p.in.last {
 			p.end("the file ends")
 			return false
 		}
 		if !ok {
-			p.skip("damaged observation", "%q is no observation; %v is left out of this epoch", bytes.TrimSpace(field), p.record[0].Satellite)
+			p.in.skip("damaged observation", "%q is no observation; %v is left out of this epoch", bytes.TrimSpace(field), p.record[0].Satellite)
 			return false
 		}
 		p.set(c, v, char(text, at+valueWidth))

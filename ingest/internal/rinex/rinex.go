@@ -69,17 +69,36 @@ type body interface {
 	end(why string)
 }
 
-type decoder struct {
+// input is a file as its body sees it: the header, and the place in the text.
+type input struct {
 	wire.Lines
+	header header
+	last   bool      // the line in hand ends the input and has no line end
+	dated  gnss.Time // of the latest ephemeris
+	err    error     // why the file cannot be read on
+}
+
+// at names the line in an error.
+func (in *input) at(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("line %d: %w", in.Number, err)
+}
+
+// skip counts a damaged record at the line in hand.
+func (in *input) skip(cause, format string, args ...any) {
+	in.Stream.Skip(in.Number, cause, fmt.Sprintf(format, args...))
+}
+
+// decoder reads each header, and hands the lines after it to the right body.
+type decoder struct {
+	input
 	receiver *receiver.Receiver
 	observe  func(*gnss.Observations)
 
-	header header
 	body   body // nil while in the header
-	last   bool // the line in hand ends the input and has no line end
 	epochs int
-	dated  gnss.Time // of the latest ephemeris
-	err    error
 }
 
 func open(s *wire.Stream) wire.Decoder { return newDecoder(s) }
@@ -120,25 +139,17 @@ func (d *decoder) line(text []byte) {
 	}
 }
 
-// at names the line in an error.
-func (d *decoder) at(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("line %d: %w", d.Number, err)
-}
-
 // start ends the header.
 func (d *decoder) start() error {
 	switch h := &d.header; {
 	case h.kind != 'O':
-		d.body = newNavigation(d)
+		d.body = newNavigation(&d.input)
 	case len(h.columns) == 0:
 		return errors.New("the header lists no types of observation")
 	case h.compact:
-		d.body = &compact{epochs: epochs{decoder: d}}
+		d.body = &compact{epochs: epochs{in: &d.input, emit: d.emit}}
 	default:
-		d.body = &plain{epochs: epochs{decoder: d}}
+		d.body = &plain{epochs: epochs{in: &d.input, emit: d.emit}}
 	}
 	return d.header.checkColumns()
 }
@@ -180,11 +191,6 @@ func (d *decoder) End() error {
 	default:
 		return fmt.Errorf("RINEX of type %q holds neither observations nor ephemerides", h.kind)
 	}
-}
-
-// skip counts a damaged record at the line in hand.
-func (d *decoder) skip(cause, format string, args ...any) {
-	d.Stream.Skip(d.Number, cause, fmt.Sprintf(format, args...))
 }
 
 // forgetOddStrengths clears an epoch's signal strengths unless the strongest is

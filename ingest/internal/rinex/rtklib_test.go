@@ -115,17 +115,11 @@ func TestSatellitesAgreeWithRTKLIB(t *testing.T) {
 			states := rtklib(t, obsHeader+epochs[i], navigation, o.Time)
 			epoch, _ := gnss.NewCorrector(store, gnss.Options{ElevationMask: new(0.0)}).Correct(o)
 			for s, want := range states {
-				used := slices.IndexFunc(epoch.Measurements, func(m pseudorange.Measurement) bool { return m.Sensor == s.String() })
 				e := store.Ephemeris(s, o.Time)
 				if e == nil {
 					continue // RTKLIB uses older ones
 				}
-				position, clock := e.At(want.time)
-				off := position.Sub(want.position).Norm()
-				if used >= 0 { // with the time of transmission and the Earth's rotation
-					off = max(off, epoch.Measurements[used].Position.Sub(turned(want.position, epoch.Near)).Norm())
-				}
-				late := math.Abs(clock-want.clock) * pseudorange.SpeedOfLight
+				off, late := want.differs(e, epoch)
 				if off > centimetre || late > centimetre {
 					t.Errorf("%v at %v: the position is off by %.4f m and the clock by %.4f m", s, o.Time, off, late)
 				}
@@ -138,6 +132,18 @@ func TestSatellitesAgreeWithRTKLIB(t *testing.T) {
 	if len(compared) != 5 {
 		t.Errorf("compared only %v", compared)
 	}
+}
+
+// differs returns the metres by which our satellite's position and clock differ from want.
+func (want state) differs(e *gnss.Ephemeris, epoch *pseudorange.Epoch) (off, late float64) {
+	position, clock := e.At(want.time)
+	off = position.Sub(want.position).Norm()
+	for _, m := range epoch.Measurements {
+		if m.Sensor == e.Satellite.String() { // with the time of transmission and the Earth's rotation
+			off = max(off, m.Position.Sub(turned(want.position, epoch.Near)).Norm())
+		}
+	}
+	return off, math.Abs(clock-want.clock) * pseudorange.SpeedOfLight
 }
 
 // turned returns where a satellite's position lies once the Earth has turned for

@@ -154,19 +154,7 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 	if len(satellites)*len(numbers) > maxCells {
 		return errCells
 	}
-	codes := signals[p.system]
-	for _, satellite := range satellites {
-		for _, number := range numbers {
-			if r.Flag() {
-				var c cell
-				c.Satellite = gnss.Satellite{System: p.system, Number: satellite}
-				if code := codes[number]; code != "" {
-					c.Signal = gnss.Signal{Band: code[0], Mode: code[1]}
-				}
-				p.cells = append(p.cells, c)
-			}
-		}
-	}
+	p.readCellMask(r, satellites, numbers)
 
 	var rough [65]float64 // milliseconds, by satellite
 	hasRates := p.level == msm5 || p.level == msm7
@@ -197,6 +185,23 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 	}
 	p.cells, p.unused = named, len(p.cells)-len(named)
 	return nil
+}
+
+// readCellMask lists the signals that the message has of each satellite (DF396).
+func (p *part) readCellMask(r *bitfield.Reader, satellites, numbers []uint8) {
+	codes := signals[p.system]
+	for _, satellite := range satellites {
+		for _, number := range numbers {
+			if r.Flag() {
+				var c cell
+				c.Satellite = gnss.Satellite{System: p.system, Number: satellite}
+				if code := codes[number]; code != "" {
+					c.Signal = gnss.Signal{Band: code[0], Mode: code[1]}
+				}
+				p.cells = append(p.cells, c)
+			}
+		}
+	}
 }
 
 // resolution gives the widths of an MSM's signal fields, and for each the

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"math"
 
 	"fix99/geo"
@@ -8,10 +9,56 @@ import (
 	"fix99/pseudorange"
 )
 
+// rowReader turns the cells of a line into measurements.
+type rowReader struct {
+	stream  *wire.Stream
+	names   *wire.Names
+	numbers numbers
+	clock   clock
+	row     wire.Row
+
+	given   int    // measurements, counted up to learnRows
+	refusal string // why the first bad row was bad
+}
+
+// learnRows is how many rows are searched for a decimal mark at the start.
+const learnRows = 100
+
+func newRowReader(s *wire.Stream) rowReader {
+	return rowReader{stream: s, names: wire.Shared[wire.Names](s.Run), clock: clock{notice: func(text string) { s.Notice(text) }}}
+}
+
+// read delivers the measurements on a line, or returns why it has none.
+func (d *rowReader) read(l *layout, cells [][]byte, line int) *fault {
+	d.row.Line = line
+	if n := &d.numbers; d.given < learnRows || !n.point && !n.comma && l.separator != ',' {
+		n.learn(l, cells)
+	}
+	if f := d.common(l, cells); f != nil {
+		return f
+	}
+	if l.wide != nil {
+		return d.wide(l, cells)
+	}
+	return d.long(l, cells)
+}
+
+func (d *rowReader) emit() {
+	d.given = min(d.given+1, learnRows)
+	d.stream.Row(&d.row)
+}
+
+func (d *rowReader) skip(line int, f *fault) {
+	if d.refusal == "" {
+		d.refusal = fmt.Sprintf("line %d: %s", line, f.detail)
+	}
+	d.stream.Skip(line, f.cause, f.detail)
+}
+
 // common reads what all measurements on a line share into d.row.
-func (d *decoder) common(l *layout, cells [][]byte) (f *fault) {
+func (d *rowReader) common(l *layout, cells [][]byte) (f *fault) {
 	r := &d.row
-	r.Line, r.Leads, r.Along = d.lines.Number, l.wide != nil, false
+	r.Leads, r.Along = l.wide != nil, false
 	if r.Timed = l.columns[timeCol] != nil; r.Timed {
 		if r.Time, f = d.clock.read(l, cells, &d.numbers); f != nil {
 			return f
@@ -41,7 +88,7 @@ func (d *decoder) common(l *layout, cells [][]byte) (f *fault) {
 	return f
 }
 
-func (d *decoder) name(c *column, cells [][]byte) (string, *fault) {
+func (d *rowReader) name(c *column, cells [][]byte) (string, *fault) {
 	if c == nil {
 		return "", nil
 	}
@@ -53,7 +100,7 @@ func (d *decoder) name(c *column, cells [][]byte) (string, *fault) {
 }
 
 // long reads a row with one measurement.
-func (d *decoder) long(l *layout, cells [][]byte) (f *fault) {
+func (d *rowReader) long(l *layout, cells [][]byte) (f *fault) {
 	r := &d.row
 	if f = d.measure(l, l.value, cells); f != nil {
 		return f
@@ -77,7 +124,7 @@ func (d *decoder) long(l *layout, cells [][]byte) (f *fault) {
 
 // wide reads a row with a measurement for each anchor. An empty cell says that
 // the anchor was not heard.
-func (d *decoder) wide(l *layout, cells [][]byte) (f *fault) {
+func (d *rowReader) wide(l *layout, cells [][]byte) (f *fault) {
 	r := &d.row
 	var faults []*fault
 	for i := range l.wide {
@@ -97,13 +144,13 @@ func (d *decoder) wide(l *layout, cells [][]byte) (f *fault) {
 		return faults[0]
 	}
 	for _, f := range faults {
-		d.skip(f)
+		d.skip(r.Line, f)
 	}
 	return nil
 }
 
 // measure reads column c, and the sigma that goes with it, into d.row.
-func (d *decoder) measure(l *layout, c *column, cells [][]byte) (f *fault) {
+func (d *rowReader) measure(l *layout, c *column, cells [][]byte) (f *fault) {
 	r := &d.row
 	r.Kind, r.Sigma = c.kind(), 0
 	if r.Kind == wire.TOA {
@@ -123,7 +170,7 @@ func (d *decoder) measure(l *layout, c *column, cells [][]byte) (f *fault) {
 }
 
 // metres reads a length, or a time that the signal turns into one.
-func (d *decoder) metres(c *column, cell []byte, timed bool) (float64, *fault) {
+func (d *rowReader) metres(c *column, cell []byte, timed bool) (float64, *fault) {
 	v, stated, f := d.numbers.float(c, cell)
 	if stated == duration || stated == unstated && timed {
 		v *= d.stream.Speed()
@@ -131,7 +178,7 @@ func (d *decoder) metres(c *column, cell []byte, timed bool) (float64, *fault) {
 	return v, f
 }
 
-func (d *decoder) arrival(c *column, cell []byte) (wire.Seconds, *fault) {
+func (d *rowReader) arrival(c *column, cell []byte) (wire.Seconds, *fault) {
 	s, f := d.numbers.seconds(c, cell, 0)
 	if f != nil {
 		if st, ok := parseStamp(cell); ok && !st.swappable && st.year != 0 {

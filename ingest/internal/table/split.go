@@ -41,9 +41,7 @@ func (s *splitter) splitLoose(line []byte, separator byte) (cells [][]byte, clos
 		line = trim(line)
 	}
 	for {
-		for len(line) > 0 && blank(line[0]) && (separator == ' ' || line[0] != separator) {
-			line = line[1:]
-		}
+		line = skipBlanks(line, separator)
 		start, quoted := len(s.unquoted), len(line) > 0 && line[0] == '"'
 		if quoted {
 			if line, closed = s.unquote(line); !closed {
@@ -65,6 +63,14 @@ func (s *splitter) splitLoose(line []byte, separator byte) (cells [][]byte, clos
 		}
 		line = line[end+1:]
 	}
+}
+
+// skipBlanks drops the blanks before a cell. A tab that separates is not one.
+func skipBlanks(line []byte, separator byte) []byte {
+	for len(line) > 0 && blank(line[0]) && (separator == ' ' || line[0] != separator) {
+		line = line[1:]
+	}
+	return line
 }
 
 // unquote moves the quoted text at the start of line to s.unquoted.

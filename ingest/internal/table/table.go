@@ -30,33 +30,27 @@ type shared struct {
 // maxObjects bounds shared.objects.
 const maxObjects = 64
 
+// decoder tells headers, rows and remarks apart, and cuts rows into cells.
 type decoder struct {
 	stream *wire.Stream
 	lines  wire.Lines
-	*shared
-	names *wire.Names
+	run    *shared
+	rows   rowReader
 
 	layout     *layout
 	commented  bool   // its header was written as a comment
 	narrowest  int    // cells in the first row below it
 	unclosed   []byte // the start of a row with a line break in a quoted cell
 	unclosedAt int
-	numbers    numbers
-	clock      clock
-	row        wire.Row
-
-	rows    int    // measurements given, counted up to learnRows
-	refusal string // why the first bad row was bad
-	failure error
+	failure    error
 }
 
 func newDecoder(s *wire.Stream) *decoder {
-	d := &decoder{stream: s, shared: wire.Shared[shared](s.Run), names: wire.Shared[wire.Names](s.Run)}
-	if d.headers == nil {
-		d.headers, d.objects = map[string]*layout{}, map[string]*layout{}
+	d := &decoder{stream: s, run: wire.Shared[shared](s.Run), rows: newRowReader(s)}
+	if d.run.headers == nil {
+		d.run.headers, d.run.objects = map[string]*layout{}, map[string]*layout{}
 	}
 	d.lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
-	d.clock.notice = func(text string) { s.Notice(text) }
 	return d
 }
 
@@ -64,7 +58,7 @@ func sniff(head []byte, s *wire.Stream) bool {
 	d := newDecoder(s)
 	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
 		if isObject(line) {
-			return d.object.parse(line) && d.objectLayout().measures()
+			return d.run.object.parse(line) && d.objectLayout().measures()
 		}
 		return d.current() != nil && d.whole(line) || d.header(line) != nil
 	})
@@ -78,7 +72,7 @@ func hint(head []byte, s *wire.Stream) string {
 	lines := wire.HeadLines(head, s)
 	for _, line := range lines {
 		switch l := readHeader(line, d.newLayout); {
-		case isObject(line) && d.object.parse(line):
+		case isObject(line) && d.run.object.parse(line):
 			return fmt.Sprint(d.objectLayout().problem)
 		case isObject(line) || string(trim(line)) == "[":
 			return "JSON needs one whole object to a line"
@@ -104,7 +98,7 @@ func (d *decoder) header(line []byte) *layout {
 		return nil
 	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
 		return nil
-	case d.rows > 0 && l.problem != nil && l.known < 3:
+	case d.rows.given > 0 && l.problem != nil && l.known < 3:
 		return nil // a remark, not a new table
 	}
 	return l
@@ -113,19 +107,19 @@ func (d *decoder) header(line []byte) *layout {
 // current returns the layout of delimited rows, or nil before any header.
 func (d *decoder) current() *layout {
 	if d.layout == nil {
-		return d.headers[d.stream.Input]
+		return d.run.headers[d.stream.Input]
 	}
 	return d.layout
 }
 
 func (d *decoder) objectLayout() *layout {
-	l, ok := d.objects[string(d.object.keys)]
+	l, ok := d.run.objects[string(d.run.object.keys)]
 	if !ok {
-		if len(d.objects) == maxObjects {
-			clear(d.objects)
+		if len(d.run.objects) == maxObjects {
+			clear(d.run.objects)
 		}
-		l = d.newLayout(d.object.headings())
-		d.objects[string(d.object.keys)] = l
+		l = d.newLayout(d.run.object.headings())
+		d.run.objects[string(d.run.object.keys)] = l
 	}
 	return l
 }
@@ -133,10 +127,10 @@ func (d *decoder) objectLayout() *layout {
 // whole reports whether a piece of text could be a complete line.
 func (d *decoder) whole(line []byte) bool {
 	if isObject(line) {
-		return d.object.parse(line)
+		return d.run.object.parse(line)
 	}
 	if l := d.current(); l != nil {
-		cells, closed := d.splitter.split(line, l.separator)
+		cells, closed := d.run.splitter.split(line, l.separator)
 		if !closed || l.fit(cells, l.width) != nil {
 			return false
 		}
@@ -166,8 +160,8 @@ func (d *decoder) End() error {
 	switch {
 	case d.failure != nil:
 		return d.failure
-	case d.refusal != "":
-		return errors.New("no row is usable; " + d.refusal)
+	case d.rows.refusal != "":
+		return errors.New("no row is usable; " + d.rows.refusal)
 	case d.layout != nil && d.layout.problem != nil:
 		return d.layout.problem
 	}
@@ -190,7 +184,7 @@ func (d *decoder) line(line []byte) {
 	case l != nil:
 		d.delimitedRow(l, line)
 	case d.adopt(line) || isEmpty(line) || isComment(line):
-	case d.rows > 0:
+	case d.rows.given > 0:
 		d.skip(notObject)
 	case d.stream.Live && numeric(line):
 		d.skip(&fault{"no header", "the row came before the table's header"})
@@ -213,12 +207,12 @@ var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
 
 func (d *decoder) objectRow(line []byte) {
 	f := notObject
-	if d.object.parse(line) {
+	if d.run.object.parse(line) {
 		if l := d.objectLayout(); l.problem != nil {
 			f = &fault{"unusable object", l.problem.Error()}
 		} else {
 			d.advise(l)
-			f = d.read(l, d.object.values)
+			f = d.read(l, d.run.object.values)
 		}
 	}
 	if f != nil {
@@ -227,7 +221,7 @@ func (d *decoder) objectRow(line []byte) {
 }
 
 func (d *decoder) delimitedRow(l *layout, line []byte) {
-	cells, closed := d.splitter.split(line, l.separator)
+	cells, closed := d.run.splitter.split(line, l.separator)
 	if !closed {
 		d.unclosed, d.unclosedAt = slices.Clone(line), d.lines.Number
 		return
@@ -285,7 +279,7 @@ func (d *decoder) adopt(line []byte) bool {
 	}
 	d.layout, d.commented, d.narrowest = l, isComment(line), 0
 	if l.problem == nil {
-		d.headers[d.stream.Input] = l
+		d.run.headers[d.stream.Input] = l
 	}
 	d.advise(l)
 	return true
@@ -298,33 +292,11 @@ func (d *decoder) advise(l *layout) {
 	l.advice = nil
 }
 
-// learnRows is how many rows are searched for a decimal mark at the start.
-const learnRows = 100
-
 func (d *decoder) read(l *layout, cells [][]byte) *fault {
-	if n := &d.numbers; d.rows < learnRows || !n.point && !n.comma && l.separator != ',' {
-		n.learn(l, cells)
-	}
-	if f := d.common(l, cells); f != nil {
-		return f
-	}
-	if l.wide != nil {
-		return d.wide(l, cells)
-	}
-	return d.long(l, cells)
+	return d.rows.read(l, cells, d.lines.Number)
 }
 
-func (d *decoder) emit() {
-	d.rows = min(d.rows+1, learnRows)
-	d.stream.Row(&d.row)
-}
-
-func (d *decoder) skip(f *fault) {
-	if d.refusal == "" {
-		d.refusal = fmt.Sprintf("line %d: %s", d.lines.Number, f.detail)
-	}
-	d.stream.Skip(d.lines.Number, f.cause, f.detail)
-}
+func (d *decoder) skip(f *fault) { d.rows.skip(d.lines.Number, f) }
 
 func (d *decoder) abandonQuote() {
 	if d.unclosed != nil {
