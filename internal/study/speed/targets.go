@@ -107,14 +107,6 @@ func (b *bench) csv(name string, scenario ...string) error {
 	return b.beats(name, b.run(path), line("awk", "-F,", sums, path), 1)
 }
 
-func (b *bench) nmea(name string, log ...string) error {
-	paths, err := b.recorded(log)
-	if err != nil {
-		return err
-	}
-	return b.beats(name, b.run(paths...), command{[]string{"gpsdecode", "-j"}, paths[0]}, 10)
-}
-
 func (b *bench) rinex(name string, files ...string) error {
 	paths, err := b.recorded(files)
 	if err != nil {
