@@ -108,16 +108,15 @@ func (e *epoch) measuresHeight() bool {
 	return !math.IsNaN(e.fix.Altitude) && e.dimensions != 2 && !few
 }
 
-// errors splits a fix's error into what averages out and what never does.
-func (e *epoch) errors(sigma geo.Vec, frozen bool) pseudorange.ErrorModel {
-	m := pseudorange.ErrorModel{Floor: sigma, DriftTime: classes[e.vouch].memory}
+// setErrors splits a fix's error into what averages out and what never does.
+func (e *epoch) setErrors(m *pseudorange.ErrorModel, sigma geo.Vec, frozen bool) {
+	m.Drift, m.Floor, m.DriftTime = geo.Vec{}, sigma, classes[e.vouch].memory
 	if !frozen {
 		digits := e.rounding()
 		m.Drift.X, m.Floor.X = split(sigma.X, digits.X)
 		m.Drift.Y, m.Floor.Y = split(sigma.Y, digits.Y)
 		m.Drift.Z, m.Floor.Z = split(sigma.Z, digits.Z)
 	}
-	return m
 }
 
 func split(sigma, rounding float64) (drift, floor float64) {

@@ -3,6 +3,7 @@ package nmea
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"fix99/ingest/internal/nmea/sentence"
@@ -43,7 +44,7 @@ type assembler struct {
 }
 
 func newAssembler(s *wire.Stream) assembler {
-	return assembler{stream: s, calendar: calendar{stream: s}, output: output{stream: s}}
+	return assembler{stream: s, calendar: calendar{stream: s}, output: newOutput(s)}
 }
 
 // read takes in a standard sentence.
@@ -135,8 +136,13 @@ func (a *assembler) begin(at stamp) *epoch {
 		a.release(a.lag())
 	}
 	a.sky.turn(at)
-	a.open = append(a.open, epoch{timing: timing{at: at}, dating: a.calendar.dating})
-	return &a.open[len(a.open)-1]
+	// An epoch is large, so it is cleared in place and not copied in.
+	n := len(a.open)
+	a.open = slices.Grow(a.open, 1)[:n+1]
+	e := &a.open[n]
+	*e = epoch{}
+	e.at, e.dating = at, a.calendar.dating
+	return e
 }
 
 // awaitsDate reports whether the first fix is open and has no date. A date that

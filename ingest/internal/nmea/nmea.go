@@ -90,7 +90,7 @@ func (d *decoder) End() error {
 func (d *decoder) read(text []byte) {
 	s := &d.sentence
 	switch err := s.Parse(text); {
-	case errors.Is(err, sentence.ErrNotSentence):
+	case err != nil && errors.Is(err, sentence.ErrNotSentence):
 	case len(text) > maxSentence && bytes.IndexByte(text, '*') < 0:
 		d.skip("sentence too long", fmt.Sprintf("%s is longer than the limit of %d bytes", s.Address(), maxSentence))
 	case err != nil:

@@ -27,6 +27,17 @@ type output struct {
 	hold   hold
 }
 
+func newOutput(s *wire.Stream) output {
+	return output{stream: s, ranges: [...]pseudorange.Measurement{
+		{Sensor: "east", Range: far}, {Sensor: "north", Range: far}, {Sensor: "up", Range: far},
+	}}
+}
+
+// place makes m the range to a fix along one axis.
+func place(m *pseudorange.Measurement, fix, axis geo.Vec, sigma float64) {
+	m.Position, m.Sigma = fix.Add(axis.Scale(far)), sigma
+}
+
 // fix delivers a measured position.
 func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	out, f := &o.epoch, &e.fix
@@ -39,13 +50,11 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	}
 	axes := geo.Tangent(geo.Geodetic{Lat: f.Lat, Lon: f.Lon, Height: o.height})
 	sigma := e.sigma()
-	out.Errors = e.errors(sigma, o.hold.frozen(axes.Origin, &axes.Up, out.Time, sigma.X))
+	e.setErrors(&out.Errors, sigma, o.hold.frozen(axes.Origin, &axes.Up, out.Time, sigma.X))
 
-	o.ranges = [...]pseudorange.Measurement{
-		{Sensor: "east", Position: axes.Origin.Add(axes.East.Scale(far)), Range: far, Sigma: sigma.X},
-		{Sensor: "north", Position: axes.Origin.Add(axes.North.Scale(far)), Range: far, Sigma: sigma.Y},
-		{Sensor: "up", Position: axes.Origin.Add(axes.Up.Scale(far)), Range: far, Sigma: sigma.Z},
-	}
+	place(&o.ranges[0], axes.Origin, axes.East, sigma.X)
+	place(&o.ranges[1], axes.Origin, axes.North, sigma.Y)
+	place(&o.ranges[2], axes.Origin, axes.Up, sigma.Z)
 	out.Measurements = o.ranges[:]
 	if !e.measuresHeight() {
 		out.Measurements = o.ranges[:2]

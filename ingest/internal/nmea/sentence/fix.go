@@ -127,34 +127,38 @@ func statusQuality(status, mode byte) Quality {
 }
 
 func (s *Sentence) position(i int, f *Fix) {
-	f.Lat, f.Lon = s.angle(i, 90, 'N', 'S'), s.angle(i+2, 180, 'E', 'W')
-	if f.AngleStep = step(s.Field(i)) / 60; math.IsNaN(f.Lat + f.Lon) {
+	f.Lat, f.AngleStep = s.angle(i, 90, 'N', 'S')
+	f.Lon, _ = s.angle(i+2, 180, 'E', 'W')
+	if math.IsNaN(f.Lat + f.Lon) {
 		f.Lat, f.Lon = math.NaN(), math.NaN()
 	}
 }
 
-// angle reads degrees and minutes, dddmm.mm, and the hemisphere after them.
-func (s *Sentence) angle(i int, limit float64, positive, negative byte) float64 {
+// angle reads degrees and minutes, dddmm.mm, and the hemisphere after them. It
+// returns degrees, and the unit of the last digit in degrees.
+func (s *Sentence) angle(i int, limit float64, positive, negative byte) (angle, step float64) {
 	f := s.Field(i)
+	v, step, ok := decimal(f)
+	step /= 60
 	if len(f) == 0 {
-		return math.NaN()
+		return math.NaN(), step
 	}
-	v, ok := wire.Float(f, 0)
 	degrees := math.Floor(v / 100)
 	minutes := v - 100*degrees
+	angle = degrees + minutes/60
 	// Careless rounding writes 60 minutes.
-	if v = degrees + minutes/60; !ok || v < 0 || v > limit || minutes > 60 {
+	if !ok || angle < 0 || angle > limit || minutes > 60 {
 		s.refuse(i, "degrees and minutes")
-		return math.NaN()
+		return math.NaN(), step
 	}
 	switch s.letter(i + 1) {
 	case positive:
-		return v
+		return angle, step
 	case negative:
-		return -v
+		return -angle, step
 	}
 	s.refuse(i+1, string([]byte{positive, ' ', 'o', 'r', ' ', negative}))
-	return math.NaN()
+	return math.NaN(), step
 }
 
 // height reads the fields that GGA and GNS have beyond a position.
@@ -173,6 +177,40 @@ func (s *Sentence) unit(i int) float64 {
 		s.refuse(i, "M for metres")
 	}
 	return 1
+}
+
+// decimal reads a number, and the unit of its last digit. Digits around a point,
+// as in every position, are read in one pass.
+func decimal(number []byte) (v, unit float64, ok bool) {
+	const exact = 15 // digits that a float64 holds
+	whole, point := accumulate(0, number)
+	if point > 0 && point < len(number) && number[point] == '.' && len(number) <= exact+1 {
+		mantissa, decimals := accumulate(whole, number[point+1:])
+		if point+1+decimals == len(number) {
+			return float64(mantissa) / scales[decimals].up, scales[decimals].down, true
+		}
+	}
+	v, ok = wire.Float(number, 0)
+	return v, step(number), ok
+}
+
+// scales has 10ⁿ and 10⁻ⁿ.
+var scales = func() (s [16]struct{ up, down float64 }) {
+	for n := range s {
+		s[n].up, s[n].down = math.Pow10(n), math.Pow10(-n)
+	}
+	return s
+}()
+
+// accumulate appends to v the digits that begin b, and returns how many there are.
+func accumulate(v int64, b []byte) (int64, int) {
+	for i, c := range b {
+		if c-'0' > 9 {
+			return v, i
+		}
+		v = v*10 + int64(c-'0')
+	}
+	return v, len(b)
 }
 
 // step returns the unit of a number's last digit.
