@@ -24,6 +24,9 @@ func (m *model) alerts() (alerts []alert) {
 	if f.Recording.Fault != "" {
 		alerts = append(alerts, alert{bad, "The recording has stopped: " + f.Recording.Fault})
 	}
+	if f.OutputBlocked {
+		alerts = append(alerts, alert{bad, "The output takes no reports, so measuring waits; check what reads it."})
+	}
 	for _, in := range f.Inputs {
 		if in.Health == Down || in.Health == Silent {
 			alerts = append(alerts, alert{healthInks[in.Health], trouble(in)})

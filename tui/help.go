@@ -1,67 +1,38 @@
 package tui
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
-// helpGroup is a heading over keys or symbols and what they mean.
-type helpGroup struct {
-	title   string
-	entries [][2]string
+// legend follows the keys in the help.
+var legend = []keyGroup{
+	{"Symbols", []keyRow{
+		{label: "+ ◌", meaning: "the estimate, its region"},
+		{label: "• ◆", meaning: "one of the K runs, truth"},
+		{label: "▲ ×", meaning: "a sensor, one set aside"},
+		{label: "A B", meaning: "places that fit alike"},
+	}},
+	{"The interval", []keyRow{
+		{label: "noise", meaning: "shrinks with more data"},
+		{label: "bias", meaning: "standing error, which stays"},
+		{label: "region", meaning: "holds both axes at once"},
+	}},
 }
-
-var helpColumns = [2][]helpGroup{{
-	{"Views", [][2]string{
-		{"1-6 tab", "switch view; esc: overview"},
-		{"↑ ↓", "scroll, or choose a source"},
-		{"[ ]", "previous, next source"},
-		{"f", "freeze; measuring goes on"},
-		{"? q", "help; quit with a summary"},
-	}},
-	{"Estimate", [][2]string{
-		{"c", "level: 95, 99, 99.9%"},
-		{"g", "degrees, DMS or ECEF"},
-		{"r", "restart the estimate"},
-		{"s", "save the report on show"},
-	}},
-	{"Drawings", [][2]string{
-		{"+ - 0", "zoom in, out, to fit"},
-		{"z", "close-up of the region"},
-		{"v", "plan or side views"},
-		{"a", "next axis in a small chart"},
-	}},
-}, {
-	{"Replay", [][2]string{
-		{"space", "pause or play"},
-		{".", "step one epoch"},
-		{"< >", "slower, faster"},
-		{"← →", "seek back, forward"},
-		{"Home End", "seek to the start, the end"},
-	}},
-	{"Symbols", [][2]string{
-		{"+ ◌", "the estimate, its region"},
-		{"• ◆", "one of the K runs, truth"},
-		{"▲ ×", "a sensor, one set aside"},
-		{"A B", "places that fit alike"},
-	}},
-	{"The interval", [][2]string{
-		{"noise", "shrinks with more data"},
-		{"bias", "standing error, which stays"},
-		{"region", "holds both axes at once"},
-	}},
-}}
 
 // drawHelp lists the keys, in two columns where they fit.
 func (m *model) drawHelp(c canvas) {
 	const keyWidth, columnWidth = 10, 38
 	var columns [2][]line
-	for i, groups := range helpColumns {
-		for _, g := range groups {
-			columns[i] = append(columns[i], bold.text(g.title))
-			for _, e := range g.entries {
-				key := (accent | bold).text(e[0])
-				columns[i] = append(columns[i], key.and(plain, strings.Repeat(" ", keyWidth-c.width(key))+e[1]))
-			}
-			columns[i] = append(columns[i], nil)
+	groups := slices.Concat(keyTable, legend)
+	for n, g := range groups {
+		i := 2 * n / len(groups)
+		columns[i] = append(columns[i], bold.text(g.title))
+		for _, row := range g.rows {
+			key := (accent | bold).text(row.label)
+			columns[i] = append(columns[i], key.and(plain, strings.Repeat(" ", keyWidth-c.width(key))+row.meaning))
 		}
+		columns[i] = append(columns[i], nil)
 	}
 	if c.w-4 < 2*columnWidth {
 		columns = [2][]line{append(columns[0], columns[1]...)}

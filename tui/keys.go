@@ -27,56 +27,30 @@ func (m *model) press(msg tea.KeyMsg) tea.Cmd {
 }
 
 func (m *model) key(key string) tea.Cmd {
-	confirmed := m.confirming
-	m.notice, m.confirming = nil, false
-	switch key {
-	case "q", "Q", "ctrl+c":
-		return tea.Quit
-	case "ctrl+l":
-		return tea.ClearScreen
-	case "?", "h", "f1":
-		m.help, m.scroll = !m.help, 0
-	case "esc":
-		if !m.help {
-			m.view = overview
-		}
-		m.show(m.view)
-	case "1", "2", "3", "4", "5", "6":
-		m.show(view(key[0] - '1'))
-	case "tab":
-		m.show((m.view + 1) % views)
-	case "shift+tab":
-		m.show((m.view + views - 1) % views)
-	case "enter":
-		if m.view == sourcesView {
-			m.show(overview)
-		}
-	case "up", "k":
-		m.move(-1)
-	case "down", "j":
-		m.move(1)
-	case "pgup":
-		m.move(-max(m.h-8, 1))
-	case "pgdown":
-		m.move(max(m.h-8, 1))
-	case "[":
-		m.choose(-1)
-	case "]":
-		m.choose(1)
-	case "f":
-		m.freeze()
-	case "c":
-		m.nextLevel()
-	case "r":
-		m.restart(confirmed)
-	case "s":
-		m.save()
-	default:
-		m.drawingKey(key)
-		m.replayKey(key)
+	m.confirmed = m.confirming
+	m.notice, m.confirming, m.reply = nil, false, nil
+	if action := actionOf(key); action != nil {
+		action(m)
 	}
-	return nil
+	return m.reply
 }
+
+// back closes the help, or else returns to the overview.
+func (m *model) back() {
+	if !m.help {
+		m.view = overview
+	}
+	m.show(m.view)
+}
+
+func (m *model) openSource() {
+	if m.view == sourcesView {
+		m.show(overview)
+	}
+}
+
+// page returns the rows of a list that fit between the header and the footer.
+func (m *model) page() int { return max(m.h-8, 1) }
 
 func (m *model) show(v view) { m.view, m.help, m.scroll = v, false, 0 }
 
@@ -109,7 +83,8 @@ func (m *model) nextLevel() {
 	if m.level == ownLevel {
 		m.level = usual
 	}
-	if m.level++; m.level == len(levels) && usual >= 0 {
+	m.level++
+	if m.level == len(levels) && usual >= 0 {
 		m.level = 0
 	}
 	if m.level == len(levels) || m.level == usual {
@@ -120,12 +95,12 @@ func (m *model) nextLevel() {
 // precious is the age from which one stray key must not end a live estimate.
 const precious = 10 * time.Minute
 
-func (m *model) restart(confirmed bool) {
+func (m *model) restart() {
 	s := &m.frame.Snapshot
 	switch age := s.Time.Sub(s.Start); {
 	case m.frame.Finished != "":
 		m.tell(caution, "The run has finished, so there is nothing to restart with.")
-	case m.frame.Replay == nil && age >= precious && !confirmed:
+	case m.frame.Replay == nil && age >= precious && !m.confirmed:
 		m.confirming = true
 		m.tell(caution, "Press r again to close this estimate of "+stopwatch(age)+" and begin anew.")
 	default:
@@ -155,78 +130,65 @@ func (m *model) send(c Command) {
 // maxZoom is enough doublings to go from the satellites' orbits to a millimetre.
 const maxZoom = 36
 
-// drawingKey acts on the keys that change how a panel draws.
-func (m *model) drawingKey(key string) {
-	zoom, frame := &m.planZoom, m.frame.Snapshot.Frame
+// zoomBy doubles the scale of the drawing on show so many times.
+func (m *model) zoomBy(doublings int) {
+	zoom := &m.planZoom
 	if m.view == convergenceView {
 		zoom = &m.chartZoom
 	}
-	switch key {
-	case "+", "=":
-		*zoom = min(*zoom+1, maxZoom)
-	case "-", "_":
-		*zoom = max(*zoom-1, -maxZoom)
-	case "0":
-		m.planZoom, m.chartZoom, m.closeUp = 0, 0, false
-	case "a":
-		m.firstChart++
-	case "z":
-		m.planZoom, m.closeUp = 0, !m.closeUp
-	case "v":
-		if frame == pseudorange.Plane {
-			m.tell(caution, "This input is two-dimensional, so it has no side view.")
-		} else {
-			m.projection = (m.projection + 1) % len(projections)
+	*zoom = max(min(*zoom+doublings, maxZoom), -maxZoom)
+}
+
+func (m *model) nextProjection() {
+	if m.frame.Snapshot.Frame == pseudorange.Plane {
+		m.tell(caution, "This input is two-dimensional, so it has no side view.")
+		return
+	}
+	m.projection = (m.projection + 1) % len(projections)
+}
+
+func (m *model) nextCoordinates() {
+	if m.frame.Snapshot.Frame != pseudorange.Earth {
+		m.tell(caution, "DMS and ECEF are for positions on the Earth; this one is local.")
+		return
+	}
+	m.coordinates = (m.coordinates + 1) % coordinateKinds
+}
+
+// steer makes the action of a key that only a replay obeys.
+func steer(action func(*model, *Replay)) func(*model) {
+	return func(m *model) {
+		r := m.run.Frame(m.source).Replay // the frame on show may be frozen
+		if r == nil {
+			m.tell(caution, "This input is live, so it cannot be paused or wound; f freezes the view.")
+			return
 		}
-	case "g":
-		if frame == pseudorange.Earth {
-			m.coordinates = (m.coordinates + 1) % coordinateKinds
-		} else {
-			m.tell(caution, "DMS and ECEF are for positions on the Earth; this one is local.")
-		}
+		action(m, r)
 	}
 }
 
-// replayKey acts on the keys that steer a replay.
-func (m *model) replayKey(key string) {
-	if !slices.Contains([]string{" ", "p", ".", "<", ">", "left", "right", "home", "end"}, key) {
-		return
+func (m *model) pauseOrPlay(r *Replay) {
+	if r.Paused {
+		m.send(Command{Action: Resume})
+	} else {
+		m.send(Command{Action: Pause})
 	}
-	r := m.run.Frame(m.source).Replay // the frame on show may be frozen
-	if r == nil {
-		m.tell(caution, "This input is live, so it cannot be paused or wound; f freezes the view.")
-		return
+}
+
+// seekOrigin lets steps add up while a seek is under way.
+func (m *model) seekOrigin(r *Replay) time.Duration {
+	if r.Seeking && m.seekTarget != theEnd {
+		return m.seekTarget
 	}
-	if r.OneWay && (key == "left" || key == "home") {
+	return r.Position
+}
+
+func (m *model) seekBack(r *Replay, to time.Duration) {
+	if r.OneWay {
 		m.tell(caution, "A pipe cannot be wound back; give the file's name instead.")
 		return
 	}
-	from := r.Position
-	if r.Seeking && m.seekTarget != theEnd {
-		from = m.seekTarget
-	}
-	switch key {
-	case " ", "p":
-		if r.Paused {
-			m.send(Command{Action: Resume})
-		} else {
-			m.send(Command{Action: Pause})
-		}
-	case ".":
-		m.send(Command{Action: Step})
-	case "<":
-		m.send(Command{Action: SetSpeed, Speed: slower(r.Speed)})
-	case ">":
-		m.send(Command{Action: SetSpeed, Speed: faster(r.Speed)})
-	case "left":
-		m.seek(max(from-seekStep(r, m.frame.History), 0))
-	case "right":
-		m.seek(from + seekStep(r, m.frame.History))
-	case "home":
-		m.seek(0)
-	case "end":
-		m.seek(theEnd)
-	}
+	m.seek(max(to, 0))
 }
 
 const theEnd time.Duration = math.MaxInt64

@@ -1,7 +1,9 @@
 package tui
 
 import (
+	"cmp"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -165,4 +167,32 @@ func TestWaitingNamesTheCause(t *testing.T) {
 	}
 	silent := Frame{Snapshot: estimator.Snapshot{State: estimator.Stale}, Inputs: []Input{{Health: Waiting}}}
 	shows(t, newBench(silent, 80, 24).View(), "NO DATA", "Check that the device is on")
+}
+
+func TestEachKeyHasOneActionAndEachLabelItsKeys(t *testing.T) {
+	names := map[string]string{"1-6": "6", "↑": "up", "↓": "down", "←": "left", "→": "right", "space": " "}
+	rowOf := map[string]string{}
+	var rows []keyRow
+	for _, group := range keyTable {
+		rows = append(rows, group.rows...)
+	}
+	for _, row := range rows {
+		for key := range strings.SplitSeq(strings.Join(slices.Collect(maps.Keys(row.actions)), "|"), "|") {
+			if rowOf[key] != "" {
+				t.Errorf("%q is under both %q and %q", key, rowOf[key], row.label)
+			}
+			rowOf[key] = row.label
+		}
+		for label := range strings.FieldsSeq(row.label) {
+			if key := cmp.Or(names[label], strings.ToLower(label)); rowOf[key] != row.label {
+				t.Errorf("the help has %q for %q, which its row does not bind", label, row.meaning)
+			}
+		}
+	}
+}
+
+func TestBlockedOutputIsAnAlert(t *testing.T) {
+	f := static()
+	f.OutputBlocked = true
+	shows(t, newBench(f, 80, 24).View(), "! The output takes no reports")
 }

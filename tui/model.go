@@ -7,6 +7,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"fix99/estimator"
+	"fix99/internal/monitor"
 )
 
 // How often the screen asks for a frame while its picture changes and while it
@@ -42,11 +43,16 @@ type model struct {
 	notice     line
 	noticeLeft time.Duration
 	confirming bool // the restart key waits to be pressed again
+	confirmed  bool // it did so when the present key came
 	seekTarget time.Duration
+	reply      tea.Cmd // what the present key asks of Bubble Tea
 
 	// region is [estimator.Estimate.Region], but for made-up estimates.
 	region func(e *estimator.Estimate, i, j int) [][2]float64
 }
+
+// levels are the confidence levels among which a key switches.
+var levels = monitor.Confidences
 
 // ownLevel selects the level at which the run reports.
 const ownLevel = -1
@@ -124,14 +130,13 @@ func (m *model) samples() []Sample {
 	samples := append(make([]Sample, 0, len(m.frame.History)+1), m.frame.History...)
 	epoch := 1
 	for i := range samples {
-		if epoch = samples[i].Epoch; m.level != ownLevel {
-			for axis, w := range samples[i].atLevel[m.level] {
-				samples[i].HalfWidth[axis] = float64(w)
-			}
+		epoch = samples[i].Epoch
+		if m.level != ownLevel {
+			samples[i] = monitor.AtLevel(samples[i], m.level)
 		}
 	}
 	if s := m.shown(); s.Estimate != nil {
-		samples = append(samples, sampleOf(epoch, s, Levels{}))
+		samples = append(samples, monitor.SampleOf(epoch, s, Levels{}))
 	}
 	return samples
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -165,7 +166,7 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 		Save: func(s estimator.Snapshot) (string, error) { return saveReport(p.ReportOf(&s)) },
 	})
 	cancel()
-	err := <-done
+	err := awaitEnd(done)
 	if screenErr != nil {
 		return fmt.Errorf("cannot show the screen: %w; try --headless", screenErr)
 	}
@@ -191,6 +192,14 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 	}
 	fmt.Print(text)
 	return err
+}
+
+// awaitEnd waits for a run that has been told to stop, and says so if that takes long.
+func awaitEnd(done <-chan error) error {
+	const prompt = 2 * time.Second
+	hint := time.AfterFunc(prompt, func() { tell("still writing the last reports; Ctrl-C twice abandons them") })
+	defer hint.Stop()
+	return <-done
 }
 
 // draw writes the picture that --plot asks for.

@@ -36,7 +36,8 @@ type Config struct {
 	// Report gets each report. Flush follows at once, or within milliseconds
 	// where a file is read flat out. Notice gets messages for the operator,
 	// unless there is a screen. Progress gets the share read of files, now and
-	// then. They are called one at a time, and none may be nil.
+	// then. None may be nil. Report and Flush are called one at a time, and may
+	// block: measuring then waits, and the screen does not.
 	Report   func(*report.Report) error
 	Flush    func() error
 	Notice   func(text string)

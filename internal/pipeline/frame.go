@@ -7,8 +7,8 @@ import (
 
 	"fix99/estimator"
 	"fix99/ingest"
+	"fix99/internal/monitor"
 	"fix99/internal/report"
-	"fix99/tui"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 type board struct {
 	status   ingest.Status
 	wanted   bool // the screen has seen this status
-	events   []tui.Event
+	events   []monitor.Event
 	nextLine int
 
 	formats map[string]string // of the inputs, as last logged
@@ -49,19 +49,26 @@ func (m *meter) read(count int64) float64 {
 
 func (b *board) log(text string, problem bool) {
 	// Frames share the slice, so its elements are never written again.
-	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], tui.Event{Time: time.Now(), Text: text, Problem: problem})
+	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], monitor.Event{Time: time.Now(), Text: text, Problem: problem})
 }
 
 // Frame returns the present state, showing the named source or else the first.
-func (p *Pipeline) Frame(source string) tui.Frame {
+func (p *Pipeline) Frame(source string) monitor.Frame {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b, s := &p.board, p.survey
 	b.wanted = true
-	f := tui.Frame{
-		Inputs: p.inputs(), Sources: p.sources(source), Replay: p.replay(),
-		Recording: tui.Recording{Path: b.status.Recording, Bytes: b.status.Recorded},
+	f := monitor.Frame{
+		Inputs: b.inputs(p.config.Simulation), Sources: b.sources(s, source, p.player.seeking),
+		Recording: monitor.Recording{Path: b.status.Recording, Bytes: b.status.Recorded},
 	}
+	if !s.live {
+		b.asPlayed(f.Inputs, &p.player)
+	}
+	if p.mode != ingest.Live {
+		f.Replay = p.player.state(b.status.Progress)
+	}
+	f.OutputBlocked = p.outbox.blocked()
 	f.Events = slices.Clip(b.events)
 	if p.player.finished && !p.player.rewind {
 		f.Finished = endOfInput
@@ -75,9 +82,9 @@ func (p *Pipeline) Frame(source string) tui.Frame {
 	}
 	t := cmp.Or(s.byName[source], s.tracks[0])
 	if t.history == nil {
-		t.history = new(tui.History)
+		t.history = new(monitor.History)
 	}
-	f.Snapshot, f.Levels, f.History = t.localizer.Snapshot(), tui.LevelsOf(t.localizer), t.history.Samples()
+	f.Snapshot, f.Levels, f.History = t.localizer.Snapshot(), monitor.LevelsOf(t.localizer), t.history.Samples()
 	f.Snapshot.Source, f.Snapshot.Final = t.name, f.Finished != ""
 	t.mark(&f.Snapshot)
 	f.Truth = p.config.Truth.In(&f.Snapshot)
@@ -91,7 +98,7 @@ func (t *track) refresh() {
 		return
 	}
 	snapshot := t.localizer.Snapshot()
-	t.line = tui.Source{Name: t.name, State: snapshot.State, N: t.n}
+	t.line = monitor.Source{Name: t.name, State: snapshot.State, N: t.n}
 	if e := snapshot.Estimate; e != nil {
 		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
 	}
@@ -99,40 +106,40 @@ func (t *track) refresh() {
 
 // sources lists the sources. It refreshes those next to the one on show, and
 // the others in turn.
-func (p *Pipeline) sources(shown string) []tui.Source {
-	tracks := p.survey.tracks
-	near := max(slices.Index(tracks, p.survey.byName[shown])-linesPerFrame/2, 0)
+func (b *board) sources(s *survey, shown string, seeking bool) []monitor.Source {
+	tracks := s.tracks
+	near := max(slices.Index(tracks, s.byName[shown])-linesPerFrame/2, 0)
 	for i := range min(linesPerFrame, len(tracks)) {
-		p.board.nextLine = (p.board.nextLine + 1) % len(tracks)
-		tracks[p.board.nextLine].refresh()
+		b.nextLine = (b.nextLine + 1) % len(tracks)
+		tracks[b.nextLine].refresh()
 		tracks[(near+i)%len(tracks)].refresh()
 	}
-	lines := make([]tui.Source, len(tracks))
+	lines := make([]monitor.Source, len(tracks))
 	for i, t := range tracks {
 		lines[i] = t.line
-		if lines[i].N = t.n; t.stale {
+		lines[i].N = t.n
+		if t.stale {
 			lines[i].State = estimator.Stale
 		}
-		if state := lines[i].State; i < loggedSources && state != t.logged && !p.player.seeking {
+		if state := lines[i].State; i < loggedSources && state != t.logged && !seeking {
 			t.logged = state
-			p.board.log(cmp.Or(t.name, "the source")+" is "+string(state), false)
+			b.log(cmp.Or(t.name, "the source")+" is "+string(state), false)
 		}
 	}
 	return lines
 }
 
-var healths = map[ingest.Health]tui.Health{
-	ingest.Waiting: tui.Waiting, ingest.Reading: tui.Flowing, ingest.Silent: tui.Silent, ingest.Down: tui.Down, ingest.Ended: tui.Ended,
+var healths = map[ingest.Health]monitor.Health{
+	ingest.Waiting: monitor.Waiting, ingest.Reading: monitor.Flowing, ingest.Silent: monitor.Silent, ingest.Down: monitor.Down, ingest.Ended: monitor.Ended,
 }
 
-func (p *Pipeline) inputs() []tui.Input {
-	b := &p.board
-	inputs := make([]tui.Input, len(b.status.Inputs))
+func (b *board) inputs(simulation *Simulation) []monitor.Input {
+	inputs := make([]monitor.Input, len(b.status.Inputs))
 	for i, in := range b.status.Inputs {
-		if s := p.config.Simulation; s != nil {
-			in.Name = s.Name
+		if simulation != nil {
+			in.Name = simulation.Name
 		}
-		inputs[i] = tui.Input{
+		inputs[i] = monitor.Input{
 			Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
 			Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,
 		}
@@ -141,20 +148,17 @@ func (p *Pipeline) inputs() []tui.Input {
 			b.log(in.Name+": reading "+in.Format, false)
 		}
 	}
-	if !p.survey.live {
-		p.asPlayed(inputs)
-	}
 	return inputs
 }
 
 // asPlayed makes files, which are decoded ahead, show the state of play.
-func (p *Pipeline) asPlayed(inputs []tui.Input) {
+func (b *board) asPlayed(inputs []monitor.Input, pl *player) {
 	var decoded int64
 	for _, in := range inputs {
 		decoded += in.Measurements
 	}
-	rate := p.board.meter.read(p.board.played)
-	if p.player.paused || p.player.finished {
+	rate := b.meter.read(b.played)
+	if pl.paused || pl.finished {
 		rate = 0
 	}
 	for i := range inputs {
@@ -163,32 +167,15 @@ func (p *Pipeline) asPlayed(inputs []tui.Input) {
 			continue
 		}
 		share := float64(in.Measurements) / float64(decoded)
-		if in.Rate = share * rate; p.player.finished {
+		in.Rate = share * rate
+		if pl.finished {
 			continue
 		}
-		in.Measurements = int64(share * float64(p.board.played))
-		if in.Health == tui.Ended {
-			in.Health = tui.Flowing
+		in.Measurements = int64(share * float64(b.played))
+		if in.Health == monitor.Ended {
+			in.Health = monitor.Flowing
 		}
 	}
-}
-
-func (p *Pipeline) replay() *tui.Replay {
-	if p.mode == ingest.Live {
-		return nil
-	}
-	pl := &p.player
-	r := &tui.Replay{
-		Position: pl.position, Length: pl.length, Progress: max(p.board.status.Progress, 0),
-		Speed: pl.speed, Paused: pl.paused, Seeking: pl.seeking, OneWay: p.oneWay(),
-	}
-	if pl.seeking && !pl.rewind {
-		r.Position = pl.played
-	}
-	if pl.length > 0 {
-		r.Progress = min(float64(r.Position)/float64(pl.length), 1)
-	}
-	return r
 }
 
 // ReportOf completes a snapshot from a frame into a report.

@@ -1,12 +1,12 @@
 package pipeline
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
+	"fix99/ingest"
+	"fix99/internal/monitor"
 	"fix99/internal/report"
-	"fix99/tui"
 )
 
 // repeating reports whether the present event has been told of before, by an
@@ -15,23 +15,15 @@ func (p *Pipeline) repeating() bool {
 	return p.closed || p.resuming || p.reported > 0 && p.events <= p.reported
 }
 
-func (p *Pipeline) emit(r *report.Report) error {
+func (p *Pipeline) emit(r *report.Report) {
 	p.located = p.located || r.Estimate != nil
 	if p.repeating() {
-		return nil
+		return
 	}
 	if r.Final && p.config.Screen && !p.player.finished {
 		p.notice(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
 	}
-	p.failure, p.unflushed = cmp.Or(p.failure, p.config.Report(r)), true
-	return p.failure
-}
-
-func (p *Pipeline) flush() error {
-	if p.unflushed {
-		p.failure, p.unflushed = cmp.Or(p.failure, p.config.Flush()), false
-	}
-	return p.failure
+	p.outbox.put(r)
 }
 
 func (p *Pipeline) notice(text string, problem bool) {
@@ -48,9 +40,9 @@ func (p *Pipeline) tell(text string, problem bool) {
 	}
 }
 
-// sumUp tells what each input left out.
-func (p *Pipeline) sumUp() {
-	for _, in := range p.board.status.Inputs {
+// losses tells what each input left out.
+func losses(status ingest.Status) (lines []string) {
+	for _, in := range status.Inputs {
 		if in.Skipped+in.Dropped == 0 {
 			continue
 		}
@@ -58,8 +50,9 @@ func (p *Pipeline) sumUp() {
 		for i, c := range in.Causes {
 			causes[i] = fmt.Sprintf("%s: %d", c.Cause, c.N)
 		}
-		p.notice(fmt.Sprintf("%s: %d skipped, %d dropped (%s)", in.Name, in.Skipped, in.Dropped, strings.Join(causes, "; ")), true)
+		lines = append(lines, fmt.Sprintf("%s: %d skipped, %d dropped (%s)", in.Name, in.Skipped, in.Dropped, strings.Join(causes, "; ")))
 	}
+	return lines
 }
 
 // Notify passes a problem on to the operator, from any goroutine.
@@ -73,7 +66,7 @@ func (p *Pipeline) Notify(problem string) {
 // how it got there.
 type Result struct {
 	Report  *report.Report
-	History []tui.Sample
+	History []monitor.Sample
 }
 
 // Results returns, after [Pipeline.Run], the sources that have a history and

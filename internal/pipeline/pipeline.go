@@ -18,19 +18,18 @@ type Pipeline struct {
 	mode   ingest.Mode
 
 	// mu guards the rest. Run holds it while it takes in an event, and not
-	// while it reads or waits.
+	// while it reads, writes or waits.
 	mu     sync.Mutex
 	survey *survey
 	player player
 	board  board
+	outbox outbox
 
 	// A seek back reads the inputs again, and must not report them twice.
 	events, reported int64
 	closed           bool // the final reports are written
 	resuming         bool
 	located          bool // some report has had a position
-	unflushed        bool
-	failure          error // the first of the output
 }
 
 // Open opens the inputs. The caller goes on to call [Pipeline.Run].
@@ -40,6 +39,7 @@ func Open(c Config) (*Pipeline, error) {
 		return nil, err
 	}
 	p.mode = p.reader.Mode()
+	p.outbox.config, p.outbox.idle.L = &p.config, &p.mu
 	p.begin()
 	p.player.wake, p.board.formats = make(chan struct{}, 1), map[string]string{}
 	switch {
@@ -49,6 +49,8 @@ func Open(c Config) (*Pipeline, error) {
 	case c.Screen && p.mode != ingest.Piped: // a pipe may have a live device behind it
 		p.player.setSpeed(1)
 	}
+	p.player.paced = p.mode != ingest.Live && (c.Screen || p.player.speed > 0)
+	p.player.oneWay = c.Ingest.Record != "" || p.mode == ingest.Piped && c.Simulation == nil
 	if c.Simulation != nil {
 		p.player.length = c.Simulation.Length
 	}
@@ -59,7 +61,8 @@ func (p *Pipeline) open() (err error) {
 	inputs, options := p.config.Inputs, p.config.Ingest
 	if s := p.config.Simulation; s != nil {
 		inputs = []string{"-"}
-		if options.Stdin, err = s.Open(); err != nil {
+		options.Stdin, err = s.Open()
+		if err != nil {
 			return err
 		}
 	}
@@ -81,7 +84,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 	for {
 		ended, err := p.pass(ctx)
 		if !errors.Is(err, errRewind) {
-			if err != nil || !ended || !p.config.Screen || !p.awaitRewind(ctx) {
+			if err != nil || !ended || !p.config.Screen || !p.player.awaitRewind(ctx, &p.mu) {
 				return err
 			}
 		}
@@ -102,7 +105,8 @@ func (p *Pipeline) read(ctx context.Context) error {
 		Tick:   func(t ingest.Tick) error { return p.onTick(ctx, t) },
 		Notice: p.onNotice,
 	}
-	if !p.relays() {
+	// The reader may run ahead of the survey only where nothing else keeps step with it.
+	if p.mode != ingest.Files || p.player.paced || p.config.Ingest.Record != "" {
 		return p.reader.Run(ctx, direct)
 	}
 	r := newRelay(p)
@@ -113,10 +117,11 @@ func (p *Pipeline) read(ctx context.Context) error {
 // pass reads the inputs once, and reports whether it came to their end.
 func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	err = p.read(ctx)
+	status := p.reader.Status()
+	closeErr := p.reader.Close()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.board.status = p.reader.Status()
-	closeErr := p.reader.Close()
+	p.board.status = status
 	if errors.Is(err, errRewind) {
 		return false, cmp.Or(closeErr, err)
 	}
@@ -129,15 +134,17 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	}
 	p.resuming, p.reported = false, 0
 	p.player.end(ended)
-	if p.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
-		p.failure = cmp.Or(p.survey.finish(), p.flush())
+	if p.outbox.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
+		p.survey.finish()
 	}
-	p.sumUp()
+	for _, line := range losses(status) {
+		p.notice(line, true)
+	}
 	if ended && p.config.Screen {
 		p.notice(endOfInput, false)
 	}
 	p.closed = true
-	err = cmp.Or(err, p.failure, closeErr)
+	err = cmp.Or(err, p.outbox.deliver(), closeErr)
 	if err == nil && !p.located {
 		err = p.survey.verdict()
 	}
@@ -147,7 +154,7 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.paced() && len(e.Measurements) > 0 {
+	if p.player.paced && len(e.Measurements) > 0 {
 		at := p.survey.now
 		if p.mode != ingest.Recorded {
 			at = p.player.place(e)
@@ -158,19 +165,19 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	}
 	p.count()
 	p.board.played += int64(len(e.Measurements))
-	return cmp.Or(p.survey.add(e), p.flush())
+	return cmp.Or(p.survey.add(e), p.outbox.deliver())
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.mode == ingest.Recorded && p.paced() {
+	if p.mode == ingest.Recorded && p.player.paced {
 		if err := p.admit(ctx, p.survey.at(t), false); err != nil {
 			return err
 		}
 	}
 	p.count()
-	return cmp.Or(p.survey.tick(t, p.received), p.flush())
+	return cmp.Or(p.survey.tick(t, p.received), p.outbox.deliver())
 }
 
 func (p *Pipeline) onNotice(n ingest.Notice) {

@@ -6,12 +6,13 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
+	"fix99/internal/monitor"
 	"fix99/internal/report"
 	"fix99/internal/sim"
-	"fix99/tui"
 )
 
 // rig is a pipeline on a minute of the room scenario, at 10 epochs of 8
@@ -63,7 +64,7 @@ func headless(t *testing.T, c Config) []*report.Report {
 func paused(t *testing.T) *rig {
 	t.Helper()
 	r := newRig(t, Config{Screen: true})
-	r.Send(tui.Command{Action: tui.Pause})
+	r.Send(monitor.Command{Action: monitor.Pause})
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan error, 1)
 	go func() { done <- r.Run(ctx) }()
@@ -74,7 +75,7 @@ func paused(t *testing.T) *rig {
 	return r
 }
 
-func (r *rig) await(what string, meets func(tui.Frame) bool) tui.Frame {
+func (r *rig) await(what string, meets func(monitor.Frame) bool) monitor.Frame {
 	r.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
 		if f := r.Frame(""); meets(f) {
@@ -82,13 +83,13 @@ func (r *rig) await(what string, meets func(tui.Frame) bool) tui.Frame {
 		}
 	}
 	r.t.Fatalf("waited in vain for %s: %+v", what, r.Frame("").Replay)
-	return tui.Frame{}
+	return monitor.Frame{}
 }
 
-func (r *rig) seek(to time.Duration) tui.Frame {
+func (r *rig) seek(to time.Duration) monitor.Frame {
 	r.t.Helper()
-	r.Send(tui.Command{Action: tui.Seek, To: to})
-	return r.await("the seek", func(f tui.Frame) bool { return !f.Replay.Seeking })
+	r.Send(monitor.Command{Action: monitor.Seek, To: to})
+	return r.await("the seek", func(f monitor.Frame) bool { return !f.Replay.Seeking })
 }
 
 func TestSeekingAltersNothing(t *testing.T) {
@@ -109,9 +110,9 @@ func TestSeekingAltersNothing(t *testing.T) {
 	if f := r.seek(time.Second); f.Finished != "" || f.Snapshot.N != 88 {
 		t.Errorf("back from the end: %q, %d measurements", f.Finished, f.Snapshot.N)
 	}
-	r.Send(tui.Command{Action: tui.SetSpeed, Speed: 0})
-	r.Send(tui.Command{Action: tui.Resume})
-	again := r.await("the end", func(f tui.Frame) bool { return f.Finished != "" })
+	r.Send(monitor.Command{Action: monitor.SetSpeed, Speed: 0})
+	r.Send(monitor.Command{Action: monitor.Resume})
+	again := r.await("the end", func(f monitor.Frame) bool { return f.Finished != "" })
 	if !reflect.DeepEqual(again.History, end.History) {
 		t.Error("the second pass has another history")
 	}
@@ -135,9 +136,9 @@ func TestStepsAndQuitting(t *testing.T) {
 	r := paused(t)
 	r.seek(time.Second)
 	for range 3 {
-		r.Send(tui.Command{Action: tui.Step})
+		r.Send(monitor.Command{Action: monitor.Step})
 	}
-	shown := r.await("three steps", func(f tui.Frame) bool { return f.Snapshot.N >= 112 })
+	shown := r.await("three steps", func(f monitor.Frame) bool { return f.Snapshot.N >= 112 })
 	r.quit()
 	results, _ := r.Results()
 	if final := results[0].Report; !final.Final || final.N != 112 || !reflect.DeepEqual(final.Estimate, shown.Snapshot.Estimate) {
@@ -148,7 +149,7 @@ func TestStepsAndQuitting(t *testing.T) {
 func TestFrameShowsTheStateOfPlay(t *testing.T) {
 	r := paused(t)
 	defer r.quit()
-	if in := r.seek(59 * time.Second).Inputs[0]; in.Health != tui.Flowing || in.Measurements != 4728 {
+	if in := r.seek(59 * time.Second).Inputs[0]; in.Health != monitor.Flowing || in.Measurements != 4728 {
 		t.Errorf("a second before the end, the input is %+v", in)
 	}
 	r.seek(math.MaxInt64)
@@ -164,7 +165,7 @@ func TestFrameShowsTheStateOfPlay(t *testing.T) {
 func TestRestartKey(t *testing.T) {
 	r := paused(t)
 	r.seek(29900 * time.Millisecond)
-	r.Send(tui.Command{Action: tui.Restart})
+	r.Send(monitor.Command{Action: monitor.Restart})
 	if f := r.Frame(""); f.Snapshot.Estimate != nil || len(f.History) > 0 {
 		t.Errorf("after a restart the screen shows %+v", f.Snapshot)
 	}
@@ -179,7 +180,7 @@ func TestRestartAfterASeekBackIsReported(t *testing.T) {
 	r := paused(t)
 	r.seek(math.MaxInt64)
 	r.seek(10 * time.Second)
-	r.Send(tui.Command{Action: tui.Restart})
+	r.Send(monitor.Command{Action: monitor.Restart})
 	r.quit()
 	if last := r.reports[len(r.reports)-1]; !last.Final || last.N != 808 {
 		t.Errorf("the last report has %d measurements", last.N)
@@ -193,5 +194,39 @@ func TestQuittingAfterASeekBackWritesAFinalReport(t *testing.T) {
 	r.quit()
 	if last := r.reports[len(r.reports)-1]; len(r.reports) != 21 || !last.Final || last.N != 808 {
 		t.Errorf("%d reports, the last of %d measurements", len(r.reports), last.N)
+	}
+}
+
+func TestBlockedOutputLeavesTheScreenAlive(t *testing.T) {
+	r := newRig(t, Config{Screen: true, Speed: new(0.0)})
+	entered, release := make(chan struct{}), make(chan struct{})
+	r.config.Flush = sync.OnceValue(func() error {
+		close(entered)
+		<-release
+		return nil
+	})
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error, 1)
+	go func() { done <- r.Run(ctx) }()
+	<-entered
+
+	// Each of these would wait for ever if the write held the lock.
+	if f := r.Frame(""); f.Snapshot.N != 88 {
+		t.Errorf("the screen shows %d measurements, want those up to the first report", f.Snapshot.N)
+	}
+	r.Send(monitor.Command{Action: monitor.Restart})
+	r.mu.Lock()
+	r.outbox.writing = r.outbox.writing.Add(-blockedAfter)
+	r.mu.Unlock()
+	if !r.Frame("").OutputBlocked {
+		t.Error("the frame does not tell of the blocked output")
+	}
+
+	close(release)
+	r.await("the end", func(f monitor.Frame) bool { return f.Finished != "" })
+	cancel()
+	must(t, <-done)
+	if first, closed, last := r.reports[0], r.reports[1], r.reports[len(r.reports)-1]; first.Final || !closed.Final || closed.N+last.N != 4800 {
+		t.Errorf("the restart closed %d measurements, and the end %d", closed.N, last.N)
 	}
 }

@@ -1,15 +1,14 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"sync"
 	"time"
 
-	"fix99/ingest"
+	"fix99/internal/monitor"
 	"fix99/pseudorange"
 	"fix99/replay"
-	"fix99/tui"
 )
 
 // errRewind ends a pass so that the next can seek from the start.
@@ -18,6 +17,9 @@ var errRewind = errors.New("rewind")
 // player decides when the next event of a file is let in. It never changes
 // what the events are.
 type player struct {
+	paced  bool // events wait their turn; if not, none of the rest applies
+	oneWay bool // the inputs cannot be read a second time
+
 	pacer  replay.Pacer
 	speed  float64
 	paused bool
@@ -73,50 +75,70 @@ func (p *player) end(ended bool) {
 	if ended {
 		p.length = p.played
 	}
-	if p.finished = true; !p.rewind {
+	p.finished = true
+	if !p.rewind {
 		p.position, p.seeking, p.steps = p.played, false, 0
 	}
 }
 
-func (p *Pipeline) paced() bool {
-	return p.mode != ingest.Live && (p.config.Screen || p.player.speed > 0)
+// state returns what the screen shows of the player, given the share of the input read.
+func (p *player) state(read float64) *monitor.Replay {
+	r := &monitor.Replay{
+		Position: p.position, Length: p.length, Progress: max(read, 0),
+		Speed: p.speed, Paused: p.paused, Seeking: p.seeking, OneWay: p.oneWay,
+	}
+	if p.seeking && !p.rewind {
+		r.Position = p.played
+	}
+	if p.length > 0 {
+		r.Progress = min(float64(r.Position)/float64(p.length), 1)
+	}
+	return r
+}
+
+// offer lets in the event at the given place if it is due. If not, the alarm
+// tells when it will be, and is nil during a pause.
+func (p *player) offer(at time.Duration, epoch bool) (admitted bool, alarm <-chan time.Time) {
+	if p.seeking {
+		if at <= p.position {
+			p.played = at
+			return true, nil
+		}
+		p.seeking = false
+		p.setSpeed(p.speed)
+		p.pacer.Due(p.position, time.Now())
+	}
+	switch {
+	case p.steps > 0:
+		if epoch {
+			p.steps--
+		}
+	case p.paused:
+		return false, nil
+	default:
+		now := time.Now()
+		if wait := p.pacer.Due(at, now).Sub(now); wait > 0 {
+			return false, time.After(wait)
+		}
+	}
+	p.played, p.position = at, at
+	return true, nil
 }
 
 // admit waits until the event at the given place is due.
 func (p *Pipeline) admit(ctx context.Context, at time.Duration, epoch bool) error {
-	pl := &p.player
 	for {
-		var alarm <-chan time.Time
-		switch {
-		case pl.rewind && ctx.Err() == nil:
+		if p.player.rewind && ctx.Err() == nil {
 			return errRewind
-		case pl.seeking && at <= pl.position:
-			pl.played = at
+		}
+		admitted, alarm := p.player.offer(at, epoch)
+		if admitted {
 			return nil
-		case pl.seeking:
-			pl.seeking = false
-			pl.setSpeed(pl.speed)
-			pl.pacer.Due(pl.position, time.Now())
-			continue
-		case pl.steps > 0:
-			if epoch {
-				pl.steps--
-			}
-			pl.played, pl.position = at, at
-			return nil
-		case !pl.paused:
-			now := time.Now()
-			wait := pl.pacer.Due(at, now).Sub(now)
-			if wait <= 0 {
-				pl.played, pl.position = at, at
-				return nil
-			}
-			alarm = time.After(wait)
 		}
 		if p.config.Screen {
 			p.board.status = p.reader.Status()
 		}
-		if !p.sleep(ctx, alarm) {
+		if !p.player.sleep(ctx, &p.mu, alarm) {
 			if p.config.Ingest.Record != "" {
 				return nil // what is recorded is also counted
 			}
@@ -127,24 +149,24 @@ func (p *Pipeline) admit(ctx context.Context, at time.Duration, epoch bool) erro
 
 // sleep gives up the lock until the alarm or a command. It reports false if
 // ctx is done.
-func (p *Pipeline) sleep(ctx context.Context, alarm <-chan time.Time) bool {
-	p.mu.Unlock()
-	defer p.mu.Lock()
+func (p *player) sleep(ctx context.Context, lock sync.Locker, alarm <-chan time.Time) bool {
+	lock.Unlock()
+	defer lock.Lock()
 	select {
 	case <-ctx.Done():
 		return false
 	case <-alarm:
-	case <-p.player.wake:
+	case <-p.wake:
 	}
 	return true
 }
 
 // awaitRewind holds the result on the screen until a seek back or the end of ctx.
-func (p *Pipeline) awaitRewind(ctx context.Context) bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for !p.player.rewind {
-		if !p.sleep(ctx, nil) {
+func (p *player) awaitRewind(ctx context.Context, lock sync.Locker) bool {
+	lock.Lock()
+	defer lock.Unlock()
+	for !p.rewind {
+		if !p.sleep(ctx, lock, nil) {
 			return false
 		}
 	}
@@ -152,25 +174,26 @@ func (p *Pipeline) awaitRewind(ctx context.Context) bool {
 }
 
 // Send carries out a command from the screen. It does not wait for a seek.
-func (p *Pipeline) Send(c tui.Command) {
+func (p *Pipeline) Send(c monitor.Command) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	pl := &p.player
 	switch c.Action {
-	case tui.Restart:
+	case monitor.Restart:
 		p.restartSource(c.Source)
-	case tui.Pause:
+	case monitor.Pause:
 		pl.paused = true
-	case tui.Resume:
+	case monitor.Resume:
 		pl.paused, pl.steps = false, 0
 		pl.setSpeed(pl.speed)
-	case tui.Step:
-		if pl.paused = true; !pl.finished {
+	case monitor.Step:
+		pl.paused = true
+		if !pl.finished {
 			pl.steps++
 		}
-	case tui.SetSpeed:
+	case monitor.SetSpeed:
 		pl.setSpeed(c.Speed)
-	case tui.Seek:
+	case monitor.Seek:
 		p.seek(max(c.To, 0))
 	}
 	select {
@@ -179,16 +202,11 @@ func (p *Pipeline) Send(c tui.Command) {
 	}
 }
 
-// oneWay reports whether the inputs cannot be read a second time.
-func (p *Pipeline) oneWay() bool {
-	return p.config.Ingest.Record != "" || p.mode == ingest.Piped && p.config.Simulation == nil
-}
-
 func (p *Pipeline) seek(to time.Duration) {
 	pl := &p.player
 	back := to < pl.played
 	switch {
-	case back && p.oneWay():
+	case back && pl.oneWay:
 		p.board.log("cannot seek back in a pipe, or while recording", false)
 	case back || pl.rewind || !pl.finished:
 		pl.position, pl.seeking, pl.rewind, pl.steps = to, true, pl.rewind || back, 0
@@ -204,9 +222,9 @@ func (p *Pipeline) restartSource(name string) {
 		p.board.log("nothing to restart: no estimate is open", false)
 		return
 	}
-	p.reported, p.closed = 0, false                    // from here on, reports differ from an earlier pass's
-	if cmp.Or(p.survey.restart(t), p.flush()) == nil { // else p.failure ends the run at its next event
-		t.history, t.result = new(tui.History), nil
-		p.board.log(label(name)+"restarted", false)
-	}
+	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
+	p.survey.restart(t)
+	p.outbox.deliverLater()
+	t.history, t.result = new(monitor.History), nil
+	p.board.log(label(name)+"restarted", false)
 }

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+
 	"fix99/ingest"
 	"fix99/pseudorange"
 )
@@ -43,11 +45,6 @@ type carried struct {
 	skipped, dropped int64
 }
 
-// relays reports whether the reader may run ahead of the survey.
-func (p *Pipeline) relays() bool {
-	return p.mode == ingest.Files && !p.paced() && p.config.Ingest.Record == ""
-}
-
 func newRelay(p *Pipeline) *relay {
 	r := &relay{p: p, open: newBatch(), full: make(chan *batch, batches), free: make(chan *batch, batches)}
 	for range batches - 1 {
@@ -57,7 +54,7 @@ func newRelay(p *Pipeline) *relay {
 		var err error
 		for b := range r.full {
 			if err == nil {
-				err = p.onBatch(b)
+				err = r.estimate(b)
 			}
 			*b = batch{epochs: b.epochs[:0], measurements: b.measurements[:0], sky: b.sky[:0], err: err}
 			r.free <- b
@@ -103,7 +100,8 @@ func (r *relay) add(e *pseudorange.Epoch) error {
 func (r *relay) send() {
 	r.open.progress = r.p.reader.Status().Progress
 	r.full <- r.open
-	if r.open = <-r.free; r.open.err != nil {
+	r.open = <-r.free
+	if r.open.err != nil {
 		r.err = r.open.err
 	}
 }
@@ -123,21 +121,23 @@ func (r *relay) close() error {
 	return r.drain()
 }
 
-func (p *Pipeline) onBatch(b *batch) error {
+// estimate hands a batch to the survey.
+func (r *relay) estimate(b *batch) error {
 	if len(b.epochs) == 0 {
 		return nil
 	}
+	p := r.p
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i := range b.epochs {
 		c := &b.epochs[i]
 		p.survey.skipped, p.survey.dropped = c.skipped, c.dropped
 		if err := p.survey.add(&c.Epoch); err != nil {
-			return err
+			return cmp.Or(p.outbox.deliver(), err)
 		}
 	}
 	if b.progress >= 0 {
 		p.config.Progress(b.progress)
 	}
-	return p.flush()
+	return p.outbox.deliver()
 }

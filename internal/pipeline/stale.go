@@ -88,7 +88,8 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 		return errStop
 	}
 	if len(s.tracks) == 0 {
-		return s.tickUnheard(received())
+		s.tickUnheard(received())
+		return nil
 	}
 	inspect := s.now/inspectEvery > before/inspectEvery
 	for _, t := range s.tracks {
@@ -100,9 +101,7 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 		}
 		switch {
 		case t.stale && t.n > 0 && t.reportDue(s.now, s.config.every(s.now-t.heard)):
-			if err := s.publish(t, new(t.localizer.Snapshot()), false); err != nil {
-				return err
-			}
+			s.publish(t, new(t.localizer.Snapshot()), false)
 		case inspect && len(s.warned) < maxWarnings:
 			s.warn(new(t.localizer.Snapshot()))
 		}
@@ -111,19 +110,18 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 }
 
 // tickUnheard keeps the log alive while no measurement has come.
-func (s *survey) tickUnheard(bytes int64) error {
+func (s *survey) tickUnheard(bytes int64) {
 	if bytes > s.bytes {
 		s.bytes = bytes
 		s.input.hear(s.now)
 	}
 	if s.now < minSilence {
 		s.input.due = minSilence
-		return nil
+		return
 	}
-	if !s.input.reportDue(s.now, s.config.every(s.now)) {
-		return nil
+	if s.input.reportDue(s.now, s.config.every(s.now)) {
+		s.emit(s.emptyReport())
 	}
-	return s.emit(s.emptyReport())
 }
 
 // emptyReport is the report of a run that has heard no source.

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"fix99/estimator"
+	"fix99/internal/monitor"
 	"fix99/internal/report"
 	"fix99/pseudorange"
-	"fix99/tui"
 )
 
 // errStop ends a run that has done what was asked of it.
@@ -21,7 +21,7 @@ var errStop = errors.New("stop")
 type survey struct {
 	config *Config
 	live   bool // the epochs arrive, or once arrived, in real time
-	emit   func(*report.Report) error
+	emit   func(*report.Report)
 	notice func(string)
 
 	tracks  []*track // in the order first heard
@@ -37,7 +37,7 @@ type survey struct {
 	warned map[warningKey]bool
 }
 
-func newSurvey(c *Config, live bool, emit func(*report.Report) error, notice func(string)) *survey {
+func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
 	return &survey{config: c, live: live, emit: emit, notice: notice, byName: map[string]*track{}, warned: map[warningKey]bool{}}
 }
 
@@ -53,10 +53,10 @@ type track struct {
 	reached   bool
 	liveness
 
-	history *tui.History    // nil if none is kept
-	result  *report.Report  // beside a history: the best final report
-	line    tui.Source      // in the screen's list
-	logged  estimator.State // in the screen's events
+	history *monitor.History // nil if none is kept
+	result  *report.Report   // beside a history: the best final report
+	line    monitor.Source   // in the screen's list
+	logged  estimator.State  // in the screen's events
 }
 
 // add takes in an epoch.
@@ -76,9 +76,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	}
 	elapsed := e.Time.Sub(t.first)
 	if t.restart.advance(elapsed, s.config.RestartEvery) {
-		if err := s.restart(t); err != nil {
-			return err
-		}
+		s.restart(t)
 	}
 	left, err := t.localizer.Add(e)
 	if err != nil {
@@ -88,9 +86,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	t.hear(s.now)
 	if left != nil {
 		t.n = 0
-		if err := s.publish(t, left, true); err != nil {
-			return err
-		}
+		s.publish(t, left, true)
 	}
 	if t.n == 0 {
 		t.settled, t.report = elapsed, windowAt(elapsed, s.config.every(0))
@@ -107,7 +103,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
 			t.settled = elapsed
 		}
-		return s.publish(t, &snapshot, false)
+		s.publish(t, &snapshot, false)
 	}
 	return nil
 }
@@ -148,9 +144,9 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 			return nil, err
 		}
 		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
-		t.line, t.logged = tui.Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
+		t.line, t.logged = monitor.Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
 		if len(s.tracks) < s.config.Histories {
-			t.history = new(tui.History)
+			t.history = new(monitor.History)
 		}
 		s.tracks, s.byName[t.name] = append(s.tracks, t), t
 		if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {
@@ -164,7 +160,8 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 // allReached notes whether t has met the target, and reports whether all have.
 func (s *survey) allReached(t *track) bool {
 	if reached := t.localizer.Reached(); reached != t.reached {
-		if t.reached = reached; reached {
+		t.reached = reached
+		if reached {
 			s.reached++
 		} else {
 			s.reached--
@@ -174,36 +171,32 @@ func (s *survey) allReached(t *track) bool {
 }
 
 // restart closes a track's estimate and begins another.
-func (s *survey) restart(t *track) error {
+func (s *survey) restart(t *track) {
 	if t.n == 0 {
-		return nil
+		return
 	}
 	last := t.localizer.Snapshot()
 	t.localizer.Restart()
 	t.n = 0
 	s.allReached(t)
-	return s.publish(t, &last, true)
+	s.publish(t, &last, true)
 }
 
 // finish writes the final reports.
-func (s *survey) finish() error {
+func (s *survey) finish() {
 	if len(s.tracks) == 0 && s.live {
 		r := s.emptyReport()
 		r.Final = true
-		return s.emit(r)
+		s.emit(r)
 	}
 	for _, t := range s.tracks {
-		if t.n == 0 {
-			continue
-		}
-		if err := s.publish(t, new(t.localizer.Snapshot()), true); err != nil {
-			return err
+		if t.n > 0 {
+			s.publish(t, new(t.localizer.Snapshot()), true)
 		}
 	}
-	return nil
 }
 
-func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) error {
+func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 	t.mark(snapshot)
 	snapshot.Final = final
 	s.warn(snapshot)
@@ -211,7 +204,7 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) err
 	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
 		t.result = r
 	}
-	return s.emit(r)
+	s.emit(r)
 }
 
 // reportOf adds what the run knows to a snapshot. The track may be nil.

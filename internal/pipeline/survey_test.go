@@ -25,7 +25,7 @@ type bench struct {
 
 func newBench(t *testing.T, c Config, live bool) *bench {
 	b := &bench{t: t, clock: time.Unix(1e9, 0)}
-	b.survey = newSurvey(&c, live, func(r *report.Report) error {
+	b.survey = newSurvey(&c, live, func(r *report.Report) {
 		kind := "report"
 		if r.Final {
 			kind = "final"
@@ -33,7 +33,6 @@ func newBench(t *testing.T, c Config, live bool) *bench {
 			kind = fmt.Sprint(r.State, " for ", r.Silence)
 		}
 		b.log = append(b.log, fmt.Sprintf("%s %s at %v, n %d", r.Source, kind, r.Elapsed, r.N))
-		return nil
 	}, func(string) {})
 	if live {
 		must(t, b.wait(ingest.TickEvery)) // the first tick starts the clock
@@ -75,7 +74,7 @@ func TestWindowsCountFromEachSourcesFirstEpoch(t *testing.T) {
 	b.epochs("b", 14, 23.5)
 	b.epochs("a", 58, 62.9, 63) // the empty windows between give no report
 	b.expect("a final at 10s, n 1", "a final at 59.9s, n 2")
-	must(t, b.finish())
+	b.finish()
 	b.expect("a final at 1m0s, n 1", "b final at 9.5s, n 2")
 }
 

@@ -9,14 +9,14 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
+	"fix99/internal/monitor"
 	"fix99/internal/report"
 	"fix99/pseudorange"
-	"fix99/tui"
 )
 
 func TestAwkwardEstimatesAreDrawn(t *testing.T) {
 	inf := math.Inf(1)
-	source := func(frame pseudorange.Frame, at geo.Vec, halfWidth float64, history ...tui.Sample) Source {
+	source := func(frame pseudorange.Frame, at geo.Vec, halfWidth float64, history ...monitor.Sample) Source {
 		i := estimator.Interval{HalfWidth: halfWidth}
 		return Source{&report.Report{Snapshot: estimator.Snapshot{
 			Source: "\x1b<&$", Frame: frame, Clock: pseudorange.ClockConstant,
@@ -25,7 +25,7 @@ func TestAwkwardEstimatesAreDrawn(t *testing.T) {
 	}
 	sources := []Source{
 		source(pseudorange.Plane, geo.Vec{}, 0),
-		source(pseudorange.Space, geo.Vec{X: 1}, inf, tui.Sample{HalfWidth: [4]float64{inf, inf, inf, inf}}),
+		source(pseudorange.Space, geo.Vec{X: 1}, inf, monitor.Sample{HalfWidth: [4]float64{inf, inf, inf, inf}}),
 		source(pseudorange.Space, geo.Vec{X: 1e17, Y: -1e17}, 1e-9),
 		source(pseudorange.Earth, geo.Geodetic{Lat: 90}.ECEF(), 1),
 	}

@@ -1,4 +1,4 @@
-package tui
+package monitor
 
 import (
 	"slices"
@@ -8,19 +8,20 @@ import (
 	"fix99/pseudorange"
 )
 
-// levels are the confidence levels among which a key switches.
-var levels = [...]float64{0.95, 0.99, 0.999}
+// Confidences are the levels among which a key switches.
+var Confidences = [...]float64{0.95, 0.99, 0.999}
 
 // Levels holds one estimate at 95, 99 and 99.9%.
-type Levels [len(levels)]*estimator.Estimate
+type Levels [len(Confidences)]*estimator.Estimate
 
 // LevelsOf returns the localizer's present estimate at each level.
 func LevelsOf(l *estimator.Localizer) Levels { return levelsBeside(l, &estimator.Snapshot{}) }
 
 // levelsBeside spares the work for the level of a snapshot that is at hand.
 func levelsBeside(l *estimator.Localizer, s *estimator.Snapshot) (at Levels) {
-	for i, level := range levels {
-		if at[i] = s.Estimate; level != s.Confidence {
+	for i, level := range Confidences {
+		at[i] = s.Estimate
+		if level != s.Confidence {
 			at[i] = l.SnapshotAt(level).Estimate
 		}
 	}
@@ -38,8 +39,21 @@ type Sample struct {
 	HalfWidth [4]float64
 
 	start   pseudorange.Time // of the estimate
-	atLevel [len(levels)][4]float32
+	atLevel [len(Confidences)][4]float32
 }
+
+// The functions on a sample are not methods, which package tui would export.
+
+// AtLevel returns a sample with the half-widths at Confidences[level].
+func AtLevel(s Sample, level int) Sample {
+	for axis, w := range s.atLevel[level] {
+		s.HalfWidth[axis] = float64(w)
+	}
+	return s
+}
+
+// Start returns the first epoch of the estimate of which s is a sample.
+func Start(s Sample) pseudorange.Time { return s.start }
 
 // maxSamples gives each dot column of a wide chart a sample of its own.
 const maxSamples = 512
@@ -75,7 +89,7 @@ func (h *History) add(s *estimator.Snapshot, at Levels) {
 	if s.Estimate == nil {
 		return
 	}
-	h.samples = append(h.samples, sampleOf(h.epochs, s, at))
+	h.samples = append(h.samples, SampleOf(h.epochs, s, at))
 	if len(h.samples) < maxSamples {
 		return
 	}
@@ -89,7 +103,8 @@ func (h *History) add(s *estimator.Snapshot, at Levels) {
 	h.samples = kept
 }
 
-func sampleOf(epoch int, s *estimator.Snapshot, at Levels) Sample {
+// SampleOf returns the sample of a snapshot that has an estimate.
+func SampleOf(epoch int, s *estimator.Snapshot, at Levels) Sample {
 	e := s.Estimate
 	sample := Sample{
 		Epoch: epoch, Time: s.Time, State: s.State, Position: e.Position, B: e.B, HalfWidth: halfWidths(e), start: s.Start,
