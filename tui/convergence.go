@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"fix99/estimator"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/pseudorange"
 )
 
@@ -106,7 +106,7 @@ type tick struct {
 // the end. It goes by epochs where time stands still or runs backwards.
 func timeline(samples []Sample, about int) (places []float64, ticks []tick) {
 	first, last := samples[0], samples[len(samples)-1]
-	begin := min(monitor.Start(first), first.Time)
+	begin := min(history.Start(history.Sample(first)), first.Time)
 	length := last.Time.Sub(begin)
 	timed := length > 0 && slices.IsSortedFunc(samples, func(a, b Sample) int { return cmp.Compare(a.Time, b.Time) })
 	for i := range samples {

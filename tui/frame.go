@@ -1,61 +1,111 @@
 package tui
 
 import (
+	"time"
+
 	"fix99/estimator"
-	"fix99/internal/monitor"
+	"fix99/geo"
 )
 
-// These types are defined apart from the screen, so that a headless run needs
-// no terminal library. "go doc -all fix99/internal/monitor" describes their fields.
-type (
-	// Frame is all that the screen shows at one moment. Whoever makes a frame
-	// changes nothing in it afterwards, so a frozen view needs no lock.
-	Frame = monitor.Frame
-	// Source is one line in the list of sources.
-	Source = monitor.Source
-	// Input is the health of one file, port or socket.
-	Input = monitor.Input
-	// Health is the condition of an input.
-	Health = monitor.Health
-	// Event is one line of the log.
-	Event = monitor.Event
-	// Replay is the state of a paced file.
-	Replay = monitor.Replay
-	// Recording is the state of the file to which the input is recorded.
-	Recording = monitor.Recording
-	// Command is what a key asks of the run.
-	Command = monitor.Command
-	// Action is the kind of a command.
-	Action = monitor.Action
+// Frame is all that the screen shows at one moment. Whoever makes a frame
+// changes nothing in it afterwards, so a frozen view needs no lock.
+type Frame struct {
+	// Snapshot is that of the chosen source, at the run's own level. Before
+	// any source is heard it is the zero value, perhaps with Waiting set.
+	Snapshot estimator.Snapshot
+	Levels   Levels   // the same moment at the levels that a key selects
+	History  []Sample // the chosen source's, from [History.Samples]
+	Truth    *geo.Vec // a known point, in the snapshot's frame, or nil
 
-	// Levels holds one estimate at 95, 99 and 99.9%.
-	Levels = monitor.Levels
-	// Sample is an estimate at one moment of a run.
-	Sample = monitor.Sample
-	// History keeps evenly spaced samples of a whole run in bounded memory. Call
-	// its Observe after each epoch, and its Samples for [Frame.History]. The zero
-	// value is ready for use.
-	History = monitor.History
-)
+	Sources   []Source // in the order first heard
+	Inputs    []Input
+	Events    []Event   // the latest hundred or so, oldest first
+	Replay    *Replay   // nil where the input cannot be paced
+	Recording Recording // zero when nothing is recorded
+	// OutputBlocked says that measuring waits for the output to take a report.
+	OutputBlocked bool
+	// Finished says why no more data will come, as in "end of input". It is
+	// empty until then.
+	Finished string
+}
+
+// Source is one line in the list of sources.
+type Source struct {
+	Name  string
+	State estimator.State
+	N     int // measurements received
+	// HalfWidth is that of the widest position axis, or 0 if not known.
+	HalfWidth float64
+}
+
+// Input is the health of one file, port or socket.
+type Input struct {
+	Name   string // as the operator wrote it, less any password
+	Format string // empty until detected
+	Health Health
+	Detail string // the cause and the remedy, when all is not well
+
+	Rate         float64 // measurements a second, lately, by the wall clock
+	Bytes        int64
+	Measurements int64
+	Skipped      int64 // bad rows, sentences or frames
+	Dropped      int64 // lost or refused before they were decoded
+}
+
+// Health is the condition of an input.
+type Health string
 
 // The conditions of an input.
 const (
-	Waiting = monitor.Waiting // open, and nothing understood yet
-	Flowing = monitor.Flowing
-	Silent  = monitor.Silent // open, but the data have stopped
-	Down    = monitor.Down   // failed or disconnected
-	Ended   = monitor.Ended  // read to its end
+	Waiting Health = "waiting" // open, and nothing understood yet
+	Flowing Health = "ok"
+	Silent  Health = "silent" // open, but the data have stopped
+	Down    Health = "down"   // failed or disconnected
+	Ended   Health = "ended"  // read to its end
 )
+
+// Event is one line of the log.
+type Event struct {
+	Time    time.Time // by the wall clock
+	Text    string
+	Problem bool
+}
+
+// Replay is the state of a paced file.
+type Replay struct {
+	Position time.Duration // data time since the start of the input
+	Length   time.Duration // of the whole input, or 0 while it is not known
+	Progress float64       // from 0 to 1
+	Speed    float64       // data seconds a second; 0 is flat out
+	Paused   bool
+	OneWay   bool // a pipe, which cannot be read again
+	Seeking  bool // on its way to the target of a [Seek]
+}
+
+// Recording is the state of the file to which the input is recorded.
+type Recording struct {
+	Path  string
+	Bytes int64
+	Fault string // why it stopped, or empty
+}
+
+// Command is what a key asks of the run.
+type Command struct {
+	Action Action
+	Source string        // for Restart
+	Speed  float64       // for SetSpeed; 0 is flat out
+	To     time.Duration // for Seek, as [Replay.Position]
+}
+
+// Action is the kind of a command.
+type Action int
 
 // The actions. All but Restart are sent only while a frame has a [Replay].
 const (
-	Restart  = monitor.Restart  // close the source's estimate and begin anew
-	Pause    = monitor.Pause    // hold the replay
-	Resume   = monitor.Resume   // let it go on
-	Step     = monitor.Step     // pause, and take in one more epoch
-	SetSpeed = monitor.SetSpeed // change the pace
-	Seek     = monitor.Seek     // go to a time, or to the end if it lies beyond; a pause holds
+	Restart  Action = iota // close the source's estimate and begin anew
+	Pause                  // hold the replay
+	Resume                 // let it go on
+	Step                   // pause, and take in one more epoch
+	SetSpeed               // change the pace
+	Seek                   // go to a time, or to the end if it lies beyond; a pause holds
 )
-
-// LevelsOf returns the localizer's present estimate at each level.
-func LevelsOf(l *estimator.Localizer) Levels { return monitor.LevelsOf(l) }

@@ -7,7 +7,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"fix99/estimator"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 )
 
 // How often the screen asks for a frame while its picture changes and while it
@@ -50,9 +50,6 @@ type model struct {
 	// region is [estimator.Estimate.Region], but for made-up estimates.
 	region func(e *estimator.Estimate, i, j int) [][2]float64
 }
-
-// levels are the confidence levels among which a key switches.
-var levels = monitor.Confidences
 
 // ownLevel selects the level at which the run reports.
 const ownLevel = -1
@@ -132,11 +129,11 @@ func (m *model) samples() []Sample {
 	for i := range samples {
 		epoch = samples[i].Epoch
 		if m.level != ownLevel {
-			samples[i] = monitor.AtLevel(samples[i], m.level)
+			samples[i] = Sample(history.AtLevel(history.Sample(samples[i]), m.level))
 		}
 	}
 	if s := m.shown(); s.Estimate != nil {
-		samples = append(samples, monitor.SampleOf(epoch, s, Levels{}))
+		samples = append(samples, Sample(history.SampleOf(epoch, s, history.Levels{})))
 	}
 	return samples
 }

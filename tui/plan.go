@@ -217,7 +217,11 @@ func (sc *scene) draw(v viewport, caption string) {
 	}
 	dots.paint(accent, '*')
 	v.write(0, 0, faint.text(caption))
+	sc.drawMarks(v)
+}
 
+// drawMarks draws what has a symbol or a name.
+func (sc *scene) drawMarks(v viewport) {
 	if len(sc.sensors) <= mostMarked {
 		for _, s := range sc.sensors {
 			v.mark(s.point, sensorMark(s.sensor))

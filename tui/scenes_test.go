@@ -7,7 +7,7 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/pseudorange"
 )
 
@@ -51,7 +51,7 @@ func converge(f Frame) Frame {
 	s := f.Snapshot
 	last := *s.Estimate
 	local := s.Frame.At(last.Position)
-	var history []Sample
+	var samples []Sample
 	for n := 1; n <= epochs; n++ {
 		e, k := last, math.Sqrt(epochs/float64(n))
 		var wander [3]float64
@@ -65,14 +65,14 @@ func converge(f Frame) Frame {
 		e.Position = local.Global(geo.Vec{X: wander[0], Y: wander[1], Z: wander[2]})
 		e.B, e.BInterval = last.B+wander[0], interval(k*last.BInterval.Noise, last.BInterval.Bias)
 		s.Estimate, s.Time = &e, s.Start.Add(f.Snapshot.Time.Sub(s.Start)/epochs*time.Duration(n))
-		history = append(history, monitor.SampleOf(n, &s, atLevels(&e)))
+		samples = append(samples, Sample(history.SampleOf(n, &s, history.Levels(atLevels(&e)))))
 	}
 	for k := range 6 {
 		sin, cos := math.Sincos(float64(k) + 0.3)
 		noise := func(i int) float64 { return min(last.Axes[i].Noise, 1) }
 		f.Snapshot.Estimate.Runs = append(f.Snapshot.Estimate.Runs, local.Global(geo.Vec{X: cos * noise(0), Y: sin * noise(1), Z: cos * sin * noise(2)}))
 	}
-	f.History, f.Levels = history, atLevels(f.Snapshot.Estimate)
+	f.History, f.Levels = samples, atLevels(f.Snapshot.Estimate)
 	return f
 }
 
@@ -168,7 +168,7 @@ func moving() Frame {
 	s := &f.Snapshot
 	s.State, s.Frame = estimator.Moving, pseudorange.Plane
 	end := s.Time
-	var history []Sample
+	var samples []Sample
 	for n := range 200 {
 		turn := float64(n) / 40
 		s.Time = s.Start.Add(end.Sub(s.Start) / 199 * time.Duration(n))
@@ -176,9 +176,9 @@ func moving() Frame {
 			Position: geo.Vec{X: 5 + 3.5*math.Cos(turn), Y: 4 + 2.5*math.Sin(2*turn)},
 			Axes:     [3]estimator.Interval{interval(0.3, 0.1), interval(0.35, 0.1)},
 		}
-		history = append(history, monitor.SampleOf(n+1, s, atLevels(s.Estimate)))
+		samples = append(samples, Sample(history.SampleOf(n+1, s, history.Levels(atLevels(s.Estimate)))))
 	}
-	f.History, f.Levels = history, atLevels(s.Estimate)
+	f.History, f.Levels = samples, atLevels(s.Estimate)
 	return f
 }
 

@@ -162,8 +162,10 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 		done <- err
 	}()
 	screenErr := tui.Run(ctx, tui.Options{
-		Frame: p.Frame, Send: p.Send, ASCII: f.ascii,
-		Save: func(s estimator.Snapshot) (string, error) { return saveReport(p.ReportOf(&s)) },
+		Frame: func(source string) tui.Frame { return frameOf(p.View(source)) },
+		Send:  func(c tui.Command) { obey(p.Controls(), c) },
+		ASCII: f.ascii,
+		Save:  func(s estimator.Snapshot) (string, error) { return saveReport(p.ReportOf(&s)) },
 	})
 	cancel()
 	err := awaitEnd(done)
@@ -171,7 +173,7 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 		return fmt.Errorf("cannot show the screen: %w; try --headless", screenErr)
 	}
 
-	for _, event := range p.Frame("").Events {
+	for _, event := range p.View("").Events {
 		if event.Problem {
 			tell(event.Text)
 		}

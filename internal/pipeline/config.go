@@ -27,7 +27,7 @@ type Config struct {
 	// play in real time on a screen, and all else flat out.
 	Speed *float64
 
-	// Screen keeps what [Pipeline.Frame] shows, and keeps the run open for a
+	// Screen keeps what [Pipeline.View] shows, and keeps the run open for a
 	// seek after the input has ended.
 	Screen bool
 	// Histories is the number of sources of which [Pipeline.Results] tells.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"fix99/ingest"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/internal/report"
 )
 
@@ -66,7 +66,7 @@ func (p *Pipeline) Notify(problem string) {
 // how it got there.
 type Result struct {
 	Report  *report.Report
-	History []monitor.Sample
+	History []history.Sample
 }
 
 // Results returns, after [Pipeline.Run], the sources that have a history and

@@ -10,7 +10,7 @@ import (
 	"fix99/pseudorange"
 )
 
-// Pipeline is one run. [Pipeline.Frame], [Pipeline.Send] and
+// Pipeline is one run. [Pipeline.View], the [Controls] and
 // [Pipeline.ReportOf] may be called while [Pipeline.Run] is under way.
 type Pipeline struct {
 	config Config

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"fix99/internal/monitor"
+	"fix99/ingest"
 	"fix99/internal/report"
 	"fix99/internal/sim"
 )
@@ -64,7 +64,7 @@ func headless(t *testing.T, c Config) []*report.Report {
 func paused(t *testing.T) *rig {
 	t.Helper()
 	r := newRig(t, Config{Screen: true})
-	r.Send(monitor.Command{Action: monitor.Pause})
+	r.Controls().Pause()
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan error, 1)
 	go func() { done <- r.Run(ctx) }()
@@ -75,21 +75,21 @@ func paused(t *testing.T) *rig {
 	return r
 }
 
-func (r *rig) await(what string, meets func(monitor.Frame) bool) monitor.Frame {
+func (r *rig) await(what string, meets func(View) bool) View {
 	r.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
-		if f := r.Frame(""); meets(f) {
+		if f := r.View(""); meets(f) {
 			return f
 		}
 	}
-	r.t.Fatalf("waited in vain for %s: %+v", what, r.Frame("").Replay)
-	return monitor.Frame{}
+	r.t.Fatalf("waited in vain for %s: %+v", what, r.View("").Replay)
+	return View{}
 }
 
-func (r *rig) seek(to time.Duration) monitor.Frame {
+func (r *rig) seek(to time.Duration) View {
 	r.t.Helper()
-	r.Send(monitor.Command{Action: monitor.Seek, To: to})
-	return r.await("the seek", func(f monitor.Frame) bool { return !f.Replay.Seeking })
+	r.Controls().Seek(to)
+	return r.await("the seek", func(f View) bool { return !f.Replay.Seeking })
 }
 
 func TestSeekingAltersNothing(t *testing.T) {
@@ -110,9 +110,9 @@ func TestSeekingAltersNothing(t *testing.T) {
 	if f := r.seek(time.Second); f.Finished != "" || f.Snapshot.N != 88 {
 		t.Errorf("back from the end: %q, %d measurements", f.Finished, f.Snapshot.N)
 	}
-	r.Send(monitor.Command{Action: monitor.SetSpeed, Speed: 0})
-	r.Send(monitor.Command{Action: monitor.Resume})
-	again := r.await("the end", func(f monitor.Frame) bool { return f.Finished != "" })
+	r.Controls().SetSpeed(0)
+	r.Controls().Resume()
+	again := r.await("the end", func(f View) bool { return f.Finished != "" })
 	if !reflect.DeepEqual(again.History, end.History) {
 		t.Error("the second pass has another history")
 	}
@@ -136,9 +136,9 @@ func TestStepsAndQuitting(t *testing.T) {
 	r := paused(t)
 	r.seek(time.Second)
 	for range 3 {
-		r.Send(monitor.Command{Action: monitor.Step})
+		r.Controls().Step()
 	}
-	shown := r.await("three steps", func(f monitor.Frame) bool { return f.Snapshot.N >= 112 })
+	shown := r.await("three steps", func(f View) bool { return f.Snapshot.N >= 112 })
 	r.quit()
 	results, _ := r.Results()
 	if final := results[0].Report; !final.Final || final.N != 112 || !reflect.DeepEqual(final.Estimate, shown.Snapshot.Estimate) {
@@ -146,15 +146,15 @@ func TestStepsAndQuitting(t *testing.T) {
 	}
 }
 
-func TestFrameShowsTheStateOfPlay(t *testing.T) {
+func TestViewShowsTheStateOfPlay(t *testing.T) {
 	r := paused(t)
 	defer r.quit()
-	if in := r.seek(59 * time.Second).Inputs[0]; in.Health != monitor.Flowing || in.Measurements != 4728 {
+	if in := r.seek(59 * time.Second).Status.Inputs[0]; in.Health != ingest.Reading || in.Measurements != 4728 {
 		t.Errorf("a second before the end, the input is %+v", in)
 	}
 	r.seek(math.MaxInt64)
 	var log []string
-	for _, event := range r.Frame("").Events {
+	for _, event := range r.View("").Events {
 		log = append(log, event.Text)
 	}
 	if !slices.Contains(log, "the source is static") || log[len(log)-1] != endOfInput {
@@ -165,8 +165,8 @@ func TestFrameShowsTheStateOfPlay(t *testing.T) {
 func TestRestartKey(t *testing.T) {
 	r := paused(t)
 	r.seek(29900 * time.Millisecond)
-	r.Send(monitor.Command{Action: monitor.Restart})
-	if f := r.Frame(""); f.Snapshot.Estimate != nil || len(f.History) > 0 {
+	r.Controls().Restart("")
+	if f := r.View(""); f.Snapshot.Estimate != nil || len(f.History) > 0 {
 		t.Errorf("after a restart the screen shows %+v", f.Snapshot)
 	}
 	r.seek(math.MaxInt64)
@@ -180,7 +180,7 @@ func TestRestartAfterASeekBackIsReported(t *testing.T) {
 	r := paused(t)
 	r.seek(math.MaxInt64)
 	r.seek(10 * time.Second)
-	r.Send(monitor.Command{Action: monitor.Restart})
+	r.Controls().Restart("")
 	r.quit()
 	if last := r.reports[len(r.reports)-1]; !last.Final || last.N != 808 {
 		t.Errorf("the last report has %d measurements", last.N)
@@ -211,19 +211,19 @@ func TestBlockedOutputLeavesTheScreenAlive(t *testing.T) {
 	<-entered
 
 	// Each of these would wait for ever if the write held the lock.
-	if f := r.Frame(""); f.Snapshot.N != 88 {
+	if f := r.View(""); f.Snapshot.N != 88 {
 		t.Errorf("the screen shows %d measurements, want those up to the first report", f.Snapshot.N)
 	}
-	r.Send(monitor.Command{Action: monitor.Restart})
+	r.Controls().Restart("")
 	r.mu.Lock()
 	r.outbox.writing = r.outbox.writing.Add(-blockedAfter)
 	r.mu.Unlock()
-	if !r.Frame("").OutputBlocked {
+	if !r.View("").OutputBlocked {
 		t.Error("the frame does not tell of the blocked output")
 	}
 
 	close(release)
-	r.await("the end", func(f monitor.Frame) bool { return f.Finished != "" })
+	r.await("the end", func(f View) bool { return f.Finished != "" })
 	cancel()
 	must(t, <-done)
 	if first, closed, last := r.reports[0], r.reports[1], r.reports[len(r.reports)-1]; first.Final || !closed.Final || closed.N+last.N != 4800 {

@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"fix99/internal/monitor"
 	"fix99/pseudorange"
 	"fix99/replay"
 )
@@ -81,9 +80,16 @@ func (p *player) end(ended bool) {
 	}
 }
 
+// Replay is the state of a paced file, field for field as the screen takes it.
+type Replay struct {
+	Position, Length        time.Duration
+	Progress, Speed         float64
+	Paused, OneWay, Seeking bool
+}
+
 // state returns what the screen shows of the player, given the share of the input read.
-func (p *player) state(read float64) *monitor.Replay {
-	r := &monitor.Replay{
+func (p *player) state(read float64) *Replay {
+	r := &Replay{
 		Position: p.position, Length: p.length, Progress: max(read, 0),
 		Speed: p.speed, Paused: p.paused, Seeking: p.seeking, OneWay: p.oneWay,
 	}
@@ -171,60 +177,4 @@ func (p *player) awaitRewind(ctx context.Context, lock sync.Locker) bool {
 		}
 	}
 	return true
-}
-
-// Send carries out a command from the screen. It does not wait for a seek.
-func (p *Pipeline) Send(c monitor.Command) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	pl := &p.player
-	switch c.Action {
-	case monitor.Restart:
-		p.restartSource(c.Source)
-	case monitor.Pause:
-		pl.paused = true
-	case monitor.Resume:
-		pl.paused, pl.steps = false, 0
-		pl.setSpeed(pl.speed)
-	case monitor.Step:
-		pl.paused = true
-		if !pl.finished {
-			pl.steps++
-		}
-	case monitor.SetSpeed:
-		pl.setSpeed(c.Speed)
-	case monitor.Seek:
-		p.seek(max(c.To, 0))
-	}
-	select {
-	case pl.wake <- struct{}{}:
-	default:
-	}
-}
-
-func (p *Pipeline) seek(to time.Duration) {
-	pl := &p.player
-	back := to < pl.played
-	switch {
-	case back && pl.oneWay:
-		p.board.log("cannot seek back in a pipe, or while recording", false)
-	case back || pl.rewind || !pl.finished:
-		pl.position, pl.seeking, pl.rewind, pl.steps = to, true, pl.rewind || back, 0
-		if back {
-			p.reported = max(p.reported, p.events)
-		}
-	}
-}
-
-func (p *Pipeline) restartSource(name string) {
-	t := p.survey.byName[name]
-	if t == nil || p.player.finished {
-		p.board.log("nothing to restart: no estimate is open", false)
-		return
-	}
-	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
-	p.survey.restart(t)
-	p.outbox.deliverLater()
-	t.history, t.result = new(monitor.History), nil
-	p.board.log(label(name)+"restarted", false)
 }

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"fix99/estimator"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/internal/report"
 	"fix99/pseudorange"
 )
@@ -53,9 +53,9 @@ type track struct {
 	reached   bool
 	liveness
 
-	history *monitor.History // nil if none is kept
+	history *history.History // nil if none is kept
 	result  *report.Report   // beside a history: the best final report
-	line    monitor.Source   // in the screen's list
+	line    Source           // in the screen's list
 	logged  estimator.State  // in the screen's events
 }
 
@@ -144,9 +144,9 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 			return nil, err
 		}
 		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
-		t.line, t.logged = monitor.Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
+		t.line, t.logged = Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
 		if len(s.tracks) < s.config.Histories {
-			t.history = new(monitor.History)
+			t.history = new(history.History)
 		}
 		s.tracks, s.byName[t.name] = append(s.tracks, t), t
 		if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {

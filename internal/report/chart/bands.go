@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/pseudorange"
 )
 
@@ -20,7 +20,7 @@ const bAxis = 3
 // drawBands draws each axis inside its interval over time, one above another.
 func (v *view) drawBands(c draw.Canvas) (err error) {
 	r, e := v.Report, v.Report.Estimate
-	samples := append(slices.Clone(v.History), monitor.Sample{
+	samples := append(slices.Clone(v.History), history.Sample{
 		Time: r.Time, Position: e.Position, B: e.B,
 		HalfWidth: [4]float64{e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth, e.BInterval.HalfWidth},
 	})
@@ -55,7 +55,7 @@ func (v *view) timeUnit() (time.Duration, string) {
 	return time.Second, "s"
 }
 
-func (v *view) band(name string, axis int, samples []monitor.Sample) *panel {
+func (v *view) band(name string, axis int, samples []history.Sample) *panel {
 	r := v.Report
 	unit, _ := v.timeUnit()
 	centre := make(plotter.XYs, len(samples))

@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/internal/report"
 )
 
@@ -27,7 +27,7 @@ const MaxSources = 8
 // Source is what is drawn of one source. Its report has an estimate.
 type Source struct {
 	Report  *report.Report
-	History []monitor.Sample
+	History []history.Sample
 }
 
 // The size of one source's part of the picture.

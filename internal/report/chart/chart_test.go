@@ -9,23 +9,23 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
-	"fix99/internal/monitor"
+	"fix99/internal/history"
 	"fix99/internal/report"
 	"fix99/pseudorange"
 )
 
 func TestAwkwardEstimatesAreDrawn(t *testing.T) {
 	inf := math.Inf(1)
-	source := func(frame pseudorange.Frame, at geo.Vec, halfWidth float64, history ...monitor.Sample) Source {
+	source := func(frame pseudorange.Frame, at geo.Vec, halfWidth float64, samples ...history.Sample) Source {
 		i := estimator.Interval{HalfWidth: halfWidth}
 		return Source{&report.Report{Snapshot: estimator.Snapshot{
 			Source: "\x1b<&$", Frame: frame, Clock: pseudorange.ClockConstant,
 			Estimate: &estimator.Estimate{Position: at, Axes: [3]estimator.Interval{i, i, i}, BInterval: i},
-		}}, history}
+		}}, samples}
 	}
 	sources := []Source{
 		source(pseudorange.Plane, geo.Vec{}, 0),
-		source(pseudorange.Space, geo.Vec{X: 1}, inf, monitor.Sample{HalfWidth: [4]float64{inf, inf, inf, inf}}),
+		source(pseudorange.Space, geo.Vec{X: 1}, inf, history.Sample{HalfWidth: [4]float64{inf, inf, inf, inf}}),
 		source(pseudorange.Space, geo.Vec{X: 1e17, Y: -1e17}, 1e-9),
 		source(pseudorange.Earth, geo.Geodetic{Lat: 90}.ECEF(), 1),
 	}

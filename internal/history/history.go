@@ -1,4 +1,5 @@
-package monitor
+// Package history keeps how an estimate came about, for the screen and the plot.
+package history
 
 import (
 	"slices"

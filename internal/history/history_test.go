@@ -1,4 +1,4 @@
-package monitor
+package history
 
 import (
 	"slices"

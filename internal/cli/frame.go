@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"fix99/ingest"
+	"fix99/internal/history"
+	"fix99/internal/pipeline"
+	"fix99/tui"
+)
+
+// The pipeline knows nothing of the screen, nor the screen of the pipeline.
+// This file translates between them.
+
+var healths = map[ingest.Health]tui.Health{
+	ingest.Waiting: tui.Waiting, ingest.Reading: tui.Flowing, ingest.Silent: tui.Silent, ingest.Down: tui.Down, ingest.Ended: tui.Ended,
+}
+
+func frameOf(v pipeline.View) tui.Frame {
+	return tui.Frame{
+		Snapshot: v.Snapshot, Levels: tui.Levels(v.Levels), Truth: v.Truth,
+		History: each(v.History, func(s history.Sample) tui.Sample { return tui.Sample(s) }),
+		Sources: each(v.Sources, func(s pipeline.Source) tui.Source { return tui.Source(s) }),
+		Events:  each(v.Events, func(e pipeline.Event) tui.Event { return tui.Event(e) }),
+		Inputs: each(v.Status.Inputs, func(in ingest.InputStatus) tui.Input {
+			return tui.Input{
+				Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
+				Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,
+			}
+		}),
+		Replay:        (*tui.Replay)(v.Replay),
+		Recording:     tui.Recording{Path: v.Status.Recording, Bytes: v.Status.Recorded},
+		OutputBlocked: v.OutputBlocked, Finished: v.Finished,
+	}
+}
+
+func each[A, B any](all []A, convert func(A) B) []B {
+	converted := make([]B, len(all))
+	for i, a := range all {
+		converted[i] = convert(a)
+	}
+	return converted
+}
+
+func obey(controls pipeline.Controls, c tui.Command) {
+	switch c.Action {
+	case tui.Restart:
+		controls.Restart(c.Source)
+	case tui.Pause:
+		controls.Pause()
+	case tui.Resume:
+		controls.Resume()
+	case tui.Step:
+		controls.Step()
+	case tui.SetSpeed:
+		controls.SetSpeed(c.Speed)
+	case tui.Seek:
+		controls.Seek(c.To)
+	}
+}

@@ -1,0 +1,131 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"fix99/estimator"
+	"fix99/ingest"
+)
+
+const (
+	endOfInput = "end of input"
+	maxEvents  = 100
+	// loggedSources is the number of sources whose changes of state are events.
+	loggedSources = 10
+	// linesPerView limits the lines of the list of sources that one view
+	// refreshes. Each costs a snapshot, and the measuring waits meanwhile.
+	linesPerView = 32
+)
+
+// board is what the screen needs beside the survey.
+type board struct {
+	status   ingest.Status
+	wanted   bool // the screen has seen this status
+	events   []Event
+	nextLine int
+
+	formats map[string]string // of the inputs, as last logged
+	played  int64             // measurements let in
+	meter   meter
+}
+
+// meter gives the rate of a count by the wall clock, over a second or so.
+type meter struct {
+	since time.Time
+	count int64
+	rate  float64
+}
+
+func (m *meter) read(count int64) float64 {
+	if period := time.Since(m.since); period >= time.Second {
+		*m = meter{time.Now(), count, float64(max(count-m.count, 0)) / period.Seconds()}
+	}
+	return m.rate
+}
+
+func (b *board) log(text string, problem bool) {
+	// Views share the slice, so its elements are never written again.
+	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], Event{Time: time.Now(), Text: text, Problem: problem})
+}
+
+// refresh brings a track's line in the list of sources up to date.
+func (t *track) refresh() {
+	if t.line.N == t.n {
+		return
+	}
+	snapshot := t.localizer.Snapshot()
+	t.line = Source{Name: t.name, State: snapshot.State, N: t.n}
+	if e := snapshot.Estimate; e != nil {
+		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
+	}
+}
+
+// sources lists the sources. It refreshes those next to the one on show, and
+// the others in turn.
+func (b *board) sources(s *survey, shown string, seeking bool) []Source {
+	tracks := s.tracks
+	near := max(slices.Index(tracks, s.byName[shown])-linesPerView/2, 0)
+	for i := range min(linesPerView, len(tracks)) {
+		b.nextLine = (b.nextLine + 1) % len(tracks)
+		tracks[b.nextLine].refresh()
+		tracks[(near+i)%len(tracks)].refresh()
+	}
+	lines := make([]Source, len(tracks))
+	for i, t := range tracks {
+		lines[i] = t.line
+		lines[i].N = t.n
+		if t.stale {
+			lines[i].State = estimator.Stale
+		}
+		if state := lines[i].State; i < loggedSources && state != t.logged && !seeking {
+			t.logged = state
+			b.log(cmp.Or(t.name, "the source")+" is "+string(state), false)
+		}
+	}
+	return lines
+}
+
+// inputs returns a copy of the inputs' status, and logs the formats found.
+func (b *board) inputs(simulation *Simulation) []ingest.InputStatus {
+	inputs := slices.Clone(b.status.Inputs)
+	for i := range inputs {
+		in := &inputs[i]
+		if simulation != nil {
+			in.Name = simulation.Name
+		}
+		if in.Format != "" && in.Format != b.formats[in.Name] {
+			b.formats[in.Name] = in.Format
+			b.log(in.Name+": reading "+in.Format, false)
+		}
+	}
+	return inputs
+}
+
+// asPlayed makes files, which are decoded ahead, show the state of play.
+func (b *board) asPlayed(inputs []ingest.InputStatus, pl *player) {
+	var decoded int64
+	for _, in := range inputs {
+		decoded += in.Measurements
+	}
+	rate := b.meter.read(b.played)
+	if pl.paused || pl.finished {
+		rate = 0
+	}
+	for i := range inputs {
+		in := &inputs[i]
+		if in.Measurements == 0 {
+			continue
+		}
+		share := float64(in.Measurements) / float64(decoded)
+		in.Rate = share * rate
+		if pl.finished {
+			continue
+		}
+		in.Measurements = int64(share * float64(b.played))
+		if in.Health == ingest.Ended {
+			in.Health = ingest.Reading
+		}
+	}
+}

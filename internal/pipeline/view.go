@@ -1,0 +1,89 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"fix99/estimator"
+	"fix99/geo"
+	"fix99/ingest"
+	"fix99/internal/history"
+	"fix99/internal/report"
+)
+
+// View is a run's state at one moment. Nothing in it changes afterwards.
+type View struct {
+	// These are of the chosen source.
+	Snapshot estimator.Snapshot
+	Levels   history.Levels
+	History  []history.Sample
+	Truth    *geo.Vec
+
+	Sources       []Source      // in the order first heard
+	Status        ingest.Status // of files, as far as they have been played
+	Events        []Event       // oldest first
+	Replay        *Replay       // nil for live inputs
+	OutputBlocked bool
+	Finished      string // why no more data will come
+}
+
+// Source is one line in the list of sources.
+type Source struct {
+	Name      string
+	State     estimator.State
+	N         int
+	HalfWidth float64 // of the widest position axis
+}
+
+// Event is one line of the log.
+type Event struct {
+	Time    time.Time
+	Text    string
+	Problem bool
+}
+
+// View returns the present state, showing the named source or else the first.
+func (p *Pipeline) View(source string) View {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	b, s := &p.board, p.survey
+	b.wanted = true
+	v := View{Status: b.status, Sources: b.sources(s, source, p.player.seeking)}
+	v.Status.Inputs = b.inputs(p.config.Simulation)
+	if !s.live {
+		b.asPlayed(v.Status.Inputs, &p.player)
+	}
+	if p.mode != ingest.Live {
+		v.Replay = p.player.state(b.status.Progress)
+	}
+	v.OutputBlocked = p.outbox.blocked()
+	v.Events = slices.Clip(b.events)
+	if p.player.finished && !p.player.rewind {
+		v.Finished = endOfInput
+	}
+	if len(s.tracks) == 0 {
+		v.Snapshot = s.emptyReport().Snapshot
+		if len(s.sky) == 0 {
+			v.Snapshot.Waiting = "" // the inputs' health says more
+		}
+		return v
+	}
+	t := cmp.Or(s.byName[source], s.tracks[0])
+	if t.history == nil {
+		t.history = new(history.History)
+	}
+	v.Snapshot, v.Levels, v.History = t.localizer.Snapshot(), history.LevelsOf(t.localizer), t.history.Samples()
+	v.Snapshot.Source, v.Snapshot.Final = t.name, v.Finished != ""
+	t.mark(&v.Snapshot)
+	v.Truth = p.config.Truth.In(&v.Snapshot)
+	s.warn(&v.Snapshot)
+	return v
+}
+
+// ReportOf completes a snapshot from a frame into a report.
+func (p *Pipeline) ReportOf(snapshot *estimator.Snapshot) *report.Report {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.survey.reportOf(p.survey.byName[snapshot.Source], snapshot)
+}
