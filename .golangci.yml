@@ -5,6 +5,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - dupword
     - durationcheck
     - errname
@@ -25,10 +26,17 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    depguard:
+      rules:
+        headless:
+          files: ["**/internal/pipeline/**", "**/internal/report/**", "**/internal/history/**"]
+          deny:
+            - pkg: fix99/tui
+              desc: a headless run does not depend on the screen
     dupword:
       comments-only: true
     gocognit:
-      min-complexity: 35
+      min-complexity: 20
     nolintlint:
       require-explanation: true
       require-specific: true

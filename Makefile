@@ -10,7 +10,7 @@ BUILD  = CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X fix99/internal/cli.
 SHARE  = $(DESTDIR)$(PREFIX)/share
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build test race integration reference lint fuzz bench completions install dist clean
+.PHONY: build test race integration reference lint api fuzz bench completions install dist clean
 
 build:
 	$(BUILD) -o fix99 .
@@ -18,12 +18,15 @@ build:
 test:
 	go test ./...
 
+# The detector slows a test tenfold, so it gets only the packages that start
+# goroutines or share state between them.
 race:
-	CGO_ENABLED=1 go test -race ./...
+	CGO_ENABLED=1 go test -race $$(grep -rlE --include='*.go' --exclude='*_test.go' \
+		'^[[:space:]]*go [a-z]|\.Go\(|sync\.(RW)?Mutex' . | xargs -n 1 dirname | sort -u)
 
 # These tests need the Debian packages that .ci/run installs.
 integration:
-	go test -tags integration ./...
+	.ci/test -tags integration ./...
 
 # Nested modules hold the tests against libraries that are not dependencies.
 reference:
@@ -37,6 +40,10 @@ lint:
 	go vet -tags integration ./...
 	golangci-lint run
 	golangci-lint run --build-tags integration
+	.ci/methods
+
+api:
+	.ci/api
 
 fuzz:
 	.ci/fuzz $(FUZZTIME)

@@ -44,29 +44,33 @@ func TestEveryReceiver(t *testing.T) {
 				}
 				return
 			}
-			r := lastReport(t, p.wait(0))
-			median := geo.Tangent(geo.Geodetic{Lat: decimal(lat), Lon: decimal(lon), Height: decimal(height)})
-			off := median.Local(geo.Vec{X: r.Position.X, Y: r.Position.Y, Z: r.Position.Z})
-			// gpsd's median weighs the fixes otherwise, but lies among them too.
-			limit := 1 + roaming(contents(log), &median)
-			if math.Hypot(off.X, off.Y) > limit {
-				t.Errorf("%.1f m east and %.1f m north of gpsd, but the log stays within %.1f m", off.X, off.Y, limit)
-			}
-			const travelled, steepest = 100, 0.1 // metres; a road's slope
-			var climb float64
-			if limit > travelled {
-				climb = steepest * limit
-			}
-			switch up := r.Interval["up"].HalfWidth; {
-			case height == "" && up != 0:
-				t.Errorf("up is bounded by %v m without an altitude", up)
-			case height != "" && up != 0 && math.Abs(off.Z) > up+climb:
-				t.Errorf("%.1f m above gpsd, outside the half-width of %.1f m", off.Z, up)
-			}
-			if r.Elapsed > time.Hour.Seconds() {
-				t.Errorf("a short log took %v s", r.Elapsed)
-			}
+			median := geo.Geodetic{Lat: decimal(lat), Lon: decimal(lon), Height: decimal(height)}
+			agreesWithGpsd(t, lastReport(t, p.wait(0)), contents(log), geo.Tangent(median), height != "")
 		})
+	}
+}
+
+func agreesWithGpsd(t *testing.T, r report, log string, median geo.ENU, hasHeight bool) {
+	t.Helper()
+	off := median.Local(geo.Vec{X: r.Position.X, Y: r.Position.Y, Z: r.Position.Z})
+	// gpsd's median weighs the fixes otherwise, but lies among them too.
+	limit := 1 + roaming(log, &median)
+	if math.Hypot(off.X, off.Y) > limit {
+		t.Errorf("%.1f m east and %.1f m north of gpsd, but the log stays within %.1f m", off.X, off.Y, limit)
+	}
+	const travelled, steepest = 100, 0.1 // metres; a road's slope
+	var climb float64
+	if limit > travelled {
+		climb = steepest * limit
+	}
+	switch up := r.Interval["up"].HalfWidth; {
+	case !hasHeight && up != 0:
+		t.Errorf("up is bounded by %v m without an altitude", up)
+	case hasHeight && up != 0 && math.Abs(off.Z) > up+climb:
+		t.Errorf("%.1f m above gpsd, outside the half-width of %.1f m", off.Z, up)
+	}
+	if r.Elapsed > time.Hour.Seconds() {
+		t.Errorf("a short log took %v s", r.Elapsed)
 	}
 }
 

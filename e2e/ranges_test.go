@@ -50,27 +50,34 @@ func TestSurveyedRanges(t *testing.T) {
 	for group, least := range map[string]float64{"uwb-lab": 0.95, "uwb-hall": 0.87, "acoustic": 0.9} {
 		t.Run(group, func(t *testing.T) {
 			t.Parallel()
-			var axes, covered float64
-			for line := range strings.Lines(contents(sharedData(t, "cases.tsv"))) {
-				row := strings.Split(strings.TrimSpace(line), "\t")
-				if row[0] != group {
-					continue
-				}
-				input, flags, truth, accuracy := row[2], strings.Fields(row[3]), strings.Fields(row[5]), decimal(row[6])
-				reports := parseReports(t, output(t, append([]string{"run", "--every", "0", sharedData(t, input)}, flags...)...))
-				if len(reports) != 1 {
-					t.Fatalf("%s: a source at rest gave %d estimates", input, len(reports))
-				}
-				r := reports[0]
-				for axis, off := range map[string]float64{"x": r.Position.X - decimal(truth[0]), "y": r.Position.Y - decimal(truth[1])} {
-					if axes++; math.Abs(off) <= r.Interval[axis].HalfWidth+accuracy {
-						covered++
-					}
-				}
-			}
+			axes, covered := coverageOf(t, group)
 			if !(covered/axes >= least) {
 				t.Errorf("%v of %v axes are covered", covered, axes)
 			}
 		})
 	}
+}
+
+// coverageOf counts the horizontal axes of a group of cases, and those that hold the truth.
+func coverageOf(t *testing.T, group string) (axes, covered float64) {
+	t.Helper()
+	for line := range strings.Lines(contents(sharedData(t, "cases.tsv"))) {
+		row := strings.Split(strings.TrimSpace(line), "\t")
+		if row[0] != group {
+			continue
+		}
+		input, flags, truth, accuracy := row[2], strings.Fields(row[3]), strings.Fields(row[5]), decimal(row[6])
+		reports := parseReports(t, output(t, append([]string{"run", "--every", "0", sharedData(t, input)}, flags...)...))
+		if len(reports) != 1 {
+			t.Fatalf("%s: a source at rest gave %d estimates", input, len(reports))
+		}
+		r := reports[0]
+		for axis, off := range map[string]float64{"x": r.Position.X - decimal(truth[0]), "y": r.Position.Y - decimal(truth[1])} {
+			axes++
+			if math.Abs(off) <= r.Interval[axis].HalfWidth+accuracy {
+				covered++
+			}
+		}
+	}
+	return axes, covered
 }

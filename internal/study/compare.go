@@ -80,12 +80,8 @@ func (p *problem[T]) trial(seed uint64) ([]observation, error) {
 			batch := buffer[:min(batchSize, n-seen)]
 			draw(batch)
 			seen += len(batch)
-			for i, m := range methods {
-				begin := time.Now()
-				if err := m.update(batch); err != nil {
-					return nil, err
-				}
-				spent[i] += time.Since(begin)
+			if err := updateAll(methods, batch, spent); err != nil {
+				return nil, err
 			}
 		}
 		for i, m := range methods {
@@ -103,6 +99,18 @@ func (p *problem[T]) trial(seed uint64) ([]observation, error) {
 		}
 	}
 	return observations, nil
+}
+
+// updateAll gives each method a batch, and adds to the time that it has spent.
+func updateAll[T any](methods []method[T], batch []T, spent []time.Duration) error {
+	for i, m := range methods {
+		begin := time.Now()
+		if err := m.update(batch); err != nil {
+			return err
+		}
+		spent[i] += time.Since(begin)
+	}
+	return nil
 }
 
 // tally gathers a cell's figures in bounded memory.

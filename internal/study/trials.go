@@ -42,19 +42,22 @@ func repeat[T any](ctx context.Context, t Trials, label string, trial func(seed 
 			return nil
 		})
 	}
-	group.Go(func() error {
-		for i := range t.Count {
-			select {
-			case result := <-results[i%cores]:
-				fold(result)
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-			if t.Progress != nil {
-				t.Progress(label, i+1, t.Count)
-			}
-		}
-		return nil
-	})
+	group.Go(func() error { return collect(ctx, t, label, results, fold) })
 	return group.Wait()
+}
+
+// collect folds the workers' results, taking them in turn.
+func collect[T any](ctx context.Context, t Trials, label string, results []chan T, fold func(T)) error {
+	for i := range t.Count {
+		select {
+		case result := <-results[i%len(results)]:
+			fold(result)
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		if t.Progress != nil {
+			t.Progress(label, i+1, t.Count)
+		}
+	}
+	return nil
 }
