@@ -33,6 +33,7 @@ type Epoch struct {
 	Source       string
 	Time         Time
 	Dated        bool // Time is UTC, not merely counted from some start
+	Kind         Kind
 	Frame        Frame
 	Clock        Clock // the model that suits this kind of measurement
 	Errors       ErrorModel
@@ -45,8 +46,8 @@ type Epoch struct {
 	// The remaining fields are optional and for [Earth] only.
 
 	// Near is a rough position of the source, or zero. It spares the search
-	// for a start and rules out mirror solutions. With it, an epoch of two
-	// measurements is a fix without a height: it bounds east and north only.
+	// for a start and rules out mirror solutions. [Satellites] and [Fixes]
+	// need it.
 	Near geo.Vec
 	// Datum names the reference frame of the coordinates.
 	Datum string
@@ -56,6 +57,22 @@ type Epoch struct {
 	// Sky lists the satellites in view, for display.
 	Sky []Satellite
 }
+
+// Kind says what an epoch's measurements are. An epoch of the zero Kind is of
+// [Anchors], unless it has a Near and either a clock or sensors in space.
+type Kind uint8
+
+// The kinds.
+const (
+	// Anchors is ranges or arrival times at sensors on or near the ground.
+	Anchors Kind = iota + 1
+	// Satellites is GNSS pseudoranges, corrected for orbits and the atmosphere.
+	Satellites
+	// Fixes is a receiver's own position, Near, restated as true ranges from
+	// far points to its east, north and, if it has a height, above it. Without
+	// the third it bounds east and north only.
+	Fixes
+)
 
 // Satellite is a satellite as the receiver sees it.
 type Satellite struct {

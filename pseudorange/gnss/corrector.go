@@ -100,7 +100,8 @@ func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
 	}
 	c.count, c.time, c.omitted = c.count+1, o.Time, c.omitted[:0]
 	c.epoch = pseudorange.Epoch{
-		Time: o.Time.UTC(), Dated: true, Frame: pseudorange.Earth, Clock: pseudorange.ClockPerEpoch, Datum: datum,
+		Time: o.Time.UTC(), Dated: true, Kind: pseudorange.Satellites,
+		Frame: pseudorange.Earth, Clock: pseudorange.ClockPerEpoch, Datum: datum,
 		Measurements: c.epoch.Measurements[:0], Sky: c.epoch.Sky[:0],
 	}
 	c.gather(o)

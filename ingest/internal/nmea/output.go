@@ -79,7 +79,8 @@ func (o *output) noFix(sky []pseudorange.Satellite) {
 
 func (o *output) deliver(sky []pseudorange.Satellite) {
 	out := &o.epoch
-	out.Source, out.Frame, out.Clock, out.Sky = o.stream.Source, pseudorange.Earth, pseudorange.ClockNone, sky
+	out.Source, out.Sky = o.stream.Source, sky
+	out.Kind, out.Frame, out.Clock = pseudorange.Fixes, pseudorange.Earth, pseudorange.ClockNone
 	o.stream.Epoch(out)
 }
 
