@@ -52,7 +52,7 @@ func TestALongStepBackIsPassedOn(t *testing.T) {
 }
 
 func TestFilesSavedBySensorOrNewestFirstAreSorted(t *testing.T) {
-	const n = maxSearch + 10 // further back than an epoch is looked for
+	const n = 3000 // further back than an epoch is looked for
 	var bySensor, newestFirst, want []string
 	for i := range n {
 		want = append(want, fmt.Sprintf("%v a: A B", time.Duration(i)*time.Second))

@@ -1,12 +1,11 @@
 package ingest
 
 import (
-	"fmt"
-	"strconv"
-	"strings"
 	"time"
-	"unicode"
 
+	"fix99/ingest/internal/decode"
+	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/transport"
 	"fix99/pseudorange"
 )
 
@@ -24,7 +23,7 @@ type Handler struct {
 }
 
 // TickEvery is the time between ticks.
-const TickEvery = 100 * time.Millisecond
+const TickEvery = transport.TickEvery
 
 // Tick is a reading of the clock by which data arrives.
 type Tick struct {
@@ -41,22 +40,15 @@ type Notice struct {
 }
 
 // String gives the notice as "input:line: text".
-func (n Notice) String() string {
-	if n.Line == 0 {
-		return n.Input + ": " + n.Text
-	}
-	return fmt.Sprintf("%s:%d: %s", n.Input, n.Line, n.Text)
-}
+func (n Notice) String() string { return message.At(n.Input, n.Line, n.Text) }
 
-// printable escapes whatever in text from an input could drive a terminal.
-func printable(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		}
+func (h Handler) forEngine() decode.Handler {
+	inner := decode.Handler{Epoch: h.Epoch}
+	if h.Tick != nil {
+		inner.Tick = func(now time.Time, down bool) error { return h.Tick(Tick{Now: now, Down: down}) }
 	}
-	return b.String()
+	if h.Notice != nil {
+		inner.Notice = func(input string, line int, text string) { h.Notice(Notice{Input: input, Line: line, Text: text}) }
+	}
+	return inner
 }

@@ -15,6 +15,15 @@ import (
 	"fix99/pseudorange"
 )
 
+// Limits that docs/inputs.md states.
+const (
+	maxShown   = 5
+	maxLate    = 16
+	maxEpoch   = 1024
+	maxSources = 20000
+	fileWindow = 8192
+)
+
 // outcome is all that a run gave, with each epoch as a line of text.
 type outcome struct {
 	epochs, notices []string

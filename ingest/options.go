@@ -1,12 +1,14 @@
 package ingest
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"net/netip"
 
+	"fix99/ingest/internal/decode"
+	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/table"
+	"fix99/ingest/internal/transport"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
@@ -37,13 +39,7 @@ type Options struct {
 }
 
 // ErrUsage is wrapped by errors that lie in how an input or option is written.
-var ErrUsage = errors.New("wrong input")
-
-type usageError struct{ error }
-
-func (usageError) Is(target error) bool { return target == ErrUsage }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+var ErrUsage = message.ErrUsage
 
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
@@ -51,13 +47,13 @@ func (o *Options) settings() (wire.Settings, error) {
 	_, err := gnss.ParseSystems(o.Systems)
 	switch {
 	case err != nil:
-		err = usagef("--systems: %v", err)
+		err = message.Usagef("--systems: %v", err)
 	case !(o.WaveSpeed >= 0 && o.WaveSpeed <= 2*pseudorange.SpeedOfLight):
-		err = usagef("wave speed %v is not a speed in metres a second; sound in air has about 343", o.WaveSpeed)
+		err = message.Usagef("wave speed %v is not a speed in metres a second; sound in air has about 343", o.WaveSpeed)
 	case o.ElevationMask != nil && !(*o.ElevationMask >= 0 && *o.ElevationMask < 90):
-		err = usagef("elevation mask %v is not from 0 to below 90 degrees", *o.ElevationMask)
+		err = message.Usagef("elevation mask %v is not from 0 to below 90 degrees", *o.ElevationMask)
 	case o.Resume && o.Record == "":
-		err = usagef("--resume needs --record FILE")
+		err = message.Usagef("--resume needs --record FILE")
 	case o.Anchors != "":
 		s.Anchors, err = readAnchors(o.Anchors)
 	}
@@ -68,14 +64,14 @@ func (o *Options) settings() (wire.Settings, error) {
 const maxAnchorsFile = 4 << 20
 
 func readAnchors(path string) (*wire.Anchors, error) {
-	f := &file{name: printable(path), path: path}
-	defer f.park()
+	f := transport.FileAt(path)
+	defer f.Park()
 	raw, err := io.ReadAll(io.LimitReader(f, maxAnchorsFile+1))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.name, cause(err))
+		return nil, fmt.Errorf("%s: %w", f.Name, message.Cause(err))
 	}
 	if len(raw) > maxAnchorsFile {
-		return nil, fmt.Errorf("%s: the anchors file is larger than the limit of %d bytes", f.name, maxAnchorsFile)
+		return nil, fmt.Errorf("%s: the anchors file is larger than the limit of %d bytes", f.Name, maxAnchorsFile)
 	}
-	return table.ReadAnchors(f.name, toUTF8(raw))
+	return table.ReadAnchors(f.Name, decode.ToUTF8(raw))
 }

@@ -3,12 +3,15 @@ package ingest
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"time"
 
+	"fix99/ingest/internal/decode"
+	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/transport"
 	"fix99/replay"
 )
 
@@ -27,21 +30,30 @@ const (
 // them again: the same calls follow. A Reader is not safe for concurrent use,
 // but a handler may call its methods.
 type Reader struct {
-	options Options
-	engine  *engine
-	session session // this run's inputs: the files and then the links
-	files   []*file
-	links   []*link
-	mode    Mode
-	several bool // there is more than one input
+	inputs   inputs
+	session  decode.Session // this run's inputs and settings
+	engine   *decode.Engine
+	recorder recorder
+	mode     Mode
 
 	played   *recording // the input, or the old part of a resumed run
 	resuming bool
-	recorder *replay.Writer
-	created  bool      // the recording is a new file
-	started  time.Time // and its time on the clock of arrivals:
-	origin   int64
+	clock    arrivalClock
 }
+
+// arrivalClock follows the monotonic clock, so that setting the system's does no harm.
+type arrivalClock struct {
+	started time.Time
+	origin  int64 // its reading then, in nanoseconds since 1970
+}
+
+// startClock returns a clock that reads no less than earliest.
+func startClock(earliest int64) arrivalClock {
+	now := time.Now()
+	return arrivalClock{started: now, origin: max(now.UnixNano(), earliest)}
+}
+
+func (c arrivalClock) now() int64 { return c.origin + int64(time.Since(c.started)) }
 
 // maxInputs is the most that one run reads.
 const maxInputs = 10000
@@ -50,141 +62,143 @@ const maxInputs = 10000
 // serial://, udp://, tcp://, gpsd:// or ntrip:// address.
 func Open(inputs []string, o Options) (*Reader, error) {
 	if len(inputs) == 0 || len(inputs) > maxInputs {
-		return nil, usagef("give from 1 to %d inputs", maxInputs)
+		return nil, message.Usagef("give from 1 to %d inputs", maxInputs)
 	}
 	settings, err := o.settings()
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{options: o, several: len(inputs) > 1, engine: newEngine(settings), session: session{Settings: settings, Flags: o.Flags}}
-	if err := r.open(inputs); err != nil {
+	r := &Reader{engine: decode.New(settings), session: decode.Session{Settings: settings, Flags: o.Flags}}
+	if err := r.open(inputs, &o); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
 
-func (r *Reader) open(inputs []string) error {
-	for _, arg := range inputs {
-		if err := r.add(arg); err != nil {
+func (r *Reader) open(args []string, o *Options) (err error) {
+	r.inputs = inputs{
+		settings: r.session.Settings, options: transport.Options{Allow: o.Allow, Recognize: decode.Recognize},
+		stdin: o.Stdin, several: len(args) > 1, playable: len(args) == 1 && o.Record == "",
+	}
+	for _, arg := range args {
+		if err := r.inputs.add(arg); err != nil {
 			return err
 		}
 	}
-	if i := slices.IndexFunc(r.files, func(f *file) bool { return f.recording }); i >= 0 {
-		if r.several || r.options.Record != "" {
-			return usagef("%s is a recording, which plays alone and is not recorded again; "+
-				"to add to it, give it to --record with --resume", r.files[i].name)
-		}
-		return r.openRecording(r.files[i])
+	if r.inputs.piped {
+		r.mode = Piped
+	}
+	if i := slices.IndexFunc(r.inputs.files, func(f *file) bool { return f.recording }); i >= 0 {
+		return r.openRecording(r.inputs.files[i].File)
 	}
 
-	// Any order on the command line gives the same result.
-	slices.SortFunc(r.files, func(a, b *file) int { return cmp.Or(b.rank()-a.rank(), cmp.Compare(a.name, b.name)) })
-	for _, f := range r.files {
-		r.session.Inputs = append(r.session.Inputs, declared{f.name, fileKind, f.modified})
-	}
-	for _, l := range r.links {
-		r.session.Inputs = append(r.session.Inputs, declared{Name: l.name, Kind: l.kind})
-		r.mode = max(r.mode, Piped)
-		if l.kind.live() {
-			r.mode = Live
-		}
-	}
+	r.session.Inputs = r.inputs.declare()
 	for _, d := range r.session.Inputs {
-		if r.engine.named[d.Name] != nil {
-			return usagef("%s is given twice", d.Name)
+		if isNew := r.engine.Declare(d); !isNew {
+			return message.Usagef("%s is given twice", d.Name)
 		}
-		r.engine.declare(d)
 	}
-	if len(r.links) > 0 {
-		r.engine.progress = -1
+	if r.session.Links() > 0 {
+		r.mode = Live
 	}
-	return r.openRecorder()
+	if len(r.inputs.links) > 0 {
+		r.engine.SetProgress(-1)
+	}
+	if o.Record != "" {
+		r.played, err = r.recorder.open(o.Record, o.Resume)
+		r.resuming = r.played != nil
+	}
+	return err
+}
+
+// openRecording makes a recording the run's input.
+func (r *Reader) openRecording(f *transport.File) (err error) {
+	if !r.inputs.playable {
+		return message.Usagef("%s is a recording, which plays alone and is not recorded again; "+
+			"to add to it, give it to --record with --resume", f.Name)
+	}
+	r.played, err = readRecording(f)
+	if err != nil {
+		return err
+	}
+	if r.played.first == nil {
+		return fmt.Errorf("%s: the recording is empty", f.Name)
+	}
+	if r.played.session.Links() > 0 {
+		r.mode = Recorded
+	}
+	for _, d := range r.played.session.Inputs {
+		r.engine.Declare(d)
+	}
+	return nil
 }
 
 // Run reads until the inputs end or ctx is done, delivers the epochs still
 // open, and returns nil. Otherwise it returns a handler's error, a failure, or
 // the reason why the inputs gave no measurement.
 func (r *Reader) Run(ctx context.Context, h Handler) error {
-	e := r.engine
-	e.handler = h
+	r.engine.Handle(h.forEngine())
 	err := r.read(ctx)
-	if e.err != nil {
-		return e.err
+	if failure := r.engine.Err(); failure != nil {
+		return failure
 	}
-	unmeasured := e.finish()
-	return cmp.Or(err, e.err, unmeasured)
+	unmeasured := r.engine.Finish()
+	return cmp.Or(err, r.engine.Err(), unmeasured)
 }
 
 func (r *Reader) read(ctx context.Context) error {
 	if r.played != nil {
-		if err := r.play(ctx, r.played); err != nil || !r.resuming || ctx.Err() != nil {
+		if err := r.played.play(ctx, r.engine, !r.resuming); err != nil || !r.resuming || ctx.Err() != nil {
 			return err
 		}
-		if err := r.resume(); err != nil {
+		r.resuming = false
+		if err := r.recorder.resume(r.played); err != nil {
 			return err
 		}
 	}
-	// Arrivals follow the monotonic clock, so setting the system's does no harm.
-	r.started = time.Now()
-	r.origin = max(r.started.UnixNano(), r.engine.now)
+	r.clock = startClock(r.engine.Now())
 	if err := r.begin(); err != nil {
 		return err
 	}
-	if err := r.readFiles(ctx); err != nil {
+	files := fileReader{files: r.inputs.files, engine: r.engine, take: r.takeNow, endless: len(r.inputs.links) > 0}
+	if err := files.run(ctx); err != nil {
 		return err
 	}
 	return r.readLinks(ctx)
 }
 
-// now reads the clock of arrivals. Any goroutine may call it.
-func (r *Reader) now() int64 { return r.origin + int64(time.Since(r.started)) }
+// begin gives the first event of this run.
+func (r *Reader) begin() error {
+	r.session.Settings = r.session.Settings.Or(r.engine.Settings())
+	data, err := json.Marshal(r.session)
+	if err != nil {
+		return err
+	}
+	return r.takeNow(&replay.Event{Kind: replay.Begin, Data: data})
+}
 
 // take records an event and decodes it. With flush, it is in the file before
 // anything that follows from it is reported.
 func (r *Reader) take(ev *replay.Event, flush bool) error {
-	if w := r.recorder; w != nil {
-		err := w.Write(ev)
-		if err == nil && flush {
-			err = w.Flush()
-		}
-		if err != nil {
-			r.recorder = nil
-			return r.recordingFailed(cmp.Or(w.Close(), err))
-		}
+	if err := r.recorder.write(ev, flush); err != nil {
+		return err
 	}
-	return r.engine.apply(ev)
+	return r.engine.Apply(ev)
 }
 
-func (r *Reader) recordingFailed(err error) error {
-	return fmt.Errorf("cannot record to %s: %w", printable(r.options.Record), cause(err))
+// takeNow takes an event that arrives at this moment.
+func (r *Reader) takeNow(ev *replay.Event) error {
+	ev.At = r.clock.now()
+	return r.take(ev, true)
 }
 
 // Close releases the inputs and completes the recording.
 func (r *Reader) Close() error {
-	for _, f := range r.files {
-		f.park()
-	}
-	for _, l := range r.links {
-		if l.release != nil {
-			l.release()
-		}
-	}
+	r.inputs.close()
 	if r.played != nil {
-		r.played.park()
+		r.played.file.Park()
 	}
-	w := r.recorder
-	r.files, r.links, r.recorder = nil, nil, nil
-	if w == nil {
-		return nil
-	}
-	err := w.Close()
-	if r.created && r.started.IsZero() {
-		err = os.Remove(r.options.Record) // it is empty, and would be in the way of the next try
-	}
-	if err != nil {
-		return r.recordingFailed(err)
-	}
-	return nil
+	return r.recorder.close()
 }
 
 // Mode says what sets the pace.

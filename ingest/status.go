@@ -1,9 +1,6 @@
 package ingest
 
-import (
-	"slices"
-	"time"
-)
+import "fix99/ingest/internal/message"
 
 // Status describes a run's inputs.
 type Status struct {
@@ -54,28 +51,25 @@ const (
 	Ended   Health = "ended"
 )
 
-// silentAfter is longer than the pauses of a receiver that reports once a second.
-const silentAfter = 3 * time.Second
-
 // Status describes the inputs now. The result is the caller's own.
 func (r *Reader) Status() Status {
-	e := r.engine
-	s := Status{Progress: e.shown, Resuming: r.resuming, Inputs: make([]InputStatus, len(e.inputs))}
-	if e.progress < 0 {
-		s.Progress = -1
+	s := Status{Progress: r.engine.Progress(), Resuming: r.resuming}
+	if w := r.recorder.writer; w != nil {
+		s.Recording, s.Recorded = message.Printable(r.recorder.path), w.Size()
 	}
-	if r.recorder != nil {
-		s.Recording, s.Recorded = printable(r.options.Record), r.recorder.Size()
-	}
-	for i, in := range e.inputs {
-		s.Inputs[i] = in.InputStatus
-		s.Inputs[i].Causes = slices.Clone(in.Causes)
-		if in.Health == Reading && in.kind != fileKind && time.Duration(e.now-in.heard) > silentAfter {
-			s.Inputs[i].Health = Silent
+	for in := range r.engine.Inputs() {
+		status := InputStatus{
+			Name: in.Name, Format: in.Format, Health: Health(in.State), Detail: in.Detail,
+			Bytes: in.Bytes, Measurements: in.Measurements, Rate: in.Rate,
+			Skipped: in.Skipped, Dropped: in.Dropped, Ignored: in.Ignored,
 		}
+		for _, c := range in.Causes {
+			status.Causes = append(status.Causes, Count(c))
+		}
+		s.Inputs = append(s.Inputs, status)
 	}
 	return s
 }
 
 // Lost returns the totals of [InputStatus.Skipped] and [InputStatus.Dropped], at no cost.
-func (r *Reader) Lost() (skipped, dropped int64) { return r.engine.skipped, r.engine.dropped }
+func (r *Reader) Lost() (skipped, dropped int64) { return r.engine.Lost() }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"fix99/ingest/internal/receiver"
-	"fix99/ingest/internal/rtcm"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
 )
@@ -26,13 +25,11 @@ const (
 	maxBacklog, maxSignals = 10 * time.Minute, 50_000
 )
 
-// ubxStation stands for the u-blox itself among the stations of RTCM.
-const ubxStation = -1
-
 // antennas holds the sources of a stream's raw observations.
 type antennas struct {
-	stream *wire.Stream
-	all    []*antenna
+	stream   *wire.Stream
+	protocol protocol // of them all
+	all      []*antenna
 }
 
 // antenna is one source of raw observations.
@@ -44,27 +41,20 @@ type antenna struct {
 	flowing  bool
 }
 
-// A u-blox that sends RTCM too gives the same ranges twice, and RTCM logged
-// beside a rover's UBX is of another antenna. So UBX alone is used, unless it
-// begins only after RTCM has come into use.
-
-func (as *antennas) fromUBX(o *gnss.Observations) {
-	if len(as.all) > 0 && as.all[0].station != ubxStation {
-		if slices.ContainsFunc(as.all, func(a *antenna) bool { return a.flowing }) {
-			as.stream.Ignore("UBX range beside RTCM", len(o.Signals))
+// take passes on an epoch if its protocol is the one in use. A receiver that
+// speaks two gives the same ranges twice, and RTCM logged beside a rover's own
+// ranges is of another antenna. So the preferred protocol alone is used, unless
+// it begins only after another has come into use.
+func (as *antennas) take(p protocol, station int, o *gnss.Observations) {
+	if len(as.all) > 0 && p != as.protocol {
+		if p > as.protocol || slices.ContainsFunc(as.all, func(a *antenna) bool { return a.flowing }) {
+			as.stream.Ignore(protocols[p].short+" range beside "+protocols[as.protocol].short, len(o.Signals))
 			return
 		}
 		as.all = nil
 	}
-	as.observe(ubxStation, o, "enable UBX-RXM-SFRBX")
-}
-
-func (as *antennas) fromRTCM(station int, o *gnss.Observations) {
-	if len(as.all) > 0 && as.all[0].station == ubxStation {
-		as.stream.Ignore("RTCM range beside UBX", len(o.Signals))
-		return
-	}
-	as.observe(station, o, rtcm.Remedy)
+	as.protocol = p
+	as.observe(station, o, protocols[p].remedy)
 }
 
 func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {

@@ -1,7 +1,6 @@
 package demux
 
 import (
-	"slices"
 	"time"
 
 	"fix99/ingest/internal/wire"
@@ -76,9 +75,7 @@ func (c *choice) fix(e *pseudorange.Epoch) {
 }
 
 func (c *choice) hold(e *pseudorange.Epoch) {
-	kept := *e
-	kept.Measurements, kept.Sky = slices.Clone(e.Measurements), slices.Clone(e.Sky)
-	c.held = append(c.held, kept)
+	c.held = append(c.held, wire.CloneEpoch(e))
 	wait, most := trial, maxOnTrial
 	if c.expected {
 		wait, most = patience, maxPatient

@@ -5,14 +5,14 @@ package demux
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
 
 	"fix99/ingest/internal/nmea"
-	"fix99/ingest/internal/rtcm"
-	"fix99/ingest/internal/ubx"
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange/gnss"
 )
 
 // Format is a stream with any of the three. Which they are shows only as it goes on.
@@ -31,10 +31,11 @@ func sniff(head []byte, s *wire.Stream) bool {
 
 func sniffEphemerides(head []byte, s *wire.Stream) (found bool) {
 	for p, frame := range frames(head) {
-		if s.Live || p != rtcmProtocol || rtcm.HasRanges(frame) {
+		entry := &protocols[p]
+		if s.Live || entry.hasEphemeris == nil || entry.hasRanges(frame) {
 			return false
 		}
-		found = found || rtcm.HasEphemeris(frame)
+		found = found || entry.hasEphemeris(frame)
 	}
 	return found
 }
@@ -53,9 +54,6 @@ func hint(head []byte, s *wire.Stream) string {
 }
 
 const (
-	noRawData = "this u-blox receiver sends no raw ranges that can be used; enable UBX-RXM-RAWX and UBX-RXM-SFRBX " +
-		"on this port, if it is a model that has them, such as the M8T or F9P"
-
 	// After so many fixes, pauses or frames, ranges would have come.
 	enoughFixes, enoughPauses, enoughFrames = 5, 5, 200
 	// bannerLength is the text in which a u-blox names itself, if it does.
@@ -67,15 +65,14 @@ type decoder struct {
 	framer framer
 	choice choice
 	nmea   wire.Decoder
-	ubx    *ubx.Decoder
-	rtcm   *rtcm.Decoder
+	binary [len(protocols)]frameDecoder
 	raw    antennas
 
-	banner      []byte
-	pauses      int
-	isUblox     bool
-	hasUBXRange bool
-	advised     bool
+	banner    []byte
+	pauses    int
+	isUblox   bool
+	hasRanges [len(protocols)]bool // a frame of them has come
+	advised   bool
 }
 
 func newDecoder(s *wire.Stream) wire.Decoder {
@@ -83,7 +80,10 @@ func newDecoder(s *wire.Stream) wire.Decoder {
 	fixes, ranges := *s, *s
 	fixes.Sink, ranges.Sink = sink{s.Sink, d.choice.fix}, sink{s.Sink, d.choice.raw}
 	d.raw.stream = &ranges
-	d.nmea, d.ubx, d.rtcm = nmea.Format.New(&fixes), ubx.New(s, d.raw.fromUBX), rtcm.New(s, d.raw.fromRTCM)
+	d.nmea = nmea.Format.New(&fixes)
+	for p := range protocols {
+		d.binary[p] = protocols[p].open(s, func(station int, o *gnss.Observations) { d.raw.take(protocol(p), station, o) })
+	}
 	d.framer = framer{text: d.text, frame: d.frame, damaged: d.damaged}
 	return d
 }
@@ -103,18 +103,16 @@ func (d *decoder) text(p []byte) error {
 }
 
 func (d *decoder) frame(p protocol, frame []byte) {
-	d.expect(p, frame)
-	if p == ubxProtocol {
-		d.ubx.Decode(frame)
-	} else {
-		d.rtcm.Decode(frame)
+	if protocols[p].hasRanges(frame) {
+		d.expect(p)
 	}
+	d.binary[p].decode(frame)
 }
 
 // damaged counts a frame that fails its checksum, or one that has lost its header.
 func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
-	if p == ubxProtocol {
-		d.expect(p, frame)
+	if p.announcesRanges(frame) {
+		d.expect(p)
 	}
 	name := protocols[p].name
 	d.stream.Skip(0, "damaged "+name+" frame", fmt.Sprintf("the %s frame at byte %d is damaged; "+
@@ -122,19 +120,16 @@ func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
 }
 
 // expect notes a sign of raw ranges, which may come long before they can be used.
-func (d *decoder) expect(p protocol, frame []byte) {
-	if protocols[p].hasRanges(frame) {
-		if !d.choice.expected && d.stream.Live {
-			d.stream.Notice("raw ranges are arriving; collecting their ephemerides can take 40 s")
-		}
-		d.choice.expected = true
-		d.hasUBXRange = d.hasUBXRange || p == ubxProtocol
+func (d *decoder) expect(p protocol) {
+	if !d.choice.expected && d.stream.Live {
+		d.stream.Notice("raw ranges are arriving; collecting their ephemerides can take 40 s")
 	}
+	d.choice.expected, d.hasRanges[p] = true, true
 }
 
 // advise tells the user of a u-blox, once, how to get raw ranges.
 func (d *decoder) advise(end bool) {
-	frames := d.framer.count[ubxProtocol]
+	frames := d.framer.count[ublox]
 	due := end || d.choice.fixes >= enoughFixes || d.pauses >= enoughPauses || frames >= enoughFrames
 	if due && (d.isUblox || frames > 0) && !d.choice.expected && !d.advised {
 		d.advised = true
@@ -163,7 +158,11 @@ func (d *decoder) Idle() {
 		d.framer.flush(false) // what looked like the start of a frame was noise
 	}
 	d.nmea.Idle()
-	d.rtcm.Idle()
+	for _, b := range d.binary {
+		if b.idle != nil {
+			b.idle()
+		}
+	}
 	d.choice.idle()
 	d.pauses++
 	d.advise(false)
@@ -172,7 +171,11 @@ func (d *decoder) Idle() {
 func (d *decoder) Gap() {
 	d.framer.flush(d.stream.Live)
 	d.nmea.Gap()
-	d.rtcm.Flush()
+	for _, b := range d.binary {
+		if b.gap != nil {
+			b.gap()
+		}
+	}
 	d.raw.gap()
 	d.choice.release()
 }
@@ -180,7 +183,12 @@ func (d *decoder) Gap() {
 func (d *decoder) End() error {
 	d.framer.flush(false)
 	noFix := d.nmea.End()
-	undated := d.rtcm.End()
+	var undated error
+	for _, b := range d.binary {
+		if b.end != nil {
+			undated = cmp.Or(undated, b.end())
+		}
+	}
 	noRange := d.raw.end()
 	d.choice.release()
 	switch {
@@ -191,13 +199,22 @@ func (d *decoder) End() error {
 		return noRange
 	case undated != nil:
 		return undated
-	case d.hasUBXRange:
-		return errors.New("no RXM-RAWX message was whole and had a date; the receiver must see the sky for a minute")
-	case d.choice.heard || !d.framer.binary():
-		d.advise(true)
-		return noFix
-	case d.framer.count[ubxProtocol] > 0:
-		return errors.New(noRawData)
 	}
-	return errors.New("this RTCM 3 has no ranges of GPS, Galileo, BeiDou or QZSS that can be used; it needs MSM 4 to 7, or 1004")
+	return d.whyNothing(noFix)
+}
+
+// whyNothing explains a stream that had neither a fix nor an epoch of ranges.
+func (d *decoder) whyNothing(noFix error) error {
+	for p := range protocols {
+		if d.hasRanges[p] && protocols[p].unusable != "" {
+			return errors.New(protocols[p].unusable)
+		}
+	}
+	for p := range protocols {
+		if d.framer.count[p] > 0 && !d.choice.heard {
+			return errors.New(protocols[p].noRanges)
+		}
+	}
+	d.advise(true)
+	return noFix
 }

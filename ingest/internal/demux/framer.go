@@ -5,29 +5,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
-
-	"fix99/ingest/internal/rtcm"
-	"fix99/ingest/internal/ubx"
 )
-
-// protocol is a kind of binary frame.
-type protocol int
-
-const (
-	ubxProtocol protocol = iota
-	rtcmProtocol
-)
-
-var protocols = [...]struct {
-	name      string
-	sync      byte
-	size      func(start []byte) int
-	valid     func(frame []byte) bool
-	hasRanges func(frame []byte) bool
-}{
-	ubxProtocol:  {"UBX", ubx.Sync, ubx.Size, ubx.Valid, ubx.HasRanges},
-	rtcmProtocol: {"RTCM 3", rtcm.Sync, rtcm.Size, rtcm.Valid, rtcm.HasRanges},
-}
 
 // search finds the places in data where a frame could begin. It remembers where
 // each sync byte comes next, so that plain text is passed over at full speed.
@@ -40,25 +18,32 @@ type search struct {
 // claims, which may reach beyond the data. The size is 0 if there is none.
 func (s *search) from(i int) (at int, p protocol, size int) {
 	for ; ; i = at + 1 {
-		at = len(s.data)
-		for q := range protocols {
-			if s.next[q] <= i {
-				s.next[q] = len(s.data) + 1
-				if n := bytes.IndexByte(s.data[i:], protocols[q].sync); n >= 0 {
-					s.next[q] = i + n + 1
-				}
-			}
-			if s.next[q] <= at {
-				at, p = s.next[q]-1, protocol(q)
-			}
-		}
+		at, p = s.sync(i)
 		if at == len(s.data) {
 			return at, p, 0
 		}
-		if size = protocols[p].size(s.data[at:]); size > 0 {
+		size = protocols[p].size(s.data[at:])
+		if size > 0 {
 			return at, p, size
 		}
 	}
+}
+
+// sync returns the first sync byte at or after i, or else the end of the data.
+func (s *search) sync(i int) (at int, p protocol) {
+	at = len(s.data)
+	for q := range protocols {
+		if s.next[q] <= i {
+			s.next[q] = len(s.data) + 1
+			if n := bytes.IndexByte(s.data[i:], protocols[q].sync); n >= 0 {
+				s.next[q] = i + n + 1
+			}
+		}
+		if s.next[q] <= at {
+			at, p = s.next[q]-1, protocol(q)
+		}
+	}
+	return at, p
 }
 
 // frames yields the valid frames in data.
@@ -135,7 +120,7 @@ func (f *framer) divide(data []byte, all, blame bool) (done int) {
 			continue
 		}
 		// Sync bytes occur by chance in other data, so only a protocol in use is blamed.
-		if (f.count[p] > 0 || p == ubxProtocol && ubx.HasRanges(frame)) && (whole || blame) {
+		if (f.count[p] > 0 || p.announcesRanges(frame)) && (whole || blame) {
 			f.pass(data[done:at])
 			done, f.blamed = at, true
 			f.damaged(p, frame, offset)

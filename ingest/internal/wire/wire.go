@@ -1,4 +1,4 @@
-// Package wire is the contract between package ingest and the decoders of its
+// Package wire is the contract between package decode and the decoders of its
 // formats.
 //
 // A decoder is a pure function of the calls that it receives. It does no I/O,
@@ -9,6 +9,7 @@ package wire
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"fix99/pseudorange"
@@ -116,6 +117,17 @@ type Settings struct {
 	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
 }
 
+// Or fills the settings that the user left open from those of a recording.
+func (s *Settings) Or(recorded Settings) Settings {
+	return Settings{
+		Anchors:       cmp.Or(s.Anchors, recorded.Anchors),
+		WaveSpeed:     cmp.Or(s.WaveSpeed, recorded.WaveSpeed),
+		Clock:         cmp.Or(s.Clock, recorded.Clock),
+		Systems:       cmp.Or(s.Systems, recorded.Systems),
+		ElevationMask: cmp.Or(s.ElevationMask, recorded.ElevationMask),
+	}
+}
+
 // Speed returns the speed of the signal in m/s.
 func (s *Settings) Speed() float64 { return cmp.Or(s.WaveSpeed, pseudorange.SpeedOfLight) }
 
@@ -150,4 +162,11 @@ type Sink interface {
 	Ignore(cause string, n int)
 	// Notice tells the user something, once however often it is repeated.
 	Notice(text string)
+}
+
+// CloneEpoch returns a copy of an epoch that a [Sink] may keep.
+func CloneEpoch(e *pseudorange.Epoch) pseudorange.Epoch {
+	kept := *e
+	kept.Measurements, kept.Sky = slices.Clone(e.Measurements), slices.Clone(e.Sky)
+	return kept
 }

@@ -1,4 +1,4 @@
-package ingest
+package transport
 
 import (
 	"bufio"
@@ -6,29 +6,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"net"
 	"net/url"
-	"time"
 )
-
-// dialTCP connects with keep-alives, which notice a pulled cable within 15 s.
-func dialTCP(ctx context.Context, address string) (net.Conn, error) {
-	const probe = 3 * time.Second
-	d := net.Dialer{Timeout: 10 * time.Second, KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: probe, Interval: probe, Count: 4}}
-	return d.DialContext(ctx, "tcp", address)
-}
-
-func openTCP(u *url.URL, _ *Options) (*link, error) {
-	address, err := hostPort(u, "")
-	return redial(func(ctx context.Context) (io.ReadCloser, string, error) {
-		conn, err := dialTCP(ctx, address)
-		return conn, "connected", err
-	}), err
-}
 
 // openGPSD asks gpsd for NMEA, which it makes up for receivers that speak a
 // binary protocol. A path chooses one of its devices.
-func openGPSD(u *url.URL, _ *Options) (*link, error) {
+func openGPSD(u *url.URL, _ *Options) (*Link, error) {
 	address, err := hostPort(u, "2947")
 	if err != nil {
 		return nil, err
@@ -42,15 +25,15 @@ func openGPSD(u *url.URL, _ *Options) (*link, error) {
 		watch.Device = u.Path
 	}
 	request, err := json.Marshal(watch)
-	return redial(func(ctx context.Context) (io.ReadCloser, string, error) {
+	return redial(func(ctx context.Context) (*connection, error) {
 		conn, err := dialTCP(ctx, address)
 		if err != nil {
-			return nil, "", err
+			return nil, err
 		}
 		if _, err := io.WriteString(conn, "?WATCH="+string(request)+";\n"); err != nil {
-			return nil, "", errors.Join(err, conn.Close())
+			return nil, errors.Join(err, conn.Close())
 		}
-		return &gpsdConn{Closer: conn, lines: bufio.NewReader(conn)}, "connected", nil
+		return byteStream(&gpsdConn{Closer: conn, lines: bufio.NewReader(conn)}, "connected"), nil
 	}), err
 }
 
@@ -71,7 +54,8 @@ func (c *gpsdConn) Read(p []byte) (int, error) {
 		if !c.midLine {
 			c.own = piece[0] == '{'
 		}
-		if c.midLine = err != nil; !c.own {
+		c.midLine = err != nil
+		if !c.own {
 			c.rest = piece
 		}
 	}

@@ -1,4 +1,4 @@
-package ingest
+package decode
 
 import (
 	"fmt"
@@ -55,8 +55,9 @@ func (a *assembler) otherSignal(d *draft, r *wire.Row) bool {
 // checkSpeed notices two arrivals that no signal at the speed of light could
 // have made: they differ by far more than the way between their sensors.
 func (a *assembler) checkSpeed(d *draft, difference float64, between geo.Vec) {
-	if a.run.WaveSpeed == 0 && math.Abs(difference) > 1e3 && math.Abs(difference) > 1e3*between.Norm() && between != (geo.Vec{}) {
-		d.input.Notice("arrival times differ by far more than light takes between the sensors; " +
+	const least, ratio = 1e3, 1e3 // in metres, and of the way; sound is slower by 10⁵ or more
+	if a.run.WaveSpeed == 0 && math.Abs(difference) > least && math.Abs(difference) > ratio*between.Norm() && between != (geo.Vec{}) {
+		d.ledger.Notice("arrival times differ by far more than light takes between the sensors; " +
 			"if the signal is sound, give --wave-speed 343, and if the times are not seconds, put their unit in the header")
 	}
 }
@@ -84,7 +85,7 @@ func (d *draft) implied(index int) bool {
 // addDifference turns a time difference into pseudoranges. The reference gets a
 // range of 0, unless the row links it to sensors that the epoch already has.
 // Rows that nothing links get clocks of their own.
-func (a *assembler) addDifference(in *input, d *draft, r *wire.Row) {
+func (a *assembler) addDifference(d *draft, r *wire.Row) {
 	if len(a.places) == maxPlaces {
 		clear(a.places)
 	}
@@ -99,7 +100,7 @@ func (a *assembler) addDifference(in *input, d *draft, r *wire.Row) {
 		case own >= 0:
 			ref.Range, ref.Group = d.measurements[own].Range-r.Range, d.measurements[own].Group
 		case d.groups == pseudorange.Groups:
-			in.Skip(r.Line, "too many references", fmt.Sprintf("an epoch may have at most %d unrelated references", pseudorange.Groups))
+			d.ledger.Skip(r.Line, "too many references", fmt.Sprintf("an epoch may have at most %d unrelated references", pseudorange.Groups))
 			return
 		default:
 			d.groups++
@@ -133,7 +134,7 @@ func (a *assembler) placeReferences(d *draft) {
 			m.Position = at
 			continue
 		}
-		d.input.Skip(ref.line, "unknown reference",
+		d.ledger.Skip(ref.line, "unknown reference",
 			fmt.Sprintf("reference %q has no position; give it a row of its own with tdoa 0, or list it in --anchors FILE", m.Sensor))
 		d.measurements = slices.Delete(d.measurements, ref.index, ref.index+1)
 	}

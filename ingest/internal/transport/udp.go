@@ -1,4 +1,4 @@
-package ingest
+package transport
 
 import (
 	"context"
@@ -12,13 +12,15 @@ import (
 	"syscall"
 	"time"
 
+	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/wire"
 	"fix99/replay"
 )
 
 // socketBuffer is asked of the system, to ride out the moments when we do not run.
 const socketBuffer = 16 << 20
 
-func openUDP(u *url.URL, o *Options) (*link, error) {
+func openUDP(u *url.URL, o *Options) (*Link, error) {
 	address, err := hostPort(u, "")
 	if err != nil {
 		return nil, err
@@ -35,20 +37,24 @@ func openUDP(u *url.URL, o *Options) (*link, error) {
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, errors.New("the port is already in use; stop the program that has it, or choose another")
 	} else if err != nil {
-		return nil, fmt.Errorf("cannot listen: %w", cause(err))
+		return nil, fmt.Errorf("cannot listen: %w", message.Cause(err))
 	}
 	growBuffer(conn)
-	s := &socket{conn: conn, allow: o.Allow, detail: "listening on " + conn.LocalAddr().String()}
+	s := &socket{conn: conn, allow: o.Allow, origins: map[netip.AddrPort]string{}, detail: "listening on " + conn.LocalAddr().String()}
 	if u.Hostname() == "" {
 		s.detail += fmt.Sprintf(", loopback only; to hear other machines use udp://0.0.0.0:%s, and limit them with --allow CIDR", u.Port())
 	}
-	return &link{kind: datagramKind, run: s.run, release: func() { _ = conn.Close() }}, nil
+	return &Link{Delivery: wire.FromDatagrams, run: s.run, release: func() { _ = conn.Close() }}, nil
 }
 
+// maxDatagram is the most that UDP carries.
+const maxDatagram = 1 << 16
+
 type socket struct {
-	conn   *net.UDPConn
-	allow  []netip.Prefix
-	detail string
+	conn    *net.UDPConn
+	allow   []netip.Prefix
+	detail  string
+	origins map[netip.AddrPort]string // saves writing a sender's name for each datagram
 
 	refused, overrun int64 // not yet reported
 	lost             uint32
@@ -56,35 +62,45 @@ type socket struct {
 
 func (s *socket) run(ctx context.Context, f *feed) error {
 	f.tell(ctx, replay.Up, s.detail)
-	p := make([]byte, 1<<16)
-	origins := map[netip.AddrPort]string{}
+	p := make([]byte, maxDatagram)
 	for ctx.Err() == nil {
 		// The deadline gives the counts their turn, however busy the port is.
-		if err := s.conn.SetReadDeadline(time.Now().Add(TickEvery)); err != nil {
-			return cause(err)
-		}
-		n, from, err := s.conn.ReadFromUDPAddrPort(p)
-		for ; err == nil; n, from, err = s.conn.ReadFromUDPAddrPort(p) {
-			if !s.allows(from.Addr()) {
-				s.refused++
-				continue
-			}
-			if origins[from] == "" {
-				if len(origins) == maxSenders {
-					clear(origins)
-				}
-				origins[from] = netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
-			}
-			if n > 0 && !f.offer(origins[from], p[:n]) {
-				s.overrun++
-			}
+		err := s.conn.SetReadDeadline(time.Now().Add(TickEvery))
+		for err == nil {
+			err = s.receive(f, p)
 		}
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
-			return cause(err)
+			return message.Cause(err)
 		}
 		s.report(ctx, f)
 	}
 	return nil
+}
+
+// receive passes on one datagram, or counts it.
+func (s *socket) receive(f *feed, p []byte) error {
+	n, from, err := s.conn.ReadFromUDPAddrPort(p)
+	switch {
+	case err != nil:
+		return err
+	case !s.allows(from.Addr()):
+		s.refused++
+	case n > 0 && !f.offer(s.origin(from), p[:n]):
+		s.overrun++
+	}
+	return nil
+}
+
+func (s *socket) origin(from netip.AddrPort) string {
+	name, known := s.origins[from]
+	if !known {
+		if len(s.origins) == wire.MaxSenders {
+			clear(s.origins)
+		}
+		name = netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
+		s.origins[from] = name
+	}
+	return name
 }
 
 func (s *socket) allows(a netip.Addr) bool {
@@ -94,29 +110,17 @@ func (s *socket) allows(a netip.Addr) bool {
 
 func (s *socket) report(ctx context.Context, f *feed) {
 	lost := max(systemDrops(s.conn), s.lost)
-	for _, c := range []Count{
+	for _, c := range []struct {
+		cause string
+		n     int64
+	}{
 		{"sender not allowed", s.refused},
 		{"too fast to decode", s.overrun},
 		{"socket buffer full", int64(lost - s.lost)},
 	} {
-		if c.N > 0 {
-			f.tell(ctx, replay.Dropped, fmt.Sprint(c.N, " ", c.Cause))
+		if c.n > 0 {
+			f.tell(ctx, replay.Dropped, fmt.Sprint(c.n, " ", c.cause))
 		}
 	}
 	s.refused, s.overrun, s.lost = 0, 0, lost
-}
-
-// offer queues a datagram if there is room. Some of the queue is kept for
-// ticks and counts.
-func (f *feed) offer(origin string, p []byte) bool {
-	if len(f.queue) > cap(f.queue)*15/16 || !f.room.TryAcquire(int64(len(p))) {
-		return false
-	}
-	select {
-	case f.queue <- f.bytes(origin, p):
-		return true
-	default:
-		f.room.Release(int64(len(p)))
-		return false
-	}
 }

@@ -1,4 +1,4 @@
-package ingest
+package decode
 
 import (
 	"bytes"
@@ -27,7 +27,8 @@ var formats = []wire.Format{
 // formatOf returns the format of a stream that starts with head, or nil. last
 // says that head is all of it, so that its last line is complete.
 func formatOf(head []byte, s *wire.Stream, last bool) *wire.Format {
-	if head = toUTF8(head); last {
+	head = ToUTF8(head)
+	if last {
 		head = append(slices.Clip(head), '\n')
 	}
 	if container(head) != "" {
@@ -39,6 +40,17 @@ func formatOf(head []byte, s *wire.Stream, last bool) *wire.Format {
 		}
 	}
 	return nil
+}
+
+// IsAid reports whether a file that starts with head only serves other inputs.
+func IsAid(head []byte, settings wire.Settings) bool {
+	format := formatOf(head, &wire.Stream{Run: &wire.Run{Settings: settings}}, false)
+	return format != nil && format.Aid
+}
+
+// Recognize reports whether a sample of a live stream has a known format.
+func Recognize(sample []byte) bool {
+	return formatOf(sample, &wire.Stream{Run: &wire.Run{}, Live: true}, false) != nil
 }
 
 // container says what to do with a kind of file that wraps data and is not read.

@@ -1,4 +1,4 @@
-package ingest
+package decode
 
 import (
 	"fmt"
@@ -15,7 +15,10 @@ import (
 // a link, a number of rows in a file. Epochs leave in the order in which they
 // were opened, except that a source's slightly late ones are put in their place.
 type assembler struct {
-	*engine
+	out *output
+	run *wire.Run
+	now int64 // of the latest event
+
 	sources map[string]*source
 	recent  *source
 	places  map[string]geo.Vec // of sensors that may serve as references
@@ -26,19 +29,24 @@ type assembler struct {
 	epoch          pseudorange.Epoch
 }
 
+func newAssembler(out *output, run *wire.Run) *assembler {
+	return &assembler{out: out, run: run, sources: map[string]*source{}, places: map[string]geo.Vec{}}
+}
+
 type source struct {
 	name   string
-	newest *draft           // its open epochs, linked by before and after
-	time   pseudorange.Time // given to its latest epoch that had none
-	rows   int64            // that had no time
-	base   wire.Seconds     // subtracted from its times of arrival
-	paired bool             // two of those have fitted one signal
+	open   *timeline[*draft] // its open epochs since its time last ran backwards
+	time   pseudorange.Time  // given to its latest epoch that had none
+	rows   int64             // that had no time
+	base   wire.Seconds      // subtracted from its times of arrival
+	paired bool              // two of those have fitted one signal
 }
 
 // draft is an open epoch.
 type draft struct {
 	source       *source
-	input        *input
+	line         *timeline[*draft] // on which it waits
+	ledger       *ledger           // of the input that began it
 	time         pseudorange.Time
 	timed, dated bool
 	frame        pseudorange.Frame
@@ -46,10 +54,10 @@ type draft struct {
 	measurements []pseudorange.Measurement
 	differences
 
-	before, after, later *draft
-	sent                 bool
-	row, heard           int64 // assembler.rows and the time when it last grew
-	progress             float64
+	later      *draft
+	sent       bool
+	row, heard int64 // assembler.rows and the time when it last grew
+	progress   float64
 }
 
 const (
@@ -73,22 +81,22 @@ const (
 )
 
 // find returns a source by its name, or nil if there are too many.
-func (a *assembler) find(in *input, name string, line int) *source {
+func (a *assembler) find(in *ledger, name string, line int) *source {
 	if a.recent != nil && a.recent.name == name {
 		return a.recent
 	}
 	s := a.sources[name]
 	if s == nil && len(a.sources) == maxSources {
 		detail := fmt.Sprintf("source %q is one more than the limit of %d sources; split the data by source", name, maxSources)
-		if in.kind.live() {
+		if in.delivery.Live() {
 			in.Skip(line, "too many sources", detail)
 		} else {
-			a.fail(fmt.Errorf("%s", Notice{in.Name, line, detail}))
+			in.fail(line, detail)
 		}
 		return nil
 	}
 	if s == nil {
-		s = &source{name: name}
+		s = &source{name: name, open: new(timeline[*draft])}
 		a.sources[name] = s
 	}
 	a.recent = s
@@ -96,13 +104,13 @@ func (a *assembler) find(in *input, name string, line int) *source {
 }
 
 // whole passes on an epoch that needs no assembly.
-func (a *assembler) whole(in *input, e *pseudorange.Epoch) {
+func (a *assembler) whole(in *ledger, e *pseudorange.Epoch) {
 	if a.find(in, e.Source, 0) != nil {
-		a.deliver(e, a.progress)
+		a.out.deliver(e, a.out.read)
 	}
 }
 
-func (a *assembler) row(in *input, r *wire.Row) {
+func (a *assembler) row(in *ledger, r *wire.Row) {
 	s := a.find(in, r.Source, r.Line)
 	if s == nil {
 		return
@@ -120,14 +128,14 @@ func (a *assembler) row(in *input, r *wire.Row) {
 	case wire.TOA:
 		a.addArrival(d, r)
 	case wire.TDOA:
-		a.addDifference(in, d, r)
+		a.addDifference(d, r)
 	default:
 		d.measurements = append(d.measurements, r.Measurement)
 	}
 	a.held += int64(len(d.measurements))
 
 	window := int64(fileWindow + rowsASource*len(a.sources))
-	for d := a.oldest; d != nil && (a.held > maxHeld || a.rows-d.row > window && !d.input.kind.live()); d = a.oldest {
+	for d := a.oldest; d != nil && (a.held > maxHeld || a.rows-d.row > window && !d.ledger.delivery.Live()); d = a.oldest {
 		a.pop()
 	}
 }
@@ -152,62 +160,52 @@ func sameSensor(a, b *pseudorange.Measurement) bool {
 }
 
 // timed returns the epoch of a row that states its time.
-func (a *assembler) timed(in *input, s *source, r *wire.Row) *draft {
-	var after *draft
-	d, late := s.newest, 0
-	for ; d != nil && d.time > r.Time && late < maxSearch; late++ {
-		after, d = d, d.before
-	}
+func (a *assembler) timed(in *ledger, s *source, r *wire.Row) *draft {
+	late := s.open.after(r.Time, maxSearch)
+	d, _ := s.open.fromEnd(late)
 	same := d != nil && d.time == r.Time
 	switch {
 	case same && d.takes(r) && (late == 0 || !d.has(r)):
 		return d
 	case late > maxLate || late > 0 && same:
-		s.newest, d, after = nil, nil, nil // time runs backwards
+		s.open, late = new(timeline[*draft]), 0 // time runs backwards
 	}
-	return a.open(in, r, s, r.Time, d, after)
+	return a.begin(in, r, s, r.Time, late)
 }
 
 // untimed returns the epoch of a row that does not. Where the clock is new in
 // each epoch, one lasts until a sensor is heard again, or another signal is.
-func (a *assembler) untimed(in *input, s *source, r *wire.Row) *draft {
+func (a *assembler) untimed(in *ledger, s *source, r *wire.Row) *draft {
 	clock := a.run.Clock
 	if clock == "" {
 		clock = r.Kind.Clock()
 	}
 	s.rows++
-	d := s.newest
+	d, _ := s.open.fromEnd(0)
 	if d != nil && d.takes(r) && (r.Along || !r.Leads && clock == pseudorange.ClockPerEpoch && !d.has(r) && !a.otherSignal(d, r)) {
 		return d
 	}
-	if in.kind.live() {
+	if in.delivery.Live() {
 		s.time = max(pseudorange.Time(a.now), s.time+1)
 	} else {
 		s.time = pseudorange.Time(s.rows-1) * pseudorange.Time(nominalStep)
 	}
-	return a.open(in, r, s, s.time, d, nil)
+	return a.begin(in, r, s, s.time, 0)
 }
 
-// open starts an epoch between two of its source's.
-func (a *assembler) open(in *input, r *wire.Row, s *source, t pseudorange.Time, before, after *draft) *draft {
+// begin opens an epoch, which so many of its source's have overtaken.
+func (a *assembler) begin(in *ledger, r *wire.Row, s *source, t pseudorange.Time, late int) *draft {
 	d := a.spare
 	if d == nil {
 		d = new(draft)
 	}
 	a.spare = d.later
 	*d = draft{
-		source: s, input: in, time: t, timed: r.Timed, dated: r.Dated || !r.Timed && in.kind.live(), frame: r.Frame, kind: r.Kind,
+		source: s, line: s.open, ledger: in, time: t, timed: r.Timed, dated: r.Dated || !r.Timed && in.delivery.Live(), frame: r.Frame, kind: r.Kind,
 		measurements: d.measurements[:0], differences: differences{references: d.references[:0]},
-		before: before, after: after, progress: a.progress,
+		progress: a.out.read,
 	}
-	if before != nil {
-		before.after = d
-	}
-	if after != nil {
-		after.before = d
-	} else {
-		s.newest = d
-	}
+	s.open.insert(t, d, late)
 	if a.oldest == nil {
 		a.oldest = d
 	} else {
@@ -220,12 +218,8 @@ func (a *assembler) open(in *input, r *wire.Row, s *source, t pseudorange.Time, 
 // pop closes the oldest epoch, and first any that its source has before it.
 func (a *assembler) pop() {
 	d := a.oldest
-	first := d
-	for first.before != nil {
-		first = first.before
-	}
-	for ; !d.sent; first = first.after {
-		a.send(first)
+	for !d.sent {
+		a.send(d.line.pop())
 	}
 	if cap(d.measurements) > maxSpare {
 		d.measurements = nil
@@ -237,12 +231,6 @@ func (a *assembler) pop() {
 const maxSpare = 64
 
 func (a *assembler) send(d *draft) {
-	if d.after != nil {
-		d.after.before = nil
-	}
-	if d.source.newest == d {
-		d.source.newest = nil
-	}
 	d.sent = true
 	a.held -= int64(len(d.measurements))
 	if d.kind == wire.TDOA {
@@ -252,13 +240,13 @@ func (a *assembler) send(d *draft) {
 	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
 	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements
 	if len(e.Measurements) > 0 {
-		a.deliver(e, d.progress)
+		a.out.deliver(e, d.progress)
 	}
 }
 
 // expire closes the epochs that have waited long enough on the clock of arrivals.
 func (a *assembler) expire() {
-	for d := a.oldest; d != nil && (d.sent || time.Duration(a.now-d.heard) >= d.input.kind.linger()); d = a.oldest {
+	for d := a.oldest; d != nil && (d.sent || time.Duration(a.now-d.heard) >= d.ledger.delivery.Linger()); d = a.oldest {
 		a.pop()
 	}
 }

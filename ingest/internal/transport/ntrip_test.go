@@ -1,4 +1,4 @@
-package ingest
+package transport
 
 import (
 	"errors"
@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"testing"
 
+	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
 )
 
@@ -36,7 +37,7 @@ func TestNTRIPAddresses(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", arg, got, want)
 		}
 	}
-	if _, err := Open([]string{"ntrip://host/M?version=3"}, Options{}); !errors.Is(err, ErrUsage) {
+	if _, err := OpenAddress("ntrip://host/M?version=3", &Options{}); !errors.Is(err, message.ErrUsage) {
 		t.Errorf("an unknown version gave %v", err)
 	}
 }

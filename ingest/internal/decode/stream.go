@@ -1,17 +1,12 @@
-package ingest
+package decode
 
 import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"regexp"
 	"time"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 
 	"fix99/ingest/internal/wire"
@@ -19,7 +14,8 @@ import (
 
 // stream holds one sender's bytes until their format shows, and then feeds its decoder.
 type stream struct {
-	input  *input
+	ledger *ledger
+	linger time.Duration
 	origin string
 	wire   wire.Stream
 
@@ -38,8 +34,8 @@ type stream struct {
 // maxDatagramHead keeps many senders of junk from holding much.
 const maxDatagramHead = 4 << 10
 
-func (s *stream) write(p []byte) {
-	s.heard, s.idle = s.input.now, false
+func (s *stream) write(now int64, p []byte) {
+	s.heard, s.idle = now, false
 	if s.decoder != nil {
 		s.decode(p)
 		return
@@ -70,7 +66,7 @@ func (s *stream) detect(last bool) bool {
 	if format == nil {
 		return false
 	}
-	s.input.Format, s.input.aid = format.Name, format.Aid
+	s.ledger.format, s.ledger.aid = format.Name, format.Aid
 	s.decoder = format.New(&s.wire)
 	s.to = decoderWriter{s.decoder}
 	enc, start := encodingOf(s.head)
@@ -88,51 +84,43 @@ func (s *stream) detect(last bool) bool {
 	return true
 }
 
-type decoderWriter struct{ wire.Decoder }
+type decoderWriter struct{ decoder wire.Decoder }
 
-func (w decoderWriter) Write(p []byte) (int, error) { return len(p), w.Decoder.Write(p) }
+func (w decoderWriter) Write(p []byte) (int, error) { return len(p), w.decoder.Write(p) }
 
 func (s *stream) decode(p []byte) {
 	if _, err := s.to.Write(p); err != nil {
 		s.refuse(err)
 	} else if named, ok := s.decoder.(wire.Namer); ok {
-		s.input.Format = cmp.Or(named.Name(), s.input.Format)
+		s.ledger.format = cmp.Or(named.Name(), s.ledger.format)
 	}
 }
 
 // refuse gives up on what has arrived. A file fails the run; a link gets another chance.
 func (s *stream) refuse(err error) {
-	in, lost := s.input, max(len(s.cuts), 1)
-	s.head, s.cuts, s.sniffed, s.decoder, in.reason = nil, nil, 0, nil, err
-	if s.wire.Live {
-		if in.countSkipped("unreadable", int64(lost)) < maxShown {
-			in.Notice(err.Error())
-		}
-	} else {
-		in.fail(fmt.Errorf("%s: %s", in.Name, printable(err.Error())))
+	lost := max(len(s.cuts), 1)
+	s.head, s.cuts, s.sniffed, s.decoder = nil, nil, 0, nil
+	s.ledger.reason = err
+	if !s.wire.Live {
+		s.ledger.fail(0, err.Error())
+		return
+	}
+	if before := s.ledger.countSkipped("unreadable", int64(lost)); before < maxShown {
+		s.ledger.Notice(err.Error())
 	}
 }
 
-// linger is how long the data of an input waits for more. A pipe gets longer,
-// so that a busy writer does not change the result of a file sent through it.
-func (k kind) linger() time.Duration {
-	if k.live() {
-		return wire.Linger
-	}
-	return 2 * wire.Linger
-}
-
-func (s *stream) tick() {
-	in := s.input
-	if !s.idle && (in.Health == Down || time.Duration(in.now-s.heard) >= in.kind.linger()) {
-		if s.idle = true; s.decoding() {
+// tick tells the decoder of a pause, and the user of a format that does not show.
+func (s *stream) tick(now int64, down bool) {
+	if !s.idle && (down || time.Duration(now-s.heard) >= s.linger) {
+		s.idle = true
+		if s.decoding() {
 			s.decoder.Idle()
 		}
 	}
-	if !s.puzzled && s.wire.Live && len(s.head) > 0 && time.Duration(in.now-s.began) >= patience {
-		if s.puzzled = !s.decoding(); s.puzzled {
-			in.Notice(s.unknown().Error())
-		}
+	if !s.puzzled && s.wire.Live && len(s.head) > 0 && time.Duration(now-s.began) >= patience && !s.decoding() {
+		s.puzzled = true
+		s.ledger.Notice(s.unknown().Error())
 	}
 }
 
@@ -156,7 +144,7 @@ func (s *stream) gap() {
 
 // end returns why the stream was of no use, if it knows.
 func (s *stream) end() error {
-	if s.decoder == nil && len(bytes.Trim(toUTF8(s.head), " \t\r\n")) > 0 && !s.detect(true) {
+	if s.decoder == nil && len(bytes.Trim(ToUTF8(s.head), " \t\r\n")) > 0 && !s.detect(true) {
 		err := s.unknown()
 		if s.wire.Live {
 			s.refuse(err)
@@ -174,40 +162,5 @@ func (s *stream) unknown() error {
 	if n := len(s.cuts); n > 1 && !bytes.ContainsAny(head, "\r\n") {
 		head = head[s.cuts[n-2]:] // each datagram is a line
 	}
-	return errors.New(unknownFormat(toUTF8(head), &s.wire))
-}
-
-// encodingOf returns the encoding of text that is not UTF-8, and the length of
-// its byte-order mark.
-func encodingOf(head []byte) (enc encoding.Encoding, mark int) {
-	little, big := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	switch {
-	case bytes.HasPrefix(head, []byte("\ufeff")):
-		return nil, 3
-	case bytes.HasPrefix(head, []byte{0xff, 0xfe, 0, 0}):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
-	case bytes.HasPrefix(head, []byte{0xff, 0xfe}) && wideWord.Match(head):
-		return little, 2
-	case bytes.HasPrefix(head, []byte{0xfe, 0xff}) && wideWord.Match(head):
-		return big, 2
-	case wideASCII.Match(head):
-		return little, 0
-	case len(head) > 0 && head[0] == 0 && wideASCII.Match(head[1:]):
-		return big, 0
-	}
-	return nil, 0
-}
-
-// wideASCII is the start of UTF-16 without a mark. A mark alone proves little,
-// since noise on a serial line often starts like one, so wideWord must follow.
-var wideASCII, wideWord = regexp.MustCompile(`^([\t-~]\x00){8}`), regexp.MustCompile(`([\t-~]\x00){4}`)
-
-// toUTF8 returns the start of a stream as its decoder will see it.
-func toUTF8(head []byte) []byte {
-	enc, mark := encodingOf(head)
-	if enc == nil {
-		return head[mark:]
-	}
-	text, _ := enc.NewDecoder().Bytes(head[mark:]) // it replaces what it cannot decode
-	return text
+	return errors.New(unknownFormat(ToUTF8(head), &s.wire))
 }

@@ -1,4 +1,4 @@
-package ingest
+package transport
 
 import (
 	"cmp"
@@ -6,12 +6,12 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
 	"os"
 	"strings"
 	"time"
 
+	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
 )
 
@@ -19,9 +19,12 @@ import (
 // from the first to the second.
 const minRefusalWait, maxRefusalWait = time.Second, time.Minute
 
+// casterSilence is how long a caster may send nothing before it counts as lost.
+const casterSilence = 90 * time.Second
+
 // openNTRIP reads a caster's mount point. A refusal ends the run only before
 // the stream has been had: later it is as likely that the station is down.
-func openNTRIP(u *url.URL, _ *Options) (*link, error) {
+func openNTRIP(u *url.URL, _ *Options) (*Link, error) {
 	client, err := ntripClient(u)
 	if err != nil {
 		return nil, err
@@ -30,10 +33,9 @@ func openNTRIP(u *url.URL, _ *Options) (*link, error) {
 		served bool
 		wait   time.Duration
 	)
-	return redial(func(ctx context.Context) (io.ReadCloser, string, error) {
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
+	return redial(func(ctx context.Context) (*connection, error) {
+		if !sleep(ctx, wait) {
+			return nil, ctx.Err()
 		}
 		stream, err := client.Open(ctx)
 		_, refused := errors.AsType[ntrip.RefusedError](err)
@@ -41,13 +43,13 @@ func openNTRIP(u *url.URL, _ *Options) (*link, error) {
 		switch {
 		case err == nil:
 			served, wait = true, 0
-			return stream, fmt.Sprintf("connected by NTRIP %d", stream.Version), nil
+			return byteStream(stream, fmt.Sprintf("connected by NTRIP %d", stream.Version)), nil
 		case refused && !served:
-			return nil, "", finalError{err}
+			return nil, finalError{err}
 		case refused || busy:
 			wait = min(max(2*wait, minRefusalWait), maxRefusalWait)
 		}
-		return nil, "", err
+		return nil, err
 	}), nil
 }
 
@@ -55,7 +57,7 @@ func ntripClient(u *url.URL) (*ntrip.Client, error) {
 	const plainPort, tlsPort = "2101", "443"
 	c := &ntrip.Client{
 		Mount: strings.Trim(u.Path, "/"), User: u.User,
-		Dial: dialTCP, Timeout: 10 * time.Second, Silence: 90 * time.Second,
+		Dial: dialTCP, Timeout: connectTimeout, Silence: casterSilence,
 	}
 	port := plainPort
 	if u.Scheme == "ntrips" || u.Port() == tlsPort {
@@ -68,7 +70,7 @@ func ntripClient(u *url.URL) (*ntrip.Client, error) {
 	case "version=2":
 		c.Version = 2
 	default:
-		return nil, usagef("after the mount point only ?version=1 or ?version=2 may follow")
+		return nil, message.Usagef("after the mount point only ?version=1 or ?version=2 may follow")
 	}
 	// The password goes only with a user, so that open casters are not sent it.
 	if password, _ := u.User.Password(); u.User != nil && password == "" {

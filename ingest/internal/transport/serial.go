@@ -1,12 +1,12 @@
-package ingest
+package transport
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"net/url"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -15,7 +15,8 @@ import (
 
 	"go.bug.st/serial"
 
-	"fix99/ingest/internal/wire"
+	"fix99/ingest/internal/message"
+	"fix99/replay"
 )
 
 // bauds are tried in this order, the commonest first.
@@ -26,33 +27,56 @@ const (
 	// is as seldom as a receiver speaks. A wrong rate gives noise rather than
 	// silence, so a silent port is left for longer.
 	listenFor, listenInSilence = 1200 * time.Millisecond, 5 * time.Second
+	// readTimeout gives the search its turn on a silent port.
+	readTimeout = 200 * time.Millisecond
 	// enoughToJudge is the bytes that hold a whole message in any format.
 	enoughToJudge = 8 << 10
 )
 
-var errNotSerial = errors.New("this is not a serial port")
+// ErrNotSerial says that a device is of another kind.
+var ErrNotSerial = errors.New("this is not a serial port")
 
-func openSerialURL(u *url.URL, _ *Options) (*link, error) {
-	baud := 0
-	for key, values := range u.Query() {
-		var err error
-		if baud, err = strconv.Atoi(values[0]); key != "baud" || err != nil && values[0] != "auto" || baud < 0 {
-			return nil, usagef("the only setting is a baud rate, as in serial:///dev/ttyUSB0?baud=115200")
-		}
+var portName = regexp.MustCompile(`^(/dev/(tty|cu\.|serial|rfcomm|gps|pts/)|(?i:(\\\\\.\\)?COM\d+:?$))`)
+
+// IsPortName reports whether a path is named as serial ports are.
+func IsPortName(path string) bool { return portName.MatchString(path) }
+
+// OpenPort opens a serial port whose baud rate is to be found.
+func OpenPort(path string, o *Options) (*Link, error) {
+	l, err := openSerial(path, 0, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", message.Printable(path), err)
+	}
+	return l, nil
+}
+
+func openSerialURL(u *url.URL, o *Options) (*Link, error) {
+	baud, ok := baudOf(u.Query())
+	if !ok {
+		return nil, message.Usagef("the only setting is a baud rate, as in serial:///dev/ttyUSB0?baud=115200")
 	}
 	path := u.Host + u.Path
 	if portName.MatchString(strings.TrimPrefix(path, "/")) {
 		path = strings.TrimPrefix(path, "/") // serial:///COM3
 	}
 	if path == "" {
-		return nil, usagef("name a port, as in serial:///dev/ttyUSB0; %s", listPorts())
+		return nil, message.Usagef("name a port, as in serial:///dev/ttyUSB0; %s", listPorts())
 	}
-	return openSerial(path, baud)
+	return openSerial(path, baud, o)
+}
+
+// baudOf returns the rate that an address asks for, or 0 if it is to be found.
+func baudOf(query url.Values) (baud int, ok bool) {
+	if len(query) == 0 || len(query) == 1 && query.Get("baud") == "auto" {
+		return 0, true
+	}
+	baud, err := strconv.Atoi(query.Get("baud"))
+	return baud, len(query) == 1 && err == nil && baud >= 0
 }
 
 // openSerial opens a port now, so that a wrong name fails at once. A baud rate of 0 is searched for.
-func openSerial(path string, baud int) (*link, error) {
-	p := &port{path: path, baud: baud, fixed: baud != 0, now: time.Now}
+func openSerial(path string, baud int, o *Options) (*Link, error) {
+	p := &port{path: path, baud: baud, fixed: baud != 0, now: time.Now, recognize: o.Recognize}
 	if !p.fixed {
 		p.baud = bauds[0]
 	}
@@ -61,22 +85,19 @@ func openSerial(path string, baud int) (*link, error) {
 	}
 	first := make(chan *port, 1)
 	first <- p
-	l := redial(func(context.Context) (io.ReadCloser, string, error) {
+	l := redial(func(context.Context) (*connection, error) {
 		select {
 		case <-first:
 		default:
 			// The same device most likely returns, at the same rate.
-			p = &port{path: path, baud: p.baud, fixed: p.fixed, now: time.Now}
+			p = &port{path: path, baud: p.baud, fixed: p.fixed, now: time.Now, recognize: o.Recognize}
 			if err := p.open(); err != nil {
-				return nil, "", err
+				return nil, err
 			}
 		}
-		if p.fixed {
-			return p, p.connected(), nil
-		}
-		return p, "opened; finding the baud rate", nil
+		return p.connection(), nil
 	})
-	l.name = printable(path)
+	l.Name = message.Printable(path)
 	l.release = func() {
 		select {
 		case unused := <-first:
@@ -96,6 +117,7 @@ type port struct {
 	baud           int
 	fixed, settled bool
 	now            func() time.Time
+	recognize      func(sample []byte) bool
 	found          func(detail string)
 
 	sample []byte
@@ -107,10 +129,21 @@ func (p *port) open() (err error) {
 		return explain(p.path, err)
 	}
 	p.settled, p.since = p.fixed, p.now()
-	if err := p.SetReadTimeout(200 * time.Millisecond); err != nil {
+	if err := p.SetReadTimeout(readTimeout); err != nil {
 		return errors.Join(err, p.Close())
 	}
 	return nil
+}
+
+func (p *port) connection() *connection {
+	detail := "opened; finding the baud rate"
+	if p.fixed {
+		detail = p.connected()
+	}
+	return &connection{detail: detail, Closer: p, read: func(ctx context.Context, f *feed) (bool, error) {
+		p.found = func(detail string) { f.tell(ctx, replay.Up, detail) }
+		return f.copy(ctx, "", p)
+	}}
 }
 
 func (p *port) connected() string { return fmt.Sprintf("connected at %d baud", p.baud) }
@@ -134,7 +167,7 @@ func (p *port) search(b []byte) {
 	}
 	p.sample = append(p.sample, b...)
 	switch waited := p.now().Sub(p.since); {
-	case len(b) > 0 && makesSense(p.sample):
+	case len(b) > 0 && (hasTextLine(p.sample) || p.recognize(p.sample)):
 		p.settled, p.sample = true, nil
 		p.found(p.connected())
 	case len(p.sample) > enoughToJudge || len(p.sample) > 0 && waited > listenFor || waited > listenInSilence:
@@ -148,8 +181,8 @@ func (p *port) search(b []byte) {
 	}
 }
 
-// makesSense reports whether a sample has a known format or a line of text.
-func makesSense(sample []byte) bool {
+// hasTextLine reports whether a sample has a line of text.
+func hasTextLine(sample []byte) bool {
 	const textLine = 12 // printable bytes, which noise gives before a line end once in 10⁷
 	run := 0
 	for _, c := range sample {
@@ -162,7 +195,7 @@ func makesSense(sample []byte) bool {
 			run = 0
 		}
 	}
-	return formatOf(sample, &wire.Stream{Run: &wire.Run{}, Live: true}, false) != nil
+	return false
 }
 
 // explain adds the remedy to the reason why a port did not open.
@@ -175,7 +208,7 @@ func explain(path string, err error) error {
 	case code == serial.PermissionDenied || errors.Is(err, fs.ErrPermission):
 		if runtime.GOOS == "linux" {
 			return fmt.Errorf("permission denied; join the port's group with `sudo usermod -aG dialout $USER` "+
-				"(`ls -l %s` names the group) and log in again", printable(path))
+				"(`ls -l %s` names the group) and log in again", message.Printable(path))
 		}
 		return errors.New("permission denied; close other programs that use the port, or ask for access to it")
 	case code == serial.PortNotFound || errors.Is(err, fs.ErrNotExist):
@@ -183,9 +216,9 @@ func explain(path string, err error) error {
 	case code == serial.PortBusy:
 		return errors.New("the port is busy; stop the program that has it, or if that is gpsd, read gpsd://localhost")
 	case code == serial.InvalidSpeed || strings.Contains(err.Error(), "speed"):
-		return usagef("the port cannot run at that baud rate")
+		return message.Usagef("the port cannot run at that baud rate")
 	case code == serial.InvalidSerialPort:
-		return errNotSerial
+		return ErrNotSerial
 	}
 	return err
 }

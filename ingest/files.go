@@ -1,0 +1,88 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+
+	"fix99/ingest/internal/decode"
+	"fix99/ingest/internal/transport"
+	"fix99/replay"
+)
+
+const (
+	// progressSteps chunks are enough for a smooth progress bar, if each has minChunk bytes.
+	progressSteps, minChunk = 1000, 256
+	// firstChunk is small, because each file's first output waits in memory.
+	firstChunk = 2 << 10
+)
+
+// fileReader reads a run's files, each as far as the engine wants it next.
+type fileReader struct {
+	files  []*file
+	engine *decode.Engine
+	// take records and decodes an event, which has no time yet.
+	take func(*replay.Event) error
+	// endless says that other inputs follow, so that progress is unknown.
+	endless bool
+
+	total, done float64 // bytes on disk
+}
+
+func (r *fileReader) run(ctx context.Context) error {
+	index := map[string]int{}
+	for i, f := range r.files {
+		index[f.Name] = i
+		r.total += float64(f.Size)
+		r.resume(f, r.engine.Taken(i))
+	}
+	buffer := make([]byte, transport.MaxChunk)
+	if r.total > 0 {
+		buffer = buffer[:min(max(int(r.total/progressSteps), minChunk), len(buffer))]
+	}
+	begun := make([]bool, len(r.files)) // the file has had output
+	for name, ok := r.engine.Wanted(); ok && ctx.Err() == nil; {
+		i, p := index[name], buffer
+		if !begun[i] && len(r.files) > 1 {
+			p = p[:min(len(p), firstChunk)]
+		}
+		if err := r.read(i, p); err != nil {
+			return err
+		}
+		name, ok = r.engine.Wanted()
+		if !begun[i] && name != r.files[i].Name {
+			begun[i] = true
+			r.files[i].Park() // its turn may be far off
+		}
+	}
+	return nil
+}
+
+// resume skips the bytes of a file that a resumed recording has already.
+func (r *fileReader) resume(f *file, taken int64) {
+	if taken > 0 && f.Skip(taken) {
+		r.engine.Notify(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
+	}
+}
+
+// read decodes the next chunk of a file, and its end if that follows.
+func (r *fileReader) read(input int, p []byte) error {
+	f := r.files[input]
+	r.done -= f.Share(f.Offset()) * float64(f.Size)
+	n, readErr := f.Read(p)
+	r.done += f.Share(f.Offset()) * float64(f.Size)
+	if r.endless || r.total == 0 {
+		r.engine.SetProgress(-1)
+	} else {
+		r.engine.SetProgress(min(max(r.done/r.total, 0), 1))
+	}
+	if n > 0 {
+		if err := r.take(&replay.Event{Kind: replay.Bytes, Input: uint16(input), Data: p[:n]}); err != nil {
+			return err
+		}
+	}
+	if readErr == nil {
+		return nil
+	}
+	f.Park()
+	return r.take(&replay.Event{Kind: replay.End, Input: uint16(input), Data: []byte(transport.EndReason(readErr))})
+}

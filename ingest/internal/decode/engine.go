@@ -1,0 +1,225 @@
+// Package decode turns events into epochs. It depends on nothing but the events,
+// which is what makes a replay exact.
+//
+// Data passes through these parts, each of which knows only those after it:
+//
+//	Engine     sessions and ticks; hands each event to its input
+//	input      a stream for each sender
+//	stream     finds the format, and feeds its decoder
+//	sequencer  holds files' output until its turn
+//	assembler  joins rows into epochs
+//	output     the handler
+//
+// All that waits for its place in time does so on a timeline. A new format is a
+// package beside this one and an entry in formats.
+package decode
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+	"fix99/replay"
+)
+
+// Engine decodes the events of a run.
+type Engine struct {
+	out       *output
+	assembler *assembler
+	sequencer *sequencer
+
+	given   wire.Settings // by the user, over those of a recording
+	run     *wire.Run
+	inputs  []*input // of all sessions
+	named   map[string]*input
+	current []*input // of the latest session, as events number them
+
+	now   int64 // of the latest event
+	rated int64 // when rates were last measured
+}
+
+// New returns an engine whose settings take precedence over those of any session.
+func New(given wire.Settings) *Engine {
+	e := &Engine{out: new(output), given: given, run: &wire.Run{Settings: given}, named: map[string]*input{}}
+	e.assembler = newAssembler(e.out, e.run)
+	e.sequencer = &sequencer{assembler: e.assembler}
+	return e
+}
+
+// Handle sets the handler.
+func (e *Engine) Handle(h Handler) { e.out.handler = h }
+
+// Declare makes an input known before its session begins, and reports whether it is new.
+func (e *Engine) Declare(d Declared) bool {
+	in, known := e.named[d.Name]
+	if !known {
+		account := &ledger{out: e.out, name: message.Printable(d.Name), state: Waiting}
+		in = &input{ledger: account, lane: &lane{ledger: account, sequencer: e.sequencer}, run: e.run}
+		e.named[d.Name], e.inputs = in, append(e.inputs, in)
+	}
+	in.delivery, in.modified = d.Delivery, d.Modified
+	return !known
+}
+
+// Forget drops the inputs declared so far, none of which has given any bytes.
+func (e *Engine) Forget() {
+	e.inputs, e.current, e.now = nil, nil, 0
+	clear(e.named)
+}
+
+// Now returns the time of the latest event.
+func (e *Engine) Now() int64 { return e.now }
+
+// Settings returns those in force.
+func (e *Engine) Settings() wire.Settings { return e.run.Settings }
+
+// Notify tells the user something about an input or a recording.
+func (e *Engine) Notify(name, text string) { e.out.notify(name, 0, text) }
+
+// Err returns the handler's error, or the failure that ended decoding.
+func (e *Engine) Err() error { return e.out.err }
+
+// Wanted returns the name of the file that must be read next. There is none once all have ended.
+func (e *Engine) Wanted() (name string, ok bool) {
+	if l := e.sequencer.wanted(); l != nil {
+		return l.name, true
+	}
+	return "", false
+}
+
+// Taken returns how many bytes an input of the session has given.
+func (e *Engine) Taken(input int) int64 { return e.current[input].bytes }
+
+// Apply decodes an event, and returns [Engine.Err].
+func (e *Engine) Apply(ev *replay.Event) error {
+	e.now = max(e.now, ev.At)
+	e.assembler.now = e.now
+	switch {
+	case ev.Kind == replay.Begin:
+		e.begin(ev.Data)
+	case ev.Kind == replay.Tick:
+		e.tick()
+	case ev.Kind == replay.Damaged:
+		for _, in := range e.current {
+			in.gap()
+		}
+	case int(ev.Input) < len(e.current):
+		e.applyTo(e.current[ev.Input], ev)
+	}
+	return e.out.err
+}
+
+func (e *Engine) applyTo(in *input, ev *replay.Event) {
+	e.run.Now = pseudorange.Time(e.now)
+	if in.delivery == wire.FromFile {
+		e.run.Now = pseudorange.Time(in.modified)
+	}
+	switch ev.Kind {
+	case replay.Bytes:
+		in.write(e.now, ev.Origin, ev.Data)
+	case replay.Up:
+		in.up(string(ev.Data))
+	case replay.Down:
+		in.down(string(ev.Data))
+	case replay.Dropped:
+		in.drop(string(ev.Data))
+	default:
+		in.end(string(ev.Data))
+	}
+	if in.delivery == wire.FromFile {
+		e.sequencer.drain()
+	}
+}
+
+// begin starts a session. An input that an earlier one had keeps its decoders.
+func (e *Engine) begin(data []byte) {
+	var s Session
+	if err := json.Unmarshal(data, &s); err != nil {
+		e.out.fail(fmt.Errorf("the recording's list of inputs is damaged: %w", err))
+		return
+	}
+	e.run.Settings = e.given.Or(s.Settings)
+	for _, in := range e.current {
+		// A file that is given again goes on where it stopped.
+		if !s.has(in.name) {
+			in.abandon()
+		} else if in.delivery != wire.FromFile || in.name == StdinName {
+			in.gap()
+		}
+	}
+	e.sequencer.drain()
+
+	e.current, e.rated = nil, e.now
+	var lanes []*lane
+	several := s.Links() > 1
+	for _, d := range s.Inputs {
+		e.Declare(d)
+		in := e.named[d.Name]
+		in.state, in.detail, in.named = Waiting, "", several && d.Delivery.Live()
+		e.current, lanes = append(e.current, in), append(lanes, in.lane)
+	}
+	e.sequencer.begin(lanes)
+}
+
+func (e *Engine) tick() {
+	e.run.Now = pseudorange.Time(e.now)
+	links, down := 0, 0
+	period := time.Duration(e.now - e.rated)
+	for _, in := range e.current {
+		if in.delivery == wire.FromFile {
+			continue
+		}
+		in.tick(e.now)
+		links++
+		if in.state == Down {
+			down++
+		}
+		if period >= time.Second {
+			in.rate = float64(in.measurements-in.rated) / period.Seconds()
+			in.rated, e.rated = in.measurements, e.now
+		}
+	}
+	allDown := links > 0 && down == links
+	if allDown {
+		e.assembler.flush()
+	}
+	e.assembler.expire()
+	e.out.tick(e.now, allDown)
+}
+
+// Finish delivers what is left. If there was no measurement, it returns why.
+func (e *Engine) Finish() error {
+	var idle []*input
+	for _, in := range e.inputs {
+		in.abandon()
+		if in.measurements == 0 {
+			idle = append(idle, in)
+		}
+	}
+	e.sequencer.drain()
+	e.assembler.flush()
+	e.out.shown = e.out.read
+
+	if len(idle) == len(e.inputs) {
+		return whyNothing(idle)
+	}
+	for _, in := range idle {
+		if !in.aid && in.complete {
+			e.Notify(in.name, in.why())
+		}
+	}
+	return nil
+}
+
+// whyNothing explains inputs of which none gave a measurement.
+func whyNothing(inputs []*input) error {
+	var reasons []error
+	for _, in := range inputs[:min(len(inputs), maxShown)] {
+		reasons = append(reasons, fmt.Errorf("%s: %s", in.name, message.Printable(in.why())))
+	}
+	return errors.Join(reasons...)
+}

@@ -1,0 +1,133 @@
+package decode
+
+import (
+	"cmp"
+	"container/list"
+	"fmt"
+	"strings"
+
+	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/wire"
+)
+
+// input is the decoding side of one file or link: a stream for each of its senders.
+type input struct {
+	*ledger
+	lane     *lane
+	run      *wire.Run
+	modified int64 // of a file
+	// named says that the input's name must tell its source from those of other links.
+	named bool
+
+	streams   list.List // the one most recently heard comes last
+	origins   map[string]*list.Element
+	firstHost string
+
+	heard int64   // when bytes last arrived
+	rate  float64 // measurements a second
+	rated int64   // the measurements when that was last measured
+}
+
+// write takes bytes from a sender.
+func (in *input) write(now int64, origin string, p []byte) {
+	in.bytes += int64(len(p))
+	in.state, in.heard = Reading, now
+	at, ok := in.origins[origin]
+	if !ok {
+		at = in.admit(origin)
+	}
+	in.streams.MoveToBack(at)
+	streamAt(at).write(now, p)
+}
+
+func streamAt(at *list.Element) *stream {
+	s, _ := at.Value.(*stream)
+	return s
+}
+
+// admit begins the stream of a new sender.
+func (in *input) admit(origin string) *list.Element {
+	host := origin[:max(strings.LastIndexByte(origin, ':'), 0)]
+	if in.origins == nil {
+		in.origins, in.firstHost = map[string]*list.Element{}, host
+	}
+	if in.streams.Len() == wire.MaxSenders {
+		in.remove(in.streams.Front())
+	}
+	s := &stream{ledger: in.ledger, linger: in.delivery.Linger(), origin: origin}
+	s.wire = wire.Stream{
+		Sink: in.lane, Queue: in.lane, Run: in.run, Input: in.name,
+		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams,
+	}
+	if host != in.firstHost {
+		s.wire.Source = host
+	} else if in.named {
+		s.wire.Source = in.name
+	}
+	in.origins[origin] = in.streams.PushBack(s)
+	return in.origins[origin]
+}
+
+func (in *input) remove(at *list.Element) {
+	s := streamAt(at)
+	in.streams.Remove(at)
+	delete(in.origins, s.origin)
+	in.reason = cmp.Or(s.end(), in.reason)
+}
+
+func (in *input) tick(now int64) {
+	for at := in.streams.Front(); at != nil; at = at.Next() {
+		streamAt(at).tick(now, in.state == Down)
+	}
+}
+
+// gap tells every stream that bytes were lost.
+func (in *input) gap() {
+	for at := in.streams.Front(); at != nil; at = at.Next() {
+		streamAt(at).gap()
+	}
+}
+
+func (in *input) up(detail string) {
+	if in.state != Reading {
+		in.state = Waiting
+	}
+	in.detail = message.Printable(detail)
+	in.out.notify(in.name, 0, detail)
+}
+
+func (in *input) down(reason string) {
+	in.gap()
+	in.state, in.detail = Down, message.Printable(reason)
+	in.out.notify(in.name, 0, reason+"; trying again")
+}
+
+// end takes the end of a file or pipe, with a reason if it was cut short.
+func (in *input) end(reason string) {
+	if reason != "" {
+		in.gap()
+		in.Skip(0, "cut short", reason)
+	}
+	in.complete = true
+	in.close()
+	if in.format == "" && in.reason != nil && in.bytes > 0 {
+		in.fail(0, in.reason.Error())
+	}
+}
+
+// abandon ends an input at whatever point it has reached.
+func (in *input) abandon() {
+	in.gap()
+	in.close()
+}
+
+func (in *input) close() {
+	for in.streams.Len() > 0 {
+		in.remove(in.streams.Front())
+	}
+	in.lane.settle()
+	if in.state == Down && in.bytes == 0 {
+		in.reason = fmt.Errorf("nothing arrived: %s", in.detail)
+	}
+	in.state, in.rate = Ended, 0
+}

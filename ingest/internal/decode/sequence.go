@@ -1,0 +1,220 @@
+package decode
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+)
+
+// sequencer passes the inputs' output to the assembler in the order of data time.
+//
+// Each file has a lane, in which its output waits while something unread could
+// come before it: until every other file has output too or has ended, or, for a
+// lone file, until it is known to need no sorting. Other inputs do not wait.
+type sequencer struct {
+	assembler *assembler
+	files     []*lane // that have not ended, or still hold something
+	lone      bool    // the session has one input
+	draining  bool
+}
+
+// lane takes one input's output. It is the [wire.Sink] and the [wire.Queue] of its streams.
+type lane struct {
+	*ledger
+	sequencer *sequencer
+	waiting   timeline[entry]
+	order     fileOrder
+}
+
+// entry is work to do in its turn or, without any, a row.
+type entry struct {
+	work func() error
+	row  wire.Row
+}
+
+// maxSorted bounds the rows held for sorting, at about 200 bytes each.
+const maxSorted = 1 << 19
+
+// Holding is part of [wire.Queue].
+func (l *lane) Holding() bool {
+	s := l.sequencer
+	return l.delivery == wire.FromFile && !s.draining && len(s.files) > 1
+}
+
+// InTurn is part of [wire.Queue].
+func (l *lane) InTurn(t pseudorange.Time, work func() error) {
+	l.waiting.insert(t, entry{work: work}, 0)
+}
+
+// Row is part of [wire.Sink].
+func (l *lane) Row(r *wire.Row) {
+	if l.out.err != nil {
+		return
+	}
+	l.measurements++
+	switch {
+	case !l.Holding() && !l.keepsForSorting(r):
+		l.sequencer.assembler.row(l.ledger, r)
+	case r.Timed:
+		l.waiting.insert(r.Time, entry{row: *r}, 0)
+	default: // first of all, so that such files follow one another
+		l.waiting.insert(math.MinInt64, entry{row: *r}, 0)
+	}
+}
+
+// Epoch is part of [wire.Sink].
+func (l *lane) Epoch(e *pseudorange.Epoch) {
+	if l.out.err != nil {
+		return
+	}
+	l.measurements += int64(len(e.Measurements))
+	if !l.Holding() {
+		l.sequencer.assembler.whole(l.ledger, e)
+		return
+	}
+	kept := wire.CloneEpoch(e)
+	l.InTurn(e.Time, func() error {
+		l.sequencer.assembler.whole(l.ledger, &kept)
+		return nil
+	})
+}
+
+// keepsForSorting reports whether a row of a lone file must wait. If not, those
+// before it have been passed on.
+func (l *lane) keepsForSorting(r *wire.Row) bool {
+	if l.order.settled || l.delivery != wire.FromFile || !l.sequencer.lone {
+		return false
+	}
+	full := l.waiting.len() == maxSorted
+	if full && l.order.unsorted {
+		l.Notice(fmt.Sprintf("only the first %d rows are put in time order; sort the file by time", maxSorted))
+	}
+	if r.Timed && !full && l.order.watch(r) {
+		return true
+	}
+	l.settle()
+	return false
+}
+
+// settle passes on the rows kept for sorting, after which no more are.
+func (l *lane) settle() {
+	order := l.order
+	l.order = fileOrder{settled: true}
+	if order.rows == 0 {
+		return
+	}
+	if order.unsorted {
+		l.Notice("time runs backwards in this file, so its rows are put in time order")
+		l.waiting.sort()
+	}
+	read, n := l.out.read, l.waiting.len()
+	for i := 0; i < n && l.out.err == nil; i++ {
+		l.out.read = read * float64(i+1) / float64(n)
+		l.release()
+	}
+	l.out.read, l.waiting = read, timeline[entry]{}
+}
+
+// release passes on the first entry.
+func (l *lane) release() {
+	if e := l.waiting.pop(); e.work != nil {
+		l.reason = cmp.Or(e.work(), l.reason)
+	} else {
+		l.sequencer.assembler.row(l.ledger, &e.row)
+	}
+}
+
+// begin takes the inputs of a session.
+func (s *sequencer) begin(lanes []*lane) {
+	s.lone = len(lanes) == 1
+	for _, l := range lanes {
+		if !s.lone && l.order.rows > 0 {
+			l.settle()
+		}
+		if l.delivery == wire.FromFile && !slices.Contains(s.files, l) {
+			s.files = append(s.files, l)
+		}
+	}
+}
+
+// wanted returns the file of which more must be read, or nil when all have ended.
+func (s *sequencer) wanted() *lane {
+	for _, l := range s.files {
+		if l.state != Ended && (l.waiting.len() == 0 || l.order.rows > 0) {
+			return l
+		}
+	}
+	return nil
+}
+
+// drain passes on all that is known to come before anything still unread.
+func (s *sequencer) drain() {
+	s.draining = true
+	for s.retire(); len(s.files) > 0 && s.wanted() == nil; s.retire() {
+		first, until := s.earliest()
+		first.release()
+		for first.waiting.len() > 0 && first.waiting.due() < until {
+			first.release()
+		}
+	}
+	s.draining = false
+}
+
+// retire drops the files that have no more to give, and frees their lanes.
+func (s *sequencer) retire() {
+	s.files = slices.DeleteFunc(s.files, func(l *lane) bool {
+		spent := l.state == Ended && l.waiting.len() == 0
+		if spent {
+			l.waiting = timeline[entry]{}
+		}
+		return spent
+	})
+}
+
+// earliest returns the file whose turn it is, and the time at which another's begins.
+func (s *sequencer) earliest() (first *lane, until pseudorange.Time) {
+	first, until = s.files[0], math.MaxInt64
+	for _, l := range s.files[1:] {
+		if due := l.waiting.due(); due < first.waiting.due() {
+			first, until = l, first.waiting.due()
+		} else {
+			until = min(until, due)
+		}
+	}
+	return first, until
+}
+
+// fileOrder tells from a file's first rows whether it was saved sensor by sensor,
+// or newest first. Any other step back is left alone: it may be a clock that was
+// set back between two sessions.
+type fileOrder struct {
+	rows     int
+	last     pseudorange.Measurement
+	lastTime pseudorange.Time
+	falls    int  // steps back in time, before any step forward
+	rose     bool // there was a step forward
+	mixed    bool // there is more than one sensor
+
+	unsorted bool // it was saved in one of those ways
+	settled  bool // no more rows are kept
+}
+
+// watch reports whether the rows up to r may need sorting.
+func (o *fileOrder) watch(r *wire.Row) bool {
+	before := o.rows
+	if before > 0 && !o.unsorted {
+		other, back := !sameSensor(&o.last, &r.Measurement), r.Time < o.lastTime
+		o.rose = o.rose || r.Time > o.lastTime
+		if back && !o.rose {
+			o.falls++
+		}
+		o.unsorted = o.falls > maxLate || other && back && !o.mixed && before > maxLate
+		o.mixed = o.mixed || other
+	}
+	o.rows, o.last, o.lastTime = before+1, r.Measurement, r.Time
+	return o.unsorted || !o.mixed || !o.rose && before < maxEpoch
+}
