@@ -1,0 +1,107 @@
+package solve
+
+import (
+	"math"
+
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/stats"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Row is a sample linearised about a point.
+type Row struct {
+	H         linalg.Vec // gradient of the predicted range
+	R         float64    // residual
+	Precision float64    // √weight before the residual is seen; 0 if set aside
+	W         float64    // weight after it
+	Distance  float64    // from the point to the sensor
+}
+
+// Linearise fills rows from samples, about the offset x from a point. A nil
+// trust treats all sensors alike.
+func (m *Model) Linearise(rows []Row, samples []Sample, trust []Trust, at *Point, x *linalg.Vec) {
+	from, b := at.Global(x.Position()), at.B+x[linalg.B]
+	for i := range samples {
+		s, r := &samples[i], &rows[i]
+		d := from.Sub(s.Position)
+		distance := d.Norm()
+		if m.Frame == pseudorange.Earth {
+			d = geo.Vec{X: d.Dot(at.East), Y: d.Dot(at.North), Z: d.Dot(at.Up)}
+		}
+		unit := 1 / (distance + linalg.Tiny) // on a sensor there is no direction, and H is 0
+		r.H[0], r.H[1], r.H[2], r.H[linalg.B] = d.X*unit, d.Y*unit, d.Z*unit*m.Free[2], m.Free[linalg.B]
+		r.R = s.Range - distance - b
+		r.Distance = distance
+		r.Precision = float64(s.Precision)
+		if k := int(s.Sensor); uint(k) < uint(len(trust)) {
+			r.Precision *= trust[k].Gain
+			if trust[k].SetAside {
+				r.Precision = 0
+			}
+		}
+	}
+}
+
+// Weigh sets the weights of rows from their residuals, and returns the loss.
+// The scale is the σ of a row of weight 1, and pointVariance the variance of the
+// point that the residuals are taken at.
+func (m *Model) Weigh(rows []Row, scale, pointVariance float64) (loss float64) {
+	perScale := 1 / scale
+	for i := range rows {
+		r := &rows[i]
+		z := math.Abs(r.R) * r.Precision * perScale
+		if z > stats.HampelFull && pointVariance > 0 {
+			z /= math.Sqrt(1 + pointVariance*stats.Square(r.Precision*perScale))
+		}
+		w, cost := stats.Hampel(z)
+		if m.Blocked {
+			w, cost = stats.OneSided(r.R / m.Errors.SensorBias)
+		}
+		r.W = w * r.Precision * r.Precision
+		loss += cost
+	}
+	return loss
+}
+
+// Normal is the normal equations of weighted least squares.
+type Normal struct {
+	Info     linalg.Mat // Σwhhᵀ
+	Gradient linalg.Vec // Σwhr
+	RSS      float64    // Σwr²
+	W        float64    // Σw
+	N        int        // rows with any weight
+}
+
+// Add adds one row.
+func (e *Normal) Add(h *linalg.Vec, r, w float64) {
+	if w > 0 {
+		e.Info.AddOuter(w, h)
+		e.Gradient.Add(w*r, h)
+		e.RSS += w * r * r
+		e.W += w
+		e.N++
+	}
+}
+
+// Merge adds the rows of other.
+func (e *Normal) Merge(other *Normal) {
+	e.Info.Add(1, &other.Info)
+	e.Gradient.Add(1, &other.Gradient)
+	e.RSS += other.RSS
+	e.W += other.W
+	e.N += other.N
+}
+
+// RSSAt returns Σwr² at the offset x.
+func (e *Normal) RSSAt(x *linalg.Vec) float64 {
+	return max(e.RSS-2*e.Gradient.Dot(x)+e.Info.Form(x), 0)
+}
+
+// Sum returns the normal equations of rows.
+func Sum(rows []Row) (e Normal) {
+	for i := range rows {
+		e.Add(&rows[i].H, rows[i].R, rows[i].W)
+	}
+	return e
+}

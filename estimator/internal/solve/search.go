@@ -1,0 +1,141 @@
+package solve
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+const (
+	// Decisive is the gain in loss that makes one minimum better than another.
+	// At worst, noise favours the wrong one by that much in 0.13% of cases.
+	Decisive = 9.0
+	// tie is a difference in loss too small to prefer either minimum.
+	tie = Decisive / 4
+	// SearchSamples is how many samples a search needs to look at.
+	SearchSamples = 96
+)
+
+// starts is where a search begins: Bancroft's two roots, the best root of small
+// subsets, which outliers do not spoil, and a point off any plane of sensors.
+var starts = [...]func(*Problem) Point{
+	func(p *Problem) Point { return p.closedForm()[0] },
+	func(p *Problem) Point { return p.closedForm()[1] },
+	(*Problem).consensus,
+	(*Problem).offPlane,
+}
+
+// Search finds the best minimum. It keeps to the one nearest to hint, if there
+// is a hint, unless another is clearly better.
+func (p *Problem) Search(hint *Point) Solution {
+	const unbeatable = 1.5 // times the least scale: nothing can fit clearly better
+	var best Solution
+	found := hint != nil
+	if found {
+		best = p.Refine(*hint)
+	}
+	for _, start := range starts {
+		if found && (p.Model.Located || best.Scale <= unbeatable*p.LeastScale) {
+			break
+		}
+		s := p.Refine(start(p))
+		scale := min(s.Scale, best.Scale)
+		if !found || p.Evaluate(&s.Point, scale) < p.Evaluate(&best.Point, scale)-tie {
+			best, found = s, true
+		}
+	}
+	return best
+}
+
+// base returns a point among the sensors, in whose frame closed forms are solved.
+func (p *Problem) base() Point { return p.Model.Place(p.Data[len(p.Data)-1].Position, 0) }
+
+// oneClock makes the subset the latest samples that share a clock.
+func (p *Problem) oneClock(base *Point) []pseudorange.Measurement {
+	pool := p.Data
+	if p.Model.Clock == pseudorange.ClockPerEpoch {
+		pool = Latest(p.Data, p.Model.Unknowns())
+	}
+	p.Work.subset = p.Work.subset[:0]
+	for k := range pool {
+		p.Work.subset = append(p.Work.subset, pool[k].measurement(base))
+	}
+	return p.Work.subset
+}
+
+func (p *Problem) closedForm() [2]Point {
+	base := p.base()
+	return p.roots(p.oneClock(&base), &base)
+}
+
+// roots solves measurements by Bancroft's method.
+func (p *Problem) roots(subset []pseudorange.Measurement, base *Point) [2]Point {
+	r := pseudorange.Bancroft(subset, p.Model.Clock != pseudorange.ClockNone, p.Model.Free[2] == 0)
+	roots := [2]Point{*base, *base}
+	for i := range roots {
+		if root := p.Model.Place(base.Global(r[i]), 0); p.withinHorizon(&root) {
+			roots[i] = root
+		}
+	}
+	return roots
+}
+
+// offPlane returns a point near the sensors' centroid.
+func (p *Problem) offPlane() Point {
+	direction := geo.Vec{X: 0.11, Y: 0.13, Z: -0.17} // in no plane that a layout is likely to have
+	base := p.base()
+	subset := p.oneClock(&base)
+	var centroid geo.Vec
+	for k := range subset {
+		centroid = centroid.Add(subset[k].Position.Scale(1 / float64(len(subset))))
+	}
+	radius := centroid.Sub(subset[0].Position).Norm()
+	return p.Model.Place(base.Global(centroid.Add(direction.Scale(radius))), 0)
+}
+
+// consensus returns the root of a random subset that fits the most data (RANSAC).
+func (p *Problem) consensus() Point {
+	// With a third of ten sensors wrong, one of 32 subsets of four is clean
+	// 99.7% of the time.
+	const tries = 32
+	var random rand.PCG
+	random.Seed(1, uint64(len(p.Data)))
+	base := p.base()
+	best, least := base, math.Inf(1)
+	for range tries {
+		for _, root := range p.roots(p.drawSubset(&random, &base), &base) {
+			if scale := p.Recentre(&root); scale < least {
+				best, least = root, scale
+			}
+		}
+	}
+	return best
+}
+
+// drawSubset draws just enough samples for a position from among neighbours,
+// since those share a clock and are of different sensors.
+func (p *Problem) drawSubset(random *rand.PCG, base *Point) []pseudorange.Measurement {
+	const neighbours, ample = 12, 2 // samples to draw from; spare ones that allow one more to be drawn
+	draw := func(n int) int { return int(random.Uint64() >> 33 % uint64(n)) }
+	to := draw(len(p.Data)) + 1
+	for to < len(p.Data) && (!p.Data[to].First || to < p.Sensors) {
+		to++
+	}
+	want := p.Model.Unknowns()
+	pool := Latest(p.Data[:to], min(p.Sensors, neighbours))
+	if p.Model.Clock == pseudorange.ClockPerEpoch {
+		pool = Latest(p.Data[:to], want)
+	}
+	if len(pool) > want+ample {
+		want++
+	}
+	p.Work.subset = p.Work.subset[:0]
+	for i := range pool {
+		if draw(len(pool)-i) < want-len(p.Work.subset) {
+			p.Work.subset = append(p.Work.subset, pool[i].measurement(base))
+		}
+	}
+	return p.Work.subset
+}
