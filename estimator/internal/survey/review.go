@@ -1,0 +1,196 @@
+package survey
+
+import (
+	"math"
+
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/solve"
+	"fix99/estimator/internal/stats"
+	"fix99/pseudorange"
+)
+
+// Findings is the evidence that the data do not suit the model.
+type Findings struct {
+	solve.Shortage
+	solve.Misfit
+	ClockDrifted bool // under a constant clock
+	Disputed     bool // two minima differ in which sensor is faulty
+}
+
+// Doubt is how far the source is suspected of having moved.
+type Doubt uint8
+
+// The degrees of doubt.
+const (
+	NoDoubt   Doubt = iota
+	Doubted         // the window may hold two places
+	Rechecked       // and a fresh solution is wanted, as a poor start looks the same
+)
+
+// When reviews come. They cost as much as some hundred samples.
+const (
+	eagerSamples  = 12   // below this many, each sample brings one
+	earlySweeps   = 4    // up to these a young survey is reviewed when it has doubled, and later quadrupled
+	rarestWindows = 8    // the most samples between two, in windows
+	troubleShare  = 0.05 // of the samples rejected, which brings one with each full window
+)
+
+// ReviewDue reports whether to review the window after the latest epoch.
+func (s *Survey) ReviewDue(newSensor bool, doubt Doubt) bool {
+	since := s.n - s.reviewed
+	full := len(s.window.Samples) >= s.window.Size()
+	switch {
+	case !s.started:
+		return full || newSensor || s.n < eagerSamples || since >= s.reviewed || s.model.Located
+	case s.young():
+		growth := 4
+		if s.reviewed < earlySweeps*s.window.Sweep*len(s.rows) {
+			growth = 2
+		}
+		return full || doubt == Rechecked || s.n < eagerSamples || s.n >= growth*s.reviewed
+	}
+	return full && doubt == NoDoubt && (since >= min(s.n/2, rarestWindows*s.window.Size()) ||
+		float64(s.sums.rejected-s.rejectedThen) > troubleShare*float64(since))
+}
+
+// young reports whether all of the survey's samples are still in the window.
+func (s *Survey) young() bool { return s.n <= len(s.window.Samples) }
+
+// Review does all that is too slow for every measurement, on the window: it
+// judges the sensors, looks for better and for mirror solutions, and sets the
+// scales that later measurements are held against. The hint, if not nil, is
+// where the source was last seen, and moving says that it may not be at rest.
+func (s *Survey) Review(hint *solve.Point, moving bool) {
+	if !s.reviewOnce(hint, moving) {
+		return
+	}
+	s.Findings.ClockDrifted = true
+	// Where each epoch can bear a b of its own it gets one, as the position would
+	// otherwise chase the clock.
+	if s.window.Sweep == 1 {
+		s.model.SetClock(pseudorange.ClockPerEpoch)
+		s.started = false
+		s.reviewOnce(hint, moving)
+	}
+}
+
+// reviewOnce reviews under the present model, and reports whether a clock that
+// it takes as constant drifts.
+func (s *Survey) reviewOnce(hint *solve.Point, moving bool) (clockDrifts bool) {
+	work := solve.Borrow()
+	defer work.Release()
+	p := s.window.Pose(solve.Latest(s.window.Samples, s.n), work)
+	s.reviewed = s.n
+	shortage, enough := solve.FindShortage(s.model, p.Data)
+	s.Findings.Shortage = shortage
+	if !enough {
+		return false
+	}
+	s.window.Suit(&p)
+
+	at, restart := s.Position(), !s.started || s.young()
+	if !s.started {
+		at = s.firstPosition(hint, work)
+	}
+	if s.model.Restated {
+		s.scale = 1
+		s.Noise.Sigma = 1
+	} else {
+		at, restart = s.inspect(&p, at, restart)
+	}
+	if restart {
+		at, _ = p.Descend(at, s.scale)
+		s.deal(&p, at)
+	} else {
+		p.Take(solve.Latest(p.Data, solve.SearchSamples))
+		p.Evaluate(&at, s.scale)
+		s.runs.precondition(&s.sums.total, &p, &at)
+	}
+	s.reviewed = s.n
+	s.rejectedThen = s.sums.rejected
+	return !s.model.Restated && s.measureNoise(&p, moving)
+}
+
+// firstPosition solves the survey's latest samples.
+func (s *Survey) firstPosition(hint *solve.Point, work *solve.Workspace) solve.Point {
+	if s.model.Restated {
+		return *hint
+	}
+	p := s.window.Pose(solve.Latest(s.window.Samples, min(s.n, solve.SearchSamples)), work)
+	return p.Search(hint).Point
+}
+
+// inspect examines the geometry and the sensors, and sets the scale. It returns
+// where the runs should be, and whether they are to restart there: they do if
+// that was the plan, or if the best solution is elsewhere.
+func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.Point, bool) {
+	summary := summarise(p, &s.window.Roster, &at)
+	nearest := summary.Refine(at)
+	best := nearest
+	if restart || summary.bySensor {
+		best = summary.Search(&nearest.Point)
+	}
+	s.geometry.Examine(&summary.Problem, &best, s.options.Side)
+	s.Findings.Disputed = s.geometry.Disputed
+	s.Findings.Misfit = solve.FindMisfit(&summary.Problem)
+	if apart := best.Origin.Sub(nearest.Origin).Norm(); apart*float64(p.Data[0].Precision) > stats.HampelZero*s.scale {
+		gain := summary.Evaluate(&nearest.Point, best.Scale) - summary.Evaluate(&best.Point, best.Scale)
+		restart = restart || s.geometry.Overruled || gain > solve.Decisive
+	}
+	if restart {
+		at = best.Point
+	}
+	if summary.bySensor {
+		s.autocorrelation = summary.autocorrelation
+		s.scale = max(summary.judge(&s.window.Roster, &best, &at), p.LeastScale)
+		at.B *= s.model.Free[linalg.B] // a summary has a b of its own
+	} else {
+		s.scale = p.ScaleAt(&at)
+	}
+	s.model.Blocked = !s.Findings.Misfit.Any() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
+	p.Model.Blocked = s.model.Blocked
+	return at, restart
+}
+
+// deal starts every run at a point and feeds each its share of a problem, whose
+// rows are at that point.
+func (s *Survey) deal(p *solve.Problem, at solve.Point) {
+	s.started = true
+	s.origin = at
+	s.n = len(p.Data)
+	clear(s.sums.tallies)
+	s.sums = sums{tallies: s.sums.tallies, clock: s.sums.clock}
+	s.runs.reset(solve.CountEpochs(p.Data))
+	all := solve.Sum(p.Work.Rows)
+	s.runs.precondition(&all, p, &at)
+	for from, to := range solve.Epochs(p.Data) {
+		s.feed(p.Data[from:to], &linalg.Vec{})
+	}
+}
+
+// precondition sets M to the information in a row of weight 1.
+//
+// Gauss-Newton leaves out the curvature Σw·r/ρ of the ranges, which acts across
+// the lines of sight. Where the source is in the plane of the sensors that is
+// all the curvature there is, and steps out of the plane would be huge without
+// it. The problem's rows, taken at a point, supply it.
+func (rs *runs) precondition(all *solve.Normal, p *solve.Problem, at *solve.Point) {
+	var curvature, variance float64
+	weight := linalg.Tiny
+	var across linalg.Mat
+	for i := range p.Work.Rows {
+		r := &p.Work.Rows[i]
+		c := r.W * r.R / (r.Distance + math.Abs(r.R) + solve.Resolution)
+		curvature += c
+		variance += c * c
+		weight += r.W
+		sight := linalg.Spatial(at.Local(p.Data[i].Position))
+		across.AddOuter(-r.W/stats.Square(r.Distance+solve.Resolution), &sight)
+	}
+	across.AddRidge(weight)
+	var m linalg.Mat
+	m.Add(1/(all.W+linalg.Tiny), &all.Info)
+	m.Add(math.Sqrt(curvature*curvature+variance)/(2*weight*weight), &across)
+	rs.inverse = m.Inverse(&p.Model.Free)
+	rs.usualWeight = weight / float64(solve.CountEpochs(p.Data))
+}

@@ -1,0 +1,224 @@
+// Package survey estimates the position of a source at rest, by K runs of
+// averaged SGD.
+//
+// While all its samples are still in the window a survey is young: as they
+// multiply, they are solved in a batch and dealt afresh to runs that start at
+// the solution. After that the runs go on alone, in constant memory, and the
+// window is only reviewed from time to time. The interval is a list of terms.
+package survey
+
+import (
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/sensors"
+	"fix99/estimator/internal/solve"
+	"fix99/estimator/internal/stats"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// Options sets up a [Survey].
+type Options struct {
+	Runs int
+	Side geo.Vec // a unit vector from the sensors toward the source, or zero
+	// Stops says that the survey may be ended because its interval is narrow.
+	Stops bool
+}
+
+// Survey is the estimate of a source at rest. It adds to its window, judges the
+// window's sensors, and changes the model where the data refute it.
+type Survey struct {
+	Findings Findings
+	Noise    Noise
+
+	options     Options
+	model       *solve.Model
+	window      *sensors.Window
+	obstruction obstruction
+	rows        []solve.Row // of the latest epoch
+
+	place
+}
+
+// place is the part of a survey that is forgotten when the source moves.
+type place struct {
+	started bool
+	began   pseudorange.Time
+	n       int // samples
+	common  commonErrors
+
+	origin          solve.Point // what the runs' parameters are offsets from
+	runs            runs
+	sums            sums
+	scale           float64 // σ of a row of weight 1, noise and bias together
+	autocorrelation float64 // τ: successive errors of a sensor that count as one
+	geometry        solve.Geometry
+
+	reviewed, rejectedThen int // n and sums.rejected at the latest review
+}
+
+// sums is what the runs have been fed, about the origin.
+type sums struct {
+	total    solve.Normal
+	tallies  []tally // by sensor
+	clipped  float64 // the part of the total weight in rows whose influence was bounded
+	clocks   int
+	rejected int
+	clock    solve.EpochClock // the latest
+}
+
+// tally sums a sensor's part in the estimate, with w its rows' weights.
+type tally struct {
+	n  int
+	w  float64    // Σw
+	wy float64    // Σwy, with y the residual at the origin
+	c  linalg.Vec // Σwh
+}
+
+func (t *tally) add(h *linalg.Vec, y, w float64) {
+	if w > 0 {
+		t.n++
+		t.w += w
+		t.wy += w * y
+		t.c.Add(w, h)
+	}
+}
+
+// mean returns the mean residual at the offset x from the origin.
+func (t *tally) mean(x *linalg.Vec) float64 { return (t.wy - t.c.Dot(x)) / t.w }
+
+// New returns an empty survey.
+func New(m *solve.Model, w *sensors.Window, o Options) Survey {
+	return Survey{options: o, model: m, window: w, place: place{runs: runs{all: make([]run, o.Runs)}}}
+}
+
+// Add takes in one epoch. It returns its samples and, once the runs have
+// started, their rows at the runs' mean.
+func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row) {
+	stated := s.model.Stated
+	epoch := s.window.Add(ms, s.n)
+	if s.model.Stated != stated { // all weights have changed
+		s.Noise.jitter = jitter{}
+		s.started = false
+		s.reviewed = 0
+	}
+	if missing := len(s.window.List) - len(s.sums.tallies); missing > 0 {
+		s.sums.tallies = append(s.sums.tallies, make([]tally, missing)...)
+	}
+	s.count(epoch)
+	if !s.started {
+		return epoch, nil
+	}
+	x := s.runs.mean()
+	s.feed(epoch, &x)
+	return epoch, s.rows
+}
+
+// Restart begins anew with the window's latest sweep.
+func (s *Survey) Restart() {
+	s.geometry.Reset()
+	s.place = place{runs: runs{all: s.runs.all}, sums: sums{tallies: s.sums.tallies}, geometry: s.geometry}
+	s.window.Pardon()
+	s.count(s.window.Recent(1))
+}
+
+// count makes the window's latest samples part of the survey.
+func (s *Survey) count(epoch []solve.Sample) {
+	if s.model.Located && s.model.Height == nil {
+		s.noteHeight(len(epoch) > 2)
+	}
+	if s.n == 0 {
+		s.began = s.window.Time
+	}
+	s.n += len(epoch)
+	if errors := &s.model.Errors; errors.Drift != (geo.Vec{}) || errors.Floor != (geo.Vec{}) {
+		s.common.add(errors, epoch)
+	}
+}
+
+// noteHeight holds the height fixed for as long as no epoch has measured it.
+func (s *Survey) noteHeight(measured bool) {
+	switch {
+	case measured && s.model.Free[2] == 0:
+		s.model.Free[2] = 1
+		s.started = false
+	case !measured && s.n == 0:
+		s.model.Free[2] = 0
+	}
+}
+
+// feed gives an epoch to the run whose turn it is.
+//
+// It linearises at x, the runs' mean. A run's own iterate is noisy, and the
+// curvature of the ranges would turn that noise into a bias shared by all runs.
+func (s *Survey) feed(epoch []solve.Sample, x *linalg.Vec) {
+	rows := solve.Resize(&s.rows, len(epoch))
+	s.model.Linearise(rows, epoch, s.window.Trust, &s.origin, x)
+	if s.model.Clock == pseudorange.ClockPerEpoch {
+		if c := solve.RemoveClocks(rows, epoch, s.scale); c.N > 0 {
+			c.B += c.H.Dot(x)
+			s.sums.clock = c
+		}
+		s.sums.clocks += s.model.Clocks(epoch)
+	}
+	var variance float64
+	if s.model.Stated {
+		variance = s.roughVariance()
+	}
+	s.model.Weigh(rows, s.scale, variance)
+
+	var e solve.Normal
+	for i := range rows {
+		r := &rows[i]
+		y := r.R + r.H.Dot(x)
+		e.Add(&r.H, y, r.W)
+		if r.W < r.Precision*r.Precision {
+			s.sums.clipped += r.W
+		}
+		if k := epoch[i].Sensor; k != solve.Unlisted {
+			s.window.List[k].Residual = r.R
+			s.sums.tallies[k].add(&r.H, y, r.W)
+		}
+	}
+	s.sums.rejected += len(rows) - e.N
+	if e.N > 0 {
+		s.sums.total.Merge(&e)
+		s.runs.step(&e)
+	}
+}
+
+// roughVariance returns that of the position. Without it, measurements that are
+// far better than those so far would be taken for outliers.
+func (s *Survey) roughVariance() float64 {
+	const worstDilution = 100 // squared: an unbounded axis must not excuse every outlier
+	if s.runs.weight == 0 {
+		return 0
+	}
+	return stats.Square(s.scale)*min(s.runs.inverse.Trace(), worstDilution)/s.runs.weight + s.common.meanVariance()
+}
+
+// Position returns the runs' mean.
+func (s *Survey) Position() solve.Point {
+	x := s.runs.mean()
+	return s.model.Shift(&s.origin, &x)
+}
+
+// Started reports whether the survey has a position.
+func (s *Survey) Started() bool { return s.started }
+
+// Began returns the time of the survey's first epoch.
+func (s *Survey) Began() pseudorange.Time { return s.began }
+
+// Samples returns how many the survey has taken in, and how many of those it
+// gave no weight.
+func (s *Survey) Samples() (n, rejected int) { return s.n, s.sums.rejected }
+
+// Sweeps returns how many whole sweeps the runs have taken in.
+func (s *Survey) Sweeps() int { return s.runs.steps / s.window.Sweep }
+
+// Information returns Σwhhᵀ of all rows, and the inverse of that of one row.
+func (s *Survey) Information() (total, rowInverse *linalg.Mat) {
+	return &s.sums.total.Info, &s.runs.inverse
+}
+
+// Common returns the covariance of one epoch's declared common errors.
+func (s *Survey) Common() linalg.Mat { return s.common.covariance(0, 0) }

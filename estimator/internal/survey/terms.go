@@ -1,0 +1,153 @@
+package survey
+
+import (
+	"fix99/estimator/internal/interval"
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/stats"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// evidence is what the terms of an interval are worked out from.
+type evidence struct {
+	components
+	level   float64
+	inverse linalg.Mat // A⁻¹, for the information A = Σwhhᵀ
+}
+
+// A term adds one source of error to an uncertainty.
+type term func(*evidence, *interval.Uncertainty)
+
+// terms is all that a survey's linear interval is made of. The first two give
+// its noise part, and the others its bias part.
+var terms = []term{runSpread, residualNoise, sensorBiases, commonOffset, hiddenErrors}
+
+// Estimate returns the runs' mean and its intervals.
+func (s *Survey) Estimate(level float64) *interval.Estimate {
+	ev := evidence{components: analyse(s), level: level}
+	var u interval.Uncertainty
+	u, ev.inverse = s.model.Uncertainty(&s.sums.total.Info)
+	u.Unscaled = ev.noiseDof == 0
+	for _, add := range terms {
+		add(&ev, &u)
+	}
+
+	at := s.Position()
+	e := u.About(at.Origin, at.B)
+	if c := &s.sums.clock; s.model.Clock == pseudorange.ClockPerEpoch && c.N > 0 {
+		e.B = c.B - c.H.Dot(&ev.x)
+		e.BInterval = c.Interval(&u, ev.rowNoise(), ev.sensorBias())
+	}
+	e.Runs = make([]geo.Vec, 0, len(s.runs.all))
+	for k := range s.runs.all {
+		if r := &s.runs.all[k]; r.steps > 0 {
+			own := r.average()
+			e.Runs = append(e.Runs, s.origin.Global(own.Position()))
+		}
+	}
+	s.geometry.Widen(e, &at, &u, level)
+	e.Outline(&u, level, len(s.runs.all)-1)
+	return e
+}
+
+// rowNoise returns t²σ², the squared half-width of the noise in a row of weight 1.
+func (ev *evidence) rowNoise() float64 {
+	return stats.Square(stats.Student(ev.level, ev.noiseDof)) * ev.noise
+}
+
+// sensorBias returns t²σ_u², the squared half-width of one sensor's standing error.
+func (ev *evidence) sensorBias() float64 {
+	return stats.Square(stats.Student(ev.level, ev.biasDof)) * ev.bias
+}
+
+// runSpread is the paper's term, for the covariance S of the runs' mean by
+// their spread, with two corrections:
+//
+//	t(K−1)² · S · borderInflation / unclippedShare²
+func runSpread(ev *evidence, u *interval.Uncertainty) {
+	s := ev.survey
+	spread, dof := s.runs.covariance()
+	if dof < len(s.runs.all)-1 {
+		return
+	}
+	t := stats.Student(ev.level, dof) / unclippedShare(s.sums.clipped, s.sums.total.W)
+	u.Spread.Add(t*t*borderInflation(s.autocorrelation, s.runs.blocks*s.window.Sweep, s.runs.steps), &spread)
+}
+
+// unclippedShare returns the share of the weight in rows whose influence was not
+// bounded. A bounded row holds its run to the mean, and so hides spread: this is
+// the E[ψ′] of an M-estimator's variance.
+func unclippedShare(clipped, weight float64) float64 {
+	const least = 0.8 // below that the scale is wrong, and the next review mends it
+	return max(1-clipped/(weight+linalg.Tiny), least)
+}
+
+// borderInflation returns the factor by which the runs' spread understates the
+// variance if errors last for τ sweeps: neighbouring blocks share those at their
+// border. With the borders' length and the data's both in epochs, it is
+//
+//	min(1 + (τ − 1)·borders/epochs, τ)
+func borderInflation(tau float64, borders, epochs int) float64 {
+	tau = max(tau, 1)
+	return min(1+(tau-1)*float64(borders)/float64(max(epochs, 1)), tau)
+}
+
+// residualNoise is the noise by least squares, below a share of which the runs'
+// spread is not believed:
+//
+//	share² · t²σ² · A⁻¹
+//
+// The share is 1 for runs that still cling to their common start. So it is where
+// a narrow interval ends the survey, as that picks the moments when the runs
+// agree by chance.
+func residualNoise(ev *evidence, u *interval.Uncertainty) {
+	const settledShare = 0.5 // six honest runs fall below it 6% of the time
+	share := 1.0
+	if s := ev.survey; s.runs.settled() && !s.options.Stops {
+		share = settledShare
+	}
+	u.Residual.Add(stats.Square(share)*ev.rowNoise(), &ev.inverse)
+}
+
+// sensorBiases is the effect of independent standing errors, with c = Σwh over
+// the rows of one sensor:
+//
+//	t²σ_u² · A⁻¹(Σ ccᵀ)A⁻¹
+func sensorBiases(ev *evidence, u *interval.Uncertainty) {
+	effect := ev.inverse.Sandwich(&ev.influence)
+	u.Bias.Add(ev.sensorBias(), &effect)
+}
+
+// commonOffset is the effect of an offset o that all true ranges share, such as
+// an antenna delay. It moves the position only as far as the sensors lie to one
+// side. A known shift counts twice over, as it is added in quadrature:
+//
+//	(2o)² · ssᵀ,   s = A⁻¹Σc
+func commonOffset(ev *evidence, u *interval.Uncertainty) {
+	shift := ev.inverse.Times(&ev.totalInfluence)
+	u.Bias.AddOuter(stats.Square(2*ev.offset), &shift)
+}
+
+// hiddenErrors is those that shift the position and leave no residual: the ones
+// that the epochs declare, as far as they have not averaged out, and a
+// directional bias.
+//
+//	z² · (declared + directional·I)
+func hiddenErrors(ev *evidence, u *interval.Uncertainty) {
+	s := ev.survey
+	c := s.common.covariance(s.window.Time.Sub(s.began).Abs(), s.model.Errors.DriftTime)
+	c.AddRidge(directionalBias(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors))
+	u.AddCommon(&c, &s.model.Free, ev.level)
+}
+
+// directionalBias returns the variance of a standing error that varies smoothly
+// with direction, as an antenna's or the wind's does. It is taken to be as large
+// as the sensors' visible disagreement, and half as large where that far exceeds
+// the expected bias. The UWB and the acoustic recordings with a surveyed truth
+// all show one. Epochs that declare their errors leave only half of the excess.
+func directionalBias(visible, expected float64, declared bool) float64 {
+	if declared {
+		return max(visible-expected, 0) / 2
+	}
+	return max(min(visible, expected), visible/4)
+}
