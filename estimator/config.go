@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -72,9 +73,21 @@ var sides = map[Side]geo.Vec{
 	Above: {Z: 1}, Below: {Z: -1}, PlusX: {X: 1}, MinusX: {X: -1}, PlusY: {Y: 1}, MinusY: {Y: -1},
 }
 
+func (c Config) withDefaults() Config {
+	const level, runs, eta, beta = 0.99, 6, 0.5, 0.505 // the paper's own
+	c.Confidence = cmp.Or(c.Confidence, level)
+	c.Runs = cmp.Or(c.Runs, runs)
+	c.Motion = cmp.Or(c.Motion, MotionAuto)
+	if c.Paper != nil {
+		c.Paper = new(*c.Paper)
+		c.Paper.Eta = cmp.Or(c.Paper.Eta, eta)
+		c.Paper.Beta = cmp.Or(c.Paper.Beta, beta)
+	}
+	return c
+}
+
 // validate checks a configuration whose defaults are filled in.
 func (c *Config) validate() error {
-	length := func(v float64) bool { return v >= 0 && v <= maxLength }
 	_, sided := sides[c.Side]
 	switch {
 	case !(c.Confidence >= 0.5 && c.Confidence < 1):
@@ -87,15 +100,15 @@ func (c *Config) validate() error {
 		return fmt.Errorf("motion %q is not auto, static or moving", c.Motion)
 	case c.Side != "" && !sided:
 		return fmt.Errorf("side %q is not above, below, +x, -x, +y or -y", c.Side)
-	case c.Height != nil && !length(math.Abs(*c.Height)):
+	case c.Height != nil && !isLength(math.Abs(*c.Height)):
 		return fmt.Errorf("height %v is not a length in metres", *c.Height)
-	case c.SensorBias != nil && !length(*c.SensorBias):
+	case c.SensorBias != nil && !isLength(*c.SensorBias):
 		return fmt.Errorf("sensor bias %v is not a length of 0 m or more", *c.SensorBias)
-	case !length(c.Until):
+	case !isLength(c.Until):
 		return fmt.Errorf("until %v is not a half-width above 0 m", c.Until)
 	case c.Paper == nil:
 		return nil
-	case !(c.Paper.Eta > 0 && c.Paper.Eta <= maxLength):
+	case !(c.Paper.Eta > 0 && isLength(c.Paper.Eta)):
 		return fmt.Errorf("eta %v is not a step size above 0", c.Paper.Eta)
 	case !(c.Paper.Beta > 0 && c.Paper.Beta <= 1):
 		return fmt.Errorf("beta %v is not above 0 and at most 1", c.Paper.Beta)
@@ -108,9 +121,6 @@ func (c *Config) validate() error {
 }
 
 var errPaperClock = errors.New("the paper's method has no clock that changes each epoch; use --method auto")
-
-// maxLength bounds every length, in metres, so that no square overflows.
-const maxLength = 1e18
 
 func knownClock(c pseudorange.Clock) bool {
 	return c == pseudorange.ClockNone || c == pseudorange.ClockConstant || c == pseudorange.ClockPerEpoch

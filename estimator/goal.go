@@ -1,83 +1,73 @@
 package estimator
 
-import "time"
+import (
+	"time"
 
-// patience is how much longer the intervals must stay within the target after
-// they first get there. With K − 1 degrees of freedom they are often narrow by
+	"fix99/estimator/internal/interval"
+	"fix99/estimator/internal/stats"
+)
+
+// patience is the factor by which the data must grow while the intervals stay
+// within the target. With K − 1 degrees of freedom they are often narrow by
 // chance, and stopping at such a moment would spoil the coverage.
 const patience = 1.5
 
-// goal tracks the progress toward Config.Until.
+// goal tracks the progress toward Config.Until, by counts of measurements.
 type goal struct {
-	checked int // n at the latest check
-	narrow  int // n since which the intervals have been narrow, or 0
+	checked int // at the latest check
+	narrow  int // since which the intervals have been narrow, or 0
 	reached bool
 }
 
-// Reached reports, at no cost, whether [Config.Until] has been met.
-func (l *Localizer) Reached() bool { return l.goal.reached }
-
-// checkGoal looks at the intervals each time that the data have grown a little.
-func (l *Localizer) checkGoal() {
-	const fewestSweeps = 8
-	g := &l.goal
-	if !g.reached && l.n <= g.checked+g.checked/32 {
+// update looks at the intervals each time that the data have grown a little.
+func (g *goal) update(m method, n int, c *Config) {
+	const checksPerDoubling = 32
+	if !g.reached && n <= g.checked+g.checked/checksPerDoubling {
 		return
 	}
-	g.checked, g.reached = l.n, false
-	if l.watch.moving || l.paper == nil && l.survey.runs.steps < fewestSweeps*l.sweep {
-		g.narrow = 0
-		return
+	g.checked, g.reached = n, false
+	var e *interval.Estimate
+	if m.status().mature {
+		e = m.estimate(c.Confidence)
 	}
-	e := l.estimate(l.config.Confidence)
 	switch {
-	case e == nil || e.widest().HalfWidth > l.config.Until:
+	case e == nil || e.Widest().HalfWidth > c.Until:
 		g.narrow = 0
 	case g.narrow == 0:
-		g.narrow = l.n
+		g.narrow = n
 	default:
-		g.reached = float64(l.n) >= patience*float64(g.narrow)
+		g.reached = float64(n) >= patience*float64(g.narrow)
 	}
-}
-
-func (e *Estimate) widest() (widest Interval) {
-	for _, axis := range e.Axes {
-		if axis.HalfWidth > widest.HalfWidth {
-			widest = axis
-		}
-	}
-	return widest
 }
 
 // progress forecasts when the target will be met: the noise part shrinks as the
 // root of the time, and the bias part is taken to stay.
-func (l *Localizer) progress(e *Estimate) *Goal {
-	target := l.config.Until
-	if target == 0 {
-		return nil
+func (g *goal) progress(target float64, e *interval.Estimate, s *Snapshot) *Goal {
+	const (
+		leastGrowth = 1.01 // so that a goal that is not reached never shows as complete
+		longest     = 100 * 365 * 24 * time.Hour
+	)
+	p := &Goal{HalfWidth: target, Reached: g.reached}
+	if p.Reached {
+		p.Progress = 1
 	}
-	g := &Goal{HalfWidth: target, Reached: l.goal.reached}
-	if g.Reached {
-		g.Progress = 1
+	if p.Reached || e == nil || s.State == Moving || !e.Widest().Bounded() {
+		return p
 	}
-	if g.Reached || e == nil || l.watch.moving || !e.widest().Bounded() {
-		return g
-	}
-	needed := 1.0 // as a multiple of the data so far
+	growth := 1.0 // the data needed, as a multiple of those so far
 	for _, axis := range e.Axes {
-		room := square(target) - square(axis.Bias)
+		room := stats.Square(target) - stats.Square(axis.Bias)
 		if room <= 0 {
-			g.Unreachable = true
-			return g
+			p.Unreachable = true
+			return p
 		}
-		needed = max(needed, square(axis.Noise)/room)
+		growth = max(growth, stats.Square(axis.Noise)/room)
 	}
-	if l.goal.narrow > 0 {
-		needed = float64(l.goal.narrow) / float64(l.n)
+	if g.narrow > 0 {
+		growth = float64(g.narrow) / float64(s.N)
 	}
-	needed = max(patience*needed, 1.01)
-	g.Progress = 1 / needed
-	const century = 100 * 365 * 24 * time.Hour
-	g.Remaining = time.Duration(min((needed-1)*float64(l.time.Sub(l.start).Abs()), float64(century)))
-	return g
+	growth = max(patience*growth, leastGrowth)
+	p.Progress = 1 / growth
+	p.Remaining = time.Duration(min((growth-1)*float64(s.Time.Sub(s.Start).Abs()), float64(longest)))
+	return p
 }

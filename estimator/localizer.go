@@ -2,45 +2,40 @@ package estimator
 
 import (
 	"cmp"
-	"fmt"
-	"math"
-	"slices"
 
+	"fix99/estimator/internal/paper"
+	"fix99/estimator/internal/sensors"
+	"fix99/estimator/internal/solve"
+	"fix99/estimator/internal/survey"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
 
+// MaxSensors is how many sensors of one source are told apart. Measurements of
+// further ones count in full, and their standing errors are taken to be like
+// those of the first.
+const MaxSensors = sensors.Max
+
 // Localizer estimates one source's position. It is not safe for concurrent use.
 type Localizer struct {
 	config Config
-	model
-	roster
-
-	// What the epochs say besides their measurements.
-	source      string
-	start, time pseudorange.Time
-	dated       bool
-	declared    pseudorange.Clock
-	errors      pseudorange.ErrorModel
-	earth       surroundings
-	precision   float32 // of the latest measurement that stated a σ
-
-	n          int // measurements since start
-	window     []sample
-	windowSize int
-	sweep      int   // epochs in a sweep
-	rows       []row // of the epoch in hand
-
-	survey      survey
-	watch       watch
-	faults      faults
-	obstruction obstruction
-	goal        goal
-	paper       *paperMethod // in place of the survey
+	header header
+	scene  *scene
+	method method // only changeMode sets it
+	goal   goal
 }
 
-// surroundings is the part of an epoch that only the Earth has.
-type surroundings struct {
+// header is what the epochs say besides their measurements.
+type header struct {
+	source      string
+	kind        pseudorange.Kind
+	frame       pseudorange.Frame
+	clock       pseudorange.Clock // as declared; the model's may differ
+	start, time pseudorange.Time
+	dated       bool
+	n, epochs   int  // measurements and epochs since start
+	backwards   bool // an epoch was earlier than the one before
+
 	near     geo.Vec
 	datum    string
 	geoid    float64
@@ -50,33 +45,52 @@ type surroundings struct {
 
 // New returns a localizer, or an error that says what is wrong with c.
 func New(c Config) (*Localizer, error) {
-	c.Confidence, c.Runs, c.Motion = cmp.Or(c.Confidence, 0.99), cmp.Or(c.Runs, 6), cmp.Or(c.Motion, MotionAuto)
-	if c.Paper != nil {
-		p := *c.Paper
-		p.Eta, p.Beta = cmp.Or(p.Eta, 0.5), cmp.Or(p.Beta, 0.505)
-		c.Paper = &p
-	}
+	c = c.withDefaults()
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
-	l := &Localizer{config: c}
+	l := &Localizer{config: c, scene: new(scene)}
 	l.Restart()
 	return l, nil
 }
 
 // Restart forgets all measurements.
-func (l *Localizer) Restart() {
-	*l = Localizer{
-		config: l.config, source: l.source,
-		window: l.window[:0], windowSize: minWindow, sweep: 1, precision: 1,
-		watch: watch{moving: l.config.Motion == MotionMoving},
+func (l *Localizer) Restart() { l.changeMode(restarted) }
+
+// changeMode carries out a change that a method or a user has asked for. It
+// returns the final snapshot of a rest that the change ends, or nil.
+func (l *Localizer) changeMode(c change) (final *Snapshot) {
+	s, h := l.scene, &l.header
+	switch c {
+	case restarted:
+		*h = header{source: h.source, clock: cmp.Or(l.config.Clock, pseudorange.ClockNone)}
+		s.reset(&l.config)
+		l.goal = goal{}
+		switch {
+		case l.config.Paper != nil:
+			l.method = published{paper.New(&s.model, &s.window, l.config.Runs, paper.Settings(*l.config.Paper))}
+		case l.config.Motion == MotionMoving:
+			l.method = moving{s}
+		default:
+			l.method = resting{s}
+		}
+	case leftRest, setOff:
+		if c == leftRest {
+			final = new(l.describe(l.config.Confidence, s.survey.Estimate(l.config.Confidence)))
+			final.Final = true
+		}
+		h.start, h.n, h.epochs = h.time, len(s.window.Recent(1)), s.window.Sweep
+		l.goal = goal{}
+		l.method = moving{s}
+		s.surveyAnew()
+	case cameToRest:
+		h.start = s.survey.Began()
+		h.n, _ = s.survey.Samples()
+		h.epochs = s.survey.Sweeps() * s.window.Sweep
+		l.method = resting{s}
+		s.reviewIfDue(false, false)
 	}
-	l.clock = cmp.Or(l.config.Clock, pseudorange.ClockNone)
-	l.declared = l.clock
-	l.survey.runs.all = make([]run, l.config.Runs)
-	if l.config.Paper != nil {
-		l.paper = &paperMethod{Paper: *l.config.Paper}
-	}
+	return final
 }
 
 // Add takes in an epoch and keeps no reference to it. When the epoch shows that
@@ -89,144 +103,72 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if e.Supersedes {
 		l.Restart()
 	}
-	if e.Frame == pseudorange.Earth {
-		l.earth.note(e)
-	}
+	l.note(e)
 	if len(e.Measurements) == 0 {
-		if l.n == 0 {
-			l.source, l.frame, l.start, l.time, l.dated = e.Source, e.Frame, e.Time, e.Time, e.Dated
-		}
 		return nil, nil
 	}
-	l.note(e)
 	var left *Snapshot
-	if l.paper != nil {
-		l.addToPaper(e.Measurements)
-	} else {
-		for ms := e.Measurements; len(ms) > 0; ms = ms[min(len(ms), maxEpoch):] {
-			if final := l.addToSurvey(ms[:min(len(ms), maxEpoch)]); final != nil {
-				left = final
-			}
+	for rest := e.Measurements; len(rest) > 0; {
+		n := min(len(rest), sensors.MaxEpoch)
+		if c := l.method.add(rest[:n]); c != unchanged {
+			left = cmp.Or(l.changeMode(c), left)
 		}
+		rest = rest[n:]
 	}
 	if l.config.Until > 0 {
-		l.checkGoal()
+		l.goal.update(l.method, l.header.n, &l.config)
 	}
 	return left, nil
 }
 
-// check refuses an epoch that is malformed or does not belong with the others.
-func (l *Localizer) check(e *pseudorange.Epoch) error {
-	for i := range e.Measurements {
-		m := &e.Measurements[i]
-		size := math.Abs(m.Position.X) + math.Abs(m.Position.Y) + math.Abs(m.Position.Z) + math.Abs(m.Range) + m.Sigma
-		if !(size <= maxLength) || m.Sigma < 0 || m.Group >= pseudorange.Groups {
-			return fmt.Errorf("sensor %q: position %v, range %v m, sigma %v m or group %d is out of range",
-				m.Sensor, m.Position, m.Range, m.Sigma, m.Group)
-		}
-	}
-	clock, joins := l.clockOf(e), l.n > 0 && !e.Supersedes
-	switch {
-	case len(e.Measurements) == 0 || joins && e.Frame == l.frame && clock == l.declared:
-		return nil
-	case e.Frame > pseudorange.Earth || !knownClock(clock):
-		return fmt.Errorf("frame %d or clock %q is unknown", e.Frame, clock)
-	case joins && e.Frame != l.frame:
-		return fmt.Errorf("coordinates %v cannot join earlier ones in %v; give each kind a source of its own",
-			e.Frame.Axes(), l.frame.Axes())
-	case joins:
-		return fmt.Errorf("measurements with clock %s cannot join earlier ones with clock %s; "+
-			"choose one with --clock, or give each kind a source of its own", clock, l.declared)
-	case l.paper != nil && clock == pseudorange.ClockPerEpoch:
-		return errPaperClock
-	}
-	return nil
-}
-
-func (l *Localizer) clockOf(e *pseudorange.Epoch) pseudorange.Clock {
-	switch {
-	case l.config.Clock != "":
-		return l.config.Clock
-	case e.Clock != "":
-		return e.Clock
-	}
-	return pseudorange.ClockNone
-}
-
 // note keeps what an epoch says besides its measurements.
 func (l *Localizer) note(e *pseudorange.Epoch) {
-	if l.n == 0 {
-		l.model = newModel(e.Frame, l.clockOf(e), l.config.Height)
-		l.source, l.start, l.time, l.declared = e.Source, e.Time, e.Time, l.clock
+	h, m := &l.header, &l.scene.model
+	if e.Frame == pseudorange.Earth {
+		h.noteEarth(e)
 	}
-	if e.Time < l.time {
-		l.faults.backwards = true
+	if h.n == 0 {
+		h.source, h.frame = e.Source, e.Frame
+		h.start, h.time, h.dated = e.Time, e.Time, e.Dated
 	}
-	l.time, l.dated, l.errors = e.Time, e.Dated, e.Errors
-	if l.config.SensorBias != nil {
-		if l.errors.SensorBias = *l.config.SensorBias; l.errors.SensorBias == 0 {
-			l.errors = pseudorange.ErrorModel{}
+	if len(e.Measurements) == 0 {
+		return
+	}
+	if h.n == 0 {
+		h.kind = kindOf(e, h.near)
+		h.clock = l.clockOf(e)
+		*m = solve.NewModel(h.kind, h.frame, h.clock, l.config.Height)
+	}
+	h.backwards = h.backwards || e.Time < h.time
+	h.time, h.dated = e.Time, e.Dated
+	h.n += len(e.Measurements)
+	h.epochs++
+	l.scene.window.Time = e.Time
+	m.Near = h.near
+	m.Errors = e.Errors
+	if bias := l.config.SensorBias; bias != nil {
+		m.Errors.SensorBias = *bias
+		if *bias == 0 {
+			m.Errors = pseudorange.ErrorModel{}
 		}
 	}
-	l.bias = l.errors.SensorBias
-	l.guided = l.earth.near != geo.Vec{}
-	l.n += len(e.Measurements)
 }
 
-func (s *surroundings) note(e *pseudorange.Epoch) {
-	if e.Near != (geo.Vec{}) {
-		s.near = e.Near
-	}
+func (h *header) noteEarth(e *pseudorange.Epoch) {
+	h.near = cmp.Or(e.Near, h.near)
 	if e.HasGeoid {
-		s.geoid, s.hasGeoid = e.Geoid, true
+		h.geoid, h.hasGeoid = e.Geoid, true
 	}
-	s.datum = cmp.Or(e.Datum, s.datum)
-	s.sky = append(s.sky[:0], e.Sky...)
+	h.datum = cmp.Or(e.Datum, h.datum)
+	h.sky = append(h.sky[:0], e.Sky...)
 }
 
-// Snapshot returns the current knowledge. It does not alter later results.
-func (l *Localizer) Snapshot() Snapshot { return l.SnapshotAt(l.config.Confidence) }
+// Reached reports, at no cost, whether [Config.Until] has been met.
+func (l *Localizer) Reached() bool { return l.goal.reached }
 
-// SnapshotAt is [Localizer.Snapshot] at another confidence level.
-func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
-	return l.describe(confidence, l.estimate(confidence))
-}
-
-// estimate returns the position with its intervals, or nil.
-func (l *Localizer) estimate(level float64) *Estimate {
-	switch {
-	case l.paper != nil:
-		return l.paperEstimate(level)
-	case l.faults.impossible:
-		return nil
-	case l.watch.moving && (l.survey.started || l.watch.known):
-		return l.follow(level)
-	case !l.survey.started:
-		return nil
-	}
-	e := l.surveyEstimate(level)
-	if l.watch.suspect || l.obstructed || l.fixes() && l.outgrown(e) {
-		e.span(l.follow(level), l.frame)
-	}
-	return e
-}
-
-// describe makes the snapshot around an estimate.
-func (l *Localizer) describe(level float64, e *Estimate) Snapshot {
-	s := Snapshot{
-		Source: l.source, State: Static, Start: l.start, Time: l.time, Dated: l.dated,
-		N: l.n, Rejected: l.survey.rejected, Confidence: level, Frame: l.frame, Clock: l.clock,
-		Datum: l.earth.datum, Geoid: l.earth.geoid, HasGeoid: l.earth.hasGeoid,
-		Estimate: e, Goal: l.progress(e), Warnings: l.warnings(e),
-		Sensors: l.list(), Sky: slices.Clone(l.earth.sky),
-	}
-	switch {
-	case e == nil:
-		s.State, s.Waiting = Acquiring, l.waiting()
-	case l.watch.moving:
-		s.State = Moving
-	case e.Candidates != nil:
-		s.State = Ambiguous
-	}
-	return s
+func (s *scene) reset(c *Config) {
+	*s = scene{config: c, window: s.window}
+	s.model.SetClock(cmp.Or(c.Clock, pseudorange.ClockNone))
+	s.window.Reset(&s.model)
+	s.survey = survey.New(&s.model, &s.window, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0})
 }

@@ -32,8 +32,10 @@ type Snapshot struct {
 	Dated       bool
 	N           int // measurements received since Start
 	Rejected    int // those of them that were given no weight
+	Epochs      int // in which they came
 
 	Confidence float64
+	Kind       pseudorange.Kind // 0 until there are measurements
 	Frame      pseudorange.Frame
 	Clock      pseudorange.Clock
 	Datum      string
@@ -52,6 +54,9 @@ type Snapshot struct {
 type Estimate struct {
 	// Position is in the frame of the input, which on the Earth is ECEF.
 	Position geo.Vec
+	// Velocity is in metres a second along [pseudorange.Frame.Axes]. It is nil
+	// for a source at rest.
+	Velocity *geo.Vec
 	// B is the clock bias in metres; for a clock that is new in each epoch,
 	// the latest.
 	B float64
@@ -73,24 +78,6 @@ type Interval struct {
 	HalfWidth float64
 	Noise     float64 // the part that more data shrinks
 	Bias      float64 // the part from standing errors and mirror solutions
-}
-
-// stretch widens both parts alike, to a half-width of at least half.
-func (i *Interval) stretch(half float64) {
-	switch factor := half / i.HalfWidth; {
-	case !(half > i.HalfWidth):
-	case math.IsInf(factor, 1):
-		*i = Interval{half, half, 0}
-	default:
-		*i = Interval{half, factor * i.Noise, factor * i.Bias}
-	}
-}
-
-// allow widens the bias part, to a half-width of at least half.
-func (i *Interval) allow(half float64) {
-	if half > i.HalfWidth {
-		i.HalfWidth, i.Bias = half, math.Sqrt(square(half)-square(i.Noise))
-	}
 }
 
 // Bounded reports whether the data bound the axis.
@@ -125,8 +112,8 @@ type Sensor struct {
 	N        int
 	Rate     float64 // measurements a second of data time
 	Residual float64 // the latest measurement less its prediction
-	Bias     float64 // the running mean of the residuals
-	Scatter  float64 // their standard deviation about it
+	Bias     float64 // the median of its recent residuals
+	Scatter  float64 // their robust standard deviation about it
 	Fault    string  // why it is not trusted, or empty
 	SetAside bool    // its measurements have no weight
 }

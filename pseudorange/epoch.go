@@ -59,7 +59,8 @@ type Epoch struct {
 }
 
 // Kind says what an epoch's measurements are. An epoch of the zero Kind is of
-// [Anchors], unless it has a Near and either a clock or sensors in space.
+// [Anchors], unless its sensors are over 1,000 km from its Near. It is then of
+// [Fixes] if it has no clock and at most three measurements, or else of [Satellites].
 type Kind uint8
 
 // The kinds.
@@ -73,6 +74,18 @@ const (
 	// the third it bounds east and north only.
 	Fixes
 )
+
+// String returns "anchors", "satellites" or "fixes".
+func (k Kind) String() string {
+	switch k {
+	case Satellites:
+		return "satellites"
+	case Fixes:
+		return "fixes"
+	default:
+		return "anchors"
+	}
+}
 
 // Satellite is a satellite as the receiver sees it.
 type Satellite struct {

@@ -1,0 +1,75 @@
+package estimator
+
+import (
+	"fmt"
+	"slices"
+
+	"fix99/estimator/internal/interval"
+	"fix99/estimator/internal/sensors"
+)
+
+// Snapshot returns the current knowledge. It does not alter later results.
+func (l *Localizer) Snapshot() Snapshot { return l.SnapshotAt(l.config.Confidence) }
+
+// SnapshotAt is [Localizer.Snapshot] at another confidence level. At a level
+// that is not between 0 and 1 there is no estimate, and Waiting says so.
+func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
+	if !(confidence > 0 && confidence < 1) {
+		s := l.describe(l.config.Confidence, nil)
+		s.Waiting = fmt.Sprintf("confidence %v is not above 0 and below 1; write 99%% as 0.99", confidence)
+		return s
+	}
+	return l.describe(confidence, l.method.estimate(confidence))
+}
+
+// describe makes the snapshot around an estimate, which may be nil.
+func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
+	h, scene := &l.header, l.scene
+	d := diagnosis{status: l.method.status(), header: h, scene: scene, estimate: e}
+	s := Snapshot{
+		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
+		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
+		Datum: h.datum, Geoid: h.geoid, HasGeoid: h.hasGeoid,
+		Estimate: publish(e), Warnings: d.warnings(),
+		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
+	}
+	_, s.Rejected = scene.survey.Samples()
+	if l.config.Until > 0 {
+		s.Goal = l.goal.progress(l.config.Until, e, &s)
+	}
+	switch {
+	case e == nil:
+		s.State, s.Waiting = Acquiring, d.waiting()
+	case s.State == Static && e.Candidates != nil:
+		s.State = Ambiguous
+	}
+	return s
+}
+
+func publish(e *interval.Estimate) *Estimate {
+	if e == nil {
+		return nil
+	}
+	return &Estimate{
+		Position: e.Position, Velocity: e.Velocity, B: e.B,
+		Axes:      [3]Interval{Interval(e.Axes[0]), Interval(e.Axes[1]), Interval(e.Axes[2])},
+		BInterval: Interval(e.BInterval),
+		Runs:      e.Runs, Candidates: e.Candidates, shape: e.Shape,
+	}
+}
+
+// listSensors describes the sensors. Of those heard only once, it keeps the first few.
+func listSensors(r *sensors.Roster) []Sensor {
+	const shown = 64
+	list := make([]Sensor, 0, min(len(r.List), shown))
+	for k := range r.List {
+		if s := &r.List[k]; s.N > 1 || k < shown {
+			list = append(list, Sensor{
+				Name: s.Name, Position: s.Position, N: s.N, Rate: s.Rate(),
+				Residual: s.Residual, Bias: s.Median, Scatter: s.Scatter,
+				Fault: r.Fault(k), SetAside: r.Trust[k].SetAside,
+			})
+		}
+	}
+	return list
+}
