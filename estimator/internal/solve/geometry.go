@@ -91,7 +91,7 @@ func (g *Geometry) findOther(p *Problem, scale float64) (outlier float64) {
 	return outlier
 }
 
-// prefersOther notes whether the side decides between the minima, and reports
+// prefersOther notes whether the side, or else a rough position, decides between the minima, and reports
 // whether the other should lead.
 func (g *Geometry) prefersOther(side geo.Vec, outlier float64) bool {
 	const (
@@ -99,6 +99,12 @@ func (g *Geometry) prefersOther(side geo.Vec, outlier float64) bool {
 		mostExcess  = 3 * Decisive // beyond which the data overrule the side
 		nearer      = 0.999
 	)
+	if near := g.model.Near; near != (geo.Vec{}) && side == (geo.Vec{}) && !g.Disputed {
+		g.sided = math.Abs(g.excess) < mostExcess
+		if g.sided {
+			return near.Sub(g.other.Origin).Norm() < near.Sub(g.here.Origin).Norm()
+		}
+	}
 	toOther := g.here.Local(g.other.Origin)
 	wanted := toOther.Dot(side) / toOther.Norm()
 	g.sided = math.Abs(wanted) > leastCosine && math.Abs(g.excess) < mostExcess

@@ -60,7 +60,6 @@ type place struct {
 type sums struct {
 	total    solve.Normal
 	tallies  []tally // by sensor
-	clipped  float64 // the part of the total weight in rows whose influence was bounded
 	clocks   int
 	rejected int
 	clock    solve.EpochClock // the latest
@@ -171,9 +170,6 @@ func (s *Survey) feed(epoch []solve.Sample, x *linalg.Vec) {
 		r := &rows[i]
 		y := r.R + r.H.Dot(x)
 		e.Add(&r.H, y, r.W)
-		if r.W < r.Precision*r.Precision {
-			s.sums.clipped += r.W
-		}
 		if k := epoch[i].Sensor; k != solve.Unlisted {
 			s.window.List[k].Residual = r.R
 			s.sums.tallies[k].add(&r.H, y, r.W)

@@ -20,7 +20,7 @@ type term func(*evidence, *interval.Uncertainty)
 
 // terms is all that a survey's linear interval is made of. The first two give
 // its noise part, and the others its bias part.
-var terms = []term{runSpread, residualNoise, sensorBiases, commonOffset, hiddenErrors}
+var terms = []term{runSpread, residualNoise, sensorBiases, hiddenErrors}
 
 // Estimate returns the runs' mean and its intervals.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
@@ -61,25 +61,17 @@ func (ev *evidence) sensorBias() float64 {
 }
 
 // runSpread is the paper's term, for the covariance S of the runs' mean by
-// their spread, with two corrections:
+// their spread:
 //
-//	t(K−1)² · S · borderInflation / unclippedShare²
+//	t(K−1)² · S · borderInflation
 func runSpread(ev *evidence, u *interval.Uncertainty) {
 	s := ev.survey
 	spread, dof := s.runs.covariance()
 	if dof < len(s.runs.all)-1 {
 		return
 	}
-	t := stats.Student(ev.level, dof) / unclippedShare(s.sums.clipped, s.sums.total.W)
+	t := stats.Student(ev.level, dof)
 	u.Spread.Add(t*t*borderInflation(s.autocorrelation, s.runs.blocks*s.window.Sweep, s.runs.steps), &spread)
-}
-
-// unclippedShare returns the share of the weight in rows whose influence was not
-// bounded. A bounded row holds its run to the mean, and so hides spread: this is
-// the E[ψ′] of an M-estimator's variance.
-func unclippedShare(clipped, weight float64) float64 {
-	const least = 0.8 // below that the scale is wrong, and the next review mends it
-	return max(1-clipped/(weight+linalg.Tiny), least)
 }
 
 // borderInflation returns the factor by which the runs' spread understates the
@@ -116,16 +108,6 @@ func residualNoise(ev *evidence, u *interval.Uncertainty) {
 func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 	effect := ev.inverse.Sandwich(&ev.influence)
 	u.Bias.Add(ev.sensorBias(), &effect)
-}
-
-// commonOffset is the effect of an offset o that all true ranges share, such as
-// an antenna delay. It moves the position only as far as the sensors lie to one
-// side. A known shift counts twice over, as it is added in quadrature:
-//
-//	(2o)² · ssᵀ,   s = A⁻¹Σc
-func commonOffset(ev *evidence, u *interval.Uncertainty) {
-	shift := ev.inverse.Times(&ev.totalInfluence)
-	u.Bias.AddOuter(stats.Square(2*ev.offset), &shift)
 }
 
 // hiddenErrors is those that shift the position and leave no residual: the ones

@@ -29,11 +29,9 @@ type components struct {
 
 	bias    float64 // variance σ_u² of one sensor's standing error
 	biasDof int
-	offset  float64 // the standing error that all true ranges share
-	visible float64 // variance of the standing errors about that, by the residuals alone
+	visible float64 // variance of the standing errors about their mean, by the residuals alone
 
-	influence      linalg.Mat // Σ r·ccᵀ over sensors, with c = Σwh and r the relative bias
-	totalInfluence linalg.Vec // Σc
+	influence linalg.Mat // Σ r·ccᵀ over sensors, with c = Σwh and r the relative bias
 }
 
 // analyse returns the survey's variance components. A sensor heard once has no
@@ -51,7 +49,6 @@ func analyse(s *Survey) components {
 				repeated++
 				within -= t.w * stats.Square(t.mean(&c.x))
 				c.influence.AddOuter(c.relativeBias(t), &t.c)
-				c.totalInfluence.Add(1, &t.c)
 			}
 		}
 		fitted = max(fitted, repeated-min(s.sums.clocks, 1))
@@ -113,7 +110,6 @@ func (c *components) poolBias(heard int) {
 		shared := d.sum * d.sum / (d.count + linalg.Tiny)
 		c.visible = max(d.squares-shared, 0) / (d.dof + 1)
 		if s.model.Clock == pseudorange.ClockNone && d.dof > ampleSensors {
-			c.offset = d.sum / d.count
 			d.squares -= shared
 			d.dof--
 		}
