@@ -57,27 +57,32 @@ func TestNoiseFreeInputIsExact(t *testing.T) {
 	}
 	for _, layout := range layouts {
 		for _, clock := range clocks {
-			for _, epochs := range []int{1, 5, 300} {
-				t.Run(fmt.Sprint(layout.name, "/", clock, "/", epochs), func(t *testing.T) {
-					s := transformed(t, layout.place)
-					s.Frame, s.Clock = layout.frame, clock
-					if clock != pseudorange.ClockNone {
-						s.B = 1234.5
-					}
-					height := s.Source.Z
-					if s.Frame == pseudorange.Earth {
-						height = geo.FromECEF(s.Source).Height
-					}
-					for _, c := range []estimator.Config{{}, {SensorBias: new(0.0)}, {Height: &height}} {
-						got := located(t, s, c, epochs)
-						if miss := got.Estimate.Position.Sub(s.Source).Norm(); !(miss < micrometre) || got.Rejected > 0 {
-							t.Errorf("%+v: off by %g m, %d rejected", c, miss, got.Rejected)
-						}
-						if miss := math.Abs(got.Estimate.B - s.B); clock == pseudorange.ClockConstant && !(miss < micrometre) {
-							t.Errorf("%+v: b is off by %g m", c, miss)
-						}
-					}
-				})
+			t.Run(fmt.Sprint(layout.name, "/", clock), func(t *testing.T) {
+				s := transformed(t, layout.place)
+				s.Frame, s.Clock = layout.frame, clock
+				if clock != pseudorange.ClockNone {
+					s.B = 1234.5
+				}
+				checkExact(t, s)
+			})
+		}
+	}
+}
+
+func checkExact(t *testing.T, s sim.Scene) {
+	t.Helper()
+	height := s.Source.Z
+	if s.Frame == pseudorange.Earth {
+		height = geo.FromECEF(s.Source).Height
+	}
+	for _, epochs := range []int{1, 5, 300} {
+		for _, c := range []estimator.Config{{}, {SensorBias: new(0.0)}, {Height: &height}} {
+			got := located(t, s, c, epochs)
+			if miss := got.Estimate.Position.Sub(s.Source).Norm(); !(miss < micrometre) || got.Rejected > 0 {
+				t.Errorf("%d epochs, %+v: off by %g m, %d rejected", epochs, c, miss, got.Rejected)
+			}
+			if miss := math.Abs(got.Estimate.B - s.B); s.Clock == pseudorange.ClockConstant && !(miss < micrometre) {
+				t.Errorf("%d epochs, %+v: b is off by %g m", epochs, c, miss)
 			}
 		}
 	}
@@ -129,18 +134,23 @@ func TestNonsenseGivesNoNaN(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			s := l.Snapshot()
-			if s.Estimate == nil && s.Waiting == "" {
-				t.Fatal("no estimate and no reason")
-			}
-			if e := s.Estimate; e != nil {
-				for _, i := range append(e.Axes[:], e.BInterval) {
-					parts := math.Hypot(i.Noise, i.Bias)
-					if math.IsNaN(0*(e.Position.Norm()+e.B)) || parts != i.HalfWidth && !(math.Abs(parts/i.HalfWidth-1) < 1e-9) {
-						t.Fatalf("%+v", e)
-					}
-				}
-			}
+			checkNumbers(t, l.Snapshot())
 		}
 	})
+}
+
+func checkNumbers(t *rapid.T, s estimator.Snapshot) {
+	e := s.Estimate
+	if e == nil {
+		if s.Waiting == "" {
+			t.Fatal("no estimate and no reason")
+		}
+		return
+	}
+	for _, i := range append(e.Axes[:], e.BInterval) {
+		parts := math.Hypot(i.Noise, i.Bias)
+		if math.IsNaN(0*(e.Position.Norm()+e.B)) || parts != i.HalfWidth && !(math.Abs(parts/i.HalfWidth-1) < 1e-9) {
+			t.Fatalf("%+v", e)
+		}
+	}
 }

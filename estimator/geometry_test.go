@@ -46,25 +46,23 @@ func TestMirrorSolutionsAreBothGiven(t *testing.T) {
 		{"corridor", "--side +y", corridor, geo.Vec{X: 7, Y: -3}, [2]estimator.Side{"+y", "-y"}},
 	}
 	for _, c := range cases {
-		t.Run(c.name, func(t *testing.T) {
-			got := located(t, c.scene, estimator.Config{}, 500)
-			e := got.Estimate
-			if got.State != estimator.Ambiguous || !strings.Contains(warning(got, estimator.WarnMirror), c.remedy) {
-				t.Fatalf("state %s, warnings %v", got.State, got.Warnings)
+		got := located(t, c.scene, estimator.Config{}, 500)
+		e := got.Estimate
+		if got.State != estimator.Ambiguous || !strings.Contains(warning(got, estimator.WarnMirror), c.remedy) {
+			t.Fatalf("%s: state %s, warnings %v", c.name, got.State, got.Warnings)
+		}
+		for i, want := range []geo.Vec{c.scene.Source, c.image} {
+			if min(e.Candidates[0].Sub(want).Norm(), e.Candidates[1].Sub(want).Norm()) > 0.05 || !covers(e, want) {
+				t.Errorf("%v is not among %v ± %v", want, e.Candidates, e.Axes)
 			}
-			for i, want := range []geo.Vec{c.scene.Source, c.image} {
-				if min(e.Candidates[0].Sub(want).Norm(), e.Candidates[1].Sub(want).Norm()) > 0.05 || !covers(e, want) {
-					t.Errorf("%v is not among %v ± %v", want, e.Candidates, e.Axes)
-				}
-				sided := located(t, c.scene, estimator.Config{Side: c.sides[i]}, 500)
-				if sided.State != estimator.Static || sided.Estimate.Position.Sub(want).Norm() > 0.05 {
-					t.Errorf("side %s: %s at %v", c.sides[i], sided.State, sided.Estimate.Position)
-				}
+			sided := located(t, c.scene, estimator.Config{Side: c.sides[i]}, 500)
+			if sided.State != estimator.Static || sided.Estimate.Position.Sub(want).Norm() > 0.05 {
+				t.Errorf("side %s: %s at %v", c.sides[i], sided.State, sided.Estimate.Position)
 			}
-			if e.Axes[0].HalfWidth > 0.5 {
-				t.Errorf("x is ±%v, though both candidates share it", e.Axes[0].HalfWidth)
-			}
-		})
+		}
+		if e.Axes[0].HalfWidth > 0.5 {
+			t.Errorf("x is ±%v, though both candidates share it", e.Axes[0].HalfWidth)
+		}
 	}
 }
 

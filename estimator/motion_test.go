@@ -62,12 +62,7 @@ func TestFaultsAreNotMovement(t *testing.T) {
 			t.Run(fmt.Sprint(name, anchors), func(t *testing.T) {
 				s := scene(t, "room")
 				s.Anchors = s.Anchors[:anchors]
-				epochs := play(s, 1, 400)
-				for i, e := range epochs {
-					for k := range e.Measurements {
-						e.Measurements[k].Range += fault(i, k)
-					}
-				}
+				epochs := lengthen(play(s, 1, 400), fault)
 				l := localizer(t, estimator.Config{})
 				left := feed(t, l, epochs)
 				if got := l.Snapshot(); len(left) > 0 || got.State == estimator.Moving || !covers(got.Estimate, s.Source) {

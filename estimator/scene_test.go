@@ -53,3 +53,13 @@ func feed(t testing.TB, l *estimator.Localizer, epochs []pseudorange.Epoch) (lef
 	}
 	return left
 }
+
+// lengthen adds an error to each range, and returns the epochs.
+func lengthen(epochs []pseudorange.Epoch, by func(epoch, sensor int) float64) []pseudorange.Epoch {
+	for i, e := range epochs {
+		for k := range e.Measurements {
+			e.Measurements[k].Range += by(i, k)
+		}
+	}
+	return epochs
+}

@@ -78,15 +78,7 @@ func weakestLine(normal [4][5]float64, free [4]bool) (y, along [4]float64) {
 	tiny := 1e-12 * (normal[0][0] + normal[1][1] + normal[2][2])
 	var solved [4]bool
 	for {
-		pivot, left := -1, 0
-		for j := range free {
-			if free[j] && !solved[j] {
-				left++
-				if pivot < 0 || normal[j][j] > normal[pivot][pivot] {
-					pivot = j
-				}
-			}
-		}
+		pivot, left := strongest(&normal, &free, &solved)
 		if left == 1 || normal[pivot][pivot] <= tiny {
 			for j := range solved {
 				if solved[j] {
@@ -97,12 +89,31 @@ func weakestLine(normal [4][5]float64, free [4]bool) (y, along [4]float64) {
 			return y, along
 		}
 		solved[pivot] = true
-		for j := range normal {
-			if j != pivot {
-				f := normal[j][pivot] / normal[pivot][pivot]
-				for k := range normal[j] {
-					normal[j][k] -= f * normal[pivot][k]
-				}
+		eliminate(&normal, pivot)
+	}
+}
+
+// strongest returns the unsolved unknown with the largest diagonal, and how
+// many are unsolved.
+func strongest(normal *[4][5]float64, free, solved *[4]bool) (pivot, left int) {
+	for j := range free {
+		if free[j] && !solved[j] {
+			left++
+			if left == 1 || normal[j][j] > normal[pivot][pivot] {
+				pivot = j
+			}
+		}
+	}
+	return pivot, left
+}
+
+// eliminate removes an unknown from all other equations.
+func eliminate(normal *[4][5]float64, pivot int) {
+	for j := range normal {
+		if j != pivot {
+			f := normal[j][pivot] / normal[pivot][pivot]
+			for k := range normal[j] {
+				normal[j][k] -= f * normal[pivot][k]
 			}
 		}
 	}

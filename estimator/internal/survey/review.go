@@ -147,7 +147,7 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 	} else {
 		s.scale = p.ScaleAt(&at)
 	}
-	s.model.Blocked = !s.Findings.Misfit.Any() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
+	s.model.Blocked = !s.Findings.Any() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
 	p.Model.Blocked = s.model.Blocked
 	return at, restart
 }

@@ -81,7 +81,7 @@ func TestEachTermHoldsTheErrorThatItIsFor(t *testing.T) {
 		ring ring
 	}{
 		// This one fails without borderInflation too.
-		{"errors that last", 0, ring{sensors: 6, epochs: 150, noise: 0.1, correlation: 0.9}},
+		{"errors that last", 0, ring{sensors: 6, epochs: 200, noise: 0.1, correlation: 0.8}},
 		{"fewer epochs than runs", 1, ring{sensors: 8, epochs: 3, noise: 0.1}},
 		{"sensors with none to spare", 2, ring{sensors: 3, epochs: 20, noise: 0.01, bias: 0.15, declared: anchors}},
 		{"a shift as large as the biases", 3, ring{sensors: 10, epochs: 20, noise: 0.01, bias: 0.15, shift: 0.12, declared: anchors}},
