@@ -44,7 +44,7 @@ func (t *track) orbitVariance(now Time) float64 {
 	)
 	e, usual := t.ephemeris, families[t.family].orbit
 	switch {
-	case t.satellite.geostationary():
+	case e.geostationary():
 		usual *= 2 // it stands still over the stations that track it
 	case t.satellite.System == GPS && now < selectiveAvailability:
 		usual = dither

@@ -1,6 +1,9 @@
 package gnss
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // code is a set of signals on one band that share a ranging code, and so their
 // delays in satellite and receiver. The modes are in order of preference.
@@ -33,7 +36,8 @@ type family struct {
 }
 
 // The families. A receiver delays the signals of BeiDou's second and third
-// generation by amounts that differ by metres, so they are two.
+// generation by amounts that differ by metres, so they are two. The codes of the
+// third are the first of the second's, so a satellite can change in mid-epoch.
 //
 // The GPS clock is that of the P(Y) codes. C/A differs from P(Y) by about 0.35 m
 // from satellite to satellite, which LNAV does not tell, and the combination
@@ -95,13 +99,25 @@ func pairs(tracks []*track) []combination {
 	return families[tracks[0].family].pairs
 }
 
-// family returns the index of a supported satellite's family.
-func (s Satellite) family() int {
-	const lastOfBeiDou2 = 18
-	if s.System == QZSS || s.System == BeiDou && s.Number <= lastOfBeiDou2 {
+// BeiDou-2 had the numbers up to 18 to itself until April 2026. Then most of it
+// was retired, and satellites of BeiDou-3 took its numbers.
+const lastOfBeiDou2 = 18
+
+var beiDouRenumbering = Calendar(time.Date(2026, time.April, 1, 0, 0, 0, 0, time.UTC))
+
+// family returns the index of a supported satellite's family at a time. Of
+// BeiDou's two generations, only the second sends B2I.
+func (s Satellite) family(t Time, sendsB2I bool) int {
+	beiDou2 := s.System == BeiDou && s.Number <= lastOfBeiDou2 && (t < beiDouRenumbering || sendsB2I)
+	if s.System == QZSS || beiDou2 {
 		return s.System.index() + 1
 	}
 	return s.System.index()
+}
+
+// isB2I tells that signal from BeiDou-3's B2b, which is on the same band.
+func (o *Observation) isB2I() bool {
+	return o.Satellite.System == BeiDou && o.Signal.Band == '7' && strings.IndexByte("IXQ", o.Signal.Mode) >= 0 && o.Code != 0
 }
 
 // find returns the code to which a signal belongs, and its rank there, from 1.

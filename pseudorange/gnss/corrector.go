@@ -143,7 +143,7 @@ func (c *Corrector) open(s Satellite) *track {
 		why = Deselected
 	default:
 		if c.tracks[slot] == nil {
-			c.tracks[slot] = &track{satellite: s, name: s.String(), family: s.family(), elevation: math.NaN()}
+			c.tracks[slot] = &track{satellite: s, name: s.String(), elevation: math.NaN()}
 		}
 		t := c.tracks[slot]
 		if t.epoch == c.count {
@@ -151,8 +151,9 @@ func (c *Corrector) open(s Satellite) *track {
 		}
 		if !c.repeated && (t.epoch == 0 || t.time != c.time) {
 			if math.Abs(seconds(c.time, t.time)) > longestGap {
-				t.elevation = math.NaN()
+				t.elevation, t.sendsB2I = math.NaN(), false
 			}
+			t.family = s.family(c.time, t.sendsB2I)
 			t.epoch, t.time, t.readings, t.strength = c.count, c.time, [maxCodes]reading{}, 0
 			c.seen = append(c.seen, t)
 			return t

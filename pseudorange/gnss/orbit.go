@@ -53,7 +53,7 @@ func (e *Ephemeris) At(t Time) (position geo.Vec, clock float64) {
 		toe = toe.Add(-BeiDouLag)
 	}
 	node := e.Omega0 + e.OmegaDot*tk - rate*toe.OfWeek().Seconds()
-	if e.Satellite.geostationary() {
+	if e.geostationary() {
 		// These orbits are given in a frame tilted by 5°, where they have a node.
 		position = spin(position, node)
 		position.Z, position.Y = turn(position.Z, position.Y, 5*degree)
@@ -63,6 +63,13 @@ func (e *Ephemeris) At(t Time) (position geo.Vec, clock float64) {
 
 	// Δt_r = F·e·√A·sin E (GPS 20.3.3.3.3.1, Galileo 5.1.4, BeiDou 5.2.4.9).
 	return position, e.polynomial(t) - 2*rootMu/(light*light)*e.E*e.SqrtA*sinE
+}
+
+// geostationary reports whether the orbit is one of BeiDou's over the equator.
+// Its shape tells, since a number can pass to a satellite of another kind.
+func (e *Ephemeris) geostationary() bool {
+	const steepest = 20 * degree // they state up to 10°, and all others about 55°
+	return e.Satellite.System == BeiDou && math.Abs(e.I0) < steepest
 }
 
 // polynomial returns the clock's offset without relativity (GPS 20.3.3.3.3.1).

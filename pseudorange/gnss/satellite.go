@@ -106,8 +106,3 @@ func (s Satellite) slot() int {
 
 // String gives a name such as G07.
 func (s Satellite) String() string { return fmt.Sprintf("%c%02d", s.System, s.Number) }
-
-// geostationary reports whether s is one of BeiDou's (BeiDou table 4-1).
-func (s Satellite) geostationary() bool {
-	return s.System == BeiDou && (s.Number <= 5 || s.Number >= 59)
-}

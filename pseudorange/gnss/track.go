@@ -12,6 +12,7 @@ type track struct {
 	satellite Satellite
 	name      string
 	family    int
+	sendsB2I  bool // in this pass
 
 	epoch    int  // the latest that had it, by count
 	time     Time // of that epoch
@@ -52,6 +53,9 @@ type reading struct {
 func (t *track) take(o *Observation) {
 	// No receiver's clock is wrong by a second, and no phase has counted so far.
 	const longestCode, longestPhase = light, 1e11
+	if !t.sendsB2I && o.isB2I() {
+		t.sendsB2I, t.family = true, t.satellite.family(t.time, true)
+	}
 	i, rank := families[t.family].find(o.Signal)
 	if rank == 0 {
 		return
