@@ -103,7 +103,8 @@ func (c *compact) line(text []byte) {
 			c.lose("damaged epoch", "the differences have no epoch to start from")
 		}
 	case c.clock:
-		if c.clock = false; bytes.IndexByte(bytes.TrimSpace(text), ' ') >= 0 {
+		c.clock = false
+		if !c.isClockLine(text) {
 			c.derail("a line is missing")
 		}
 	case c.left > 0:
@@ -111,6 +112,18 @@ func (c *compact) line(text []byte) {
 	case !blank(text):
 		c.epoch(text, namesAt)
 	}
+}
+
+// isClockLine reports whether a line has no more than the clock's one number.
+// From version 3.1 a blank and five more digits of the epoch's second may follow,
+// stored as text. They are not needed: in 100 ns no range changes by 0.1 mm.
+func (c *compact) isClockLine(text []byte) bool {
+	const digits = 5
+	if !c.in.header.picoseconds {
+		return bytes.IndexByte(bytes.TrimSpace(text), ' ') < 0
+	}
+	_, rest, _ := bytes.Cut(bytes.TrimRight(text, " "), []byte{' '})
+	return len(rest) <= digits && len(bytes.Trim(rest, "0123456789& ")) == 0
 }
 
 func (c *compact) epoch(changes []byte, namesAt int) {

@@ -72,6 +72,14 @@ func TestCompact(t *testing.T) {
 	expect(t, compact3, compactSeen)
 }
 
+func TestCompactPicoseconds(t *testing.T) {
+	text := strings.NewReplacer("3.0                 COMPACT", "3.1                 COMPACT",
+		"G05R01G07\n\n", "G05R01G07\n 01234\n", "3&123\n", "3&123    5\n", "G07\n1\n", "G07\n1 &&&&&\n").Replace(compact3)
+	expect(t, text, compactSeen)
+	seen := strings.SplitAfter(compactSeen, "\n")
+	expect(t, strings.Replace(text, "3&123    5\n", "", 1), seen[0]+seen[4], "12: a line is missing")
+}
+
 func TestCompactDamageCostsWhatDependsOnIt(t *testing.T) {
 	seen := strings.SplitAfter(compactSeen, "\n")
 	expect(t, strings.Replace(compact3, "                 1 &", "                 x &", 1), seen[0]+seen[1]+seen[4],

@@ -3,6 +3,7 @@ package rinex
 import (
 	"bytes"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -69,6 +70,10 @@ func float(field []byte) (float64, bool) {
 	}
 	if len(text) == 0 {
 		return 0, true
+	}
+	// An exponent of three digits takes the place of its letter: 0.12-269.
+	if sign := len(text) - len("-269"); sign > 0 && (text[sign] == '-' || text[sign] == '+') && text[sign-1]-'0' <= 9 {
+		text = slices.Insert(text, sign, 'E')
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0)

@@ -15,11 +15,12 @@ import (
 // header is what matters of a file's header. The approximate position does not:
 // it is often stale or zero.
 type header struct {
-	name    string
-	version int // in hundredths
-	compact bool
-	kind    byte        // 'O' for observations
-	letter  gnss.System // of the file's system; 'M' if mixed
+	name        string
+	version     int // in hundredths
+	compact     bool
+	picoseconds bool        // Compact RINEX 3.1 may have them on the clock's line
+	kind        byte        // 'O' for observations
+	letter      gnss.System // of the file's system; 'M' if mixed
 
 	marker     string
 	timeSystem string
@@ -42,7 +43,8 @@ type columns struct {
 func (h *header) begin(line []byte) error {
 	version, ok := float(cut(line, 0, 20))
 	if labelled(line, compactLabel) {
-		if h.compact = true; !ok || version < 1 || version >= 4 {
+		h.compact, h.picoseconds = true, version > 3
+		if !ok || version < 1 || version >= 4 {
 			return fmt.Errorf("the Compact RINEX version %q is not 1 or 3", bytes.TrimSpace(line[:20]))
 		}
 		return nil

@@ -121,10 +121,14 @@ func (n *navigation) numbers(text []byte, count int) {
 	for i := range count {
 		field := cut(text, i*numberWidth, (i+1)*numberWidth)
 		v, ok := float(field)
-		if short := len(field) < numberWidth && !blank(field); short && n.in.last {
+		short := len(field) < numberWidth && !blank(field)
+		switch {
+		case short && n.in.last:
 			n.end("the file ends")
 			return
-		} else if !ok || short && n.left > 1 {
+		case !ok && n.spare(len(n.values)):
+			v = 0
+		case !ok || short && n.left > 1:
 			n.lose("\"" + string(bytes.TrimSpace(field)) + "\" is no number of 19 columns")
 			return
 		}
@@ -150,6 +154,21 @@ func (n *navigation) numbers(text []byte, count int) {
 			n.store.AddIonosphere(k)
 		}
 	}
+}
+
+// spare reports whether the record's i-th number has no meaning. Some writers
+// leave whatever was in memory there.
+func (n *navigation) spare(i int) bool {
+	const terms, codesOnL2, flagOfL2P, fit = 8, 20, 22, 28
+	switch system := n.satellite.System; {
+	case n.message == "ION":
+		return i >= terms
+	case system == gnss.Galileo:
+		return i == flagOfL2P || i >= fit
+	case system == gnss.BeiDou:
+		return i == codesOnL2 || i == flagOfL2P || i >= fit
+	}
+	return i >= fit // which older files leave spare
 }
 
 // ephemeris interprets the record (RINEX 3.05, table A6 and its like).

@@ -119,3 +119,24 @@ func TestADamagedEphemerisCostsOnlyItself(t *testing.T) {
 		}
 	}
 }
+
+func TestSpareFieldsMayHoldAnything(t *testing.T) {
+	for _, junk := range []string{" 0.123456789012-269", "                NaN", "*******************", " 1.#QNAN0000000E+00"} {
+		for system, spare := range map[gnss.System]string{gnss.GPS: "", gnss.Galileo: junk, gnss.BeiDou: junk} {
+			record := strings.Replace(orbit, "2.640000000000e+02", "2.640000000000e+02"+spare, 1) + strings.Repeat(junk, 3)
+			r := decode(file("     3.05           N: GNSS NAV DATA    M|RINEX VERSION / TYPE\n|END OF HEADER\n"+string(rune(system))+"07"+clock+record), 1<<16)
+			if want := described(system); r.navigation().Ephemeris(want.Satellite, want.Toe) == nil || r.skipped != nil {
+				t.Errorf("%v with %q: %q", system, junk, r.skipped)
+			}
+		}
+	}
+	if r := decode(file(strings.Replace(navigation3, " 5.153000000000e+03", "*******************", 1)), 1<<16); len(r.skipped) != 1 {
+		t.Errorf("junk in the size of an orbit gives %q", r.skipped)
+	}
+}
+
+func TestExponentOfThreeDigits(t *testing.T) {
+	if v, ok := float([]byte("-0.125000000000-100")); !ok || v != -0.125e-100 {
+		t.Errorf("got %v, %v", v, ok)
+	}
+}
