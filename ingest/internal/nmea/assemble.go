@@ -81,9 +81,13 @@ func (a *assembler) readFix(s *sentence.Sentence) error {
 		a.stream.Ignore("epoch already stated", 1)
 		return nil
 	}
-	if e.add(&f, s, at); measured && at.step > 0 {
+	e.add(&f, s, at)
+	if measured && at.step > 0 {
 		a.timed = true
 		a.calendar.advance(at)
+	}
+	// A status that is not understood is no reason to doubt the date.
+	if measured || f.Quality == sentence.Unstated && hasPosition(&f) {
 		a.date(at, f.Date, true)
 	}
 	return nil

@@ -42,9 +42,7 @@ func place(m *pseudorange.Measurement, fix, axis geo.Vec, sigma float64) {
 func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	out, f := &o.epoch, &e.fix
 	o.setTime(e)
-	if !math.IsNaN(f.Separation) {
-		out.Geoid, out.HasGeoid = f.Separation, true
-	}
+	o.setGeoid(f.Separation)
 	if !math.IsNaN(f.Altitude) {
 		o.height = f.Altitude + out.Geoid
 	}
@@ -60,7 +58,8 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 		out.Measurements = o.ranges[:2]
 	} else if !out.HasGeoid {
 		out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
-		o.stream.Notice("the receiver gives no geoid separation, so its altitude is taken for the ellipsoidal height, and the interval of up widened to hold the difference")
+		o.stream.Notice("the receiver gives no geoid separation, or 0, so its altitude may be above sea level or above the ellipsoid; " +
+			"the interval of up is widened to hold either")
 	}
 	out.Near, out.Datum = axes.Origin, cmp.Or(o.datum, "WGS84")
 	if e.vouch >= sentence.RTKFloat {
@@ -69,6 +68,18 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	}
 	o.begun = true
 	o.deliver(sky)
+}
+
+// setGeoid takes in a stated separation. A receiver without a geoid model writes
+// 0, beside an altitude that some take from the ellipsoid and others from sea
+// level. So 0 counts only where the separation was already about to pass it.
+func (o *output) setGeoid(separation float64) {
+	const nearZero = 1 // m: the coarsest last digit that receivers write
+	out := &o.epoch
+	if !math.IsNaN(separation) {
+		out.HasGeoid = separation != 0 || out.HasGeoid && math.Abs(out.Geoid) <= nearZero
+		out.Geoid = separation
+	}
 }
 
 // noFix delivers the sky alone, at the time of the latest fix.

@@ -119,6 +119,8 @@ func statusQuality(status, mode byte) Quality {
 		return q
 	case status == 'A':
 		return max(q, Autonomous)
+	case status == 'D': // Unicore's, for any fix with corrections
+		return max(q, Differential)
 	case status == 'V' && q < RTKFloat:
 		return NoFix
 	}
