@@ -157,8 +157,8 @@ func (c *calendar) settle() {
 	case now != 0:
 	case c.day != 0:
 		now = ofWeek.Near(c.day, gnss.Week)
-	case latest != 0: // a navigation file may reach back for days
-		now = ofWeek.Near(latest.Add(-48*time.Hour), gnss.Week)
+	case latest != 0:
+		now = bestWeek(receiver.Navigation(c.stream), epochAt(c.waiting, ofWeek))
 	default:
 		return
 	}

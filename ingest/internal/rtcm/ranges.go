@@ -117,6 +117,7 @@ func (p *part) readLegacy(r *bitfield.Reader) {
 }
 
 // signals gives the RINEX code of each signal number of an MSM (DF395).
+// QZSS's 3, L1 C/B, is as Trimble and Septentrio send it.
 var signals = map[gnss.System]*[33]string{
 	gnss.GPS: {
 		2: "1C", 3: "1P", 4: "1W", 8: "2C", 9: "2P", 10: "2W", 15: "2S", 16: "2L", 17: "2X",
@@ -131,7 +132,7 @@ var signals = map[gnss.System]*[33]string{
 		22: "5D", 23: "5P", 24: "5X", 25: "7D", 30: "1D", 31: "1P", 32: "1X",
 	},
 	gnss.QZSS: {
-		2: "1C", 9: "6S", 10: "6L", 11: "6X", 15: "2S", 16: "2L", 17: "2X",
+		2: "1C", 3: "1E", 9: "6S", 10: "6L", 11: "6X", 15: "2S", 16: "2L", 17: "2X",
 		22: "5I", 23: "5Q", 24: "5X", 30: "1S", 31: "1L", 32: "1X",
 	},
 }

@@ -27,6 +27,7 @@ type station struct {
 	levels []level // of the message that gave each signal
 	closed bool    // the epoch has been given out
 	more   bool
+	timing timing
 	locks  [msm7 + 1]receiver.Locks // each kind of message rounds in its own way
 }
 
@@ -58,15 +59,20 @@ func (d *Decoder) join(p *part) {
 		d.stream.Skip(0, "too many stations", fmt.Sprintf("station %d is beyond the limit of %d in a stream", p.station, maxStations))
 		return
 	}
+	if !d.align(s, p) {
+		return
+	}
 	switch behind := s.epoch.Time.Sub(p.time); {
 	case behind == 0 && s.closed, behind > 0 && behind < lateness:
 		d.stream.Skip(0, "late RTCM message", fmt.Sprintf("%s ranges for %s came after their epoch had ended", p.system, p.time))
 		return
 	case behind != 0:
 		d.flush(s)
+		s.timing.present = s.timing.present[:0]
 		s.epoch, s.levels, s.closed = gnss.Observations{Time: p.time, Signals: s.epoch.Signals[:0]}, s.levels[:0], false
 	}
 	s.more = p.more
+	s.timing.joined(p.system)
 	earlier := len(s.epoch.Signals)
 	for _, c := range p.cells {
 		s.locks[p.level].Mark(&c.Observation, p.time, c.lock)
