@@ -56,6 +56,9 @@ type Epoch struct {
 	HasGeoid bool
 	// Sky lists the satellites in view, for display.
 	Sky []Satellite
+	// Carrier is the carrier phase of [Satellites], by which a source at rest
+	// is placed to centimetres. Measurements still tell whether it moves.
+	Carrier *Carrier
 }
 
 // Kind says what an epoch's measurements are. An epoch of the zero Kind is of
