@@ -18,6 +18,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"fix99/ingest/internal/message"
@@ -212,7 +213,10 @@ func (e *Engine) Finish() error {
 			e.Notify(in.name, in.why())
 		}
 	}
-	return nil
+	if slices.ContainsFunc(e.inputs, func(in *input) bool { return !in.complete }) {
+		return nil // its sensors may have been still to come
+	}
+	return e.given.Anchors.Unmatched()
 }
 
 // whyNothing explains inputs of which none gave a measurement.

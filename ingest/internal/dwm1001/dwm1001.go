@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest/internal/vet"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
@@ -34,9 +35,10 @@ const (
 
 type decoder struct {
 	wire.Lines
-	names *wire.Names
-	epoch pseudorange.Epoch
-	cells [][]byte
+	names   *wire.Names
+	sensors vet.Sensors
+	epoch   pseudorange.Epoch
+	cells   [][]byte
 }
 
 // count is the number of epochs that a run's files have given, so that several
@@ -44,7 +46,7 @@ type decoder struct {
 type count int64
 
 func newDecoder(s *wire.Stream) *decoder {
-	d := &decoder{names: wire.Shared[wire.Names](s.Run)}
+	d := &decoder{names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s)}
 	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
 	d.epoch = pseudorange.Epoch{
 		Source: s.Source, Dated: s.Live, Clock: pseudorange.ClockNone,
@@ -87,6 +89,7 @@ func (d *decoder) line(line []byte) {
 	if len(e.Measurements) == 0 {
 		return
 	}
+	e.Measurements = slices.DeleteFunc(e.Measurements, func(m pseudorange.Measurement) bool { return d.sensors.Unheard(&m) })
 	d.place()
 	if !s.Queued() {
 		d.emit(e)
@@ -120,6 +123,7 @@ func (d *decoder) place() {
 	if anchors == nil {
 		return
 	}
+	d.sensors.Advise()
 	e := &d.epoch
 	e.Frame = anchors.Frame
 	kept := e.Measurements[:0]
@@ -128,9 +132,12 @@ func (d *decoder) place() {
 		if !ok {
 			_, at, ok = anchors.Find("DW" + m.Sensor) // as the kit's app calls it
 		}
-		if ok {
+		switch {
+		case ok:
 			m.Position = at
-		} else if e.Frame != pseudorange.Space {
+		case e.Frame == pseudorange.Space:
+			d.sensors.Unlisted(m.Sensor)
+		default:
 			d.Stream.Skip(d.Number, "unknown anchor", fmt.Sprintf("anchor %q has no position; add it to %s", m.Sensor, anchors.File))
 			continue
 		}

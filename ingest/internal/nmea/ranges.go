@@ -6,6 +6,7 @@ import (
 
 	"fix99/geo"
 	"fix99/ingest/internal/nmea/sentence"
+	"fix99/ingest/internal/vet"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
@@ -26,16 +27,17 @@ const (
 
 // ranges reads PFIXR, which carries what a row of a table does.
 type ranges struct {
-	stream *wire.Stream
-	names  *wire.Names
-	row    wire.Row
+	stream  *wire.Stream
+	names   *wire.Names
+	sensors vet.Sensors
+	row     wire.Row
 
 	s   *sentence.Sentence
 	err error // about its first bad field
 }
 
 func newRanges(s *wire.Stream) ranges {
-	return ranges{stream: s, names: wire.Shared[wire.Names](s.Run)}
+	return ranges{stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s)}
 }
 
 // read delivers a sentence as a row. Its error wraps the cause.
@@ -49,7 +51,8 @@ func (r *ranges) read(s *sentence.Sentence, line int) error {
 	r.readTime()
 	r.readPlace()
 	r.readValue()
-	if r.err == nil {
+	if r.err == nil && (r.row.Kind != wire.Range || !r.sensors.Unheard(&r.row.Measurement)) {
+		r.sensors.Advise()
 		r.stream.Row(&r.row)
 	}
 	return r.err
@@ -105,6 +108,9 @@ func (r *ranges) readPlace() {
 	if name, at, ok := r.stream.Anchors.Find(row.Sensor); ok {
 		row.Sensor, row.Position, row.Frame = name, at, r.stream.Anchors.Frame
 		return
+	}
+	if len(r.s.Field(frameField)) > 0 {
+		r.sensors.Unlisted(row.Sensor)
 	}
 	switch string(r.s.Field(frameField)) {
 	case "L":

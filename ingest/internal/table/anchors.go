@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"fix99/geo"
@@ -50,6 +51,8 @@ type anchorRow struct {
 type anchorReader struct {
 	*wire.Anchors
 	layout  *layout
+	remarks remarks
+	begun   bool // an anchor has been read
 	numbers numbers
 }
 
@@ -57,12 +60,6 @@ func anchorLayout(headings []string) *layout {
 	l := readColumns(headings)
 	l.checkUnits()
 	l.complain(l.sensor.problem)
-	if y := l.columns[yCol]; l.problem == nil && l.sensor.frame == pseudorange.Plane && y.index+1 < len(headings) {
-		// The name shows that the column is meant for a height, if not in what unit or direction.
-		if w := wire.Words(headings[y.index+1]); len(w) > 0 && (meanings[w[0]].role == zCol || w[0] == "depth") {
-			l.complain(ambiguousHeight(headings[y.index+1]))
-		}
-	}
 	if l.columns[sensorCol] == nil {
 		// Whatever the first column is called, it names the anchors.
 		if readHeading(0, headings[0]).role >= xCol {
@@ -70,7 +67,24 @@ func anchorLayout(headings []string) *layout {
 		}
 		l.columns[sensorCol] = &column{heading: "sensor", meaning: meaning{role: sensorCol}}
 	}
+	l.findQualifiers(headings)
+	if l.problem == nil && l.sensor.frame == pseudorange.Plane {
+		l.seekHeight(headings)
+	}
 	return l
+}
+
+// seekHeight names a column that may hold the height that anchors in a plane lack.
+func (l *layout) seekHeight(headings []string) {
+	for _, c := range l.unused(headings) {
+		switch {
+		case c.heading == "" || l.qualifies(c):
+		case namesHeight(c):
+			l.complain(ambiguousHeight(c.heading))
+		case c.index == l.columns[yCol].index+1 && c.role == extra:
+			l.adviseOnHeight(c)
+		}
+	}
 }
 
 // split returns the layout and cells of a line that holds an anchor.
@@ -84,27 +98,48 @@ func (r *anchorReader) split(line []byte) (*layout, [][]byte, error) {
 			return nil, nil, errors.New("this is not one whole JSON object; write one anchor to a line")
 		}
 		l := anchorLayout(o.headings())
+		r.remarks.apply(l)
 		return l, o.values, l.problem
 	}
 	if l := readHeader(line, anchorLayout); l != nil && l.known >= 2 {
 		if !isComment(line) || r.layout == nil && l.problem == nil {
 			r.layout = l
+			r.remarks.apply(l)
+		} else {
+			r.remark(line)
 		}
 		return nil, nil, nil
 	}
 	if r.layout == nil || isComment(line) {
+		r.remark(line)
 		return nil, nil, nil
 	}
 	cells, _ := new(splitter).split(line, r.layout.separator)
 	if r.layout.readUnits(cells) {
 		return nil, nil, nil
 	}
+	r.begun = true
 	return r.layout, cells, r.layout.problem
+}
+
+// remark takes in a title or a comment above the first anchor.
+func (r *anchorReader) remark(line []byte) {
+	if !r.begun {
+		r.remarks.add(line, r.layout)
+	}
 }
 
 func (r *anchorReader) add(l *layout, cells [][]byte) error {
 	if f := l.fit(cells, l.needed); f != nil {
 		return errors.New(f.detail)
+	}
+	if f := l.applyUnits(cells); f != nil {
+		return errors.New(f.detail)
+	}
+	for _, text := range l.advice {
+		if text = r.File + ": " + text; !slices.Contains(r.Advice, text) && len(r.Advice) < maxStatements {
+			r.Advice = append(r.Advice, text)
+		}
 	}
 	name := wire.Text(cells[l.columns[sensorCol].index])
 	position, f := r.numbers.position(l, xCol, l.sensor.frame, cells)

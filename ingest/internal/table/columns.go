@@ -68,9 +68,10 @@ var names = map[role][]string{
 // fillers or references before or after it.
 var (
 	coordinates = map[role][]string{
-		xCol:   {"x", "east easting"},
-		yCol:   {"y", "north northing"},
-		zCol:   {"z", "height ellipsoidalheight", "alt altitude up", "elevation elev ele h"},
+		xCol: {"x", "east easting"},
+		yCol: {"y", "north northing"},
+		zCol: {"z", "height ellipsoidalheight", "alt altitude up", "elevation elev ele h",
+			"mountingheight mountheight installationheight installheight heightabovefloor heightaboveground heightagl"},
 		latCol: {"lat latitude"},
 		lonCol: {"lon longitude long lng"},
 	}
@@ -129,6 +130,9 @@ type unit struct {
 	factor    float64
 }
 
+// converts reports whether the unit is another than the default.
+func (u unit) converts() bool { return u.shift != 0 || u.factor != 0 }
+
 var units = func() map[string]unit {
 	m := map[string]unit{}
 	for spellings, u := range map[string]unit{
@@ -139,6 +143,8 @@ var units = func() map[string]unit {
 		"mm millimetre millimetres millimeter millimeters": {length, -3, 0},
 		"um μm":                     {length, -6, 0},
 		"ft foot feet":              {length, 0, 0.3048},
+		"usft ftus":                 {length, 0, 1200.0 / 3937},
+		"fathom fathoms":            {length, 0, 1.8288},
 		"in inch inches":            {length, 0, 0.0254},
 		"yd yard yards":             {length, 0, 0.9144},
 		"s sec secs second seconds": {duration, 0, 0},
@@ -179,7 +185,10 @@ type column struct {
 	index   int
 	heading string
 	unit    unit
+	ownUnit bool // its heading or a row of units states one, which nothing overrides
 }
+
+func (c *column) words() []string { return wire.Words(spaceCamelCase(c.heading)) }
 
 func readHeading(index int, heading string) column {
 	c := column{index: index, heading: heading}
@@ -194,7 +203,7 @@ func readHeading(index int, heading string) column {
 		name, u, ok = cutUnit(wire.Words(spaceCamelCase(heading)))
 	}
 	if ok {
-		c.meaning, c.unit = meanings[strings.Join(name, "")], u
+		c.meaning, c.unit, c.ownUnit = meanings[strings.Join(name, "")], u, true
 	}
 	if c.role == extra && len(w) > 1 {
 		// A time may be followed by its zone or pattern: "time (dd/mm/yyyy)".

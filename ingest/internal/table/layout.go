@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"fix99/ingest/internal/wire"
@@ -20,8 +19,11 @@ type layout struct {
 	value             *column        // the measurement of the long form
 	wide              []wideColumn   // those of the wide form
 	advice            []string       // about columns that are left out, but may matter
-	known             int            // headings recognised
-	needed            int            // cells without which a row says nothing
+	unitColumns       []unitColumn
+	hemispheres       []hemisphereColumn
+	candidates        []column // for the source, where no heading names it
+	known             int      // headings recognised
+	needed            int      // cells without which a row says nothing
 	sensor, reference place
 	// problem says why a table with this header cannot be read.
 	problem error
@@ -89,6 +91,18 @@ func ambiguousHeight(heading string) error {
 
 func (l *layout) complain(err error) { l.problem = cmp.Or(l.problem, err) }
 
+func (l *layout) advise(format string, args ...any) {
+	l.advice = append(l.advice, fmt.Sprintf(format, args...))
+}
+
+// measurement returns the column that has them, or the first of several.
+func (l *layout) measurement() *column {
+	if l.wide != nil {
+		return &l.wide[0].column
+	}
+	return l.value
+}
+
 // newLayout understands a table of measurements.
 func newLayout(headings []string, anchors *wire.Anchors) *layout {
 	l := readColumns(headings)
@@ -103,6 +117,7 @@ func newLayout(headings []string, anchors *wire.Anchors) *layout {
 		l.columns[sensorCol] = nil
 	}
 	l.checkUnits()
+	l.findQualifiers(headings)
 	switch named := l.columns[sensorCol] != nil; {
 	case l.value == nil && l.wide == nil:
 		l.problem = noMeasurement(headings, anchors)
@@ -112,35 +127,11 @@ func newLayout(headings []string, anchors *wire.Anchors) *layout {
 	case l.sensor.problem != nil:
 		l.complain(l.sensor.problem)
 	}
-	if l.problem == nil && l.wide == nil {
-		l.adviseOnExtras(headings, anchors == nil)
+	if l.problem == nil {
+		l.reviewUnused(headings, anchors)
 	}
 	return l
 }
-
-// adviseOnExtras names extra columns that may be ones that the table lacks.
-// Without those, sources would be mixed, or heights or times lost, in silence.
-func (l *layout) adviseOnExtras(headings []string, placed bool) {
-	for i, heading := range headings {
-		if heading == "" || readHeading(i, heading).role != extra {
-			continue
-		}
-		var advice string
-		switch w := wire.Words(spaceCamelCase(heading)); {
-		case l.columns[sourceCol] == nil && slices.ContainsFunc(w, func(s string) bool { return slices.Contains(sourceWords, s) }):
-			advice = "if it names what is located, rename it source"
-		case l.columns[timeCol] == nil && strings.Contains(strings.Join(w, ""), "time"):
-			advice = "if it is the time of the row, rename it time"
-		case placed && l.sensor.frame == pseudorange.Plane && i == l.columns[yCol].index+1:
-			advice = "if it is the sensor's height, rename it z"
-		default:
-			continue
-		}
-		l.advice = append(l.advice, fmt.Sprintf("column %s is not used; %s", quote(heading), advice))
-	}
-}
-
-var sourceWords = strings.Fields("device node mac user phone unit vehicle robot object")
 
 func (l *layout) needsReference() bool {
 	return l.value != nil && l.value.role == tdoaCol || l.wide != nil && l.wide[0].role == tdoaCol
@@ -221,7 +212,7 @@ func (l *layout) readUnits(cells [][]byte) bool {
 		}
 		_, number := wire.Float(cells[c.index], 0)
 		numbers = numbers || number
-		if u, ok := units[strings.Join(wire.Words(wire.Text(cells[c.index])), "")]; ok && c.role.takes(u.dimension) {
+		if u, ok := unitIn(cells[c.index]); ok && c.role.takes(u.dimension) {
 			stated[c] = u
 		}
 	})
@@ -229,7 +220,7 @@ func (l *layout) readUnits(cells [][]byte) bool {
 		return false
 	}
 	for c, u := range stated {
-		c.unit = u
+		c.unit, c.ownUnit = u, true
 	}
 	return len(stated) > 0
 }

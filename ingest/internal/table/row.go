@@ -1,10 +1,12 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"fix99/geo"
+	"fix99/ingest/internal/vet"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
@@ -15,6 +17,8 @@ type rowReader struct {
 	names   *wire.Names
 	numbers numbers
 	clock   clock
+	sensors vet.Sensors
+	sources sourceFinder
 	row     wire.Row
 
 	given   int    // measurements, counted up to learnRows
@@ -24,13 +28,26 @@ type rowReader struct {
 // learnRows is how many rows are searched for a decimal mark at the start.
 const learnRows = 100
 
-func newRowReader(s *wire.Stream) rowReader {
-	return rowReader{stream: s, names: wire.Shared[wire.Names](s.Run), clock: clock{notice: func(text string) { s.Notice(text) }}}
+func newRowReader(s *wire.Stream, c candidates) rowReader {
+	names := wire.Shared[wire.Names](s.Run)
+	return rowReader{
+		stream: s, names: names, sensors: vet.New(s),
+		clock:   clock{notice: func(text string) { s.Notice(text) }},
+		sources: sourceFinder{stream: s, names: names, input: c},
+	}
 }
 
 // read delivers the measurements on a line, or returns why it has none.
 func (d *rowReader) read(l *layout, cells [][]byte, line int) *fault {
 	d.row.Line = line
+	if l.unitColumns != nil {
+		if f := l.applyUnits(cells); f != nil {
+			return f
+		}
+	}
+	if d.given == 0 || l.advice != nil {
+		d.advise(l)
+	}
 	if n := &d.numbers; d.given < learnRows || !n.point && !n.comma && l.separator != ',' {
 		n.learn(l, cells)
 	}
@@ -43,9 +60,28 @@ func (d *rowReader) read(l *layout, cells [][]byte, line int) *fault {
 	return d.long(l, cells)
 }
 
-func (d *rowReader) emit() {
+// advise says what there is to say of a table and its anchors, once.
+func (d *rowReader) advise(l *layout) {
+	d.sensors.Advise()
+	for _, text := range l.advice {
+		d.stream.Notice(text)
+	}
+	l.advice = nil
+}
+
+// emit delivers d.row, and reports whether it was a measurement.
+func (d *rowReader) emit(l *layout, cells [][]byte) bool {
+	if d.row.Kind == wire.Range && d.sensors.Unheard(&d.row.Measurement) {
+		d.refusal = cmp.Or(d.refusal, `its ranges are 0, which means "not heard"`)
+		return false
+	}
 	d.given = min(d.given+1, learnRows)
-	d.stream.Row(&d.row)
+	if l.candidates == nil && d.sources.held == nil {
+		d.stream.Row(&d.row)
+	} else {
+		d.sources.deliver(l, cells, &d.row)
+	}
+	return true
 }
 
 func (d *rowReader) skip(line int, f *fault) {
@@ -111,13 +147,14 @@ func (d *rowReader) long(l *layout, cells [][]byte) (f *fault) {
 	if name, at, ok := d.stream.Anchors.Find(r.Sensor); ok {
 		r.Sensor, r.Position, r.Frame = name, at, d.stream.Anchors.Frame
 	} else if l.sensor.problem == nil {
+		d.sensors.Unlisted(r.Sensor)
 		r.Frame = l.sensor.frame
 		r.Position, f = d.numbers.position(l, xCol, r.Frame, cells)
 	} else {
 		f = faultf("unknown anchor", "anchor %s has no position; add it to %s", quote(r.Sensor), d.stream.Anchors.File)
 	}
 	if f == nil {
-		d.emit()
+		d.emit(l, cells)
 	}
 	return f
 }
@@ -137,8 +174,9 @@ func (d *rowReader) wide(l *layout, cells [][]byte) (f *fault) {
 			continue
 		}
 		r.Sensor, r.Position, r.Frame = c.name, c.position, d.stream.Anchors.Frame
-		d.emit()
-		r.Leads, r.Along = false, true
+		if d.emit(l, cells) {
+			r.Leads, r.Along = false, true
+		}
 	}
 	if !r.Along && faults != nil {
 		return faults[0]
@@ -210,8 +248,13 @@ func (n *numbers) position(l *layout, first role, frame pseudorange.Frame, cells
 	if frame != pseudorange.Earth {
 		return geo.Vec{X: v[0], Y: v[1], Z: v[2]}, nil
 	}
-	if math.Abs(v[0]) > 90 || math.Abs(v[1]) > 360 {
-		return geo.Vec{}, faultf("out of range", "latitude %v, longitude %v is not a place in degrees; are they swapped?", v[0], v[1])
+	angles := [2]float64{v[0], v[1]}
+	if f := l.applyHemispheres(cells, &angles); f != nil {
+		return geo.Vec{}, f
 	}
-	return geo.Geodetic{Lat: v[0], Lon: v[1], Height: v[2]}.ECEF(), nil
+	lat, lon := angles[0], angles[1]
+	if math.Abs(lat) > 90 || math.Abs(lon) > 360 {
+		return geo.Vec{}, faultf("out of range", "latitude %v, longitude %v is not a place in degrees; are they swapped?", lat, lon)
+	}
+	return geo.Geodetic{Lat: lat, Lon: lon, Height: v[2]}.ECEF(), nil
 }

@@ -21,6 +21,8 @@ type shared struct {
 	headers map[string]*layout
 	// objects has the layouts of JSON objects by their keys.
 	objects map[string]*layout
+	// candidates has each input's columns that may name its sources.
+	candidates map[string]candidates
 
 	// These hold one line at a time, so one of each serves any number of senders.
 	splitter splitter
@@ -38,18 +40,24 @@ type decoder struct {
 	rows   rowReader
 
 	layout     *layout
-	commented  bool   // its header was written as a comment
-	narrowest  int    // cells in the first row below it
-	unclosed   []byte // the start of a row with a line break in a quoted cell
+	remarks    remarks // above the first row
+	commented  bool    // its header was written as a comment
+	narrowest  int     // cells in the first row below it
+	unclosed   []byte  // the start of a row with a line break in a quoted cell
 	unclosedAt int
 	failure    error
 }
 
 func newDecoder(s *wire.Stream) *decoder {
-	d := &decoder{stream: s, run: wire.Shared[shared](s.Run), rows: newRowReader(s)}
+	d := &decoder{stream: s, run: wire.Shared[shared](s.Run)}
 	if d.run.headers == nil {
 		d.run.headers, d.run.objects = map[string]*layout{}, map[string]*layout{}
+		d.run.candidates = map[string]candidates{}
 	}
+	if d.run.candidates[s.Input] == nil {
+		d.run.candidates[s.Input] = candidates{}
+	}
+	d.rows = newRowReader(s, d.run.candidates[s.Input])
 	d.lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
 	return d
 }
@@ -147,15 +155,20 @@ func (d *decoder) Write(p []byte) error {
 	return d.failure
 }
 
-func (d *decoder) Idle() { d.lines.Idle() }
+func (d *decoder) Idle() {
+	d.lines.Idle()
+	d.rows.sources.release()
+}
 
 func (d *decoder) Gap() {
 	d.lines.Gap()
+	d.rows.sources.release()
 	d.abandonQuote()
 }
 
 func (d *decoder) End() error {
 	d.lines.Flush()
+	d.rows.sources.release()
 	d.abandonQuote()
 	switch {
 	case d.failure != nil:
@@ -180,14 +193,25 @@ func (d *decoder) line(line []byte) {
 	case isObject(line):
 		d.objectRow(line)
 	case line[0] < '0' && isComment(line):
-		d.adopt(line)
+		if !d.adopt(line) {
+			d.remark(line)
+		}
 	case l != nil:
 		d.delimitedRow(l, line)
-	case d.adopt(line) || isEmpty(line) || isComment(line):
-	case d.rows.given > 0:
+	case d.adopt(line) || isEmpty(line):
+	case d.rows.given > 0 && !isComment(line):
 		d.skip(notObject)
 	case d.stream.Live && numeric(line):
 		d.skip(&fault{"no header", "the row came before the table's header"})
+	default:
+		d.remark(line)
+	}
+}
+
+// remark takes in a title or a comment above the first row.
+func (d *decoder) remark(line []byte) {
+	if d.rows.given == 0 {
+		d.remarks.add(line, d.layout)
 	}
 }
 
@@ -211,7 +235,6 @@ func (d *decoder) objectRow(line []byte) {
 		if l := d.objectLayout(); l.problem != nil {
 			f = &fault{"unusable object", l.problem.Error()}
 		} else {
-			d.advise(l)
 			f = d.read(l, d.run.object.values)
 		}
 	}
@@ -240,10 +263,12 @@ func (d *decoder) delimitedRow(l *layout, line []byte) {
 	}
 	switch {
 	case isEmpty(line) || isComment(line):
+	case l.problem != nil && len(cells) >= l.width && !slices.ContainsFunc(cells, isWord):
+		d.failure = l.problem // the row is not a header of numbered anchors
 	case !slices.ContainsFunc(cells, isDecimal) && (d.adopt(line) || d.narrowest == 0 && l.readUnits(cells)):
 	case l.problem == nil:
 		d.skip(f)
-	case bytes.ContainsAny(line, "0123456789") && len(cells) >= l.width:
+	case hasDigit(line) && len(cells) >= l.width:
 		d.failure = l.problem
 	}
 }
@@ -252,6 +277,11 @@ func (d *decoder) delimitedRow(l *layout, line []byte) {
 func isDecimal(cell []byte) bool {
 	_, ok := wire.Float(cell, 0)
 	return ok && bytes.IndexByte(cell, '.') >= 0
+}
+
+func isWord(cell []byte) bool {
+	_, number := wire.Float(cell, 0)
+	return !number
 }
 
 // fit checks that a row has the header's shape, and no fewer cells than least.
@@ -278,18 +308,11 @@ func (d *decoder) adopt(line []byte) bool {
 		return false
 	}
 	d.layout, d.commented, d.narrowest = l, isComment(line), 0
+	d.remarks.apply(l)
 	if l.problem == nil {
 		d.run.headers[d.stream.Input] = l
 	}
-	d.advise(l)
 	return true
-}
-
-func (d *decoder) advise(l *layout) {
-	for _, text := range l.advice {
-		d.stream.Notice(text)
-	}
-	l.advice = nil
 }
 
 func (d *decoder) read(l *layout, cells [][]byte) *fault {

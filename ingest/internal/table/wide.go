@@ -20,20 +20,16 @@ type wideColumn struct {
 // newWideLayout understands a table with a column for each anchor, or returns nil.
 func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 	var wide []wideColumn
-	var unused []string
 	others := make([]string, len(headings))
 	for i, heading := range headings {
 		if c, ok := readWideHeading(i, heading, anchors); ok {
+			c.ownUnit = c.unit.dimension != unstated
 			wide = append(wide, c)
 			continue
 		}
 		switch readHeading(i, heading).role {
 		case timeCol, dateCol, sourceCol, referenceCol, sigmaCol:
 			others[i] = heading
-		default:
-			if heading != "" {
-				unused = append(unused, heading)
-			}
 		}
 	}
 	if wide == nil {
@@ -42,9 +38,6 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 	slices.SortStableFunc(wide, func(a, b wideColumn) int { return cmp.Compare(a.name, b.name) })
 	l := readColumns(others)
 	l.wide, l.known = wide, l.known+len(wide)
-	if unused != nil {
-		l.advice = []string{fmt.Sprintf("columns %s are not used: %s has no such anchors", quote(strings.Join(unused, ", ")), anchors.File)}
-	}
 	for i, heading := range headings {
 		if heading != "" {
 			l.width = i + 1

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 
@@ -15,8 +16,11 @@ type Anchors struct {
 	File      string             `json:"file"`
 	Frame     pseudorange.Frame  `json:"frame"`
 	Positions map[string]geo.Vec `json:"positions"`
+	// Advice is about columns of the file that may have been misread.
+	Advice []string `json:"-"`
 
-	folded map[string]string // names by fold; "" where two share one
+	matched bool
+	folded  map[string]string // names by fold; "" where two share one
 }
 
 // Find returns an anchor's name as listed, and its position. It forgives case
@@ -26,6 +30,7 @@ func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 		return "", position, false
 	}
 	if position, ok = a.Positions[name]; ok {
+		a.matched = true
 		return name, position, true
 	}
 	if a.folded == nil {
@@ -40,7 +45,17 @@ func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 	}
 	listed = a.folded[fold(name)]
 	position, ok = a.Positions[listed]
+	a.matched = a.matched || ok
 	return listed, position, ok
+}
+
+// Unmatched returns an error if there are anchors, and no name has found one.
+func (a *Anchors) Unmatched() error {
+	if a == nil || a.matched {
+		return nil
+	}
+	return fmt.Errorf("%s names no sensor that the inputs have, so none of its positions was used; "+
+		"make the names agree, or leave out --anchors", a.File)
 }
 
 // fold also undoes a spreadsheet's 105.0 or 105 for the name 0105. It keeps
