@@ -13,6 +13,7 @@ import (
 	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/transport"
+	"fix99/internal/safefile"
 	"fix99/replay"
 )
 
@@ -88,7 +89,8 @@ func (rec *recording) play(ctx context.Context, e *decode.Engine, progress bool)
 type recorder struct {
 	path   string
 	writer *replay.Writer
-	unused bool // the file is new and has no event
+	lock   *os.File // keeps other runs out while the old part is played
+	unused bool     // the file is new and has no event
 }
 
 // open creates the file. With resume it may exist, and is then returned to be
@@ -103,7 +105,10 @@ func (r *recorder) open(path string, resume bool) (old *recording, err error) {
 	case info.Size() == 0:
 		r.writer, err = replay.Append(path, 0)
 	default:
-		return readResumable(transport.FileAt(path))
+		r.lock, err = safefile.Open(path, 0)
+		if err == nil {
+			return readResumable(transport.FileAt(path))
+		}
 	}
 	if errors.Is(err, fs.ErrExist) {
 		err = errors.New("it exists, and is never overwritten; choose another name, or add to it with --resume")
@@ -126,6 +131,7 @@ func readResumable(f *transport.File) (*recording, error) {
 // resume goes on recording after the events that have been played.
 func (r *recorder) resume(old *recording) (err error) {
 	old.file.Park()
+	_ = r.lock.Close() // the writer takes the lock over
 	r.writer, err = replay.Append(r.path, old.events.Offset())
 	return r.failure(err)
 }
@@ -147,6 +153,7 @@ func (r *recorder) write(ev *replay.Event, flush bool) error {
 }
 
 func (r *recorder) close() error {
+	_ = r.lock.Close() // it may be nil, or closed
 	if r.writer == nil {
 		return nil
 	}

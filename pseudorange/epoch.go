@@ -59,6 +59,8 @@ type Epoch struct {
 	// Carrier is the carrier phase of [Satellites], by which a source at rest
 	// is placed to centimetres. Measurements still tell whether it moves.
 	Carrier *Carrier
+	// SatellitesUsed is the receiver's own count for one of its [Fixes], or 0.
+	SatellitesUsed int
 }
 
 // Kind says what an epoch's measurements are. An epoch of the zero Kind is of

@@ -7,9 +7,12 @@ import (
 	"io/fs"
 	"os"
 	"time"
+
+	"fix99/internal/safefile"
 )
 
 // Writer appends events to a recording. After an error it writes nothing more.
+// It locks the file, so that a second writer fails to open it.
 type Writer struct {
 	file    *os.File
 	pending []byte
@@ -31,6 +34,9 @@ func Create(path string) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := safefile.Lock(file); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
 	return start(file, 0)
 }
 
@@ -38,7 +44,7 @@ func Create(path string) (*Writer, error) {
 // the [Reader.Offset] of its last event, or 0 for an empty file. What follows
 // them is a torn tail, and is cut off.
 func Append(path string, size int64) (*Writer, error) {
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	file, err := safefile.Open(path, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -90,7 +90,8 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 		}
 		c.Histories = chart.MaxSources
 	}
-	if c.Screen = f.wantsScreen(); c.Screen {
+	c.Screen = f.wantsScreen()
+	if c.Screen {
 		c.Histories = screenHistories
 	}
 	out, err := f.openOutput(c.Screen)
@@ -102,7 +103,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	defer bar.clear()
 	c.Progress = func(share float64) { bar.show(share, "") }
 	c.Notice = func(text string) { bar.clear(); tell(text) }
-	c.Report, c.Flush = out.write, out.flush
+	c.Report, c.Flush, c.Continued = out.write, out.flush, out.continued
 	if out.onTerminal {
 		c.Report = func(r *report.Report) error { bar.clear(); return cmp.Or(out.write(r), out.flush()) }
 	}
@@ -126,6 +127,9 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 		err = p.Run(ctx)
 	}
 	bar.clear()
+	if errors.Is(err, pipeline.ErrSpent) {
+		return usage(err) // so that a service manager does not try again
+	}
 	return cmp.Or(err, f.draw(p))
 }
 
@@ -223,28 +227,4 @@ func (f *runFlags) draw(p *pipeline.Pipeline) error {
 		tell(fmt.Sprintf("%s shows %d of %d sources", f.plot, len(drawn), sources))
 	}
 	return chart.Write(f.plot, drawn)
-}
-
-// output is where reports go.
-type output struct {
-	write                func(*report.Report) error
-	flush, reopen, close func() error
-	onTerminal           bool
-}
-
-func (f *runFlags) openOutput(screen bool) (output, error) {
-	nothing := func() error { return nil }
-	format := cmp.Or(f.format, report.FormatOf(f.output))
-	switch {
-	case f.output != "" && f.output != "-":
-		file, err := report.OpenFile(f.output, format)
-		if err != nil {
-			return output{}, err
-		}
-		return output{write: file.Write, flush: file.Flush, reopen: file.Reopen, close: file.Close}, nil
-	case screen:
-		return output{write: func(*report.Report) error { return nil }, flush: nothing, reopen: nothing, close: nothing}, nil
-	}
-	w := report.NewWriter(os.Stdout, format)
-	return output{write: w.Write, flush: w.Flush, reopen: nothing, close: w.Close, onTerminal: isTerminal(os.Stdout)}, nil
 }

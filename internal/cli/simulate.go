@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"fix99/internal/safefile"
 	"fix99/internal/sim"
 )
 
@@ -26,6 +27,7 @@ type simulateFlags struct {
 	seed                         uint64
 	n, tags                      int
 	rate, sigma                  float64
+	force                        bool
 }
 
 func newSimulateCommand() *cobra.Command {
@@ -55,7 +57,8 @@ func newSimulateCommand() *cobra.Command {
 	flags.IntVar(&f.tags, "tags", 1, "sources in the stream")
 	flags.Float64Var(&f.sigma, "sigma", 0, "random error in `metres` (default: the scenario's)")
 	flags.StringVar(&f.format, "format", "", "csv, jsonl or nmea (default: csv, and jsonl with --to)")
-	flags.StringVarP(&f.output, "output", "o", "", "write to this `file`")
+	flags.StringVarP(&f.output, "output", "o", "", "write to this `file`, which is new or an earlier simulation's")
+	flags.BoolVar(&f.force, "force", false, "with --output: overwrite the file whatever it holds")
 	flags.StringVar(&f.to, "to", "", "send to udp://`host:port`")
 	flags.Float64Var(&f.rate, "rate", 0, "measurements a second; 0 is flat out (default: 0, and real time with --to)")
 	cmd.MarkFlagsMutuallyExclusive("output", "to")
@@ -146,10 +149,30 @@ func (f *simulateFlags) open(cmd *cobra.Command) (io.Writer, func() error, error
 		}
 		return &datagrams{conn: conn, notes: cmd.ErrOrStderr()}, conn.Close, nil
 	case f.output != "" && f.output != "-":
-		file, err := os.Create(f.output)
-		return file, file.Close, err
+		file, err := f.create()
+		return safefile.Lines{File: file}, file.Close, err
 	}
 	return cmd.OutOrStdout(), func() error { return nil }, nil
+}
+
+// create empties the output, unless it holds measurements that cannot be made again.
+func (f *simulateFlags) create() (*os.File, error) {
+	file, err := safefile.Open(f.output, os.O_CREATE)
+	if err != nil {
+		return nil, err
+	}
+	head, err := safefile.Head(file)
+	switch {
+	case err != nil || len(head) == 0:
+	case f.force || sim.Wrote(head):
+		err = file.Truncate(0)
+	default:
+		err = usagef("--output %s exists and is not a simulation's; choose another name, or overwrite it with --force", f.output)
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return file, nil
 }
 
 // datagrams keeps sending while nobody listens, as a sensor would.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"fix99/estimator"
+	"fix99/internal/safefile"
 	"fix99/internal/study"
 )
 
@@ -58,6 +59,9 @@ func (f *studyFlags) run(cmd *cobra.Command, measure func(study.Trials) (study.T
 	if err := within("trials", 2, maxTrials, f.trials.Count); err != nil {
 		return err
 	}
+	if err := checkStudyTable(f.csv); err != nil {
+		return err
+	}
 	return writeAfter(f.csv, func(file io.Writer) error {
 		bar := newProgressBar(cmd.ErrOrStderr())
 		f.trials.Progress = func(label string, done, total int) { bar.show(float64(done)/float64(total), label) }
@@ -77,6 +81,24 @@ func (f *studyFlags) run(cmd *cobra.Command, measure func(study.Trials) (study.T
 	})
 }
 
+// checkStudyTable refuses to replace a file that is not the table of an earlier study.
+func checkStudyTable(path string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 || path == "-" {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	head, err := safefile.Head(file)
+	header, _, _ := strings.Cut(string(head), "\n")
+	if err == nil && !strings.Contains(header, ",mc_error,") {
+		return usagef("--csv %s exists and is not a study's table; choose another name, or remove the file", path)
+	}
+	return err
+}
+
 // writeAfter saves what work writes, if path names a file. It finds a bad path
 // before the work begins, and leaves the file as it was if there is nothing to save.
 func writeAfter(path string, work func(io.Writer) error) error {
@@ -94,7 +116,7 @@ func writeAfter(path string, work func(io.Writer) error) error {
 	var contents bytes.Buffer
 	switch err = work(&contents); {
 	case contents.Len() > 0:
-		return errors.Join(os.WriteFile(path, contents.Bytes(), 0o666), err)
+		return errors.Join(safefile.Replace(path, contents.Bytes()), err)
 	case absent != nil:
 		return errors.Join(err, os.Remove(path))
 	}

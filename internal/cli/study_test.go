@@ -25,11 +25,11 @@ func TestStudyWritesTableAndPlot(t *testing.T) {
 
 func TestFailedStudyLeavesFilesAlone(t *testing.T) {
 	t.Chdir(t.TempDir())
-	if err := os.WriteFile("old.csv", []byte("kept"), 0o600); err != nil {
+	if err := os.WriteFile("old.csv", []byte("trials,mc_error,kept"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	checkRefused(t, newStudyCommand, map[string]string{"linear --n 3 --csv old.csv --plot new.png": "raise --n"})
-	if old, err := os.ReadFile("old.csv"); string(old) != "kept" {
+	if old, err := os.ReadFile("old.csv"); string(old) != "trials,mc_error,kept" {
 		t.Errorf("old.csv holds %q, %v", old, err)
 	}
 	if _, err := os.Stat("new.png"); !errors.Is(err, fs.ErrNotExist) {

@@ -52,11 +52,12 @@ func (b *board) log(text string, problem bool) {
 
 // refresh brings a track's line in the list of sources up to date.
 func (t *track) refresh() {
-	if t.line.N == t.n {
+	if t.listed == t.n {
 		return
 	}
+	t.listed = t.n
 	snapshot := t.localizer.Snapshot()
-	t.line = Source{Name: t.name, State: snapshot.State, N: t.n}
+	t.line = Source{Name: t.name, State: snapshot.State}
 	if e := snapshot.Estimate; e != nil {
 		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
 	}
@@ -75,7 +76,7 @@ func (b *board) sources(s *survey, shown string, seeking bool) []Source {
 	lines := make([]Source, len(tracks))
 	for i, t := range tracks {
 		lines[i] = t.line
-		lines[i].N = t.n
+		lines[i].N = cmp.Or(t.fixes, t.n)
 		if t.stale {
 			lines[i].State = estimator.Stale
 		}

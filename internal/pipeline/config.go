@@ -27,6 +27,9 @@ type Config struct {
 	// play in real time on a screen, and all else flat out.
 	Speed *float64
 
+	// Continued says that the output holds the reports of the run being resumed.
+	Continued bool
+
 	// Screen keeps what [Pipeline.View] shows, and keeps the run open for a
 	// seek after the input has ended.
 	Screen bool

@@ -75,6 +75,7 @@ func (p *Pipeline) begin() {
 	p.events, p.board.played, p.board.status = 0, 0, p.reader.Status()
 	live := p.mode == ingest.Live || p.mode == ingest.Recorded
 	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
+	p.survey.piped = p.mode == ingest.Piped
 }
 
 // Run reads until the inputs end, a target is met or ctx is done, and writes
@@ -127,12 +128,14 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	}
 	ended = err == nil && ctx.Err() == nil
 	cutShort := ctx.Err() != nil && p.located && len(p.survey.tracks) == 0 // a quit at the start of a seek back
+	spent := p.resuming && errors.Is(err, errStop)
 	if errors.Is(err, errStop) || cutShort {
 		err = nil
 	} else {
 		p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	}
-	p.resuming, p.reported = false, 0
+	// A run that ends within the recording has nothing to add to the earlier run's log.
+	p.resuming, p.reported = status.Resuming && p.config.Continued, 0
 	p.player.end(ended)
 	if p.outbox.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
 		p.survey.finish()
@@ -145,16 +148,34 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	}
 	p.closed = true
 	err = cmp.Or(err, p.outbox.deliver(), closeErr)
-	if err == nil && !p.located {
-		err = p.survey.verdict()
+	if err != nil {
+		return ended, err
 	}
-	return ended, err
+	return ended, p.verdict(spent)
+}
+
+// ErrSpent says that a resumed recording had reached its end without a position,
+// so that the same command can never give one.
+var ErrSpent = errors.New("the recording has already used up --duration; give a longer one, or begin a new recording")
+
+// verdict returns the reason for a run that has no result. The run is spent if
+// the recording that it resumes had already met a target.
+func (p *Pipeline) verdict(spent bool) error {
+	switch {
+	case spent && p.located:
+		p.tell("the recording has already met --duration or --until, so there is nothing to add", false)
+	case spent:
+		return errors.Join(p.survey.verdict(), ErrSpent)
+	case !p.located:
+		return p.survey.verdict()
+	}
+	return nil
 }
 
 func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.player.paced && len(e.Measurements) > 0 {
+	if p.player.paced && len(e.Measurements) > 0 && p.survey.overrun(p.survey.byName[e.Source], e) < 0 {
 		at := p.survey.now
 		if p.mode != ingest.Recorded {
 			at = p.player.place(e)

@@ -21,6 +21,7 @@ var errStop = errors.New("stop")
 type survey struct {
 	config *Config
 	live   bool // the epochs arrive, or once arrived, in real time
+	piped  bool // they come from a pipe, which may never end
 	emit   func(*report.Report)
 	notice func(string)
 
@@ -28,6 +29,7 @@ type survey struct {
 	byName  map[string]*track
 	latest  *track
 	reached int // tracks that have met the target
+	spent   int // tracks that have had their duration
 
 	skipped, dropped int64 // by the inputs
 	refused          int64 // measurements that no localizer could use
@@ -43,20 +45,34 @@ func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(stri
 
 // track is one source.
 type track struct {
-	name      string
-	localizer *estimator.Localizer
-	first     pseudorange.Time
-	n         int           // measurements in the open estimate
-	settled   time.Duration // the elapsed time since which that has been at rest
-	report    window        // at whose end a report is due
-	restart   window        // at whose end the estimate closes
-	reached   bool
+	name       string
+	localizer  *estimator.Localizer
+	first      pseudorange.Time
+	n          int           // measurements in the open estimate
+	fixes      int           // the same in whole fixes, if that is what they are
+	settled    time.Duration // the elapsed time since which that has been at rest
+	report     window        // at whose end a report is due
+	restart    window        // at whose end the estimate closes
+	reached    bool
+	spent      bool // it has had its duration
+	satellites int  // as its latest fix counts them
 	liveness
 
 	history *history.History // nil if none is kept
 	result  *report.Report   // beside a history: the best final report
 	line    Source           // in the screen's list
+	listed  int              // n, when line was made
 	logged  estimator.State  // in the screen's events
+}
+
+func (t *track) count(e *pseudorange.Epoch) {
+	t.n += len(e.Measurements)
+	t.satellites = e.SatellitesUsed
+	if e.Kind == pseudorange.Fixes {
+		t.fixes++
+	} else {
+		t.fixes = 0
+	}
 }
 
 // add takes in an epoch.
@@ -64,15 +80,12 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	if len(e.Measurements) == 0 {
 		return s.addSky(e)
 	}
-	if over := s.overrun(e); over >= 0 {
-		if len(s.tracks) == 1 || over >= disorder {
-			return errStop
-		}
-		return nil // other sources may have earlier epochs to come
-	}
 	t, err := s.trackOf(e)
 	if err != nil {
 		return err
+	}
+	if over := s.overrun(t, e); over >= 0 {
+		return s.leaveOut(t, over)
 	}
 	elapsed := e.Time.Sub(t.first)
 	if t.restart.advance(elapsed, s.config.RestartEvery) {
@@ -85,13 +98,13 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	}
 	t.hear(s.now)
 	if left != nil {
-		t.n = 0
+		t.n, t.fixes = 0, 0
 		s.publish(t, left, true)
 	}
 	if t.n == 0 {
 		t.settled, t.report = elapsed, windowAt(elapsed, s.config.every(0))
 	}
-	t.n += len(e.Measurements)
+	t.count(e)
 	if t.history != nil {
 		t.history.Observe(t.localizer)
 	}
@@ -117,15 +130,6 @@ func (s *survey) addSky(e *pseudorange.Epoch) (err error) {
 		s.sky = slices.Clone(e.Sky)
 	}
 	return err
-}
-
-// overrun returns how far an epoch of a file lies past the run's duration. It
-// is negative within it.
-func (s *survey) overrun(e *pseudorange.Epoch) time.Duration {
-	if s.config.Duration == 0 || s.live || len(s.tracks) == 0 {
-		return -1
-	}
-	return e.Time.Sub(s.tracks[0].first) - s.config.Duration
 }
 
 // With manySources the heap is mostly localizers, which never become garbage.
@@ -177,7 +181,7 @@ func (s *survey) restart(t *track) {
 	}
 	last := t.localizer.Snapshot()
 	t.localizer.Restart()
-	t.n = 0
+	t.n, t.fixes = 0, 0
 	s.allReached(t)
 	s.publish(t, &last, true)
 }
@@ -211,7 +215,7 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
 	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped, Truth: s.config.Truth}
 	if t != nil {
-		r.Elapsed = snapshot.Time.Sub(t.first)
+		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites
 		if t.stale {
 			r.Silence = s.now - t.heard
 		}

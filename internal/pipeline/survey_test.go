@@ -151,3 +151,22 @@ func TestDurationLeavesOutDowntime(t *testing.T) {
 		t.Errorf("after a minute of listening: %v", err)
 	}
 }
+
+func TestDurationCountsFromEachSourcesFirstEpoch(t *testing.T) {
+	b := newBench(t, Config{Duration: 10 * time.Second}, false)
+	b.epochs("a", 0, 9, 10, 99)
+	b.epochs("b", 5000, 5009.5, 5010)
+	b.finish()
+	b.expect("a final at 9s, n 2", "b final at 9.5s, n 2")
+}
+
+func TestDurationEndsAPipeThatHasASilentSource(t *testing.T) {
+	b := newBench(t, Config{Duration: 10 * time.Second}, false)
+	b.piped = true
+	b.epochs("silent", 0)
+	b.epochs("a", 0, 19)
+	late := pseudorange.Epoch{Source: "a", Time: 20e9, Measurements: make([]pseudorange.Measurement, 1)}
+	if err := b.add(&late); !errors.Is(err, errStop) {
+		t.Errorf("after twice the duration: %v", err)
+	}
+}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -28,15 +29,7 @@ func (s *survey) warn(snapshot *estimator.Snapshot) {
 		return
 	}
 	for _, w := range snapshot.Warnings {
-		kind := []string{string(w.Code)}
-		if w.Code == estimator.WarnSensor {
-			for i := range snapshot.Sensors {
-				if sensor := &snapshot.Sensors[i]; sensor.Fault != "" && strings.Contains(w.Message, sensor.Name) {
-					kind = append(kind, sensor.Name)
-				}
-			}
-		}
-		s.warnOnce(snapshot.Source, strings.Join(kind, " "), w.Message)
+		s.warnOnce(snapshot.Source, kindOf(w, snapshot), w.Message)
 	}
 	switch goal := snapshot.Goal; {
 	case goal == nil || goal.Reached || snapshot.Estimate == nil:
@@ -46,6 +39,21 @@ func (s *survey) warn(snapshot *estimator.Snapshot) {
 	case snapshot.Final:
 		s.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m", goal.HalfWidth))
 	}
+}
+
+// kindOf returns what makes a warning the same as an earlier one: its code, and
+// for a sensor, which. Only the message tells apart sensors without a name.
+func kindOf(w estimator.Warning, snapshot *estimator.Snapshot) string {
+	if w.Code != estimator.WarnSensor {
+		return string(w.Code)
+	}
+	var names []string
+	for i := range snapshot.Sensors {
+		if s := &snapshot.Sensors[i]; s.Fault != "" && s.Name != "" && strings.Contains(w.Message, s.Name) {
+			names = append(names, s.Name)
+		}
+	}
+	return string(w.Code) + " " + cmp.Or(strings.Join(names, " "), w.Message)
 }
 
 // refuse counts an epoch that a localizer could not use.

@@ -17,9 +17,32 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings\n"
 
+// csvColumnsUnder returns the number of columns in a header that this release
+// or an earlier one wrote, and 0 for any other. Columns are only added at the end.
+func csvColumnsUnder(header string) int {
+	header = strings.TrimSpace(header) + ","
+	if !strings.Contains(header, ",warnings,") || !strings.HasPrefix(strings.TrimSpace(csvHeader)+",", header) {
+		return 0
+	}
+	return strings.Count(header, ",")
+}
+
+// csvLayoutUnder returns the layout that goes on from the start of a file, which
+// may be empty. Rows keep to the columns that its header has.
+func csvLayoutUnder(head []byte) layout {
+	header, _, _ := strings.Cut(cmp.Or(string(head), csvHeader), "\n")
+	columns := cmp.Or(csvColumnsUnder(header), csvColumnsUnder(csvHeader))
+	names := strings.Split(strings.TrimSpace(csvHeader), ",")
+	return layout{head: strings.Join(names[:columns], ",") + "\n", write: func(out *bytes.Buffer, r *Report) error {
+		writeCSV(&csvRow{out, columns}, r)
+		out.Bytes()[out.Len()-1] = '\n'
+		return nil
+	}}
+}
+
 // writeCSV flattens the JSON record, so that the two cannot disagree.
-func writeCSV(out *bytes.Buffer, r *Report) error {
-	rec, row := newRecord(r), csvRow{out}
+func writeCSV(row *csvRow, r *Report) {
+	rec := newRecord(r)
 	row.numbers(&rec.Elapsed)
 	row.texts(rec.Time, rec.Source, string(rec.State), strconv.FormatBool(rec.Final))
 	row.texts(strconv.Itoa(rec.N), strconv.Itoa(rec.Rejected))
@@ -48,15 +71,13 @@ func writeCSV(out *bytes.Buffer, r *Report) error {
 	}
 
 	var names, codes []string
-	for _, f := range rec.Faults {
-		names = append(names, f.Name)
+	for _, s := range r.faulty() {
+		names = append(names, r.sensorName(&s))
 	}
 	for _, w := range rec.Warnings {
 		codes = append(codes, string(w.Code))
 	}
 	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"))
-	out.Bytes()[out.Len()-1] = '\n'
-	return nil
 }
 
 // otherCandidate returns the mirror solution farthest from the position.
@@ -74,11 +95,21 @@ func otherCandidate(r *Report) (other *point) {
 }
 
 // csvRow writes cells, each followed by a comma.
-type csvRow struct{ out *bytes.Buffer }
+type csvRow struct {
+	out  *bytes.Buffer
+	room int // columns left
+}
+
+// take uses up columns for so many cells as fit, and returns their number.
+func (c *csvRow) take(cells int) int {
+	cells = min(cells, c.room)
+	c.room -= cells
+	return cells
+}
 
 // numbers leaves the cell of an absent or unbounded value empty.
-func (c csvRow) numbers(values ...*number) {
-	for _, v := range values {
+func (c *csvRow) numbers(values ...*number) {
+	for _, v := range values[:c.take(len(values))] {
 		if v != nil && finite(float64(*v)) {
 			c.out.Write(v.append(c.out.AvailableBuffer()))
 		}
@@ -86,8 +117,8 @@ func (c csvRow) numbers(values ...*number) {
 	}
 }
 
-func (c csvRow) texts(values ...string) {
-	for _, s := range values {
+func (c *csvRow) texts(values ...string) {
+	for _, s := range values[:c.take(len(values))] {
 		s = Printable(s)
 		// A spreadsheet would run a cell that begins so as a formula.
 		if lead := strings.TrimSpace(s); lead != "" && strings.ContainsRune("=+-@", rune(lead[0])) {
@@ -101,7 +132,7 @@ func (c csvRow) texts(values ...string) {
 	}
 }
 
-func (c csvRow) point(p *point) {
+func (c *csvRow) point(p *point) {
 	if p == nil {
 		c.numbers(nil, nil, nil)
 		return
@@ -109,7 +140,7 @@ func (c csvRow) point(p *point) {
 	c.numbers(&p.X, &p.Y, p.Z)
 }
 
-func (c csvRow) intervals(all *intervals) {
+func (c *csvRow) intervals(all *intervals) {
 	var widths, noises, biases [7]*number
 	if all != nil {
 		for i, v := range [...]*interval{all.X, all.Y, all.Z, all.East, all.North, all.Up, &all.B} {

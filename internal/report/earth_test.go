@@ -16,7 +16,7 @@ import (
 func TestNMEA(t *testing.T) {
 	r := onEarth(geo.Geodetic{Lat: -33.5, Lon: 7.99999999999, Height: 100})
 	expect(t, render(t, NMEA, r), "$GPZDA,100959.99,05,01,2026,00,00*",
-		"$GPGGA,100959.99,3330.0000000,S,00800.0000000,E,1,00,,53.000,M,47.000,M,,*",
+		"$GPGGA,100959.99,3330.0000000,S,00800.0000000,E,1,04,,53.000,M,47.000,M,,*",
 		"$GPGST,100959.99,,2.000,1.000,0.0,2.000,1.000,3.000*")
 
 	// Receivers without a fix send this checksum with these fields.
@@ -30,6 +30,16 @@ func TestNMEA(t *testing.T) {
 	if must(t, w.Write(r)); w.Write(other) == nil {
 		t.Error("two sources were mixed in one NMEA stream")
 	}
+}
+
+func TestNMEACountsSatellitesAndNotAxes(t *testing.T) {
+	r := onEarth(geo.Geodetic{})
+	r.Sensors = []estimator.Sensor{{Name: "east"}, {Name: "north"}, {Name: "up"}}
+	expect(t, render(t, NMEA, r), ",E,1,04,")
+	r.SatellitesUsed = 11
+	expect(t, render(t, NMEA, r), ",E,1,11,")
+	r.SatellitesUsed, r.Sensors, r.Estimate.Axes[2].HalfWidth = 0, r.Sensors[:2], math.Inf(1)
+	expect(t, render(t, NMEA, r), ",E,1,03,,,M")
 }
 
 // slanted returns a report from just west of the date line, whose region is

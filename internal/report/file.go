@@ -3,96 +3,55 @@ package report
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"runtime"
 	"sync"
+
+	"fix99/internal/safefile"
 )
 
-// File is a log of reports that can be rotated. It is safe for concurrent use.
+// File is a log of reports that can be rotated. It is safe for concurrent use,
+// and locked against other runs.
 type File struct {
 	path   string
 	format Format
+	resume bool
 
-	mu     sync.Mutex
-	file   *os.File
-	writer *Writer
+	mu  sync.Mutex
+	log *log
 }
 
 // OpenFile opens a log to add to it. A GeoJSON file, being one document, is
-// replaced, but not before there is a report to put in it.
-func OpenFile(path string, format Format) (*File, error) {
-	f := &File{path: path, format: format}
-	if err := f.open(); err != nil {
+// replaced unless the run resumes another, but not before there is a position
+// to put in it. A file that holds anything else is refused with [ErrForeign].
+func OpenFile(path string, format Format, resume bool) (*File, error) {
+	l, err := openLog(path, format, resume)
+	if err != nil {
 		return nil, err
 	}
-	return f, nil
+	return &File{path: path, format: format, resume: resume, log: l}, nil
 }
 
-func (f *File) open() error {
-	flags := os.O_WRONLY | os.O_CREATE
-	if f.format != GeoJSON {
-		flags |= os.O_APPEND
-	}
-	file, err := os.OpenFile(f.path, flags, 0o666)
-	if err != nil {
-		return fmt.Errorf("cannot write reports: %w", err)
-	}
-	f.file, f.writer = file, NewWriter(file, f.format)
-	if f.format != GeoJSON && torn(f.path) {
-		_, err = file.WriteString("\n")
-	}
-	return err
-}
-
-// torn reports whether a file ends in mid-line, as after a power cut.
-func torn(path string) bool {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	var last [1]byte
-	_, err = file.ReadAt(last[:], info.Size()-1)
-	return err == nil && last[0] != '\n'
+// Continued reports whether the file held reports when it was opened.
+func (f *File) Continued() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.log.continued
 }
 
 // Write adds one report.
 func (f *File) Write(r *Report) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	switch {
-	case f.format == CSV && f.writer.buffer.Len() == 0:
-		// The header belongs at the top, and logrotate may empty a file in place.
-		if size, regular := f.size(); regular {
-			f.writer.begun = size > 0
-		}
-	case f.format == GeoJSON && !f.writer.begun:
-		if size, _ := f.size(); size > 0 {
-			if err := f.file.Truncate(0); err != nil {
-				return err
-			}
-		}
-	}
-	return f.writer.Write(r)
+	return f.log.write(r)
 }
 
 // Flush writes the reports so far.
 func (f *File) Flush() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.writer.Flush()
-}
-
-// size returns the size of a regular file; a pipe or a device has none.
-func (f *File) size() (size int64, regular bool) {
-	info, err := f.file.Stat()
-	if err != nil || !info.Mode().IsRegular() {
-		return 0, false
-	}
-	return info.Size(), true
+	return f.log.writer.Flush()
 }
 
 // Reopen starts a new file if the present one has been moved away. On failure,
@@ -100,20 +59,114 @@ func (f *File) size() (size int64, regular bool) {
 func (f *File) Reopen() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	present, _ := f.file.Stat()
+	old := f.log
+	present, _ := old.file.Stat()
 	if named, err := os.Stat(f.path); err == nil && os.SameFile(named, present) {
 		return nil
 	}
-	file, writer := f.file, f.writer
-	if err := f.open(); err != nil {
+	l, err := openLog(f.path, f.format, f.resume)
+	if err != nil {
 		return err
 	}
-	return errors.Join(writer.Close(), file.Close())
+	f.log = l
+	return old.close()
 }
 
 // Close ends the document and closes the file.
 func (f *File) Close() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return errors.Join(f.writer.Close(), f.file.Close())
+	return f.log.close()
+}
+
+// log is one open file of reports.
+type log struct {
+	file      *os.File
+	writer    *Writer
+	document  *document // of a stored GeoJSON file; else nil
+	continued bool
+}
+
+func openLog(path string, format Format, resume bool) (*log, error) {
+	flags := os.O_CREATE
+	// Windows cannot shorten a file that is open for appending, and has no logrotate.
+	if format != GeoJSON && runtime.GOOS != "windows" {
+		flags |= os.O_APPEND
+	}
+	file, err := safefile.Open(path, flags)
+	if err != nil {
+		return nil, fmt.Errorf("cannot write reports: %w", err)
+	}
+	l := &log{file: file, writer: NewWriter(safefile.Lines{File: file}, format)}
+	if !safefile.Regular(file) {
+		return l, nil
+	}
+	if err := l.takeOver(resume); err != nil {
+		_ = file.Close()
+		return nil, fmt.Errorf("cannot write reports to %s: %w", path, err)
+	}
+	return l, nil
+}
+
+// takeOver readies the writer to go on from what the file holds.
+func (l *log) takeOver(resume bool) error {
+	head, err := safefile.Head(l.file)
+	if err != nil {
+		return err
+	}
+	if err := checkContent(head, l.writer.format); err != nil {
+		return err
+	}
+	size, err := l.file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
+	l.continued = size > 0
+	switch l.writer.format {
+	case GeoJSON:
+		l.document, err = openDocument(l.file, size, resume)
+		if err != nil {
+			return err
+		}
+		l.continued = l.document.hasFeatures()
+		l.writer.out, l.writer.layout.tail, l.writer.begun = l.document, "", l.continued
+		return nil
+	case CSV:
+		l.writer.layout = csvLayoutUnder(head)
+	}
+	return l.endTornLine(size)
+}
+
+// endTornLine ends the last line of a file that was cut off, as by a power cut.
+func (l *log) endTornLine(size int64) error {
+	if size == 0 {
+		return nil
+	}
+	var last [1]byte
+	if _, err := l.file.ReadAt(last[:], size-1); err != nil || last[0] == '\n' {
+		return err
+	}
+	_, err := l.file.WriteString("\n")
+	return err
+}
+
+func (l *log) write(r *Report) error {
+	if l.writer.format == CSV && l.writer.buffer.Len() == 0 {
+		// The header belongs at the top, and logrotate may empty a file in place.
+		if info, err := l.file.Stat(); err == nil && info.Mode().IsRegular() {
+			l.writer.begun = info.Size() > 0
+		}
+	}
+	if l.document != nil && r.Estimate != nil && needEarth(r, "GeoJSON") == nil {
+		l.document.spareOld = false
+	}
+	return l.writer.Write(r)
+}
+
+func (l *log) close() error {
+	err := l.writer.Close()
+	if err == nil && l.document != nil {
+		err = l.document.finish()
+	}
+	return errors.Join(err, l.file.Close())
 }

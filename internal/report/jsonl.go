@@ -104,6 +104,7 @@ type fault struct {
 	Fault    string `json:"fault"`
 	Bias     number `json:"bias"`
 	SetAside bool   `json:"set_aside"`
+	Position *point `json:"position,omitempty"` // of a sensor without a name
 }
 
 type warning struct {
@@ -130,7 +131,11 @@ func newRecord(r *Report) *record {
 		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining))}
 	}
 	for _, s := range r.faulty() {
-		rec.Faults = append(rec.Faults, fault{s.Name, s.Fault, number(s.Bias), s.SetAside})
+		f := fault{Name: s.Name, Fault: s.Fault, Bias: number(s.Bias), SetAside: s.SetAside}
+		if s.Name == "" {
+			f.Position = newPoint(r, s.Position)
+		}
+		rec.Faults = append(rec.Faults, f)
 	}
 	for _, w := range r.Warnings {
 		rec.Warnings = append(rec.Warnings, warning(w))
@@ -170,7 +175,7 @@ func newPoint(r *Report, v geo.Vec) *point {
 	if r.Frame == pseudorange.Earth {
 		g := geo.FromECEF(v)
 		p.Lat, p.Lon, p.Height = new(number(g.Lat)), new(number(g.Lon)), new(number(g.Height))
-		if r.HasGeoid && r.Estimate.Axes[2].Bounded() {
+		if r.HasGeoid && r.Estimate != nil && r.Estimate.Axes[2].Bounded() {
 			p.HeightMSL = new(number(g.Height - r.Geoid))
 		}
 	}

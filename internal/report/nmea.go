@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -64,21 +65,26 @@ func errorStatistics(r *Report) string {
 		decimals(bearing, 1), sigma(north), sigma(east), sigma(up))
 }
 
-// inUse counts the satellites, or else the sensors, that have weight.
-func (r *Report) inUse() (n int) {
+// inUse counts the satellites, or else the sensors, that have weight. A reader
+// judges the fix by this count, so it is at least what a receiver would need:
+// gpsd takes fewer than 4 for a fix without a height, and fewer than 3 for none.
+func (r *Report) inUse() int {
+	var satellites, sensors int
 	for _, s := range r.Sky {
 		if s.Used {
-			n++
+			satellites++
 		}
 	}
-	if n == 0 {
-		for i := range r.Sensors {
-			if !r.Sensors[i].SetAside {
-				n++
-			}
+	for i := range r.Sensors {
+		if !r.Sensors[i].SetAside {
+			sensors++
 		}
 	}
-	return min(n, 99)
+	least := 3 // which is also the most "sensors" that a fix has: east, north and up
+	if r.Estimate.Axes[2].Bounded() {
+		least = 4
+	}
+	return min(max(cmp.Or(max(satellites, r.SatellitesUsed), sensors), least), 99)
 }
 
 // sigma rounds up to a millimetre, since a reader takes 0 for "unknown".

@@ -18,6 +18,8 @@ type Report struct {
 	Skipped int64         // records of all inputs that could not be used so far
 	Dropped int64         // data that inputs lost or refused so far
 	Truth   *Truth        // nil without one
+	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
+	SatellitesUsed int
 }
 
 // axis is one axis of a report that has an estimate.
@@ -78,6 +80,14 @@ func (r *Report) frameName() string {
 		return "local"
 	}
 	return cmp.Or(r.Datum, "WGS84")
+}
+
+// sensorName tells a sensor that has no name by its position.
+func (r *Report) sensorName(s *estimator.Sensor) string {
+	if s.Name == "" {
+		return "at " + r.place(s.Position)
+	}
+	return s.Name
 }
 
 // faulty returns the sensors that are not trusted.

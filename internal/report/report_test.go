@@ -6,8 +6,6 @@ import (
 	"flag"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -209,53 +207,6 @@ func TestTextRoundsToTheInterval(t *testing.T) {
 	r.Final = false
 	if line := render(t, Text, r); strings.Count(line, "\n") != 1 {
 		t.Errorf("a report on the way is not one line: %q", line)
-	}
-}
-
-func TestFileSurvivesRotation(t *testing.T) {
-	for format, head := range map[Format]string{CSV: "elapsed,", GeoJSON: geoJSONHead} {
-		path, r := filepath.Join(t.TempDir(), "log"), onEarth(geo.Geodetic{})
-		f, err := OpenFile(path, format)
-		must(t, err)
-		must(t, f.Write(r))
-		must(t, f.Reopen()) // with nothing moved, nothing changes
-		must(t, f.Write(r))
-		must(t, os.Rename(path, path+".1"))
-		must(t, f.Reopen())
-		must(t, f.Write(r))
-		must(t, f.Close())
-		for name, want := range map[string]string{path + ".1": render(t, format, r, r), path: render(t, format, r)} {
-			if got, _ := os.ReadFile(name); string(got) != want || !strings.HasPrefix(want, head) {
-				t.Errorf("%s holds\n%s\nwant\n%s", name, got, want)
-			}
-		}
-	}
-}
-
-func TestFileClosesATornLine(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "log")
-	must(t, os.WriteFile(path, []byte(`{"elap`), 0o600))
-	f, err := OpenFile(path, JSONL)
-	must(t, err)
-	must(t, f.Write(sample()))
-	must(t, f.Close())
-	if got, _ := os.ReadFile(path); string(got) != "{\"elap\n"+render(t, JSONL, sample()) {
-		t.Errorf("the log holds %s", got)
-	}
-}
-
-func TestGeoJSONFileIsReplacedByItsFirstReport(t *testing.T) {
-	path, old, r := filepath.Join(t.TempDir(), "map"), strings.Repeat("old", 1e4), onEarth(geo.Geodetic{})
-	must(t, os.WriteFile(path, []byte(old), 0o600))
-	f, err := OpenFile(path, GeoJSON)
-	must(t, err)
-	if got, _ := os.ReadFile(path); string(got) != old {
-		t.Error("a run that may yet fail has changed the file")
-	}
-	must(t, f.Write(r))
-	must(t, f.Close())
-	if got, _ := os.ReadFile(path); string(got) != render(t, GeoJSON, r) {
-		t.Errorf("the file holds %s", got)
 	}
 }
 

@@ -53,7 +53,7 @@ func writeSummary(out *bytes.Buffer, r *Report) {
 		note("goal", describeGoal(r.Goal))
 	}
 	for _, s := range r.faulty() {
-		note("sensor", s.Name+": "+cmp.Or(s.Fault, "set aside"))
+		note("sensor", r.sensorName(&s)+": "+cmp.Or(s.Fault, "set aside"))
 	}
 	for _, w := range r.Warnings {
 		note("warning", w.Message)

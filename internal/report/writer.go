@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -29,7 +30,7 @@ type layout struct {
 
 var layouts = map[Format]layout{
 	JSONL:   {write: writeJSON},
-	CSV:     {head: csvHeader, write: writeCSV},
+	CSV:     csvLayoutUnder(nil),
 	Text:    {write: writeText},
 	NMEA:    {write: writeNMEA},
 	GeoJSON: {head: geoJSONHead, between: ",", tail: geoJSONTail, write: writeGeoJSON},
@@ -44,16 +45,24 @@ func ParseFormat(name string) (Format, error) {
 	return format, nil
 }
 
+// otherKinds are the extensions that promise some other content than reports.
+const otherKinds = "kml kmz gpx gml shp gpkg dxf tsv tab xls xlsx ods xml html yaml yml toml parquet db sqlite mat h5 " +
+	"pdf png svg jpg gz zst bz2 xz zip tar f99 ubx rtcm rtcm3 obs nav rnx crx sp3 pos"
+
 // FormatOf returns the format that a file's extension suggests, or else JSONL.
-func FormatOf(path string) Format {
-	extension := strings.TrimPrefix(filepath.Ext(path), ".")
-	if strings.EqualFold(extension, "txt") {
-		return Text
+// It refuses an extension that belongs to a format which cannot be written.
+func FormatOf(path string) (Format, error) {
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if extension == "txt" {
+		return Text, nil
 	}
 	if format, err := ParseFormat(extension); err == nil {
-		return format
+		return format, nil
 	}
-	return JSONL
+	if slices.Contains(strings.Fields(otherKinds), extension) {
+		return "", fmt.Errorf("reports cannot be written as .%s; end the name in .jsonl, .csv, .txt, .nmea or .geojson, or give --format", extension)
+	}
+	return JSONL, nil
 }
 
 // fullBuffer is the size at which a [Writer] flushes by itself.
@@ -63,6 +72,7 @@ const fullBuffer = 64 << 10
 type Writer struct {
 	out    io.Writer
 	format Format
+	layout layout
 	begun  bool   // the destination has its head
 	source string // that of the latest report with a position
 	placed bool   // there was such a report
@@ -71,7 +81,7 @@ type Writer struct {
 
 // NewWriter returns a writer to a destination that is still empty.
 func NewWriter(out io.Writer, format Format) *Writer {
-	return &Writer{out: out, format: format}
+	return &Writer{out: out, format: format, layout: layouts[format]}
 }
 
 // Write adds one report.
@@ -82,7 +92,7 @@ func (w *Writer) Write(r *Report) error {
 		}
 		w.source, w.placed = r.Source, true
 	}
-	layout, before := layouts[w.format], w.buffer.Len()
+	layout, before := &w.layout, w.buffer.Len()
 	if w.begun {
 		w.buffer.WriteString(layout.between)
 	} else {
@@ -92,7 +102,8 @@ func (w *Writer) Write(r *Report) error {
 		w.buffer.Truncate(before)
 		return err
 	}
-	if w.begun = true; w.buffer.Len() < fullBuffer {
+	w.begun = true
+	if w.buffer.Len() < fullBuffer {
 		return nil
 	}
 	return w.Flush()
@@ -108,7 +119,7 @@ func (w *Writer) Flush() error {
 // Close ends the document and flushes. It leaves the destination open.
 func (w *Writer) Close() error {
 	if w.begun {
-		w.buffer.WriteString(layouts[w.format].tail)
+		w.buffer.WriteString(w.layout.tail)
 	}
 	return w.Flush()
 }

@@ -1,7 +1,9 @@
 package sim
 
 import (
+	"io"
 	"math"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -135,6 +137,31 @@ func TestNextAllocatesNothing(t *testing.T) {
 			if n := testing.AllocsPerRun(100, func() { stream.Next() }); n != 0 {
 				t.Errorf("%s: %v allocations", scene.Name, n)
 			}
+		}
+	}
+}
+
+func TestWroteKnowsEveryScenarioAndNoLog(t *testing.T) {
+	for i, scene := range Scenarios() {
+		format := []Format{CSV, JSONL, NMEA}[i%3]
+		if scene.Device != nil {
+			format = ""
+		} else if i%2 == 0 {
+			scene.Tags = 5
+		}
+		feed, err := scene.Feed(uint64(77+i), format)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if text, _ := io.ReadAll(feed.Reader(20)); !Wrote(text) {
+			t.Errorf("%s as %q is not recognised", scene.Name, format)
+		}
+	}
+	// These have a scenario's heading, or even its anchors and times.
+	for _, name := range []string{"moving.csv", "station.nav", "receiver.nmea"} {
+		log, err := os.ReadFile("../../testdata/" + name)
+		if err != nil || Wrote(log) {
+			t.Errorf("%s is taken for a simulation's; %v", name, err)
 		}
 	}
 }

@@ -66,6 +66,7 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 		out.Datum = cmp.Or(o.datum, "RTK base's")
 		o.stream.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
 	}
+	out.SatellitesUsed = max(f.Satellites, 0)
 	o.begun = true
 	o.deliver(sky)
 }

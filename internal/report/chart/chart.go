@@ -3,10 +3,10 @@
 package chart
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"image/color"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -19,6 +19,7 @@ import (
 
 	"fix99/internal/history"
 	"fix99/internal/report"
+	"fix99/internal/safefile"
 )
 
 // MaxSources is the most sources that one picture holds.
@@ -71,12 +72,11 @@ func Write(path string, sources []Source) error {
 			return fmt.Errorf("cannot draw %s: %w", path, err)
 		}
 	}
-	file, err := os.Create(path)
-	if err != nil {
-		return err
+	var picture bytes.Buffer
+	if _, err := canvas.WriteTo(&picture); err != nil {
+		return fmt.Errorf("cannot draw %s: %w", path, err)
 	}
-	_, err = canvas.WriteTo(file)
-	return errors.Join(err, file.Close())
+	return safefile.Replace(path, picture.Bytes())
 }
 
 func (s Source) draw(c draw.Canvas) error {
