@@ -81,6 +81,9 @@ func TestGpsdAcceptsTheNMEAFormat(t *testing.T) {
 	t.Parallel()
 	log, feed := receiverLog(t), freeUDP(t)
 	want, sentences := lastReport(t, output(t, "run", log)), output(t, "run", log, "--format", "nmea", "--every", "0")
+	if !strings.Contains(sentences, ",E,1,09,") {
+		t.Errorf("the receiver's nine satellites are not in %s", sentences)
+	}
 	gpsd := daemon(t, "gpsd", "-S", "-N", "-n", "udp://"+feed)
 	send(t, gpsd, `?WATCH={"enable":true,"json":true}`+"\n")
 	device, err := net.Dial("udp", feed)
@@ -101,15 +104,18 @@ func TestGpsdAcceptsTheNMEAFormat(t *testing.T) {
 		var m struct {
 			Class, Time      string
 			Lat, Lon, AltHAE float64
+			Mode             int
 		}
 		must(t, json.Unmarshal(lines.Bytes(), &m))
 		switch p := want.Position; {
 		case m.Class == "TPV" && m.Lat != 0 && m.Time != "":
-			if fix = true; math.Abs(m.Lat-p.Lat) > 1e-8 || math.Abs(m.Lon-p.Lon) > 1e-8 || math.Abs(m.AltHAE-p.Height) > 0.002 || m.Time != "2026-01-05T10:01:59.000Z" {
+			fix = true
+			if m.Mode != 3 || math.Abs(m.Lat-p.Lat) > 1e-8 || math.Abs(m.Lon-p.Lon) > 1e-8 || math.Abs(m.AltHAE-p.Height) > 0.002 || m.Time != "2026-01-05T10:01:59.000Z" {
 				t.Fatalf("gpsd has %s, want %+v", lines.Text(), p)
 			}
 		case m.Class == "GST":
-			if noise = true; math.Abs(2.5758*m.Lat-want.Interval["north"].HalfWidth) > 0.005 {
+			noise = true
+			if math.Abs(2.5758*m.Lat-want.Interval["north"].HalfWidth) > 0.005 {
 				t.Fatalf("gpsd has %s, want %+v", lines.Text(), want.Interval)
 			}
 		}

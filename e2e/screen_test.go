@@ -191,3 +191,17 @@ func TestTerminalIsNotQueried(t *testing.T) {
 		t.Errorf("--version wrote %q", out)
 	}
 }
+
+func TestScreenCountsWholeFixes(t *testing.T) {
+	t.Parallel()
+	log, err := filepath.Abs(filepath.Join(sampleFolder, "receiver.nmea"))
+	must(t, err)
+	s := openTerminal(t, 80, 24, "run", log, "--speed", "0").run()
+	s.see("FINISHED.* 60 fixes in")
+	s.press("5")
+	s.see(`static +60 `)
+	s.press("q")
+	if summary := s.left(); !strings.Contains(summary, "180 measurements") {
+		t.Errorf("the report's count has changed: %s", summary)
+	}
+}

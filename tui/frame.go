@@ -33,7 +33,7 @@ type Frame struct {
 type Source struct {
 	Name  string
 	State estimator.State
-	N     int // measurements received
+	N     int // measurements received; a receiver's fix counts once
 	// HalfWidth is that of the widest position axis, or 0 if not known.
 	HalfWidth float64
 }

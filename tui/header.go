@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fix99/estimator"
+	"fix99/pseudorange"
 )
 
 var stateInks = map[estimator.State]ink{
@@ -54,12 +55,7 @@ func (m *model) drawHeader(c canvas) {
 	} else if s.Source != "" {
 		facts = append(facts, name)
 	}
-	if s.N > 0 {
-		facts = append(facts, plain.text(count(s.N)).and(faint, " measured in ").and(plain, stopwatch(s.Time.Sub(s.Start))))
-	}
-	if s.Rejected > 0 {
-		facts = append(facts, plain.text(count(s.Rejected)).and(faint, " rejected"))
-	}
+	facts = append(facts, tally(s)...)
 	end := c.write(0, 0, join("  ", left, c.fit(c.w-c.width(left)-2, " · ", facts...)))
 	if s.Dated && s.N > 0 {
 		for _, layout := range [...]string{time.DateTime, time.TimeOnly} {
@@ -69,6 +65,25 @@ func (m *model) drawHeader(c canvas) {
 			}
 		}
 	}
+}
+
+// tally says how much is measured. A receiver's fix counts once, though the
+// estimator takes each of its coordinates for a measurement.
+func tally(s *estimator.Snapshot) (facts []line) {
+	n, measured, rejected := s.N, " measured in ", " rejected"
+	if s.Kind == pseudorange.Fixes {
+		n, measured, rejected = s.Epochs, " fixes in ", " coordinates rejected"
+		if n == 1 {
+			measured = " fix in "
+		}
+	}
+	if n > 0 {
+		facts = append(facts, plain.text(count(n)).and(faint, measured).and(plain, stopwatch(s.Time.Sub(s.Start))))
+	}
+	if s.Rejected > 0 {
+		facts = append(facts, plain.text(count(s.Rejected)).and(faint, rejected))
+	}
+	return facts
 }
 
 func sourceName(name string) string { return cmp.Or(name, "(unnamed)") }
