@@ -1,0 +1,77 @@
+package integer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Candidate is a vector of integers for a lattice's first variables.
+type Candidate struct {
+	Values []float64
+	// Distance is (ẑ − z)ᵀ·Q⁻¹·(ẑ − z). For the right integers it is χ² with
+	// len(Values) degrees of freedom.
+	Distance float64
+}
+
+// maxSteps bounds a search to some milliseconds. One that needs more is of a
+// problem too weak for its answer to be trusted.
+const maxSteps = 200_000
+
+// Search returns the count nearest candidates for the first n variables, the
+// nearest first, or nil if there are too many to try.
+//
+// It fixes one variable after another, tries each one's integers outward from
+// its conditional mean (Schnorr and Euchner's order), and abandons a branch that
+// is already farther than the worst candidate kept.
+func (t *Lattice) Search(n, count int) []Candidate {
+	s := search{Lattice: t, count: count, values: make([]float64, n), misses: make([]float64, n), radius: math.Inf(1)}
+	s.descend(0, 0)
+	if s.steps > maxSteps {
+		return nil
+	}
+	return s.found
+}
+
+type search struct {
+	*Lattice
+	count  int
+	values []float64 // of the branch in hand
+	misses []float64 // their conditional means less the values
+	found  []Candidate
+	radius float64 // the distance within which a candidate is kept
+	steps  int
+}
+
+// descend tries the values of variable i, on a branch that has come so far.
+func (s *search) descend(i int, distance float64) {
+	if i == len(s.values) {
+		s.keep(distance)
+		return
+	}
+	mean := s.Float[i]
+	for j, miss := range s.misses[:i] {
+		mean -= s.l[i][j] * miss
+	}
+	value := math.Round(mean)
+	for step := math.Copysign(1, mean-value); s.steps <= maxSteps; step = -step - math.Copysign(1, step) {
+		s.steps++
+		miss := mean - value
+		further := distance + miss*miss/s.d[i]
+		if further >= s.radius {
+			return
+		}
+		s.values[i], s.misses[i] = value, miss
+		s.descend(i+1, further)
+		value += step
+	}
+}
+
+func (s *search) keep(distance float64) {
+	at, _ := slices.BinarySearchFunc(s.found, distance, func(c Candidate, d float64) int { return cmp.Compare(c.Distance, d) })
+	s.found = slices.Insert(s.found, at, Candidate{slices.Clone(s.values), distance})
+	if len(s.found) >= s.count {
+		s.found = s.found[:s.count]
+		s.radius = s.found[s.count-1].Distance
+	}
+}
