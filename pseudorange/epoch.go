@@ -39,6 +39,11 @@ type Epoch struct {
 	Errors       ErrorModel
 	Measurements []Measurement
 
+	// Velocity is the source's own, in metres a second along [Frame.Axes], as
+	// Doppler shifts or a receiver's speed and course give it. It is measured
+	// along each axis where VelocitySigma, its standard deviation, is above 0.
+	Velocity, VelocitySigma geo.Vec
+
 	// Supersedes says that the source's earlier epochs were stand-ins for ones
 	// like this, as a receiver's fixes are for its raw ranges, and are void.
 	Supersedes bool
