@@ -27,6 +27,13 @@ type Config struct {
 	// [Localizer.Reached] tells when it is safe to stop.
 	Until float64
 
+	// AntennaHeight is that of the antenna above its marker, in metres. Positions
+	// and Height are then the marker's. It replaces any that the input states.
+	AntennaHeight *float64
+	// Datum is the frame in which to give positions. Only those in a global
+	// frame can be transformed; others stay as they are, with [WarnDatum].
+	Datum geo.Datum
+
 	// Paper selects the published recursion, with none of the remedies.
 	Paper *Paper
 }
@@ -78,6 +85,9 @@ func (c Config) withDefaults() Config {
 	c.Confidence = cmp.Or(c.Confidence, level)
 	c.Runs = cmp.Or(c.Runs, runs)
 	c.Motion = cmp.Or(c.Motion, MotionAuto)
+	if c.Height != nil && c.AntennaHeight != nil {
+		c.Height = new(*c.Height + *c.AntennaHeight) // the methods place the antenna
+	}
 	if c.Paper != nil {
 		c.Paper = new(*c.Paper)
 		c.Paper.Eta = cmp.Or(c.Paper.Eta, eta)
@@ -88,6 +98,9 @@ func (c Config) withDefaults() Config {
 
 // validate checks a configuration whose defaults are filled in.
 func (c *Config) validate() error {
+	if err := c.validateReference(); err != nil {
+		return err
+	}
 	_, sided := sides[c.Side]
 	switch {
 	case !(c.Confidence >= 0.5 && c.Confidence < 1):

@@ -33,6 +33,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		Estimate: publish(e), Warnings: d.warnings(),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
 	}
+	l.config.refer(&s, 0)
 	_, s.Rejected = scene.survey.Samples()
 	if l.config.Until > 0 {
 		s.Goal = l.goal.progress(l.config.Until, e, &s)

@@ -42,6 +42,11 @@ type Snapshot struct {
 	Geoid      float64 // sea level above the ellipsoid, if HasGeoid
 	HasGeoid   bool
 
+	// Point is the part of a GNSS station that the estimate is of, if that is known.
+	Point pseudorange.Point
+	// Solution is empty unless the estimate comes from carrier phase.
+	Solution Solution
+
 	Estimate *Estimate // nil until there is one
 	Waiting  string    // why there is none
 	Goal     *Goal     // nil without [Config.Until]
@@ -49,6 +54,16 @@ type Snapshot struct {
 	Sensors  []Sensor // in the order first heard
 	Sky      []pseudorange.Satellite
 }
+
+// Solution says how an estimate from carrier phase treats the ambiguities: the
+// unknown numbers of whole wavelengths between satellite and antenna.
+type Solution string
+
+// The solutions.
+const (
+	Float Solution = "float" // they are estimated as real numbers
+	Fixed Solution = "fixed" // they are known as integers, surely enough for the snapshot's level
+)
 
 // Estimate is a position with its intervals.
 type Estimate struct {
@@ -150,5 +165,6 @@ const (
 	WarnTimeBackwards WarningCode = "time-backwards" // epochs are out of order
 	WarnPoorFit       WarningCode = "poor-fit"       // no position explains the measurements
 	WarnHeight        WarningCode = "height"         // a height is given for sensors that have none
+	WarnDatum         WarningCode = "datum"          // the position cannot be given in the frame asked for
 	WarnMovement      WarningCode = "movement"       // a source taken as static has moved
 )

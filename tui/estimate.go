@@ -25,6 +25,9 @@ func (m *model) drawEstimate(c canvas, lines []line) {
 			height := geo.FromECEF(s.Estimate.Position).Height - s.Geoid
 			p.notes = append(p.notes, plain.text(fixed(height, placeOf(up))+" m").and(faint, " above sea level"))
 		}
+		if s.Point == pseudorange.Marker {
+			p.notes = append(p.notes, faint.text("at the marker"))
+		}
 		if s.Datum != "" {
 			name, gloss, _ := strings.Cut(s.Datum, " (")
 			if p.foot = []line{faint.text("datum: " + name)}; gloss != "" {

@@ -18,6 +18,8 @@ var stateInks = map[estimator.State]ink{
 	estimator.Stale:     bad,
 }
 
+var solutionInks = map[estimator.Solution]ink{estimator.Float: caution | bold, estimator.Fixed: good | bold}
+
 // badge names the state.
 func (m *model) badge() line {
 	state := cmp.Or(m.frame.Snapshot.State, estimator.Acquiring)
@@ -36,6 +38,9 @@ func (m *model) badge() line {
 func (m *model) drawHeader(c canvas) {
 	f, s := &m.frame, &m.frame.Snapshot
 	var flags []line
+	if s.Solution != "" {
+		flags = append(flags, solutionInks[s.Solution].text(strings.ToUpper(string(s.Solution))))
+	}
 	if m.frozen {
 		flags = append(flags, (caution | bold | inverse).text(" FROZEN "))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"fix99/estimator"
+	"fix99/geo"
 	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
@@ -32,6 +33,7 @@ type runFlags struct {
 // keeps. Package ingest keeps those that shape decoding.
 var shaping = slices.Concat(stopping, paperOnly, []string{
 	"every", "restart-every", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
+	"antenna-height", "datum",
 })
 
 var (
@@ -66,6 +68,13 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("sensor-bias", "METRES", "", fmt.Sprintf("standing error to expect of one sensor; 0 leaves the bias part out (default: %v for tables)",
 		pseudorange.AnchorBias), into(&e.SensorBias, parseOptional))
 	f.add("truth", "POINT", "", "a known point to compare with: x,y[,z] or lat,lon[,height]", into(&c.Truth, parseTruth))
+
+	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptional))
+	f.add("datum", "NAME", "", "give positions in this frame: ETRF2000, NAD83 or GDA2020", func(text string) error {
+		e.Datum = geo.Datum(strings.TrimSuffix(strings.ToUpper(text), "(2011)"))
+		return nil // package estimator checks it
+	})
+	f.complete("datum", string(geo.ETRF2000), string(geo.NAD83), string(geo.GDA2020))
 
 	set.IntVar(&e.Runs, "runs", 6, "`K`, the number of parallel runs")
 	f.choice(&f.method, "method", "NAME", "paper is the published algorithm exactly", "auto", "paper")

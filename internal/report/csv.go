@@ -15,7 +15,7 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"x_noise,y_noise,z_noise,east_noise,north_noise,up_noise,b_noise," +
 	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
-	"goal_progress,goal_remaining,faulty_sensors,warnings\n"
+	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -77,7 +77,7 @@ func writeCSV(row *csvRow, r *Report) {
 	for _, w := range rec.Warnings {
 		codes = append(codes, string(w.Code))
 	}
-	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"))
+	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"), string(rec.Point), string(rec.Solution))
 }
 
 // otherCandidate returns the mirror solution farthest from the position.

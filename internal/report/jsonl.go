@@ -28,19 +28,21 @@ type record struct {
 	B          *number         `json:"b"`
 	Interval   *intervals      `json:"interval"`
 
-	Span       number            `json:"span"`
-	DataTime   *number           `json:"data_time,omitempty"`
-	Silence    number            `json:"silence,omitempty"`
-	Skipped    int64             `json:"skipped"`
-	Dropped    int64             `json:"dropped"`
-	Clock      pseudorange.Clock `json:"clock,omitempty"`
-	Frame      string            `json:"frame"`
-	Waiting    string            `json:"waiting,omitempty"`
-	Candidates []*point          `json:"candidates,omitempty"`
-	Error      *miss             `json:"error,omitempty"`
-	Goal       *goal             `json:"goal,omitempty"`
-	Faults     []fault           `json:"faulty_sensors,omitempty"`
-	Warnings   []warning         `json:"warnings,omitempty"`
+	Span       number             `json:"span"`
+	DataTime   *number            `json:"data_time,omitempty"`
+	Silence    number             `json:"silence,omitempty"`
+	Skipped    int64              `json:"skipped"`
+	Dropped    int64              `json:"dropped"`
+	Clock      pseudorange.Clock  `json:"clock,omitempty"`
+	Frame      string             `json:"frame"`
+	Point      pseudorange.Point  `json:"point,omitempty"`
+	Solution   estimator.Solution `json:"solution,omitempty"`
+	Waiting    string             `json:"waiting,omitempty"`
+	Candidates []*point           `json:"candidates,omitempty"`
+	Error      *miss              `json:"error,omitempty"`
+	Goal       *goal              `json:"goal,omitempty"`
+	Faults     []fault            `json:"faulty_sensors,omitempty"`
+	Warnings   []warning          `json:"warnings,omitempty"`
 }
 
 type point struct {
@@ -122,7 +124,7 @@ func newRecord(r *Report) *record {
 		Source: r.Source, State: r.State, Final: r.Final,
 		N: r.N, Rejected: r.Rejected, Confidence: number(r.Confidence),
 		Span: number(seconds(r.Time.Sub(r.Start))), Silence: number(seconds(r.Silence)), Skipped: r.Skipped, Dropped: r.Dropped,
-		Clock: r.Clock, Frame: r.frameName(), Waiting: r.Waiting,
+		Clock: r.Clock, Frame: r.frameName(), Point: r.Point, Solution: r.Solution, Waiting: r.Waiting,
 	}
 	if !r.Dated && r.N > 0 {
 		rec.DataTime = new(number(seconds(time.Duration(r.Time))))

@@ -11,6 +11,9 @@ import (
 	"fix99/geo"
 )
 
+// qualities holds GGA's indicator for each kind of solution.
+var qualities = map[estimator.Solution]int{"": 1, estimator.Fixed: 4, estimator.Float: 5}
+
 // writeNMEA writes GGA and GST, after a ZDA where there is a date to give.
 func writeNMEA(out *bytes.Buffer, r *Report) error {
 	at := r.Time.UTC()
@@ -36,8 +39,8 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 	if r.Estimate.Axes[2].Bounded() {
 		altitude = decimals(g.Height-geoid, 3)
 	}
-	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,1,%02d,,%s,M,%s,M,,",
-		clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), r.inUse(), altitude, decimals(geoid, 3)))
+	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,,%s,M,%s,M,,",
+		clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), qualities[r.Solution], r.inUse(), altitude, decimals(geoid, 3)))
 	sentence(out, "GPGST,"+clock+","+errorStatistics(r))
 	return nil
 }

@@ -20,7 +20,7 @@ func writeText(out *bytes.Buffer, r *Report) error {
 		writeSummary(out, r)
 		return nil
 	}
-	fmt.Fprintf(out, "%s  %s%s  n %d", cmp.Or(r.calendar(r.Time), duration(r.Elapsed)), r.label(), r.State, r.N)
+	fmt.Fprintf(out, "%s  %s%s  n %d", cmp.Or(r.calendar(r.Time), duration(r.Elapsed)), r.label(), r.condition(), r.N)
 	if r.Estimate == nil {
 		fmt.Fprintf(out, "  %s\n", Printable(r.Waiting))
 		return nil
@@ -33,7 +33,7 @@ func writeText(out *bytes.Buffer, r *Report) error {
 }
 
 func writeSummary(out *bytes.Buffer, r *Report) {
-	fmt.Fprintf(out, "%s%s after %s: %d measurements, %d rejected", r.label(), r.State, duration(r.Time.Sub(r.Start)), r.N, r.Rejected)
+	fmt.Fprintf(out, "%s%s after %s: %d measurements, %d rejected", r.label(), r.condition(), duration(r.Time.Sub(r.Start)), r.N, r.Rejected)
 	if r.Skipped+r.Dropped > 0 {
 		fmt.Fprintf(out, "; input: %d skipped, %d dropped", r.Skipped, r.Dropped)
 	}
@@ -78,7 +78,11 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		if r.HasGeoid && e.Axes[2].Bounded() {
 			note("msl", decimals(geo.FromECEF(e.Position).Height-r.Geoid, justified(e.Axes[2].HalfWidth))+" m above sea level")
 		}
-		note("frame", fmt.Sprintf("%s; ECEF %.3f, %.3f, %.3f", r.frameName(), e.Position.X, e.Position.Y, e.Position.Z))
+		d := max(justified(e.Axes[0].HalfWidth), 3)
+		note("frame", fmt.Sprintf("%s; ECEF %.*f, %.*f, %.*f", r.frameName(), d, e.Position.X, d, e.Position.Y, d, e.Position.Z))
+	}
+	if r.Point == pseudorange.Marker {
+		note("point", "the marker, below the antenna")
 	}
 	for i, c := range e.Candidates {
 		note([]string{"either", "or"}[min(i, 1)], r.place(c))
@@ -164,6 +168,14 @@ func (r *Report) place(v geo.Vec) string {
 	default:
 		return fmt.Sprintf("%.3f, %.3f, %.3f", v.X, v.Y, v.Z)
 	}
+}
+
+// condition is the state, and with carrier phase the kind of solution.
+func (r *Report) condition() string {
+	if r.Solution == "" {
+		return string(r.State)
+	}
+	return fmt.Sprintf("%s (%s)", r.State, r.Solution)
 }
 
 func (r *Report) label() string {
