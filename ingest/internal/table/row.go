@@ -18,7 +18,7 @@ type rowReader struct {
 	numbers numbers
 	clock   clock
 	sensors vet.Sensors
-	sources sourceFinder
+	sources *sourceFinder
 	row     wire.Row
 
 	given   int    // measurements, counted up to learnRows
@@ -28,12 +28,10 @@ type rowReader struct {
 // learnRows is how many rows are searched for a decimal mark at the start.
 const learnRows = 100
 
-func newRowReader(s *wire.Stream, c candidates) rowReader {
-	names := wire.Shared[wire.Names](s.Run)
+func newRowReader(s *wire.Stream, sources *sourceFinder) rowReader {
 	return rowReader{
-		stream: s, names: names, sensors: vet.New(s),
-		clock:   clock{notice: func(text string) { s.Notice(text) }},
-		sources: sourceFinder{stream: s, names: names, input: c},
+		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources,
+		clock: clock{notice: func(text string) { s.Notice(text) }},
 	}
 }
 
@@ -79,7 +77,7 @@ func (d *rowReader) emit(l *layout, cells [][]byte) bool {
 	if l.candidates == nil && d.sources.held == nil {
 		d.stream.Row(&d.row)
 	} else {
-		d.sources.deliver(l, cells, &d.row)
+		d.sources.deliver(d.stream, l, cells, &d.row)
 	}
 	return true
 }

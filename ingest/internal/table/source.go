@@ -5,29 +5,32 @@ import (
 	"slices"
 
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
 )
-
-// The first rows of a table without a source column wait until a candidate has
-// shown what it holds: so many rows in a file, and so many on a live input.
-const heldInFile, heldLive = evidenceRows, 64
 
 // maxCandidates bounds the columns that are watched in one input.
 const maxCandidates = 16
 
-// candidates is the evidence on an input's unused columns, by heading. Its
-// senders share it, since each may speak for one tag or one anchor.
-type candidates map[string]*evidence
-
 // sourceFinder gives rows the source that a column of doubtful heading names.
+// The first rows wait until such a column has shown what it holds: up to
+// evidenceRows of them, and on a live input no longer than an epoch lingers.
+//
+// An input's senders share one, since each may speak for one tag or one anchor.
 type sourceFinder struct {
-	stream *wire.Stream
-	names  *wire.Names
-	input  candidates
+	names    *wire.Names
+	evidence map[string]*evidence // by heading
 
-	layout   *layout
-	watched  []watchedColumn // of that layout
+	stream  *wire.Stream // of the latest row
+	layout  *layout
+	watched []watchedColumn // of that layout
+
 	held     []heldRow
-	released bool // rows wait no longer
+	since    pseudorange.Time // when the first of them arrived
+	released bool             // rows wait no longer
+}
+
+func newSourceFinder(run *wire.Run) *sourceFinder {
+	return &sourceFinder{names: wire.Shared[wire.Names](run), evidence: map[string]*evidence{}}
 }
 
 type watchedColumn struct {
@@ -37,6 +40,7 @@ type watchedColumn struct {
 
 // heldRow is a row with its cell in each watched column.
 type heldRow struct {
+	from   *wire.Stream
 	row    wire.Row
 	values []heldValue
 }
@@ -47,7 +51,8 @@ type heldValue struct {
 }
 
 // deliver passes on a row, now or later.
-func (s *sourceFinder) deliver(l *layout, cells [][]byte, r *wire.Row) {
+func (s *sourceFinder) deliver(from *wire.Stream, l *layout, cells [][]byte, r *wire.Row) {
+	s.stream = from
 	if l != s.layout {
 		s.watch(l)
 	}
@@ -82,10 +87,10 @@ func (s *sourceFinder) name(cell []byte) string {
 func (s *sourceFinder) watch(l *layout) {
 	s.layout, s.watched = l, s.watched[:0]
 	for _, c := range l.candidates {
-		e := s.input[c.heading]
-		if e == nil && len(s.input) < maxCandidates {
+		e := s.evidence[c.heading]
+		if e == nil && len(s.evidence) < maxCandidates {
 			e = newEvidence(c)
-			s.input[c.heading] = e
+			s.evidence[c.heading] = e
 		}
 		if e != nil {
 			s.watched = append(s.watched, watchedColumn{c, e})
@@ -99,12 +104,15 @@ func (s *sourceFinder) waits() bool {
 }
 
 func (s *sourceFinder) hold(cells [][]byte, r *wire.Row) {
-	h := heldRow{row: *r}
+	if len(s.held) == 0 {
+		s.since = s.stream.Now
+	}
+	h := heldRow{from: s.stream, row: *r}
 	for _, c := range s.watched {
 		h.values = append(h.values, heldValue{c.evidence, s.name(cellAt(cells, c.index))})
 	}
 	s.held = append(s.held, h)
-	if len(s.held) == heldInFile || s.stream.Live && len(s.held) == heldLive {
+	if len(s.held) == evidenceRows || s.stream.Live && s.stream.Now.Sub(s.since) >= wire.Linger {
 		s.release()
 	}
 }
@@ -125,7 +133,7 @@ func (s *sourceFinder) release() {
 		if i := slices.IndexFunc(h.values, func(v heldValue) bool { return v.of.tags > 0 }); i >= 0 {
 			h.row.Source = h.values[i].text
 		}
-		s.stream.Row(&h.row)
+		h.from.Row(&h.row)
 	}
 	s.held, s.released = nil, true
 }

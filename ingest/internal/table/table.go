@@ -21,8 +21,8 @@ type shared struct {
 	headers map[string]*layout
 	// objects has the layouts of JSON objects by their keys.
 	objects map[string]*layout
-	// candidates has each input's columns that may name its sources.
-	candidates map[string]candidates
+	// sources has each input's search for a column that names them.
+	sources map[string]*sourceFinder
 
 	// These hold one line at a time, so one of each serves any number of senders.
 	splitter splitter
@@ -52,12 +52,12 @@ func newDecoder(s *wire.Stream) *decoder {
 	d := &decoder{stream: s, run: wire.Shared[shared](s.Run)}
 	if d.run.headers == nil {
 		d.run.headers, d.run.objects = map[string]*layout{}, map[string]*layout{}
-		d.run.candidates = map[string]candidates{}
+		d.run.sources = map[string]*sourceFinder{}
 	}
-	if d.run.candidates[s.Input] == nil {
-		d.run.candidates[s.Input] = candidates{}
+	if d.run.sources[s.Input] == nil {
+		d.run.sources[s.Input] = newSourceFinder(s.Run)
 	}
-	d.rows = newRowReader(s, d.run.candidates[s.Input])
+	d.rows = newRowReader(s, d.run.sources[s.Input])
 	d.lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
 	return d
 }
