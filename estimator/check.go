@@ -58,7 +58,7 @@ func checkValues(e *pseudorange.Epoch) error {
 	case e.HasGeoid && !isLength(math.Abs(e.Geoid)):
 		return fmt.Errorf("the epoch's Geoid %v is out of range", e.Geoid)
 	}
-	return nil
+	return checkCarrier(e)
 }
 
 func size(v geo.Vec) float64 { return math.Abs(v.X) + math.Abs(v.Y) + math.Abs(v.Z) }

@@ -19,7 +19,7 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 		s.Waiting = fmt.Sprintf("confidence %v is not above 0 and below 1; write 99%% as 0.99", confidence)
 		return s
 	}
-	return l.describe(confidence, l.method.estimate(confidence))
+	return l.describe(confidence, l.carrier.over(l.method).estimate(confidence))
 }
 
 // describe makes the snapshot around an estimate, which may be nil.
@@ -30,7 +30,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
 		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
 		Datum: h.datum, Geoid: h.geoid, HasGeoid: h.hasGeoid,
-		Estimate: publish(e), Warnings: d.warnings(),
+		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings(d.state)...),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
 	}
 	l.config.refer(&s, 0)

@@ -23,6 +23,8 @@ type Localizer struct {
 	scene  *scene
 	method method // only changeMode sets it
 	goal   goal
+
+	carrier carrierState
 }
 
 // header is what the epochs say besides their measurements.
@@ -65,7 +67,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 	case restarted:
 		*h = header{source: h.source, clock: cmp.Or(l.config.Clock, pseudorange.ClockNone)}
 		s.reset(&l.config)
-		l.goal = goal{}
+		l.goal, l.carrier = goal{}, carrierState{}
 		switch {
 		case l.config.Paper != nil:
 			l.method = published{paper.New(&s.model, &s.window, l.config.Runs, paper.Settings(*l.config.Paper))}
@@ -76,11 +78,11 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		}
 	case leftRest, setOff:
 		if c == leftRest {
-			final = new(l.describe(l.config.Confidence, s.survey.Estimate(l.config.Confidence)))
+			final = new(l.describe(l.config.Confidence, l.carrier.final(s)))
 			final.Final = true
 		}
 		h.start, h.n, h.epochs = h.time, len(s.window.Recent(1)), s.window.Sweep
-		l.goal = goal{}
+		l.goal, l.carrier.survey = goal{}, nil
 		l.method = moving{s}
 		s.surveyAnew()
 	case cameToRest:
@@ -115,8 +117,11 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 		}
 		rest = rest[n:]
 	}
+	if e.Carrier != nil {
+		left = cmp.Or(l.changeMode(l.carrier.add(e, l.method, l.scene)), left)
+	}
 	if l.config.Until > 0 {
-		l.goal.update(l.method, l.header.n, &l.config)
+		l.goal.update(l.carrier.over(l.method), l.header.n, &l.config)
 	}
 	return left, nil
 }

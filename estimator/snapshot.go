@@ -167,4 +167,5 @@ const (
 	WarnHeight        WarningCode = "height"         // a height is given for sensors that have none
 	WarnDatum         WarningCode = "datum"          // the position cannot be given in the frame asked for
 	WarnMovement      WarningCode = "movement"       // a source taken as static has moved
+	WarnCodeOnly      WarningCode = "code-only"      // carrier phase is given, but the source moves
 )

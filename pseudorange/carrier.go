@@ -38,6 +38,9 @@ type Carrier struct {
 	// Floor is the error along east, north and up that no observation shows,
 	// such as that of an antenna's calibration or of the frame.
 	Floor geo.Vec
+	// Loading is how far tides that are not modelled move the ground, along the
+	// same axes. It averages out over a day.
+	Loading geo.Vec
 
 	// Point is the part of the station that θ is.
 	Point Point
@@ -102,4 +105,6 @@ type Signal struct {
 	// CodeSigma and PhaseSigma are those of ε and ε′. Zero says that the
 	// observation is absent.
 	CodeSigma, PhaseSigma float64
+	// CodeBias is the error of Code that lasts for the satellite's whole pass.
+	CodeBias float64
 }

@@ -1,0 +1,243 @@
+package phase
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/stats"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// station makes the observations of a receiver under eight satellites.
+type station struct {
+	random *rand.Rand
+	axes   geo.ENU
+	offset geo.Vec // of the truth from the origin: east, north, up
+	slip   float64 // metres added to the first satellite's first phase
+	noise  float64 // times the stated
+	epoch  int
+}
+
+const (
+	step                  = 30 * time.Second
+	codeSigma, phaseSigma = 0.3, 0.003
+	wetDelay              = 0.08
+)
+
+func newStation(seed uint64) *station {
+	return &station{
+		random: rand.New(rand.NewPCG(seed, 0)), noise: 1,
+		axes: geo.Tangent(geo.Geodetic{Lat: 48, Lon: 11, Height: 500}), offset: geo.Vec{X: 3, Y: -2, Z: 5},
+	}
+}
+
+func (s *station) next() (pseudorange.Time, *pseudorange.Carrier) {
+	s.epoch++
+	c := &pseudorange.Carrier{Origin: s.axes.Origin, Zenith: pseudorange.Process{Sigma: 0.1}}
+	codeClock, phaseClock := 3e5*s.random.NormFloat64(), 3e5*s.random.NormFloat64()
+	for i := range 8 {
+		turn := float64(s.epoch) * 0.004
+		sinAz, cosAz := math.Sincos(2.4*float64(i) + turn)
+		sinEl, cosEl := math.Sincos(0.8 + 0.55*math.Sin(1.7*float64(i)+turn))
+		away := geo.Vec{X: -sinAz * cosEl, Y: -cosAz * cosEl, Z: -sinEl}
+		p := pseudorange.Path{
+			Satellite: fmt.Sprint("G", i), Gradient: s.axes.Global(away).Sub(s.axes.Origin), Mapping: 1 / sinEl,
+			Ionosphere: pseudorange.Process{Sigma: math.Inf(1)},
+		}
+		length, ionosphere := away.Dot(s.offset)+wetDelay*p.Mapping, 5*s.random.Float64()
+		for k, wavelength := range []float64{pseudorange.L1Wavelength, 0.2442} {
+			delay := ionosphere * stats.Square(wavelength/pseudorange.L1Wavelength)
+			p.Signals[k] = pseudorange.Signal{
+				Wavelength: wavelength, Clock: uint8(k), CodeSigma: codeSigma, PhaseSigma: phaseSigma,
+				Code:  length + delay + codeClock + s.noise*codeSigma*s.random.NormFloat64(),
+				Phase: length - delay + phaseClock + wavelength*float64(1e6*i+k) + s.noise*phaseSigma*s.random.NormFloat64(),
+			}
+		}
+		c.Paths = append(c.Paths, p)
+	}
+	c.Paths[0].Signals[0].Phase += s.slip
+	return pseudorange.Time(time.Duration(s.epoch) * step), c
+}
+
+// feed gives a survey n epochs, and reports whether it saw movement.
+func (s *station) feed(survey *Survey, n int) (moved bool) {
+	for range n {
+		moved = survey.Add(s.next()) || moved
+	}
+	return moved
+}
+
+// errorOf returns an estimate's errors and half-widths.
+func (s *station) errorOf(survey *Survey, level float64) (errors, halves [3]float64) {
+	e := survey.Estimate(level)
+	for a := range halves {
+		halves[a] = e.Axes[a].HalfWidth
+	}
+	return s.axes.Local(e.Position).Sub(s.offset).Array(), halves
+}
+
+// The batch has every clock and ambiguity as an unknown of its own.
+func TestFilterEqualsBatchLeastSquares(t *testing.T) {
+	const epochs, satellites = 20, 8
+	const firstAmbiguity, firstClock = 4, 4 + satellites
+	s, survey := newStation(1), New(Options{Runs: 6})
+	var design, observed []float64
+	width := firstClock + 2*epochs
+	equation := func(value, sigma float64, terms map[int]float64) {
+		line := make([]float64, width)
+		for i, coefficient := range terms {
+			line[i] = coefficient / sigma
+		}
+		design, observed = append(design, line...), append(observed, value/sigma)
+	}
+	equation(0, 0.1, map[int]float64{3: 1})
+	equation(0, 1, map[int]float64{firstAmbiguity: 1})
+	for n := range epochs {
+		now, c := s.next()
+		survey.Add(now, c)
+		for i, p := range c.Paths {
+			g, a, b := s.axes.Local(s.axes.Origin.Add(p.Gradient)), p.Signals[0], p.Signals[1]
+			fa, fb := 1/stats.Square(a.Wavelength), 1/stats.Square(b.Wavelength)
+			gain := math.Hypot(fa, fb) / (fa - fb)
+			equation((fa*a.Code-fb*b.Code)/(fa-fb), gain*codeSigma,
+				map[int]float64{0: g.X, 1: g.Y, 2: g.Z, 3: p.Mapping, firstClock + 2*n: 1})
+			equation((fa*a.Phase-fb*b.Phase)/(fa-fb), gain*phaseSigma,
+				map[int]float64{0: g.X, 1: g.Y, 2: g.Z, 3: p.Mapping, firstClock + 2*n + 1: 1, firstAmbiguity + i: 1})
+		}
+	}
+	var want mat.VecDense
+	if err := want.SolveVec(mat.NewDense(len(observed), width, design), mat.NewVecDense(len(observed), observed)); err != nil {
+		t.Fatal(err)
+	}
+	for a, got := range s.axes.Local(survey.Estimate(0.99).Position).Array() {
+		if math.Abs(got-want.AtVec(a)) > 5e-4 {
+			t.Errorf("axis %d is %.4f, and by least squares %.4f", a, got, want.AtVec(a))
+		}
+	}
+}
+
+func TestIntervalsHoldEvenIfTheNoiseIsUnderstated(t *testing.T) {
+	const trials, level = 40, 0.9
+	for _, noise := range []float64{1, 3} {
+		held, widest := 0, 0.0
+		for seed := range uint64(trials) {
+			s, survey := newStation(seed), New(Options{Runs: 6})
+			s.noise = noise
+			if s.feed(survey, 120) {
+				t.Fatalf("seed %d: a receiver at rest moved", seed)
+			}
+			errors, halves := s.errorOf(survey, level)
+			for a := range errors {
+				if math.Abs(errors[a]) <= halves[a] {
+					held++
+				}
+			}
+			widest = max(widest, halves[0], halves[1])
+		}
+		if share := float64(held) / (3 * trials); share < 0.87 || widest > 0.04*noise {
+			t.Errorf("with %g times the noise, %.2f of the intervals hold, and the widest is %.3f m", noise, share, widest)
+		}
+	}
+}
+
+func TestUnflaggedSlipEndsItsArc(t *testing.T) {
+	s, survey := newStation(2), New(Options{Runs: 6})
+	s.feed(survey, 100)
+	s.slip = pseudorange.L1Wavelength
+	if s.feed(survey, 100) {
+		t.Error("a slip was taken for movement")
+	}
+	if errors, _ := s.errorOf(survey, 0.99); math.Hypot(errors[0], errors[1]) > 0.01 {
+		t.Errorf("the errors are %.3f m", errors)
+	}
+	if rows := len(survey.model.rows); rows != 16 {
+		t.Errorf("%d of 16 rows are in use", rows)
+	}
+}
+
+func TestStepOfTwentyCentimetresIsMovement(t *testing.T) {
+	s, survey := newStation(3), New(Options{Runs: 6})
+	s.feed(survey, 100)
+	before := survey.Estimate(0.99).Position
+	s.offset.X += 0.2
+	if s.feed(survey, 1) {
+		t.Error("one epoch was enough")
+	}
+	if errors, halves := s.errorOf(survey, 0.99); math.Abs(errors[0]) > halves[0] {
+		t.Errorf("in doubt, the interval ±%.3f misses the new place by %.3f", halves[0], errors[0])
+	}
+	if !s.feed(survey, jumpEpochs-1) || survey.Estimate(0.99).Position != before {
+		t.Error("the step was not seen, or it changed the estimate of the place that was left")
+	}
+}
+
+func TestKnownHeightIsKept(t *testing.T) {
+	s, survey := newStation(4), New(Options{Runs: 6, Height: new(505.0)})
+	s.feed(survey, 30)
+	if errors, halves := s.errorOf(survey, 0.99); math.Abs(errors[2]) > 1e-4 || halves[2] != 0 {
+		t.Errorf("up is off by %g ± %g m", errors[2], halves[2])
+	}
+}
+
+// With equal, independent epochs the runs are the means of K blocks.
+func TestRunsAreTheBlocksOfAMean(t *testing.T) {
+	var r runs
+	var sum float64
+	for i, v := range []float64{1, 3, 4, 6, 10, 12} {
+		sum += v
+		n := float64(i + 1)
+		r.add(solution{linalg.Vec{sum / n}, linalg.Mat{{1 / n}, {1: 1 / n}, {2: 1 / n}}}, 3)
+	}
+	spreads, offsets := r.spread(3)
+	for k, want := range []float64{2, 5, 11} {
+		if got := 6 + offsets[k][0]; math.Abs(got-want) > 1e-9 {
+			t.Errorf("run %d is %g, want %g", k, got, want)
+		}
+	}
+	// s² = 21, K = 3, and Student's t is 4.3027 at 95%.
+	if got, want := math.Sqrt(runsTerm(&spreads, 0.95)[0][0]), 4.3027*math.Sqrt(21.0/3); math.Abs(got-want) > 1e-3 {
+		t.Errorf("the half-width is %g, want %g", got, want)
+	}
+}
+
+func TestTerms(t *testing.T) {
+	// The mean square, over all phases, of a tide's mean over three hours.
+	var tide float64
+	for phase := range 360 {
+		var mean float64
+		for minute := range 180 {
+			mean += math.Sqrt2 * math.Sin(2*math.Pi*((float64(minute)+0.5)/745+float64(phase)/360)) / 180
+		}
+		tide += mean * mean / 360
+	}
+	for name, c := range map[string]struct{ got, want float64 }{
+		"filter":          {filterTerm(&linalg.Mat{{4}}, 2, 0.99)[0][0], 2.5758 * 2.5758 * 8},
+		"floor":           {floorTerm(0.002+0.004, 2), 0.003 * 0.003},
+		"loading":         {loadingTerm(1, 3*time.Hour), tide},
+		"loading at once": {loadingTerm(2, 0), 4},
+		"inflation":       {inflation(time.Second, 10*time.Second), (1 + math.Exp(-0.1)) / (1 - math.Exp(-0.1))},
+	} {
+		if math.Abs(c.got/c.want-1) > 1e-4 {
+			t.Errorf("%s is %g, want %g", name, c.got, c.want)
+		}
+	}
+}
+
+func TestMemoryDoesNotGrow(t *testing.T) {
+	s, survey := newStation(5), New(Options{Runs: 6})
+	for n := range 600 {
+		now, c := s.next()
+		c.Paths[0].Satellite = fmt.Sprint("E", n/20)
+		survey.Add(now, c)
+	}
+	if states, kept := len(survey.model.unknowns), len(survey.runs.kept); states > 14 || kept > 96 {
+		t.Errorf("%d states and %d solutions are kept", states, kept)
+	}
+}
