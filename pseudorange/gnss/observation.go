@@ -1,5 +1,7 @@
 package gnss
 
+import "fix99/geo"
+
 // Signal is a band's digit and a tracking mode's letter, as in RINEX 3.04:
 // {'1', 'C'} is GPS L1 C/A, and {'2', 'I'} is BeiDou B1I.
 type Signal struct{ Band, Mode byte }
@@ -25,6 +27,22 @@ type Observations struct {
 	Time Time
 	// Signals may come in any order, and be of any system.
 	Signals []Observation
+	// Station is what the input has said of the antenna so far.
+	Station Station
+}
+
+// Station describes where and how an antenna is set up. Any field may be zero,
+// for unknown.
+type Station struct {
+	// Antenna is its type and radome as the IGS writes them, such as
+	// "LEIAR25.R3      NONE".
+	Antenna string
+	// Offset leads from the marker to the antenna's reference point, in metres
+	// east, north and up.
+	Offset geo.Vec
+	// Marker is the position that the input states, in ECEF. It is often stale or
+	// rough, so it serves only for a base that is given no other.
+	Marker geo.Vec
 }
 
 // Frequency returns the carrier frequency of a band in hertz, or 0 if the

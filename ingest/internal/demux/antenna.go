@@ -71,7 +71,7 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 		a.receiver.Observe(o)
 		return
 	}
-	a.backlog = append(a.backlog, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals)})
+	a.backlog = append(a.backlog, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals), Station: o.Station})
 	a.signals += 1 + len(o.Signals)
 	waited := o.Time.Sub(a.backlog[0].Time).Abs()
 	switch known, tracked := as.ephemerides(o); {
@@ -116,6 +116,7 @@ func (as *antennas) ephemerides(o *gnss.Observations) (known, tracked int) {
 
 func (a *antenna) release() {
 	for i := range a.backlog {
+		a.backlog[i].Station = a.backlog[len(a.backlog)-1].Station // which may be told late
 		a.receiver.Observe(&a.backlog[i])
 	}
 	a.backlog, a.flowing = nil, true

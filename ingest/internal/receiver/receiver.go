@@ -40,7 +40,8 @@ func (r *Receiver) Observe(o *gnss.Observations) {
 		return
 	}
 	// Smoothing runs on from file to file, so each epoch must wait its turn.
-	source, kept := r.source, gnss.Observations{Time: o.Time, Signals: slices.Clone(o.Signals)}
+	source, kept := r.source, *o
+	kept.Signals = slices.Clone(o.Signals)
 	r.stream.InTurn(o.Time.UTC(), func() error {
 		r.correct(source, &kept)
 		return nil

@@ -4,16 +4,17 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"fix99/geo"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
 
-// header is what matters of a file's header. The approximate position does not:
-// it is often stale or zero.
+// header is what matters of a file's header.
 type header struct {
 	name        string
 	version     int // in hundredths
@@ -23,6 +24,7 @@ type header struct {
 	letter      gnss.System // of the file's system; 'M' if mixed
 
 	marker     string
+	station    gnss.Station
 	timeSystem string
 	columns    map[gnss.System]*columns // RINEX 2 has one list for all, under 0
 	layouts    [256]*layout             // by system, made when first needed
@@ -89,6 +91,13 @@ func (h *header) read(line []byte) error {
 	switch string(bytes.TrimSpace(cut(line, 60, 80))) {
 	case "MARKER NAME":
 		h.marker = strings.Join(strings.Fields(wire.Text(line[:60])), " ")
+	case "ANT # / TYPE":
+		h.station.Antenna = strings.TrimSpace(wire.Text(line[20:40]))
+	case "ANTENNA: DELTA H/E/N":
+		v := triple(line[:60])
+		h.station.Offset = geo.Vec{X: v.Y, Y: v.Z, Z: v.X}
+	case "APPROX POSITION XYZ":
+		h.station.Marker = triple(line[:60])
 	case "TIME OF FIRST OBS":
 		h.timeSystem = string(bytes.Trim(line[:60], " .0123456789")) // in whatever column
 		if !slices.Contains([]string{"", "GPS", "GAL", "QZS", "IRN", "BDT", "BDS", "GLO", "UTC"}, h.timeSystem) {
@@ -110,6 +119,23 @@ func (h *header) read(line []byte) error {
 		h.terms(string(line[:4]), line[5:53])
 	}
 	return nil
+}
+
+// triple reads three lengths, in their columns or else parted by spaces. One
+// that is no length is 0.
+func triple(line []byte) geo.Vec {
+	const width, longest = 14, 1e8 // characters, and metres
+	fields := bytes.Fields(line)
+	if len(fields) != 3 {
+		fields = [][]byte{line[:width], line[width : 2*width], line[2*width : 3*width]}
+	}
+	var v [3]float64
+	for i, field := range fields {
+		if length, ok := float(field); ok && math.Abs(length) < longest {
+			v[i] = length
+		}
+	}
+	return geo.Vec{X: v[0], Y: v[1], Z: v[2]}
 }
 
 // of returns the list of a system, or of the one that a blank continues.

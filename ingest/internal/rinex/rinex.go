@@ -214,6 +214,7 @@ func (d *decoder) emit(o *gnss.Observations) {
 	if d.header.version < 300 {
 		forgetOddStrengths(o.Signals)
 	}
+	o.Station = d.header.station
 	d.receiver.Rename(cmp.Or(d.header.marker, d.Stream.Source))
 	d.observe(o)
 }

@@ -1,5 +1,6 @@
 // Package rtcm decodes the ranges and ephemerides of RTCM 3 (RTCM 10403.3):
-// MSM 4 to 7, 1002 and 1004; and 1019, 1042, 1044, 1045 and 1046.
+// MSM 4 to 7, 1002 and 1004; and 1019, 1042, 1044, 1045 and 1046. It also
+// reads a station's position and antenna from 1005 to 1008 and 1033.
 //
 // Names such as DF397 are those of the standard's data fields.
 package rtcm
@@ -87,6 +88,8 @@ func (d *Decoder) Decode(frame []byte) {
 		if day := r.Skip(12).Int(16); d.complete(number, r) {
 			d.calendar.modifiedJulianDay(day)
 		}
+	case describes(number):
+		d.describe(number, r)
 	case system == 0:
 		d.stream.Ignore("other RTCM message", 1)
 	case !level.whole() && system.Supported():

@@ -108,7 +108,7 @@ func TestMessagesThatAreLeftOut(t *testing.T) {
 		"RTCM ranges without their whole milliseconds": {msm(1073, 0, 100_000, 0), pack(12, 1003)},
 		"GLONASS is not supported":                     {msm(1084, 0, 0, 0)},
 		"implausible ephemeris":                        {append(pack(12, 1046, 4, 1), make([]byte, 61)...)},
-		"other RTCM message":                           {nil, pack(12, 1005), pack(12, 1078)},
+		"other RTCM message":                           {nil, pack(12, 1230), pack(12, 1078)},
 	} {
 		for _, payload := range payloads {
 			r := dated().send(payload)

@@ -22,13 +22,14 @@ const lateness = time.Minute
 // heeded once the stream is idle, since stations that send both 1004 and MSM
 // clear it in mid-epoch.
 type station struct {
-	id     int
-	epoch  gnss.Observations
-	levels []level // of the message that gave each signal
-	closed bool    // the epoch has been given out
-	more   bool
-	timing timing
-	locks  [msm7 + 1]receiver.Locks // each kind of message rounds in its own way
+	id        int
+	epoch     gnss.Observations
+	levels    []level // of the message that gave each signal
+	closed    bool    // the epoch has been given out
+	more      bool
+	described gnss.Station
+	timing    timing
+	locks     [msm7 + 1]receiver.Locks // each kind of message rounds in its own way
 }
 
 // station returns the station with an id, or nil if there are too many.
@@ -89,7 +90,7 @@ func (d *Decoder) join(p *part) {
 
 func (d *Decoder) flush(s *station) {
 	if !s.closed {
-		s.closed = true
+		s.closed, s.epoch.Station = true, s.described
 		d.observe(s.id, &s.epoch)
 	}
 }
