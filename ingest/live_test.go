@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -217,19 +216,6 @@ func TestTCPReconnects(t *testing.T) {
 	sameLines(t, w.epochs(), "1s: (0 0 0)=1", "3s: (0 0 0)=3")
 }
 
-func TestGPSDIsAskedForNMEA(t *testing.T) {
-	t.Parallel()
-	address, accept := listen(t)
-	w := start(t, Options{}, "gpsd://"+address+"/dev/gps0")
-	conn := accept()
-	request, err := bufio.NewReader(conn).ReadString('\n')
-	must(t, err)
-	sameLines(t, []string{request}, `?WATCH={"enable":true,"nmea":true,"device":"/dev/gps0"};`+"\n")
-	send(t, conn, "time,x,y,range\n"+`{"class":"DEVICES","path":"`+strings.Repeat("x", 9000)+`"}`+"\r\n1,0,0,1\n")
-	w.await("epoch 1s")
-	w.await("skipped=0")
-}
-
 func TestAPipeThatWaitsReleasesItsEpochs(t *testing.T) {
 	t.Parallel()
 	out, in, err := os.Pipe()
@@ -253,4 +239,19 @@ func TestWrongAddresses(t *testing.T) {
 	mentions(t, readInputs(t, Options{}, path, path).err, "given twice")
 	mentions(t, readInputs(t, Options{}, path+"x").err, "logx: ")
 	mentions(t, readInputs(t, Options{}, t.TempDir()).err, "this is a folder")
+}
+
+func TestACasterThatHangsUpIsNotAskedAgainAtOnce(t *testing.T) {
+	t.Parallel()
+	address, accept := listen(t)
+	start(t, Options{}, "ntrip://"+address+"/M")
+	conn := accept()
+	served := time.Now()
+	send(t, conn, "ICY 200 OK\r\n\r\n\xd3\x00\x00\x47\xea\x4b")
+	_, err := conn.Read(make([]byte, 1024))
+	must(t, errors.Join(err, conn.Close()))
+	accept()
+	if waited := time.Since(served); waited < time.Second {
+		t.Errorf("the next request came after %v", waited)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
 	"net/url"
 	"os"
 	"strings"
@@ -14,10 +15,6 @@ import (
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
 )
-
-// Casters ban clients that ask too often, so the wait after a refusal doubles
-// from the first to the second.
-const minRefusalWait, maxRefusalWait = time.Second, time.Minute
 
 // casterSilence is how long a caster may send nothing before it counts as lost.
 const casterSilence = 90 * time.Second
@@ -31,26 +28,49 @@ func openNTRIP(u *url.URL, _ *Options) (*Link, error) {
 	}
 	var (
 		served bool
-		wait   time.Duration
+		pace   casterPace
 	)
 	return redial(func(ctx context.Context) (*connection, error) {
-		if !sleep(ctx, wait) {
+		if !sleep(ctx, pace.wait(time.Now())) {
 			return nil, ctx.Err()
 		}
 		stream, err := client.Open(ctx)
-		_, refused := errors.AsType[ntrip.RefusedError](err)
-		_, busy := errors.AsType[ntrip.BusyError](err)
-		switch {
-		case err == nil:
-			served, wait = true, 0
-			return byteStream(stream, fmt.Sprintf("connected by NTRIP %d", stream.Version)), nil
-		case refused && !served:
-			return nil, finalError{err}
-		case refused || busy:
-			wait = min(max(2*wait, minRefusalWait), maxRefusalWait)
+		if e, ok := errors.AsType[*net.OpError](err); !ok || e.Op != "dial" {
+			pace.reached(time.Now())
 		}
-		return nil, err
+		if _, refused := errors.AsType[ntrip.RefusedError](err); refused && !served {
+			return nil, finalError{err}
+		}
+		if err != nil {
+			return nil, err
+		}
+		served = true
+		return byteStream(stream, fmt.Sprintf("connected by NTRIP %d", stream.Version)), nil
 	}), nil
+}
+
+// casterPace spaces out the requests that reach a caster, since casters ban
+// clients that ask too often. Whatever the answer was, a refusal or a stream
+// that soon ended, the time between requests doubles up to a limit. Once they
+// have been much further apart than that, it starts again.
+type casterPace struct {
+	last     time.Time
+	interval time.Duration
+}
+
+const minCasterInterval, maxCasterInterval = time.Second, time.Minute
+
+// reached notes that the caster has had a request.
+func (p *casterPace) reached(now time.Time) {
+	if now.Sub(p.last) > 2*maxCasterInterval {
+		p.interval = 0
+	}
+	p.last, p.interval = now, min(max(2*p.interval, minCasterInterval), maxCasterInterval)
+}
+
+// wait returns how long the next request must wait.
+func (p *casterPace) wait(now time.Time) time.Duration {
+	return max(p.last.Add(p.interval).Sub(now), 0)
 }
 
 func ntripClient(u *url.URL) (*ntrip.Client, error) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/url"
 	"testing"
+	"time"
 
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
@@ -39,5 +40,21 @@ func TestNTRIPAddresses(t *testing.T) {
 	}
 	if _, err := OpenAddress("ntrip://host/M?version=3", &Options{}); !errors.Is(err, message.ErrUsage) {
 		t.Errorf("an unknown version gave %v", err)
+	}
+}
+
+func TestRequestsToACasterThinOut(t *testing.T) {
+	var pace casterPace
+	var waits []time.Duration
+	now := time.Unix(1e9, 0)
+	for i := range 9 {
+		pace.reached(now)
+		if i == 7 {
+			now = now.Add(time.Hour) // this stream lasted
+		}
+		waits, now = append(waits, pace.wait(now)), now.Add(pace.wait(now))
+	}
+	if got, want := fmt.Sprint(waits), "[1s 2s 4s 8s 16s 32s 1m0s 0s 1s]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }

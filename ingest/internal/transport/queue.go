@@ -115,6 +115,9 @@ func (f *feed) arrival(origin string, p []byte) Arrival {
 // send queues bytes from a sender, and waits for room. The origin is empty
 // where a link has only one.
 func (f *feed) send(ctx context.Context, origin string, p []byte) error {
+	if len(p) == 0 {
+		return nil
+	}
 	if err := f.room.Acquire(ctx, int64(len(p))); err != nil {
 		return err
 	}

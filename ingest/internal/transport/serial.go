@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"net/url"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -36,11 +35,6 @@ const (
 // ErrNotSerial says that a device is of another kind.
 var ErrNotSerial = errors.New("this is not a serial port")
 
-var portName = regexp.MustCompile(`^(/dev/(tty|cu\.|serial|rfcomm|gps|pts/)|(?i:(\\\\\.\\)?COM\d+:?$))`)
-
-// IsPortName reports whether a path is named as serial ports are.
-func IsPortName(path string) bool { return portName.MatchString(path) }
-
 // OpenPort opens a serial port whose baud rate is to be found.
 func OpenPort(path string, o *Options) (*Link, error) {
 	l, err := openSerial(path, 0, o)
@@ -56,7 +50,7 @@ func openSerialURL(u *url.URL, o *Options) (*Link, error) {
 		return nil, message.Usagef("the only setting is a baud rate, as in serial:///dev/ttyUSB0?baud=115200")
 	}
 	path := u.Host + u.Path
-	if portName.MatchString(strings.TrimPrefix(path, "/")) {
+	if IsPortName(strings.TrimPrefix(path, "/")) {
 		path = strings.TrimPrefix(path, "/") // serial:///COM3
 	}
 	if path == "" {
@@ -125,7 +119,7 @@ type port struct {
 }
 
 func (p *port) open() (err error) {
-	if p.Port, err = serial.Open(p.path, &serial.Mode{BaudRate: p.baud}); err != nil {
+	if p.Port, err = serial.Open(deviceName(p.path), &serial.Mode{BaudRate: p.baud}); err != nil {
 		return explain(p.path, err)
 	}
 	p.settled, p.since = p.fixed, p.now()
@@ -221,12 +215,4 @@ func explain(path string, err error) error {
 		return ErrNotSerial
 	}
 	return err
-}
-
-func listPorts() string {
-	ports, err := serial.GetPortsList()
-	if err != nil || len(ports) == 0 {
-		return "no serial ports were found: is the device plugged in?"
-	}
-	return "the serial ports here are " + strings.Join(ports, ", ")
 }

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,22 +30,58 @@ func openUDP(u *url.URL, o *Options) (*Link, error) {
 	if err != nil {
 		return nil, err
 	}
-	network := "udp"
-	if local.IP.To4() != nil {
-		network = "udp4"
-	}
-	conn, err := net.ListenUDP(network, local)
-	if errors.Is(err, syscall.EADDRINUSE) {
+	conn, detail, err := listenUDP(local, u.Query())
+	if addressInUse(err) {
 		return nil, errors.New("the port is already in use; stop the program that has it, or choose another")
 	} else if err != nil {
-		return nil, fmt.Errorf("cannot listen: %w", message.Cause(err))
+		return nil, err
 	}
 	growBuffer(conn)
-	s := &socket{conn: conn, allow: o.Allow, origins: map[netip.AddrPort]string{}, detail: "listening on " + conn.LocalAddr().String()}
+	s := &socket{conn: conn, allow: o.Allow, origins: map[netip.AddrPort]string{}, detail: detail}
 	if u.Hostname() == "" {
 		s.detail += fmt.Sprintf(", loopback only; to hear other machines use udp://0.0.0.0:%s, and limit them with --allow CIDR", u.Port())
 	}
 	return &Link{Delivery: wire.FromDatagrams, run: s.run, release: func() { _ = conn.Close() }}, nil
+}
+
+// listenUDP opens a socket, and describes it.
+func listenUDP(local *net.UDPAddr, query url.Values) (conn *net.UDPConn, detail string, err error) {
+	network := "udp"
+	if local.IP.To4() != nil {
+		network = "udp4"
+	}
+	if local.IP.IsMulticast() {
+		return joinGroup(network, local, cmp.Or(query.Get("interface"), local.Zone))
+	}
+	conn, err = net.ListenUDP(network, local)
+	if err != nil {
+		return nil, "", fmt.Errorf("cannot listen: %w", message.Cause(err))
+	}
+	return conn, "listening on " + conn.LocalAddr().String(), nil
+}
+
+// joinGroup listens to a multicast group on a named interface, or on the system's choice.
+func joinGroup(network string, group *net.UDPAddr, name string) (conn *net.UDPConn, detail string, err error) {
+	var on *net.Interface
+	if name != "" {
+		on, err = net.InterfaceByName(name)
+		if err != nil {
+			return nil, "", message.Usagef("this machine has no network interface %q", name)
+		}
+	}
+	conn, err = net.ListenMulticastUDP(network, on, group)
+	if err != nil {
+		return nil, "", fmt.Errorf("cannot join the multicast group: %w; name the interface that it comes by, as in ?interface=eth0", message.Cause(err))
+	}
+	hearOnlyOwnGroups(conn)
+	_, port, _ := net.SplitHostPort(conn.LocalAddr().String())
+	return conn, fmt.Sprintf("listening on %s as a member of that group, by %s",
+		net.JoinHostPort(group.IP.String(), port), cmp.Or(name, "the default interface")), nil
+}
+
+func addressInUse(err error) bool {
+	const winsockInUse = syscall.Errno(10048) // WSAEADDRINUSE, which Go does not map to EADDRINUSE
+	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, winsockInUse)
 }
 
 // maxDatagram is the most that UDP carries.

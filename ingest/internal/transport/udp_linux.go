@@ -27,6 +27,15 @@ func systemDrops(conn *net.UDPConn) uint32 {
 	return info[unix.SK_MEMINFO_DROPS]
 }
 
+// hearOnlyOwnGroups keeps out the groups that other sockets have joined on the same port.
+func hearOnlyOwnGroups(conn *net.UDPConn) {
+	control(conn, func(fd uintptr) {
+		// One of the two is of the other address family, and fails.
+		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_IP, unix.IP_MULTICAST_ALL, 0)
+		_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_IPV6, unix.IPV6_MULTICAST_ALL, 0)
+	})
+}
+
 func control(conn *net.UDPConn, f func(fd uintptr)) {
 	if raw, err := conn.SyscallConn(); err == nil {
 		_ = raw.Control(f) // fails only once the socket is closed

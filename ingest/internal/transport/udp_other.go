@@ -13,3 +13,6 @@ func growBuffer(conn *net.UDPConn) {
 
 // systemDrops returns 0: only Linux tells how many datagrams a socket has lost.
 func systemDrops(*net.UDPConn) uint32 { return 0 }
+
+// hearOnlyOwnGroups does nothing: only Linux gives a socket the groups of others.
+func hearOnlyOwnGroups(*net.UDPConn) {}
