@@ -33,7 +33,7 @@ func (r *fileReader) run(ctx context.Context) error {
 	for i, f := range r.files {
 		index[f.Name] = i
 		r.total += float64(f.Size)
-		r.resume(f, r.engine.Taken(i))
+		r.done += f.Share(f.Offset()) * float64(f.Size)
 	}
 	buffer := make([]byte, transport.MaxChunk)
 	if r.total > 0 {
@@ -57,11 +57,19 @@ func (r *fileReader) run(ctx context.Context) error {
 	return nil
 }
 
-// resume skips the bytes of a file that a resumed recording has already.
-func (r *fileReader) resume(f *file, taken int64) {
-	if taken > 0 && f.Skip(taken) {
-		r.engine.Notify(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
+// resume skips what a resumed recording has of a file already. It reports
+// whether the file has been replaced by another, which is read from its start.
+func (f *file) resume(engine *decode.Engine) (replaced bool) {
+	taken, sum := engine.Taken(f.Name)
+	if taken == 0 || !f.Reopens() {
+		return false
 	}
+	if f.SkipKnown(taken, sum) {
+		engine.Notify(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
+		return false
+	}
+	engine.Notify(f.Name, "this is another file than the recording has under its name; reading it from its start")
+	return true
 }
 
 // read decodes the next chunk of a file, and its end if that follows.

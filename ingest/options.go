@@ -23,6 +23,9 @@ type Options struct {
 	Clock         pseudorange.Clock // the user's choice, which groups rows that have no time
 	Systems       string            // satellite systems as RINEX letters, such as "GE"; all
 	ElevationMask *float64          // degrees
+	// Prefer is "ranges" or "fixes", for a stream that has both a receiver's fixes
+	// and raw ranges; whichever is better.
+	Prefer string
 
 	// Allow lists the networks whose datagrams are accepted; all.
 	Allow []netip.Prefix
@@ -43,7 +46,7 @@ var ErrUsage = message.ErrUsage
 
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
-	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask}
+	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask, Prefer: wire.Preference(o.Prefer)}
 	_, err := gnss.ParseSystems(o.Systems)
 	switch {
 	case err != nil:
@@ -52,6 +55,8 @@ func (o *Options) settings() (wire.Settings, error) {
 		err = message.Usagef("wave speed %v is not a speed in metres a second; sound in air has about 343", o.WaveSpeed)
 	case o.ElevationMask != nil && !(*o.ElevationMask >= 0 && *o.ElevationMask < 90):
 		err = message.Usagef("elevation mask %v is not from 0 to below 90 degrees", *o.ElevationMask)
+	case s.Prefer != "" && s.Prefer != wire.PreferRanges && s.Prefer != wire.PreferFixes:
+		err = message.Usagef("--prefer is ranges or fixes, not %q", o.Prefer)
 	case o.Resume && o.Record == "":
 		err = message.Usagef("--resume needs --record FILE")
 	case o.Anchors != "":

@@ -170,6 +170,9 @@ func (r *Reader) read(ctx context.Context) error {
 // begin gives the first event of this run.
 func (r *Reader) begin() error {
 	r.session.Settings = r.session.Settings.Or(r.engine.Settings())
+	for i, f := range r.inputs.files {
+		r.session.Inputs[i].Replaced = f.resume(r.engine)
+	}
 	data, err := json.Marshal(r.session)
 	if err != nil {
 		return err

@@ -95,6 +95,7 @@ func (f *runFlags) addInputFlags() {
 	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
 	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
 	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
+	f.choice(&o.Prefer, "prefer", "KIND", "what to use of a stream that has both, if not the better", "ranges", "fixes")
 	f.add("allow", "CIDR", "", "accept datagrams from this network only; may be repeated", func(text string) error {
 		networks, err := parseNetworks(text)
 		o.Allow = append(o.Allow, networks...)

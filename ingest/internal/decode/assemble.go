@@ -27,6 +27,7 @@ type assembler struct {
 	spare          *draft
 	rows, held     int64 // ever taken, and in open epochs
 	epoch          pseudorange.Epoch
+	retimed        wire.Row // a row whose time was corrected
 }
 
 func newAssembler(out *output, run *wire.Run) *assembler {
@@ -39,7 +40,8 @@ type source struct {
 	time   pseudorange.Time  // given to its latest epoch that had none
 	rows   int64             // that had no time
 	base   wire.Seconds      // subtracted from its times of arrival
-	paired bool              // two of those have fitted one signal
+	clock  senderClock
+	paired bool // two of those have fitted one signal
 }
 
 // draft is an open epoch.
@@ -105,15 +107,28 @@ func (a *assembler) find(in *ledger, name string, line int) *source {
 
 // whole passes on an epoch that needs no assembly.
 func (a *assembler) whole(in *ledger, e *pseudorange.Epoch) {
-	if a.find(in, e.Source, 0) != nil {
-		a.out.deliver(e, a.out.read)
+	s := a.find(in, e.Source, 0)
+	if s == nil {
+		return
 	}
+	stated := e.Time
+	if in.delivery.Live() && e.Kind == pseudorange.Fixes && len(e.Measurements) > 0 {
+		e.Time = s.liveFixTime(in, e, a.now)
+	}
+	a.out.deliver(e, a.out.read)
+	e.Time = stated
 }
 
 func (a *assembler) row(in *ledger, r *wire.Row) {
 	s := a.find(in, r.Source, r.Line)
 	if s == nil {
 		return
+	}
+	if r.Timed && in.delivery.Live() {
+		if t := s.liveTime(in, r, a.now); t != r.Time {
+			a.retimed = *r
+			a.retimed.Time, r = t, &a.retimed
+		}
 	}
 	var d *draft
 	if r.Timed {

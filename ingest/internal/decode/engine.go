@@ -3,11 +3,12 @@
 //
 // Data passes through these parts, each of which knows only those after it:
 //
-//	Engine     sessions and ticks; hands each event to its input
-//	input      a stream for each sender
+//	Engine     sessions and ticks; hands each event to the input that it is of
+//	input      keeps a stream for each sender
 //	stream     finds the format, and feeds its decoder
+//	sender     names its receiver's source, by the roster
 //	sequencer  holds files' output until its turn
-//	assembler  joins rows into epochs
+//	assembler  joins rows into epochs, and mends a live sender's clock
 //	output     the handler
 //
 // All that waits for its place in time does so on a timeline. A new format is a
@@ -32,6 +33,7 @@ type Engine struct {
 	out       *output
 	assembler *assembler
 	sequencer *sequencer
+	roster    roster
 
 	given   wire.Settings // by the user, over those of a recording
 	run     *wire.Run
@@ -59,7 +61,7 @@ func (e *Engine) Declare(d Declared) bool {
 	in, known := e.named[d.Name]
 	if !known {
 		account := &ledger{out: e.out, name: message.Printable(d.Name), state: Waiting}
-		in = &input{ledger: account, lane: &lane{ledger: account, sequencer: e.sequencer}, run: e.run}
+		in = &input{ledger: account, lane: &lane{ledger: account, sequencer: e.sequencer}, roster: &e.roster, run: e.run}
 		e.named[d.Name], e.inputs = in, append(e.inputs, in)
 	}
 	in.delivery, in.modified = d.Delivery, d.Modified
@@ -92,8 +94,11 @@ func (e *Engine) Wanted() (name string, ok bool) {
 	return "", false
 }
 
-// Taken returns how many bytes an input of the session has given.
-func (e *Engine) Taken(input int) int64 { return e.current[input].bytes }
+// Taken returns how many bytes a file has given in all sessions, and their CRC-32.
+func (e *Engine) Taken(name string) (n int64, sum uint32) {
+	in := e.named[name]
+	return in.taken, in.sum
+}
 
 // Apply decodes an event, and returns [Engine.Err].
 func (e *Engine) Apply(ev *replay.Event) error {
@@ -145,8 +150,7 @@ func (e *Engine) begin(data []byte) {
 	}
 	e.run.Settings = e.given.Or(s.Settings)
 	for _, in := range e.current {
-		// A file that is given again goes on where it stopped.
-		if !s.has(in.name) {
+		if !s.continues(in.name) {
 			in.abandon()
 		} else if in.delivery != wire.FromFile || in.name == StdinName {
 			in.gap()
@@ -160,6 +164,9 @@ func (e *Engine) begin(data []byte) {
 	for _, d := range s.Inputs {
 		e.Declare(d)
 		in := e.named[d.Name]
+		if d.Replaced {
+			in.taken, in.sum = 0, 0
+		}
 		in.state, in.detail, in.named = Waiting, "", several && d.Delivery.Live()
 		e.current, lanes = append(e.current, in), append(lanes, in.lane)
 	}
@@ -221,6 +228,10 @@ func (e *Engine) Finish() error {
 
 // whyNothing explains inputs of which none gave a measurement.
 func whyNothing(inputs []*input) error {
+	// A navigation file is not meant to give one, and is named only for want of other inputs.
+	if measuring := slices.DeleteFunc(slices.Clone(inputs), func(in *input) bool { return in.aid }); len(measuring) > 0 {
+		inputs = measuring
+	}
 	var reasons []error
 	for _, in := range inputs[:min(len(inputs), maxShown)] {
 		reasons = append(reasons, fmt.Errorf("%s: %s", in.name, message.Printable(in.why())))

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"container/list"
 	"fmt"
+	"hash/crc32"
+	"net/netip"
 	"strings"
 
 	"fix99/ingest/internal/message"
@@ -13,9 +15,12 @@ import (
 // input is the decoding side of one file or link: a stream for each of its senders.
 type input struct {
 	*ledger
-	lane     *lane
-	run      *wire.Run
-	modified int64 // of a file
+	lane   *lane
+	roster *roster
+	run    *wire.Run
+	// Of a file: its time, and the length and CRC-32 of what it has given.
+	modified, taken int64
+	sum             uint32
 	// named says that the input's name must tell its source from those of other links.
 	named bool
 
@@ -32,9 +37,12 @@ type input struct {
 func (in *input) write(now int64, origin string, p []byte) {
 	in.bytes += int64(len(p))
 	in.state, in.heard = Reading, now
+	if in.delivery == wire.FromFile {
+		in.taken, in.sum = in.taken+int64(len(p)), crc32.Update(in.sum, crc32.IEEETable, p)
+	}
 	at, ok := in.origins[origin]
 	if !ok {
-		at = in.admit(origin)
+		at = in.admit(now, origin)
 	}
 	in.streams.MoveToBack(at)
 	streamAt(at).write(now, p)
@@ -46,23 +54,31 @@ func streamAt(at *list.Element) *stream {
 }
 
 // admit begins the stream of a new sender.
-func (in *input) admit(origin string) *list.Element {
-	host := origin[:max(strings.LastIndexByte(origin, ':'), 0)]
+func (in *input) admit(now int64, origin string) *list.Element {
+	var host string
+	_, notAddress := netip.ParseAddrPort(origin)
+	if notAddress == nil {
+		host = origin[:strings.LastIndexByte(origin, ':')]
+	}
 	if in.origins == nil {
 		in.origins, in.firstHost = map[string]*list.Element{}, host
 	}
 	if in.streams.Len() == wire.MaxSenders {
 		in.remove(in.streams.Front())
 	}
-	s := &stream{ledger: in.ledger, linger: in.delivery.Linger(), origin: origin}
-	s.wire = wire.Stream{
-		Sink: in.lane, Queue: in.lane, Run: in.run, Input: in.name,
-		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams,
+	from := &sender{lane: in.lane, roster: in.roster, label: cmp.Or(message.Printable(origin), in.name), began: now}
+	switch {
+	case origin != "" && notAddress != nil: // a device behind the link
+		from.base = from.label
+	case host != in.firstHost:
+		from.base = host
+	case in.named:
+		from.base = in.name
 	}
-	if host != in.firstHost {
-		s.wire.Source = host
-	} else if in.named {
-		s.wire.Source = in.name
+	s := &stream{ledger: in.ledger, sender: from, linger: in.delivery.Linger(), origin: origin}
+	s.wire = wire.Stream{
+		Sink: from, Queue: from, Run: in.run, Input: in.name, Source: from.base,
+		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams,
 	}
 	in.origins[origin] = in.streams.PushBack(s)
 	return in.origins[origin]

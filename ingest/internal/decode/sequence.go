@@ -22,12 +22,15 @@ type sequencer struct {
 	draining  bool
 }
 
-// lane takes one input's output. It is the [wire.Sink] and the [wire.Queue] of its streams.
+// lane takes one input's output. Its streams reach it through a [sender].
 type lane struct {
 	*ledger
 	sequencer *sequencer
 	waiting   timeline[entry]
 	order     fileOrder
+	// newcomer says that the roster has yet to place the file's receiver. It goes
+	// after others of the same time, so that it is known whether they end there.
+	newcomer bool
 }
 
 // entry is work to do in its turn or, without any, a row.
@@ -64,23 +67,6 @@ func (l *lane) Row(r *wire.Row) {
 	default: // first of all, so that such files follow one another
 		l.waiting.insert(math.MinInt64, entry{row: *r}, 0)
 	}
-}
-
-// Epoch is part of [wire.Sink].
-func (l *lane) Epoch(e *pseudorange.Epoch) {
-	if l.out.err != nil {
-		return
-	}
-	l.measurements += int64(len(e.Measurements))
-	if !l.Holding() {
-		l.sequencer.assembler.whole(l.ledger, e)
-		return
-	}
-	kept := wire.CloneEpoch(e)
-	l.InTurn(e.Time, func() error {
-		l.sequencer.assembler.whole(l.ledger, &kept)
-		return nil
-	})
 }
 
 // keepsForSorting reports whether a row of a lone file must wait. If not, those
@@ -179,7 +165,7 @@ func (s *sequencer) retire() {
 func (s *sequencer) earliest() (first *lane, until pseudorange.Time) {
 	first, until = s.files[0], math.MaxInt64
 	for _, l := range s.files[1:] {
-		if due := l.waiting.due(); due < first.waiting.due() {
+		if due := l.waiting.due(); due < first.waiting.due() || due == first.waiting.due() && first.newcomer && !l.newcomer {
 			first, until = l, first.waiting.due()
 		} else {
 			until = min(until, due)

@@ -19,6 +19,9 @@ type Declared struct {
 	Name     string        `json:"name"`
 	Delivery wire.Delivery `json:"kind"`
 	Modified int64         `json:"modified,omitempty"` // of a file, in nanoseconds since 1970
+	// Replaced says that a file is not the one that an earlier session read under
+	// its name. Otherwise a file that is given again goes on where it stopped.
+	Replaced bool `json:"replaced,omitempty"`
 }
 
 // StdinName is the name of standard input.
@@ -34,6 +37,7 @@ func (s *Session) Links() (n int) {
 	return n
 }
 
-func (s *Session) has(name string) bool {
-	return slices.ContainsFunc(s.Inputs, func(d Declared) bool { return d.Name == name })
+// continues reports whether an input of an earlier session goes on in this one.
+func (s *Session) continues(name string) bool {
+	return slices.ContainsFunc(s.Inputs, func(d Declared) bool { return d.Name == name && !d.Replaced })
 }

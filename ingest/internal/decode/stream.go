@@ -15,6 +15,7 @@ import (
 // stream holds one sender's bytes until their format shows, and then feeds its decoder.
 type stream struct {
 	ledger *ledger
+	sender *sender
 	linger time.Duration
 	origin string
 	wire   wire.Stream
@@ -26,7 +27,6 @@ type stream struct {
 
 	decoder wire.Decoder
 	to      io.Writer // the decoder, perhaps through a change of encoding
-	heard   int64
 	idle    bool
 	puzzled bool // the user has been told that the format is unknown
 }
@@ -35,13 +35,13 @@ type stream struct {
 const maxDatagramHead = 4 << 10
 
 func (s *stream) write(now int64, p []byte) {
-	s.heard, s.idle = now, false
+	s.sender.heard, s.idle = now, false
 	if s.decoder != nil {
 		s.decode(p)
 		return
 	}
 	if len(s.head) == 0 {
-		s.began = s.heard
+		s.began = s.sender.heard
 	}
 	s.head = append(s.head, p...)
 	limit := wire.MaxHead
@@ -112,7 +112,7 @@ func (s *stream) refuse(err error) {
 
 // tick tells the decoder of a pause, and the user of a format that does not show.
 func (s *stream) tick(now int64, down bool) {
-	if !s.idle && (down || time.Duration(now-s.heard) >= s.linger) {
+	if !s.idle && (down || time.Duration(now-s.sender.heard) >= s.linger) {
 		s.idle = true
 		if s.decoding() {
 			s.decoder.Idle()

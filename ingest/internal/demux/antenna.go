@@ -27,9 +27,12 @@ const (
 
 // antennas holds the sources of a stream's raw observations.
 type antennas struct {
-	stream   *wire.Stream
-	protocol protocol // of them all
-	all      []*antenna
+	stream *wire.Stream
+	// own takes the epochs of a receiver's own protocol, and relayed those of any other.
+	own, relayed *wire.Stream
+	displaced    bool     // epochs of another protocol have been passed on
+	protocol     protocol // of them all
+	all          []*antenna
 }
 
 // antenna is one source of raw observations.
@@ -43,30 +46,47 @@ type antenna struct {
 
 // take passes on an epoch if its protocol is the one in use. A receiver that
 // speaks two gives the same ranges twice, and RTCM logged beside a rover's own
-// ranges is of another antenna. So the preferred protocol alone is used, unless
-// it begins only after another has come into use.
+// ranges is of another antenna. So the preferred protocol alone is used, however
+// late it begins.
 func (as *antennas) take(p protocol, station int, o *gnss.Observations) {
 	if len(as.all) > 0 && p != as.protocol {
-		if p > as.protocol || slices.ContainsFunc(as.all, func(a *antenna) bool { return a.flowing }) {
+		if p > as.protocol {
 			as.stream.Ignore(protocols[p].short+" range beside "+protocols[as.protocol].short, len(o.Signals))
 			return
 		}
+		as.displaced = slices.ContainsFunc(as.all, func(a *antenna) bool { return a.flowing })
 		as.all = nil
 	}
 	as.protocol = p
-	as.observe(station, o, protocols[p].remedy)
+	as.observe(as.antenna(station), o)
 }
 
-func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
-	i := slices.IndexFunc(as.all, func(a *antenna) bool { return a.station == station })
-	if i < 0 {
-		source := as.stream.Source
-		if i = len(as.all); i > 0 {
-			source = strings.TrimSpace(source + " station " + strconv.Itoa(station))
-		}
-		as.all = append(as.all, &antenna{station: station, receiver: receiver.New(as.stream, source, remedy)})
+// antenna returns that of a station, which may be new.
+func (as *antennas) antenna(station int) *antenna {
+	if i := slices.IndexFunc(as.all, func(a *antenna) bool { return a.station == station }); i >= 0 {
+		return as.all[i]
 	}
-	a := as.all[i]
+	entry, number := &protocols[as.protocol], "station "+strconv.Itoa(station)
+	source := as.stream.Source
+	if len(as.all) > 0 {
+		source = strings.TrimSpace(source + " " + number)
+	}
+	a := &antenna{station: station}
+	if entry.native {
+		a.receiver = receiver.New(as.own, source, entry.remedy)
+	} else {
+		a.receiver = receiver.New(as.relayed, source, entry.remedy)
+		a.receiver.SetStation(number)
+	}
+	if as.displaced {
+		a.receiver.Restart()
+	}
+	as.all = append(as.all, a)
+	return a
+}
+
+func (as *antennas) observe(a *antenna, o *gnss.Observations) {
+	entry := &protocols[as.protocol]
 	if a.flowing {
 		a.receiver.Observe(o)
 		return
@@ -75,10 +95,13 @@ func (as *antennas) observe(station int, o *gnss.Observations, remedy string) {
 	a.signals += 1 + len(o.Signals)
 	waited := o.Time.Sub(a.backlog[0].Time).Abs()
 	switch known, tracked := as.ephemerides(o); {
-	case ready(known, tracked, waited), a.signals >= maxSignals:
+	case a.signals >= maxSignals:
+		a.release()
+	case !entry.native && waited < trial: // the stream may turn out to be a rover's
+	case ready(known, tracked, waited):
 		a.release()
 	case as.stream.Live && waited >= patience:
-		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + remedy + ", or add a RINEX navigation file")
+		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + entry.remedy + ", or add a RINEX navigation file")
 	}
 }
 

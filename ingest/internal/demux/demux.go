@@ -12,6 +12,7 @@ import (
 
 	"fix99/ingest/internal/nmea"
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
 
@@ -77,15 +78,26 @@ type decoder struct {
 
 func newDecoder(s *wire.Stream) wire.Decoder {
 	d := &decoder{stream: s, choice: choice{stream: s}}
-	fixes, ranges := *s, *s
-	fixes.Sink, ranges.Sink = sink{s.Sink, d.choice.fix}, sink{s.Sink, d.choice.raw}
-	d.raw.stream = &ranges
-	d.nmea = nmea.Format.New(&fixes)
+	fixes := divert(s, d.choice.fix)
+	d.raw = antennas{
+		stream:  s,
+		own:     divert(s, func(e *pseudorange.Epoch) { d.choice.raw(e, own) }),
+		relayed: divert(s, func(e *pseudorange.Epoch) { d.choice.raw(e, relayed) }),
+	}
+	d.nmea = nmea.Format.New(fixes)
 	for p := range protocols {
-		d.binary[p] = protocols[p].open(s, func(station int, o *gnss.Observations) { d.raw.take(protocol(p), station, o) })
+		d.binary[p] = protocols[p].open(fixes, func(station int, o *gnss.Observations) { d.observe(protocol(p), station, o) })
 	}
 	d.framer = framer{text: d.text, frame: d.frame, damaged: d.damaged}
 	return d
+}
+
+// observe takes an epoch of raw ranges, which is not corrected if it would go unused.
+func (d *decoder) observe(p protocol, station int, o *gnss.Observations) {
+	if d.choice.refuses(p.origin(), len(o.Signals)) {
+		return
+	}
+	d.raw.take(p, station, o)
 }
 
 func (d *decoder) Write(p []byte) error {
@@ -121,17 +133,17 @@ func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
 
 // expect notes a sign of raw ranges, which may come long before they can be used.
 func (d *decoder) expect(p protocol) {
-	if !d.choice.expected && d.stream.Live {
+	if d.choice.expected == none && d.choice.whyFixes(p.origin()) == "" && d.stream.Live {
 		d.stream.Notice("raw ranges are arriving; collecting their ephemerides can take 40 s")
 	}
-	d.choice.expected, d.hasRanges[p] = true, true
+	d.choice.expected, d.hasRanges[p] = max(d.choice.expected, p.origin()), true
 }
 
 // advise tells the user of a u-blox, once, how to get raw ranges.
 func (d *decoder) advise(end bool) {
 	frames := d.framer.count[ublox]
 	due := end || d.choice.fixes >= enoughFixes || d.pauses >= enoughPauses || frames >= enoughFrames
-	if due && (d.isUblox || frames > 0) && !d.choice.expected && !d.advised {
+	if due && (d.isUblox || frames > 0) && d.choice.expected == none && !d.advised {
 		d.advised = true
 		d.stream.Notice(noRawData)
 	}
@@ -189,7 +201,10 @@ func (d *decoder) End() error {
 			undated = cmp.Or(undated, b.end())
 		}
 	}
-	noRange := d.raw.end()
+	var noRange error
+	if d.choice.whyFixes(d.raw.protocol.origin()) == "" {
+		noRange = d.raw.end()
+	}
 	d.choice.release()
 	switch {
 	case d.choice.fixes > 0:

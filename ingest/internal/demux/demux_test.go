@@ -48,7 +48,7 @@ func TestLogsAreDatedAndReadInAnyChunks(t *testing.T) {
 				t.Errorf("the first epoch is of %s with clock %q, want raw ranges of %s", got, whole.Epochs[0].Clock, date)
 			}
 			s, cut := newStream()
-			s.Live = true
+			s.Live, s.Prefer = true, wire.PreferRanges
 			if must(t, decode(t, s, data, 61)); !reflect.DeepEqual(cut.Epochs, whole.Epochs) || !slices.Equal(cut.Skips, whole.Skips) {
 				t.Error("a link that gives small chunks differs from the file")
 			}

@@ -95,10 +95,11 @@ func decode(t testing.TB, s *wire.Stream, data []byte, chunk int) error {
 	return d.End()
 }
 
-// read decodes data that must give measurements.
+// read decodes data that must give measurements, from its raw ranges if it can.
 func read(t testing.TB, data []byte) *output {
 	t.Helper()
 	s, out := newStream()
+	s.Prefer = wire.PreferRanges
 	must(t, decode(t, s, data, 4096))
 	return out
 }

@@ -31,7 +31,8 @@ var protocols = [...]struct {
 	hasRanges   func(frame []byte) bool
 	// hasEphemeris is nil unless files of ephemerides alone are kept in the protocol.
 	hasEphemeris func(frame []byte) bool
-	open         func(*wire.Stream, observer) frameDecoder
+	// open returns a decoder, which may emit fixes on the stream.
+	open func(*wire.Stream, observer) frameDecoder
 
 	// native marks a receiver's own protocol, whose ranges are of its own antenna,
 	// and whose frames show their kind even when damaged.
@@ -66,6 +67,13 @@ func openUBX(s *wire.Stream, observe observer) frameDecoder {
 func openRTCM(s *wire.Stream, observe observer) frameDecoder {
 	d := rtcm.New(s, observe)
 	return frameDecoder{decode: d.Decode, idle: d.Idle, gap: d.Flush, end: d.End}
+}
+
+func (p protocol) origin() origin {
+	if protocols[p].native {
+		return own
+	}
+	return relayed
 }
 
 // announcesRanges reports whether a damaged frame still shows that it held ranges.

@@ -72,7 +72,7 @@ func (d *decoder) Write(p []byte) error {
 }
 
 func (d *decoder) End() error {
-	d.Flush()
+	d.Lines.End()
 	return errors.New("the DWM1001 gave no ranges; " + remedy)
 }
 

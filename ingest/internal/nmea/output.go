@@ -63,7 +63,7 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	}
 	out.Near, out.Datum = axes.Origin, cmp.Or(o.datum, "WGS84")
 	if e.vouch >= sentence.RTKFloat {
-		out.Datum = cmp.Or(o.datum, "RTK base's")
+		out.Datum = cmp.Or(o.datum, wire.RTKDatum)
 		o.stream.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
 	}
 	out.SatellitesUsed = max(f.Satellites, 0)

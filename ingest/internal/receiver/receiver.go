@@ -17,6 +17,8 @@ func Navigation(s *wire.Stream) *gnss.Navigation { return wire.Shared[gnss.Navig
 type Receiver struct {
 	stream         *wire.Stream
 	source, remedy string
+	station        string // its number as a name, if it has one
+	restart        bool   // the next observations are of another antenna
 	own            correctors
 	latest         gnss.Time // of the observations given
 	pruned         gnss.Time // when old ephemerides were last dropped
@@ -33,19 +35,43 @@ func New(s *wire.Stream, source, remedy string) *Receiver {
 // Rename makes later observations those of another source.
 func (r *Receiver) Rename(source string) { r.source = source }
 
+// SetStation gives a receiver without a name its number, as in "station 7".
+func (r *Receiver) SetStation(station string) { r.station = station }
+
+// Restart says that the next observations do not continue the source's earlier ones.
+func (r *Receiver) Restart() { r.restart = true }
+
 // Observe corrects one epoch and emits it. It keeps no reference to o.
 func (r *Receiver) Observe(o *gnss.Observations) {
-	if r.latest = o.Time; !r.stream.Queued() {
-		r.correct(r.source, o)
-		return
+	r.latest = o.Time
+	queued := r.stream.Queued()
+	if queued {
+		// Smoothing runs on from file to file, so each epoch must wait its turn.
+		kept := *o
+		kept.Signals = slices.Clone(o.Signals)
+		o = &kept
 	}
-	// Smoothing runs on from file to file, so each epoch must wait its turn.
-	source, kept := r.source, *o
-	kept.Signals = slices.Clone(o.Signals)
-	r.stream.InTurn(o.Time.UTC(), func() error {
-		r.correct(source, &kept)
-		return nil
-	})
+	switch source := r.source; {
+	case r.stream.Queue != nil && (source == r.stream.Source || r.station != ""):
+		seen := wire.Sighting{Time: o.Time.UTC(), Station: r.station, Code: lastCode(o)}
+		r.stream.Identify(seen, func(source string) { r.correct(source, o) })
+	case queued:
+		r.stream.InTurn(o.Time.UTC(), func() error {
+			r.correct(source, o)
+			return nil
+		})
+	default:
+		r.correct(source, o)
+	}
+}
+
+func lastCode(o *gnss.Observations) float64 {
+	for _, signal := range slices.Backward(o.Signals) {
+		if signal.Code != 0 {
+			return signal.Code
+		}
+	}
+	return 0
 }
 
 func (r *Receiver) correct(source string, o *gnss.Observations) {
@@ -69,7 +95,8 @@ func (r *Receiver) corrector(source string) *gnss.Corrector {
 		all = wire.Shared[correctors](r.stream.Run)
 	}
 	c := (*all)[source]
-	if c == nil {
+	if c == nil || r.restart {
+		r.restart = false
 		if *all == nil || len(*all) == maxSources {
 			*all = correctors{}
 		}

@@ -167,7 +167,7 @@ func (d *decoder) Gap() {
 }
 
 func (d *decoder) End() error {
-	d.lines.Flush()
+	d.lines.End()
 	d.rows.sources.release()
 	d.abandonQuote()
 	switch {

@@ -3,6 +3,7 @@ package transport
 import (
 	"bytes"
 	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"os"
 
@@ -121,13 +122,20 @@ func (f *File) Park() {
 	}
 }
 
-// Skip makes an unread file start at an offset in its content, and reports
-// whether it can: one that is read once brings other bytes each time.
-func (f *File) Skip(offset int64) bool {
-	if f.open != nil {
-		f.offset = offset
+// Reopens reports whether the file can be read again. One that cannot brings other bytes each time.
+func (f *File) Reopens() bool { return f.open != nil }
+
+// SkipKnown skips the first n bytes of an unread file that reopens, if their
+// CRC-32 is sum. Otherwise the file stays unread.
+func (f *File) SkipKnown(n int64, sum uint32) bool {
+	defer f.Park()
+	hash := crc32.NewIEEE()
+	_, err := io.CopyN(hash, f, n)
+	known := err == nil && hash.Sum32() == sum
+	if !known {
+		f.offset = 0
 	}
-	return f.open != nil
+	return known
 }
 
 // Offset returns how much of the content has been read.

@@ -19,6 +19,7 @@ type Lines struct {
 	// Number is that of the latest line, counting from 1.
 	Number int
 
+	endings endings
 	tail    []byte
 	discard bool // the rest of this line is not wanted
 	afterCR bool
@@ -50,6 +51,7 @@ func (l *Lines) Split(p []byte) {
 			l.Flush()
 		} else {
 			l.Number++
+			l.endings.add(p[:i])
 			l.Each(p[:i])
 		}
 		if p[i] == '\r' {
@@ -109,12 +111,13 @@ func (l *Lines) hold(p []byte) {
 	}
 }
 
-// Flush takes what is held as a line, as is right at the end of a stream.
+// Flush takes what is held as a line.
 func (l *Lines) Flush() {
 	if len(l.tail) > 0 || l.discard {
 		l.Number++
 	}
 	if len(l.tail) > 0 {
+		l.endings.add(l.tail)
 		l.Each(l.tail)
 	}
 	l.tail, l.discard = l.tail[:0], false

@@ -93,6 +93,10 @@ type Queue interface {
 	// t. What it emits is passed on at once. Its error is taken like that of
 	// [Decoder.End].
 	InTurn(t pseudorange.Time, work func() error)
+	// Identify runs work, now or in its turn, with the name of the source for an
+	// epoch of a receiver that the data does not name. Epochs of the kind
+	// [pseudorange.Fixes] get theirs without asking.
+	Identify(seen Sighting, work func(source string))
 }
 
 // Queued reports whether there is a [Queue] and it is holding.
@@ -115,6 +119,7 @@ type Settings struct {
 	Clock         pseudorange.Clock `json:"clock,omitempty"`
 	Systems       string            `json:"systems,omitempty"`        // RINEX letters, such as "GE"
 	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
+	Prefer        Preference        `json:"prefer,omitempty"`
 }
 
 // Or fills the settings that the user left open from those of a recording.
@@ -125,6 +130,7 @@ func (s *Settings) Or(recorded Settings) Settings {
 		Clock:         cmp.Or(s.Clock, recorded.Clock),
 		Systems:       cmp.Or(s.Systems, recorded.Systems),
 		ElevationMask: cmp.Or(s.ElevationMask, recorded.ElevationMask),
+		Prefer:        cmp.Or(s.Prefer, recorded.Prefer),
 	}
 }
 
