@@ -1,8 +1,13 @@
 package e2e_test
 
 import (
+	"bytes"
+	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"sort"
@@ -82,6 +87,56 @@ func coverageOf(t *testing.T, group string) (axes, covered float64) {
 		}
 	}
 	return axes, covered
+}
+
+// The sample's tag rests for 15 s and then walks toward (9.5, 2) for 8 s.
+func TestARunEndsWithItsScoreOnATrack(t *testing.T) {
+	t.Parallel()
+	where := func(seconds float64) (x, y float64) {
+		share := max(seconds-15, 0) / 8
+		return 4.2 + 5.3*share, 3.1 - 1.1*share
+	}
+	var packed bytes.Buffer
+	table := gzip.NewWriter(&packed)
+	_, _ = fmt.Fprintln(table, "time,x,y")
+	for half := range 41 { // the track ends two seconds before the log
+		x, y := where(float64(half) / 2)
+		_, _ = fmt.Fprintf(table, "%v,%v,%v\n", float64(half)/2, x, y)
+	}
+	must(t, table.Close())
+	log, track := filepath.Join(sampleFolder, "moving.csv"), filepath.Join(t.TempDir(), "track.csv.gz")
+	must(t, os.WriteFile(track, packed.Bytes(), 0o600))
+
+	var distances []float64
+	for _, r := range parseReports(t, output(t, "run", log, "--every", "1s")) {
+		if x, y := where(r.Elapsed); r.Elapsed <= 20 && !r.Final {
+			distances = append(distances, math.Hypot(r.Position.X-x, r.Position.Y-y))
+		}
+	}
+	slices.Sort(distances)
+	n := len(distances)
+	p := start(t, "run", log, "--every", "0", "--truth", track, "--plot", filepath.Join(t.TempDir(), "track.svg"))
+	p.wait(0)
+	for _, want := range []string{
+		fmt.Sprintf("over %d estimates; it has no position for 2 more", n),
+		fmt.Sprintf("median error %.3f m, 95th percentile %.3f m", (distances[(n-1)/2]+distances[n/2])/2, distances[n*95/100]),
+	} {
+		if !strings.Contains(p.stderr.String(), want) {
+			t.Errorf("no %q in %s", want, &p.stderr)
+		}
+	}
+}
+
+func TestTheMovingDemoMarksItsTruth(t *testing.T) {
+	t.Parallel()
+	p := start(t, "demo", "moving", "--duration", "22s")
+	lines := strings.Split(strings.TrimSpace(p.wait(0)), "\n")
+	var last struct{ Error *struct{ Distance float64 } }
+	must(t, json.Unmarshal([]byte(lines[len(lines)-1]), &last))
+	// The tag is 4.7 m from where it began.
+	if last.Error == nil || last.Error.Distance > 0.5 || !strings.Contains(p.stderr.String(), "against the simulation: coverage") {
+		t.Errorf("got %+v and %s", last.Error, &p.stderr)
+	}
 }
 
 func TestEachFaultyAnchorWithoutANameIsTold(t *testing.T) {

@@ -61,6 +61,11 @@ func (m *model) estimateLines(c charset, width int) []line {
 	for i, candidate := range s.Estimate.Candidates {
 		lines = append(lines, m.candidateLine(s, i, candidate))
 	}
+	if s.Estimate.Velocity != nil && s.State != estimator.Stale {
+		lines = append(lines, c.fit(width, "   ", courseOf(s)...))
+	} else if len(m.frame.Trail) > 0 && s.State == estimator.Static {
+		lines = append(lines, faint.text("at rest")) // so that the panels do not jump at each stop
+	}
 	if m.frame.Truth != nil {
 		lines = append(lines, truthLine(s, *m.frame.Truth))
 	}
@@ -107,7 +112,33 @@ func (m *model) summary(c charset, width int) line {
 	if s.Estimate == nil {
 		return caution.text(m.waitingFor())
 	}
-	return c.fit(width, "  ", append(m.briefAxes(), faint.text("at "+percent(s.Confidence)))...)
+	facts := append(m.briefAxes(), faint.text("at "+percent(s.Confidence)))
+	if s.Estimate.Velocity != nil && s.State != estimator.Stale {
+		facts = append(facts, courseOf(s)...)
+	}
+	return c.fit(width, "  ", facts...)
+}
+
+var compassPoints = [...]string{"N", "NE", "E", "SE", "S", "SW", "W", "NW"}
+
+// courseOf gives the speed over ground, the heading, and the climb where the
+// height is estimated. The estimate has a velocity.
+func courseOf(s *estimator.Snapshot) []line {
+	v := s.Estimate.Velocity
+	speed := math.Hypot(v.X, v.Y)
+	degrees := math.Mod(math.Round(math.Atan2(v.X, v.Y)*180/math.Pi)+360, 360)
+	pace := faint.text("speed ").and(bold, fixed(speed, 2)+" m/s")
+	heading := faint.text("heading ").and(bold, fixed(degrees, 0)+"°")
+	if s.Frame == pseudorange.Earth && finite(speed) {
+		pace = pace.and(faint, " "+fixed(3.6*speed, 1)+" km/h")
+		heading = heading.and(faint, " "+compassPoints[int(degrees/45+0.5)%len(compassPoints)])
+	} else {
+		heading = heading.and(faint, " from y")
+	}
+	if up := s.Estimate.Axes[2]; up.Bounded() && up.HalfWidth > 0 {
+		return []line{pace, heading, faint.text("climb ").and(bold, signed(v.Z, 2)+" m/s")}
+	}
+	return []line{pace, heading}
 }
 
 func candidateName(i int) string { return string(rune('A' + i)) }

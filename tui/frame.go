@@ -15,7 +15,10 @@ type Frame struct {
 	Snapshot estimator.Snapshot
 	Levels   Levels   // the same moment at the levels that a key selects
 	History  []Sample // the chosen source's, from [History.Samples]
-	Truth    *geo.Vec // a known point, in the snapshot's frame, or nil
+	Truth    *geo.Vec // where the source is known to be, in the snapshot's frame, or nil
+	// Trail is the way that the source has come, oldest first. If it is empty,
+	// the trail is drawn from History.
+	Trail []geo.Vec
 
 	Sources   []Source // in the order first heard
 	Inputs    []Input

@@ -12,6 +12,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"fix99/estimator"
+	"fix99/geo"
 )
 
 func shows(t *testing.T, picture string, wants ...string) {
@@ -195,4 +196,15 @@ func TestBlockedOutputIsAnAlert(t *testing.T) {
 	f := static()
 	f.OutputBlocked = true
 	shows(t, newBench(f, 80, 24).View(), "! The output takes no reports")
+}
+
+func TestCourseAndTrail(t *testing.T) {
+	f := station()
+	f.Snapshot.Estimate.Velocity = &geo.Vec{X: -3, Y: 4, Z: 0.5}
+	shows(t, newBench(f, 80, 24).View(), "speed 5.00 m/s 18.0 km/h", "heading 323° NW", "climb +0.50 m/s")
+
+	f = moving()
+	f.Snapshot.Estimate.Velocity = &geo.Vec{X: 1}
+	f.Trail = []geo.Vec{{X: -500}, {X: -500, Y: 300}}
+	shows(t, newBench(f, 120, 30).keys("2"), "heading 90° from y", "┤ 100 m") // the plan holds the whole trail
 }

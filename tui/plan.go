@@ -2,6 +2,7 @@ package tui
 
 import (
 	"math"
+	"slices"
 
 	"fix99/estimator"
 	"fix99/geo"
@@ -129,7 +130,20 @@ func (m *model) scene(s *estimator.Snapshot, across, up int) (sc scene) {
 	for _, p := range e.Candidates {
 		sc.candidates = append(sc.candidates, project(p))
 	}
-	history := m.frame.History
+	sc.follow(&m.frame, across, up, project)
+	return sc
+}
+
+// follow gives the scene its trail, which ends at the estimate.
+func (sc *scene) follow(f *Frame, across, up int, project func(geo.Vec) point) {
+	if len(f.Trail) > 0 {
+		for _, p := range f.Trail {
+			sc.travelled = append(sc.travelled, project(p))
+		}
+		sc.trail = slices.Concat(sc.travelled, []point{{}})
+		return
+	}
+	history := f.History
 	for i := range history {
 		h := &history[i]
 		if !finite(h.HalfWidth[across] + h.HalfWidth[up]) {
@@ -145,7 +159,6 @@ func (m *model) scene(s *estimator.Snapshot, across, up int) (sc scene) {
 		}
 	}
 	sc.trail = append(sc.trail, point{})
-	return sc
 }
 
 // extents returns what the close-up and the whole view must hold.

@@ -8,9 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
 	"fix99/internal/sim"
+	"fix99/internal/truth"
 	"fix99/pseudorange"
 )
 
@@ -40,6 +42,12 @@ func newDemoCommand() *cobra.Command {
 			return usage(err)
 		}
 		f.simulate(&scene)
+		if f.config.Truth == nil {
+			f.config.Truth, err = truthOf(&scene)
+		}
+		if err != nil {
+			return err
+		}
 		return f.run(cmd.Context())
 	}
 	return cmd
@@ -62,10 +70,21 @@ func (f *runFlags) simulate(scene *sim.Scene) {
 		c.Simulation.Length = time.Duration((scene.N-1)/scene.EpochSize()) * scene.Period
 	}
 	c.Ingest.WaveSpeed = scene.WaveSpeed
-	if c.Truth == nil && len(scene.Path) == 0 {
-		c.Truth = &report.Truth{Point: scene.Source, Flat: scene.Frame == pseudorange.Plane}
-	}
 	if c.Speed == nil && f.wantsScreen() {
 		c.Speed = new(max(1, float64(scene.Period)/float64(demoPeriod)))
 	}
+}
+
+// truthOf returns where the scene's source is at each of its epochs.
+func truthOf(scene *sim.Scene) (*truth.Table, error) {
+	flat := scene.Frame == pseudorange.Plane
+	if len(scene.Path) == 0 {
+		return truth.Point(report.Truth{Point: scene.Source, Flat: flat}), nil
+	}
+	track := &ingest.Track{Timed: true, Flat: flat}
+	for epoch := range scene.N/scene.EpochSize() + 1 {
+		elapsed := time.Duration(epoch) * scene.Period
+		track.Points = append(track.Points, ingest.TrackPoint{Time: pseudorange.Time(elapsed), Position: scene.At(elapsed)})
+	}
+	return truth.New("the simulation", track)
 }

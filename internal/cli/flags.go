@@ -19,10 +19,11 @@ import (
 
 // runFlags are the settings that run and demo share.
 type runFlags struct {
-	cmd    *cobra.Command
-	config pipeline.Config
-	method string
-	paper  estimator.Paper
+	cmd           *cobra.Command
+	config        pipeline.Config
+	method        string
+	paper         estimator.Paper
+	truthAccuracy float64
 
 	headless, ascii bool
 	format          report.Format
@@ -67,7 +68,9 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.choice((*string)(&e.Motion), "motion", "MODEL", "whether the source may move", "auto", "static", "moving")
 	f.add("sensor-bias", "METRES", "", fmt.Sprintf("standing error to expect of one sensor; 0 leaves the bias part out (default: %v for tables)",
 		pseudorange.AnchorBias), into(&e.SensorBias, parseOptional))
-	f.add("truth", "POINT", "", "a known point to compare with: x,y[,z] or lat,lon[,height]", into(&c.Truth, parseTruth))
+	f.add("truth", "POINT|FILE", "", "where the source truly is, to compare with: x,y[,z] or lat,lon[,height], or a table of time,[source,]x,y[,z]",
+		into(&c.Truth, parseTruth))
+	f.add("truth-accuracy", "METRES", "", "how far that table may be off; allowed for in its coverage", into(&f.truthAccuracy, parseLength))
 
 	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptional))
 	f.add("datum", "NAME", "", "give positions in this frame: ETRF2000, NAD83 or GDA2020", func(text string) error {
@@ -155,7 +158,8 @@ func (f *runFlags) inherit() (taken []string, err error) {
 func (f *runFlags) settle() error {
 	c, set := &f.config, f.cmd.Flags()
 	for _, name := range shaping {
-		if !set.Changed(name) {
+		// A recording must play where a table of truth is not.
+		if !set.Changed(name) || name == "truth" && c.Truth.Name != "" {
 			continue
 		}
 		if f.method != "paper" && slices.Contains(paperOnly, name) {
@@ -167,6 +171,9 @@ func (f *runFlags) settle() error {
 		c.Estimator.Paper = &f.paper
 	}
 	c.Ingest.Clock = c.Estimator.Clock
+	if c.Truth != nil {
+		c.Truth.Accuracy = f.truthAccuracy
+	}
 	switch {
 	case c.Estimator.Confidence == 0: // which package estimator would take for the default
 		return errors.New("confidence 0 is not from 0.5 to below 1")

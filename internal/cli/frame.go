@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fix99/geo"
 	"fix99/ingest"
 	"fix99/internal/history"
 	"fix99/internal/pipeline"
@@ -18,6 +19,7 @@ func frameOf(v pipeline.View) tui.Frame {
 	return tui.Frame{
 		Snapshot: v.Snapshot, Levels: tui.Levels(v.Levels), Truth: v.Truth,
 		History: each(v.History, func(s history.Sample) tui.Sample { return tui.Sample(s) }),
+		Trail:   each(v.Trail, func(p history.Place) geo.Vec { return p.Position }),
 		Sources: each(v.Sources, func(s pipeline.Source) tui.Source { return tui.Source(s) }),
 		Events:  each(v.Events, func(e pipeline.Event) tui.Event { return tui.Event(e) }),
 		Inputs: each(v.Status.Inputs, func(in ingest.InputStatus) tui.Input {

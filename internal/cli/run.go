@@ -130,6 +130,9 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if errors.Is(err, pipeline.ErrSpent) {
 		return usage(err) // so that a service manager does not try again
 	}
+	for _, line := range p.Score() {
+		tell(line)
+	}
 	return cmp.Or(err, f.draw(p))
 }
 
@@ -217,7 +220,7 @@ func (f *runFlags) draw(p *pipeline.Pipeline) error {
 	var drawn []chart.Source
 	for _, result := range results {
 		if result.Report.Estimate != nil && len(drawn) < chart.MaxSources {
-			drawn = append(drawn, chart.Source(result))
+			drawn = append(drawn, chart.Source{Report: result.Report, History: result.History, Trail: result.Trail, Truth: f.config.Truth})
 		}
 	}
 	if len(drawn) == 0 {

@@ -5,13 +5,16 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"os"
 	"strconv"
 	"strings"
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
+	"fix99/internal/truth"
 )
 
 // value is a flag that a function parses. It keeps the text as given, which is
@@ -30,7 +33,7 @@ func (v *value) String() string { return v.text }
 func (v *value) Type() string   { return v.kind }
 
 // into makes a flag's parser store what parse returns.
-func into[T time.Duration | float64 | *float64 | *report.Truth | report.Format](target *T, parse func(string) (T, error)) func(string) error {
+func into[T time.Duration | float64 | *float64 | *truth.Table | report.Format](target *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
 		*target, err = parse(text)
 		return err
@@ -114,14 +117,29 @@ func parseNumbers(text string) (numbers []float64, err error) {
 	return numbers, nil
 }
 
-func parseTruth(text string) (*report.Truth, error) {
-	v, err := parseNumbers(text)
-	if err != nil || len(v) < 2 || len(v) > 3 {
-		return nil, errors.New("write x,y or x,y,z or lat,lon,height")
+// parseTruth takes a point, or the name of a table.
+func parseTruth(text string) (*truth.Table, error) {
+	if v, err := parseNumbers(text); err == nil && (len(v) == 2 || len(v) == 3) {
+		flat := len(v) == 2
+		v = append(v, 0)
+		return truth.Point(report.Truth{Point: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Flat: flat}), nil
 	}
-	flat := len(v) == 2
-	v = append(v, 0)
-	return &report.Truth{Point: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Flat: flat}, nil
+	if _, err := os.Stat(text); err != nil {
+		return nil, errors.New("write x,y or x,y,z or lat,lon,height, or name a file of time,x,y,z that exists")
+	}
+	track, err := ingest.ReadTrack(text)
+	if err != nil {
+		return nil, err
+	}
+	return truth.New(text, track)
+}
+
+func parseLength(text string) (float64, error) {
+	v, err := parseNumber(text)
+	if err == nil && v < 0 {
+		err = errors.New("it must be 0 or more")
+	}
+	return v, err
 }
 
 // parseStart returns no point for a random start.

@@ -10,6 +10,7 @@ import (
 	"fix99/estimator"
 	"fix99/ingest"
 	"fix99/internal/report"
+	"fix99/internal/truth"
 )
 
 // Config sets up a [Pipeline].
@@ -18,7 +19,7 @@ type Config struct {
 	Ingest     ingest.Options
 	Simulation *Simulation // takes the place of Inputs
 	Estimator  estimator.Config
-	Truth      *report.Truth
+	Truth      *truth.Table
 
 	Every        time.Duration // between reports; 0 for final ones only, or [Auto]
 	RestartEvery time.Duration // 0 for never

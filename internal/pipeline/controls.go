@@ -77,6 +77,6 @@ func (c Controls) Restart(source string) {
 	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
 	p.survey.restart(t)
 	p.outbox.deliverLater()
-	t.history, t.result = new(history.History), nil
+	t.history, t.trail, t.result = new(history.History), history.Trail{}, nil
 	p.board.log(label(source)+"restarted", false)
 }

@@ -67,6 +67,7 @@ func (p *Pipeline) Notify(problem string) {
 type Result struct {
 	Report  *report.Report
 	History []history.Sample
+	Trail   []history.Place
 }
 
 // Results returns, after [Pipeline.Run], the sources that have a history and
@@ -74,8 +75,11 @@ type Result struct {
 func (p *Pipeline) Results() (results []Result, sources int) {
 	for _, t := range p.survey.tracks {
 		if t.result != nil {
-			results = append(results, Result{t.result, t.history.Samples()})
+			results = append(results, Result{t.result, t.history.Samples(), t.trail.Whole()})
 		}
 	}
 	return results, len(p.survey.tracks)
 }
+
+// Score returns, after [Pipeline.Run], how the estimates compare with a table of truth.
+func (p *Pipeline) Score() []string { return p.survey.score.Lines(p.config.Truth) }

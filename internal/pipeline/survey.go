@@ -11,6 +11,7 @@ import (
 	"fix99/estimator"
 	"fix99/internal/history"
 	"fix99/internal/report"
+	"fix99/internal/truth"
 	"fix99/pseudorange"
 )
 
@@ -35,44 +36,13 @@ type survey struct {
 	refused          int64 // measurements that no localizer could use
 	refusal          error // why not, for the first of them
 
+	score truth.Score
 	arrival
 	warned map[warningKey]bool
 }
 
 func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
 	return &survey{config: c, live: live, emit: emit, notice: notice, byName: map[string]*track{}, warned: map[warningKey]bool{}}
-}
-
-// track is one source.
-type track struct {
-	name       string
-	localizer  *estimator.Localizer
-	first      pseudorange.Time
-	n          int           // measurements in the open estimate
-	fixes      int           // the same in whole fixes, if that is what they are
-	settled    time.Duration // the elapsed time since which that has been at rest
-	report     window        // at whose end a report is due
-	restart    window        // at whose end the estimate closes
-	reached    bool
-	spent      bool // it has had its duration
-	satellites int  // as its latest fix counts them
-	liveness
-
-	history *history.History // nil if none is kept
-	result  *report.Report   // beside a history: the best final report
-	line    Source           // in the screen's list
-	listed  int              // n, when line was made
-	logged  estimator.State  // in the screen's events
-}
-
-func (t *track) count(e *pseudorange.Epoch) {
-	t.n += len(e.Measurements)
-	t.satellites = e.SatellitesUsed
-	if e.Kind == pseudorange.Fixes {
-		t.fixes++
-	} else {
-		t.fixes = 0
-	}
 }
 
 // add takes in an epoch.
@@ -102,14 +72,23 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		s.publish(t, left, true)
 	}
 	if t.n == 0 {
-		t.settled, t.report = elapsed, windowAt(elapsed, s.config.every(0))
+		t.settled, t.report, t.judge = elapsed, windowAt(elapsed, s.config.every(0)), windowAt(elapsed, truth.Every)
 	}
 	t.count(e)
 	if t.history != nil {
 		t.history.Observe(t.localizer)
+		t.trail.Observe(t.localizer, e.Time)
 	}
 	if s.config.Estimator.Until > 0 && s.allReached(t) {
 		return errStop
+	}
+	s.reportIfDue(t, elapsed)
+	return nil
+}
+
+func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
+	if s.config.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
+		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.config.Truth)
 	}
 	if t.report.advance(elapsed, s.config.every(elapsed-t.settled)) {
 		snapshot := t.localizer.Snapshot()
@@ -118,7 +97,6 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		}
 		s.publish(t, &snapshot, false)
 	}
-	return nil
 }
 
 // addSky takes in what a receiver without a fix has in view. Such an epoch has
@@ -208,12 +186,16 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
 		t.result = r
 	}
+	if table := s.config.Truth; final && table != nil && table.Name != "" && !table.Timed() {
+		s.score.Add(r, table)
+	}
 	s.emit(r)
 }
 
 // reportOf adds what the run knows to a snapshot. The track may be nil.
 func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
-	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped, Truth: s.config.Truth}
+	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped}
+	r.Truth = s.config.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites
 		if t.stale {

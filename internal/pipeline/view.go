@@ -18,6 +18,7 @@ type View struct {
 	Snapshot estimator.Snapshot
 	Levels   history.Levels
 	History  []history.Sample
+	Trail    []history.Place // the latest part, and at the end the whole
 	Truth    *geo.Vec
 
 	Sources       []Source      // in the order first heard
@@ -76,7 +77,12 @@ func (p *Pipeline) View(source string) View {
 	v.Snapshot, v.Levels, v.History = t.localizer.Snapshot(), history.LevelsOf(t.localizer), t.history.Samples()
 	v.Snapshot.Source, v.Snapshot.Final = t.name, v.Finished != ""
 	t.mark(&v.Snapshot)
-	v.Truth = p.config.Truth.In(&v.Snapshot)
+	v.Truth = p.config.Truth.At(t.name, v.Snapshot.Time).In(&v.Snapshot)
+	if v.Finished == "" {
+		v.Trail = t.trail.Recent()
+	} else {
+		v.Trail = t.trail.Whole()
+	}
 	s.warn(&v.Snapshot)
 	return v
 }

@@ -34,9 +34,9 @@ func checkContent(head []byte, format Format) error {
 const (
 	jsonStart   = `{"elapsed":`
 	jsonPattern = `(?m)^\{"elapsed":[^,]+,("time":"[^"]*",)?"source":".*","state":"[a-z]+","final":`
-	textPattern = `(?m)(^|: |  )(acquiring|static|moving|ambiguous|stale)(  n \d+  | after \S+: \d+ measurements, )`
+	textPattern = `(?m)(^|: |  )(acquiring|static|moving|ambiguous|stale)( \(\w+\))?(  n \d+  | after \S+: \d+ measurements, )`
 	// A receiver's GGA has an HDOP or fewer digits, and other sentences beside it.
-	nmeaPattern = `^\$GP(ZDA,.*|GST,.*|GGA,,,,,,0,00,,,M,,M,,\*66|GGA,[\d.]+,\d+\.\d{7},[NS],\d+\.\d{7},[EW],1,\d\d,,.*|[^*]*\*?.?)$`
+	nmeaPattern = `^\$GP((ZDA|GST|VTG),.*|GGA,,,,,,0,00,,,M,,M,,\*66|GGA,[\d.]+,\d+\.\d{7},[NS],\d+\.\d{7},[EW],\d,\d\d,,.*|[^*]*\*?.?)$`
 )
 
 // holds reports whether the start of a file is reports in a format. A line may

@@ -15,7 +15,8 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"x_noise,y_noise,z_noise,east_noise,north_noise,up_noise,b_noise," +
 	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
-	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution\n"
+	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution," +
+	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -78,6 +79,7 @@ func writeCSV(row *csvRow, r *Report) {
 		codes = append(codes, string(w.Code))
 	}
 	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"), string(rec.Point), string(rec.Solution))
+	row.axes(rec.Velocity)
 }
 
 // otherCandidate returns the mirror solution farthest from the position.
@@ -138,6 +140,13 @@ func (c *csvRow) point(p *point) {
 		return
 	}
 	c.numbers(&p.X, &p.Y, p.Z)
+}
+
+func (c *csvRow) axes(all *perAxis[*number]) {
+	all = cmp.Or(all, new(perAxis[*number]))
+	for _, v := range [...]**number{all.X, all.Y, all.Z, all.East, all.North, all.Up} {
+		c.numbers(*cmp.Or(v, new(*number)))
+	}
 }
 
 func (c *csvRow) intervals(all *intervals) {

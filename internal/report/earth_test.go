@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -105,5 +106,50 @@ func TestGeoJSON(t *testing.T) {
 	}
 	if w := r.Estimate.Axes[1].HalfWidth; north < w || north > 2*w {
 		t.Errorf("the region reaches %v m north, and the interval %v m", north, w)
+	}
+}
+
+func TestVelocityInEachFormat(t *testing.T) {
+	r := onEarth(geo.Geodetic{})
+	if line := render(t, JSONL, r); strings.Contains(line, "velocity") {
+		t.Errorf("a source at rest has a velocity: %s", line)
+	}
+	r.Estimate.Velocity = &geo.Vec{X: -3, Y: 4, Z: 0.5}
+	expect(t, render(t, JSONL, r), `"velocity":{"east":-3,"north":4,"up":0.5}`)
+	expect(t, render(t, GeoJSON, r), `"velocity":{"east":-3,`)
+	expect(t, render(t, Text, r), "speed   5.00 m/s, heading 323°, climb 0.50 m/s")
+	expect(t, render(t, NMEA, r), "$GPVTG,323.13,T,,M,9.719,N,18.000,K,A*")
+	if cells := csvCells(t, r); cells["north_velocity"] != "4" || cells["y_velocity"] != "" {
+		t.Errorf("got %v", cells)
+	}
+	r.Frame = pseudorange.Plane
+	expect(t, render(t, JSONL, r), `"velocity":{"x":-3,"y":4}`)
+}
+
+func TestGeoJSONJoinsTheTrack(t *testing.T) {
+	var reports []*Report
+	for i, lon := range []float64{179.1, 179.2, 179.9, -179.8, -179.6, -179.5} {
+		r := onEarth(geo.Geodetic{Lon: lon})
+		r.Final = i == 5
+		if i == 2 || i == 3 {
+			r.State = estimator.Moving
+		}
+		reports = append(reports, r)
+	}
+	var document struct {
+		Features []struct {
+			Geometry struct{ Coordinates json.RawMessage }
+		}
+	}
+	text := render(t, GeoJSON, reports...)
+	must(t, json.Unmarshal([]byte(text), &document))
+	var line [][2]float64
+	must(t, json.Unmarshal(document.Features[len(document.Features)-3].Geometry.Coordinates, &line))
+	near := func(got [2]float64, want float64) bool { return math.Abs(got[0]-want) < 1e-9 }
+	if !slices.EqualFunc(line, []float64{179.2, 179.9, 180.2, 180.5}, near) || strings.Count(text, `"kind":"track"`) != 1 {
+		t.Errorf("the track is %v", line)
+	}
+	if text := render(t, GeoJSON, reports[0], reports[5]); strings.Contains(text, "LineString") {
+		t.Error("a source at rest has a track")
 	}
 }

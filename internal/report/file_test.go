@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/csv"
 	"errors"
 	"os"
 	"path/filepath"
@@ -63,6 +64,7 @@ func after(t *testing.T, before string, format Format, resume bool, reports ...*
 
 func TestFileTakesOnlyReportsOfItsFormat(t *testing.T) {
 	waiting, r := &Report{Snapshot: estimator.Snapshot{State: estimator.Acquiring}}, onEarth(geo.Geodetic{Lat: 1})
+	r.Solution, r.Estimate.Velocity = estimator.Fixed, &geo.Vec{X: 1}
 	contents := map[Format]string{
 		"a user's map": geoJSONHead + `{"type":"Feature","properties":{}}` + "\n]}\n",
 		"timed ranges": `{"elapsed":1,"sensor":"A","range":5}` + "\n",
@@ -74,12 +76,12 @@ func TestFileTakesOnlyReportsOfItsFormat(t *testing.T) {
 		contents[Format(path)] = string(text)
 	}
 	for format := range layouts {
-		contents[format] = render(t, format, waiting, r)
+		contents[format] = render(t, format, r, waiting)
 	}
 	for format := range layouts {
 		for kind, before := range contents {
-			got, err := after(t, before, format, true, r)
-			if kind == format && (err != nil || got != render(t, format, waiting, r, r)) {
+			got, err := after(t, before, format, true, waiting)
+			if kind == format && (err != nil || got != render(t, format, r, waiting, waiting)) {
 				t.Errorf("%s onto its own: %v\n%s", format, err, got)
 			} else if kind != format && (!errors.Is(err, ErrForeign) || got != before) {
 				t.Errorf("%s onto %s: %v", format, kind, err)
@@ -132,4 +134,13 @@ func TestOpenFileIsWholeAndLocked(t *testing.T) {
 		t.Errorf("a run that dies now leaves\n%s", got)
 	}
 	must(t, f.Close())
+}
+
+func TestCSVKeepsToAnEarlierReleasesColumns(t *testing.T) {
+	old, _, _ := strings.Cut(csvHeader, ",warnings,")
+	got, err := after(t, old+",warnings\n", CSV, false, sample())
+	must(t, err)
+	if rows, err := csv.NewReader(strings.NewReader(got)).ReadAll(); err != nil || len(rows) != 2 || len(rows[1]) != 53 {
+		t.Errorf("%v in\n%s", err, got)
+	}
 }

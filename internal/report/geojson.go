@@ -2,9 +2,11 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -15,13 +17,18 @@ const (
 	geoJSONTail = "]}\n"
 )
 
-type feature[C []number | [][][2]number] struct {
+// coordinates are those of a point, a line or a polygon.
+type coordinates interface {
+	[]number | [][2]number | [][][2]number
+}
+
+type feature[C coordinates] struct {
 	Type       string       `json:"type"`
 	Geometry   *geometry[C] `json:"geometry"`
 	Properties properties   `json:"properties"`
 }
 
-type geometry[C []number | [][][2]number] struct {
+type geometry[C coordinates] struct {
 	Type        string `json:"type"`
 	Coordinates C      `json:"coordinates"`
 }
@@ -31,9 +38,9 @@ type properties struct {
 	*record
 }
 
-// writeGeoJSON writes the position as a point and, where it is bounded, the
-// horizontal region as a polygon.
-func writeGeoJSON(out *bytes.Buffer, r *Report) error {
+// write writes the position as a point and, where it is bounded, the horizontal
+// region as a polygon. Before them comes the way there, when that is due.
+func (w ways) write(out *bytes.Buffer, r *Report) error {
 	rec := newRecord(r)
 	position := feature[[]number]{Type: "Feature", Properties: properties{"position", rec}}
 	if r.Estimate == nil {
@@ -41,6 +48,12 @@ func writeGeoJSON(out *bytes.Buffer, r *Report) error {
 	}
 	if err := needEarth(r, "GeoJSON"); err != nil {
 		return err
+	}
+	if line := w.follow(r, *rec.Position.Lon, *rec.Position.Lat); line != nil {
+		if err := encodeJSON(out, &feature[[][2]number]{"Feature", &geometry[[][2]number]{"LineString", line}, properties{"track", rec}}); err != nil {
+			return err
+		}
+		out.Bytes()[out.Len()-1] = ','
 	}
 	place := []number{*rec.Position.Lon, *rec.Position.Lat}
 	if r.Estimate.Axes[2].Bounded() {
@@ -58,6 +71,43 @@ func writeGeoJSON(out *bytes.Buffer, r *Report) error {
 	return encodeJSON(out, &feature[[][][2]number]{
 		"Feature", &geometry[[][][2]number]{"Polygon", [][][2]number{ring}}, properties{"region", rec},
 	})
+}
+
+// ways has, for each source, the reported positions that no line has joined yet.
+type ways map[string]*way
+
+type way struct {
+	points        [][2]number
+	moving, moved bool // at the last point, and at any
+}
+
+// longestLine bounds the memory that a source takes, and what a kill loses.
+const longestLine = 1000
+
+// follow adds a report's position to its source's way, in which a rest is one
+// point. It returns the way if the source has moved and the estimate closes.
+func (w ways) follow(r *Report, lon, lat number) (line [][2]number) {
+	if !r.Estimate.Axes[0].Bounded() || !r.Estimate.Axes[1].Bounded() {
+		return nil
+	}
+	way := cmp.Or(w[r.Source], new(way))
+	w[r.Source] = way
+	moving := r.State == estimator.Moving || r.Estimate.Velocity != nil
+	if last := len(way.points) - 1; last >= 0 {
+		before := way.points[last][0]
+		lon += 360 * number(math.Round(float64(before-lon)/360)) // on past ±180°, and not round the globe
+		if !moving && !way.moving {
+			way.points = way.points[:last]
+		}
+	}
+	way.points = append(way.points, [2]number{lon, lat})
+	way.moving, way.moved = moving, way.moved || moving
+	if !way.moved || len(way.points) < 2 || !r.Final && len(way.points) < longestLine {
+		return nil
+	}
+	line = way.points
+	way.points, way.moved = [][2]number{{lon, lat}}, false
+	return line
 }
 
 // outline returns the horizontal region as longitudes and latitudes.

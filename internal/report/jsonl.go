@@ -39,6 +39,7 @@ type record struct {
 	Solution   estimator.Solution `json:"solution,omitempty"`
 	Waiting    string             `json:"waiting,omitempty"`
 	Candidates []*point           `json:"candidates,omitempty"`
+	Velocity   *perAxis[*number]  `json:"velocity,omitempty"`
 	Error      *miss              `json:"error,omitempty"`
 	Goal       *goal              `json:"goal,omitempty"`
 	Faults     []fault            `json:"faulty_sensors,omitempty"`
@@ -149,16 +150,19 @@ func newRecord(r *Report) *record {
 }
 
 func (rec *record) addEstimate(r *Report) {
-	e, axes := r.Estimate, r.axes()
+	e, axes := r.Estimate, r.Axes()
 	rec.Position, rec.B = newPoint(r, e.Position), nullable(e.B)
 	for _, c := range e.Candidates {
 		rec.Candidates = append(rec.Candidates, newPoint(r, c))
 	}
 	widths, misses := make([]interval, len(axes)), make([]*number, len(axes))
 	for i, a := range axes {
-		widths[i], misses[i] = newInterval(a.Interval), nullable(a.miss)
+		widths[i], misses[i] = newInterval(a.Interval), nullable(a.Miss)
 	}
 	rec.Interval = &intervals{newPerAxis(r.Frame, widths), newInterval(e.BInterval)}
+	if v := e.Velocity; v != nil {
+		rec.Velocity = new(newPerAxis(r.Frame, []*number{nullable(v.X), nullable(v.Y), nullable(v.Z)}))
+	}
 	if r.Truth != nil {
 		distance, covered := compare(axes)
 		rec.Error = &miss{newPerAxis(r.Frame, misses), number(distance), covered}
@@ -209,7 +213,7 @@ func (n number) append(b []byte) []byte {
 
 // encodeJSON writes v as one line. It also escapes the characters that JSON
 // allows but a terminal obeys, such as the C1 controls.
-func encodeJSON[T record | feature[[]number] | feature[[][][2]number]](out *bytes.Buffer, v *T) error {
+func encodeJSON[T record | feature[[]number] | feature[[][2]number] | feature[[][][2]number]](out *bytes.Buffer, v *T) error {
 	start := out.Len()
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)

@@ -14,7 +14,8 @@ import (
 // qualities holds GGA's indicator for each kind of solution.
 var qualities = map[estimator.Solution]int{"": 1, estimator.Fixed: 4, estimator.Float: 5}
 
-// writeNMEA writes GGA and GST, after a ZDA where there is a date to give.
+// writeNMEA writes GGA and GST, after a ZDA where there is a date to give, and
+// with a VTG between them for a source that moves.
 func writeNMEA(out *bytes.Buffer, r *Report) error {
 	at := r.Time.UTC()
 	clock := at.Format("150405.00")
@@ -41,6 +42,11 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 	}
 	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,,%s,M,%s,M,,",
 		clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), qualities[r.Solution], r.inUse(), altitude, decimals(geoid, 3)))
+	if v := r.Estimate.Velocity; v != nil {
+		const knot, kilometreAnHour = 1852.0 / 3600, 1000.0 / 3600 // m/s
+		speed, heading := course(v)
+		sentence(out, fmt.Sprintf("GPVTG,%.2f,T,,M,%.3f,N,%.3f,K,A", math.Mod(math.Round(heading*100), 36000)/100, speed/knot, speed/kilometreAnHour))
+	}
 	sentence(out, "GPGST,"+clock+","+errorStatistics(r))
 	return nil
 }

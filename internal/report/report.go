@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fix99/estimator"
+	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -17,20 +18,19 @@ type Report struct {
 	Silence time.Duration // of a stale source, since it was last heard
 	Skipped int64         // records of all inputs that could not be used so far
 	Dropped int64         // data that inputs lost or refused so far
-	Truth   *Truth        // nil without one
+	Truth   *Truth        // where the source was at this time; nil if that is not known
 	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
 	SatellitesUsed int
 }
 
-// axis is one axis of a report that has an estimate.
-type axis struct {
-	name string
+// Axis is one axis of a report that has an estimate.
+type Axis struct {
 	estimator.Interval
-	miss float64 // the estimate less the truth; NaN without one
+	Miss float64 // the estimate less the truth; NaN without one
 }
 
-// axes returns the position axes that the report's frame has.
-func (r *Report) axes() []axis {
+// Axes returns the position axes that the report's frame has.
+func (r *Report) Axes() []Axis {
 	miss := [3]float64{math.NaN(), math.NaN(), math.NaN()}
 	if r.Truth != nil {
 		local := r.Frame.At(*r.Truth.In(&r.Snapshot))
@@ -39,24 +39,29 @@ func (r *Report) axes() []axis {
 			miss[2] = math.NaN()
 		}
 	}
-	names := r.Frame.Axes()
-	axes := make([]axis, len(names))
-	for i, name := range names {
-		axes[i] = axis{name, r.Estimate.Axes[i], miss[i]}
+	axes := make([]Axis, len(r.Frame.Axes()))
+	for i := range axes {
+		axes[i] = Axis{r.Estimate.Axes[i], miss[i]}
 	}
 	return axes
 }
 
+// course returns the speed over ground in metres a second, and the heading in
+// degrees clockwise from north, or from y.
+func course(velocity *geo.Vec) (speed, heading float64) {
+	return math.Hypot(velocity.X, velocity.Y), math.Mod(math.Atan2(velocity.X, velocity.Y)*180/math.Pi+360, 360)
+}
+
 // compare returns the distance from the truth, and whether every axis's
 // interval holds it.
-func compare(axes []axis) (distance float64, covered bool) {
+func compare(axes []Axis) (distance float64, covered bool) {
 	covered = true
 	for _, a := range axes {
-		if math.IsNaN(a.miss) {
+		if math.IsNaN(a.Miss) {
 			continue
 		}
-		distance = math.Hypot(distance, a.miss)
-		covered = covered && math.Abs(a.miss) <= a.HalfWidth
+		distance = math.Hypot(distance, a.Miss)
+		covered = covered && math.Abs(a.Miss) <= a.HalfWidth
 	}
 	return distance, covered
 }

@@ -28,6 +28,9 @@ func writeText(out *bytes.Buffer, r *Report) error {
 	for _, q := range r.quantities() {
 		fmt.Fprintf(out, "  %s %s %s", q.name, q.value, q.plusMinus())
 	}
+	if r.Estimate.Velocity != nil {
+		out.WriteString("  speed " + r.describeVelocity("  "))
+	}
 	out.WriteByte('\n')
 	return nil
 }
@@ -74,6 +77,9 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		note(q.name, text)
 	}
 	e := r.Estimate
+	if e.Velocity != nil {
+		note("speed", r.describeVelocity(", "))
+	}
 	if r.Frame == pseudorange.Earth {
 		if r.HasGeoid && e.Axes[2].Bounded() {
 			note("msl", decimals(geo.FromECEF(e.Position).Height-r.Geoid, justified(e.Axes[2].HalfWidth))+" m above sea level")
@@ -88,13 +94,23 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		note([]string{"either", "or"}[min(i, 1)], r.place(c))
 	}
 	if r.Truth != nil {
-		distance, covered := compare(r.axes())
+		distance, covered := compare(r.Axes())
 		verdict := "outside the interval"
 		if covered {
 			verdict = "inside the interval"
 		}
 		note("truth", decimals(distance, justified(distance))+" m away, "+verdict)
 	}
+}
+
+func (r *Report) describeVelocity(separator string) string {
+	v := r.Estimate.Velocity
+	speed, heading := course(v)
+	text := fmt.Sprintf("%.2f m/s%sheading %.0f°", speed, separator, math.Mod(math.Round(heading), 360))
+	if up := r.Estimate.Axes[2]; up.Bounded() && up.HalfWidth > 0 {
+		text += fmt.Sprintf("%sclimb %.2f m/s", separator, v.Z)
+	}
+	return text
 }
 
 func describeGoal(g *estimator.Goal) string {

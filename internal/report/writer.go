@@ -28,12 +28,13 @@ type layout struct {
 	write               func(*bytes.Buffer, *Report) error
 }
 
-var layouts = map[Format]layout{
-	JSONL:   {write: writeJSON},
-	CSV:     csvLayoutUnder(nil),
-	Text:    {write: writeText},
-	NMEA:    {write: writeNMEA},
-	GeoJSON: {head: geoJSONHead, between: ",", tail: geoJSONTail, write: writeGeoJSON},
+// layouts makes each format's layout for one destination.
+var layouts = map[Format]func() layout{
+	JSONL:   func() layout { return layout{write: writeJSON} },
+	CSV:     func() layout { return csvLayoutUnder(nil) },
+	Text:    func() layout { return layout{write: writeText} },
+	NMEA:    func() layout { return layout{write: writeNMEA} },
+	GeoJSON: func() layout { return layout{head: geoJSONHead, between: ",", tail: geoJSONTail, write: ways{}.write} },
 }
 
 // ParseFormat returns the format of that name.
@@ -81,7 +82,7 @@ type Writer struct {
 
 // NewWriter returns a writer to a destination that is still empty.
 func NewWriter(out io.Writer, format Format) *Writer {
-	return &Writer{out: out, format: format, layout: layouts[format]}
+	return &Writer{out: out, format: format, layout: layouts[format]()}
 }
 
 // Write adds one report.

@@ -18,7 +18,7 @@ const maxAnchors = 10000
 // that a table of measurements may be. Any bad row is an error, since the
 // measurements of its anchor would all be lost.
 func ReadAnchors(file string, text []byte) (*wire.Anchors, error) {
-	r := anchorReader{Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
+	r := anchorReader{build: anchorLayout, Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
 	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
 	var rows []anchorRow
 	for i, line := range strings.Split(lines, "\n") {
@@ -50,6 +50,7 @@ type anchorRow struct {
 
 type anchorReader struct {
 	*wire.Anchors
+	build   func(headings []string) *layout
 	layout  *layout
 	remarks remarks
 	begun   bool // an anchor has been read
@@ -97,11 +98,11 @@ func (r *anchorReader) split(line []byte) (*layout, [][]byte, error) {
 		if !o.parse(line) {
 			return nil, nil, errors.New("this is not one whole JSON object; write one anchor to a line")
 		}
-		l := anchorLayout(o.headings())
+		l := r.build(o.headings())
 		r.remarks.apply(l)
 		return l, o.values, l.problem
 	}
-	if l := readHeader(line, anchorLayout); l != nil && l.known >= 2 {
+	if l := readHeader(line, r.build); l != nil && l.known >= 2 {
 		if !isComment(line) || r.layout == nil && l.problem == nil {
 			r.layout = l
 			r.remarks.apply(l)

@@ -75,10 +75,9 @@ func (v *view) band(name string, axis int, samples []history.Sample) *panel {
 			low, high = min(low, centre[i].Y-w), max(high, centre[i].Y+w)
 		}
 	}
-	truth := math.NaN()
-	if r.Truth != nil && axis != bAxis && (axis < 2 || !r.Truth.Flat) {
-		truth = v.frame.Local(*r.Truth.In(&r.Snapshot)).Array()[axis]
-		low, high = min(low, truth), max(high, truth)
+	truths := v.trueLines(axis, samples, centre)
+	for _, at := range slices.Concat(truths...) {
+		low, high = min(low, at.Y), max(high, at.Y)
 	}
 	room := max(0.15*(high-low), leastSpan(high))
 	low, high = low-room, high+room
@@ -92,9 +91,29 @@ func (v *view) band(name string, axis int, samples []history.Sample) *panel {
 	p := newPanel("", "", name+" (m)")
 	p.area(outline)
 	p.line(centre, estimateColour)
-	if !math.IsNaN(truth) {
-		p.line(plotter.XYs{{X: p.X.Min, Y: truth}, {X: p.X.Max, Y: truth}}, truthColour, 4, 3)
+	for _, line := range truths {
+		p.line(line, truthColour, 4, 3)
 	}
 	p.Y.Min, p.Y.Max = low, high
 	return p
+}
+
+// trueLines returns the truth along an axis at the times of the samples, whose
+// places across the chart are those of centre.
+func (v *view) trueLines(axis int, samples []history.Sample, centre plotter.XYs) (lines []plotter.XYs) {
+	times := make([]pseudorange.Time, len(samples))
+	for i := range samples {
+		times[i] = samples[i].Time
+	}
+	for _, stretch := range v.trueStretches(times) {
+		if axis == bAxis || axis == 2 && stretch[0].flat {
+			return nil
+		}
+		var line plotter.XYs
+		for _, at := range stretch {
+			line = append(line, plotter.XY{X: centre[at.index].X, Y: at.local.Array()[axis]})
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }

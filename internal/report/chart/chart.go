@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -20,6 +21,7 @@ import (
 	"fix99/internal/history"
 	"fix99/internal/report"
 	"fix99/internal/safefile"
+	"fix99/internal/truth"
 )
 
 // MaxSources is the most sources that one picture holds.
@@ -29,6 +31,8 @@ const MaxSources = 8
 type Source struct {
 	Report  *report.Report
 	History []history.Sample
+	Trail   []history.Place // nil if it never moved
+	Truth   *truth.Table
 }
 
 // The size of one source's part of the picture.
@@ -84,6 +88,9 @@ func (s Source) draw(c draw.Canvas) error {
 	title := plot.New()
 	title.HideAxes()
 	title.Title.Text = fmt.Sprintf("%s, %d measurements, %s%% intervals", r.State, r.N, strconv.FormatFloat(100*r.Confidence, 'g', 10, 64))
+	if s.Trail != nil {
+		title.Title.Text = "a track of " + r.Elapsed.Round(time.Second).String() + "; at its end " + title.Title.Text
+	}
 	if r.Source != "" {
 		title.Title.Text = report.Printable(r.Source) + ": " + title.Title.Text
 	}

@@ -48,11 +48,8 @@ func (v *view) points(places ...geo.Vec) plotter.XYs {
 // drawSite draws the sensors and the estimate's trail.
 func (v *view) drawSite(c draw.Canvas) error {
 	r, p := v.Report, newPanel("Plan", v.axes[0]+" (m)", v.axes[1]+" (m)")
-	var trail, trusted, doubted []geo.Vec
+	var trusted, doubted []geo.Vec
 	var names plotter.XYLabels
-	for i := range v.History {
-		trail = append(trail, v.History[i].Position)
-	}
 	for i := range r.Sensors {
 		s := &r.Sensors[i]
 		switch {
@@ -68,7 +65,7 @@ func (v *view) drawSite(c draw.Canvas) error {
 			names.Labels = append(names.Labels, " "+report.Printable(s.Name))
 		}
 	}
-	p.line(v.points(trail...), trailColour)
+	v.drawTrail(p)
 	p.marks("sensor", v.points(trusted...), draw.TriangleGlyph{}, color.Black)
 	p.marks("doubted", v.points(doubted...), draw.PyramidGlyph{}, truthColour)
 	if len(names.XYs) > 0 {
@@ -140,13 +137,16 @@ func (p *panel) add(item plot.Plotter, err error) bool {
 	return err == nil
 }
 
-func (p *panel) line(xys plotter.XYs, colour color.Color, dashes ...vg.Length) {
+func (p *panel) line(xys plotter.XYs, colour color.Color, dashes ...vg.Length) *plotter.Line {
 	if len(xys) == 0 {
-		return
+		return nil
 	}
-	if line, err := plotter.NewLine(xys); p.add(line, err) {
-		line.Color, line.Dashes = colour, dashes
+	line, err := plotter.NewLine(xys)
+	if !p.add(line, err) {
+		return nil
 	}
+	line.Color, line.Dashes = colour, dashes
+	return line
 }
 
 func (p *panel) area(outline plotter.XYs) {

@@ -1,0 +1,59 @@
+package table
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+var tracks = map[string]TrackPoint{
+	"time,source,x,y,z\n0,a,0,0,0\n1.5,b,1,2,3\n":                         {"b", 1.5e9, geo.Vec{X: 1, Y: 2, Z: 3}},
+	"Walk\r\nt_ms;X (cm);Y (cm)\r\n1500;100,5;200\r\n":                    {"", 1.5e9, geo.Vec{X: 1.005, Y: 2}},
+	`{"time":"1970-01-02T00:00:00Z","tag":"a","x":1,"y":2}`:               {"a", pseudorange.Time(86400e9), geo.Vec{X: 1, Y: 2}},
+	"time,lat,lon\n7,0,90\n":                                              {"", 7e9, geo.Vec{Y: 6378137}},
+	"name,latitude,longitude,height\n" + strings.Repeat("p,0,0,3\n", 250): {"p", 0, geo.Vec{X: 6378140}},
+}
+
+func TestReadTrack(t *testing.T) {
+	for text, want := range tracks {
+		track, err := ReadTrack("f", []byte(text))
+		if err != nil {
+			t.Errorf("%q: %v", text, err)
+			continue
+		}
+		if got := track.Points[len(track.Points)-1]; got.Source != want.Source || got.Time != want.Time || got.Position.Sub(want.Position).Norm() > 1e-6 {
+			t.Errorf("%q ends in %+v, want %+v", text, got, want)
+		}
+	}
+	for text, want := range map[string]string{
+		"1,2,3\n":                    "f: no positions",
+		"time,x,y\n0,1,2\n1,one,2\n": "f:3: ",
+		"time,x,y\n0,1\n":            "f:2: the row is cut short",
+		"time,x\n0,1\n":              "need columns x and y",
+		"time,x,y,range\n0,1,2,3\n":  "a table of measurements",
+	} {
+		if _, err := ReadTrack("f", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
+func FuzzReadTrack(f *testing.F) {
+	for text := range tracks {
+		f.Add([]byte(text))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		track, err := ReadTrack("f", text)
+		if err != nil {
+			return
+		}
+		for _, p := range track.Points {
+			if size := p.Position.Norm(); math.IsNaN(size) || math.IsInf(size, 0) {
+				t.Fatalf("got %+v", p)
+			}
+		}
+	})
+}

@@ -1,0 +1,44 @@
+package pipeline
+
+import (
+	"time"
+
+	"fix99/estimator"
+	"fix99/internal/history"
+	"fix99/internal/report"
+	"fix99/pseudorange"
+)
+
+// track is one source.
+type track struct {
+	name       string
+	localizer  *estimator.Localizer
+	first      pseudorange.Time
+	n          int           // measurements in the open estimate
+	fixes      int           // the same in whole fixes, if that is what they are
+	settled    time.Duration // the elapsed time since which that has been at rest
+	report     window        // at whose end a report is due
+	judge      window        // at whose end the estimate is held against a true track
+	restart    window        // at whose end the estimate closes
+	reached    bool
+	spent      bool // it has had its duration
+	satellites int  // as its latest fix counts them
+	liveness
+
+	history *history.History // nil if none is kept
+	trail   history.Trail    // beside a history
+	result  *report.Report   // beside a history: the best final report
+	line    Source           // in the screen's list
+	listed  int              // n, when line was made
+	logged  estimator.State  // in the screen's events
+}
+
+func (t *track) count(e *pseudorange.Epoch) {
+	t.n += len(e.Measurements)
+	t.satellites = e.SatellitesUsed
+	if e.Kind == pseudorange.Fixes {
+		t.fixes++
+	} else {
+		t.fixes = 0
+	}
+}
