@@ -13,13 +13,11 @@ import (
 	"slices"
 )
 
-// Lattice is a problem after decorrelation. Its variables are integer
-// combinations of the ambiguities, the best determined first, so the first few
-// are the ones to fix where not all can be.
+// Lattice is a problem after decorrelation. Its variables are Z·a for an integer
+// matrix Z whose inverse is one too, the best determined first.
 type Lattice struct {
-	// Combinations holds the rows of the unimodular matrix Z, and Float is Z·â.
-	Combinations [][]float64
-	Float        []float64
+	float []float64   // Z·â
+	basis [][]float64 // the columns of Z⁻¹
 
 	// Z·Q·Zᵀ = L·D·Lᵀ with L unit lower triangular, so that d[i] is the variance
 	// of variable i given those before it.
@@ -31,7 +29,7 @@ type Lattice struct {
 // that is not positive definite. It changes neither argument.
 func Decorrelate(float []float64, covariance [][]float64) *Lattice {
 	n := len(float)
-	t := &Lattice{Combinations: identity(n), Float: slices.Clone(float), l: identity(n), d: make([]float64, n)}
+	t := &Lattice{basis: identity(n), float: slices.Clone(float), l: identity(n), d: make([]float64, n)}
 	if !t.factor(covariance) {
 		return nil
 	}
@@ -75,7 +73,7 @@ func (t *Lattice) factor(q [][]float64) bool {
 				t.d[i] = sum
 			}
 		}
-		if !(t.d[i] > 0) || math.IsInf(t.d[i]+t.Float[i], 0) || math.IsNaN(t.Float[i]) {
+		if !(t.d[i] > 0) || math.IsInf(t.d[i]+t.float[i], 0) || math.IsNaN(t.float[i]) {
 			return false
 		}
 	}
@@ -92,10 +90,10 @@ func (t *Lattice) reduce(i, j int) {
 	for k := range j + 1 {
 		t.l[i][k] -= multiple * t.l[j][k]
 	}
-	for k, c := range t.Combinations[j] {
-		t.Combinations[i][k] -= multiple * c
+	for k, c := range t.basis[i] {
+		t.basis[j][k] += multiple * c
 	}
-	t.Float[i] -= multiple * t.Float[j]
+	t.float[i] -= multiple * t.float[j]
 }
 
 // swap exchanges variables i and j = i + 1. With λ = L[j][i],
@@ -114,35 +112,19 @@ func (t *Lattice) swap(i int) {
 	for _, row := range t.l[j+1:] {
 		row[i], row[j] = turned*row[i]+share*row[j], row[i]-lambda*row[j]
 	}
-	t.Combinations[i], t.Combinations[j] = t.Combinations[j], t.Combinations[i]
-	t.Float[i], t.Float[j] = t.Float[j], t.Float[i]
+	t.basis[i], t.basis[j] = t.basis[j], t.basis[i]
+	t.float[i], t.float[j] = t.float[j], t.float[i]
 }
 
-// SuccessRate returns the probability that the first n variables are rounded
+// SuccessRate returns the probability that the variables are all rounded
 // rightly, each given those before it, if their covariance is scale times that
 // stated. It is a sharp lower bound for the search (Teunissen's bootstrapping):
 //
 //	P = ∏ (2·Φ(1/(2σᵢ)) − 1),   σᵢ² = scale·dᵢ
-func (t *Lattice) SuccessRate(n int, scale float64) float64 {
+func (t *Lattice) SuccessRate(scale float64) float64 {
 	rate := 1.0
-	for _, variance := range t.d[:n] {
+	for _, variance := range t.d {
 		rate *= math.Erf(1 / math.Sqrt(8*scale*variance))
 	}
 	return rate
-}
-
-// Innovations returns L⁻¹·v over the first len(v) variables, each divided by its
-// conditional standard deviation. For any vectors u and v, the inner product of
-// their innovations is uᵀ·(Z·Q·Zᵀ)⁻¹·v.
-func (t *Lattice) Innovations(v []float64) []float64 {
-	w := slices.Clone(v)
-	for i := range w {
-		for j := range i {
-			w[i] -= t.l[i][j] * w[j]
-		}
-	}
-	for i := range w {
-		w[i] /= math.Sqrt(t.d[i])
-	}
-	return w
 }

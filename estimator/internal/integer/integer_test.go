@@ -61,7 +61,7 @@ func TestSearchAgreesWithTryingEveryVector(t *testing.T) {
 		q, draw := problem(r, n, 0.6, 0.2)
 		float := draw()
 		want := exhaust(t, float, q, 5)
-		for i, c := range Decorrelate(float, q).Search(n, 4) {
+		for i, c := range Decorrelate(float, q).Search(4) {
 			if math.Abs(c.Distance-want[i]) > 1e-8 {
 				t.Errorf("trial %d: candidate %d is at %v, want %v", trial, i, c.Distance, want[i])
 			}
@@ -69,27 +69,24 @@ func TestSearchAgreesWithTryingEveryVector(t *testing.T) {
 	}
 }
 
-func TestDecorrelationKeepsTheProblem(t *testing.T) {
-	const n = 20
-	q, draw := problem(rand.New(rand.NewPCG(3, 4)), n, 5, 0.03)
-	lattice := Decorrelate(draw(), q)
-	z := dense(lattice.Combinations)
-	if det := mat.Det(z); math.Abs(math.Abs(det)-1) > 1e-6 {
-		t.Errorf("det Z = %v, want ±1", det)
+func TestALargeProblemGivesBackItsIntegers(t *testing.T) {
+	const n = 40
+	r := rand.New(rand.NewPCG(3, 4))
+	q, draw := problem(r, n, 5, 0.03)
+	miss, want := draw(), make([]float64, n)
+	float := slices.Clone(miss)
+	for i := range want {
+		want[i] = float64(r.IntN(2e7))
+		float[i] += want[i]
 	}
-	var covariance, weight mat.Dense
-	covariance.Product(z, dense(q), z.T())
-	if err := weight.Inverse(&covariance); err != nil {
+	var weight mat.Dense
+	if err := weight.Inverse(dense(q)); err != nil {
 		t.Fatal(err)
 	}
-	v := draw()
-	innovations := mat.NewVecDense(n, lattice.Innovations(v))
-	got, want := mat.Dot(innovations, innovations), mat.Inner(mat.NewVecDense(n, v), &weight, mat.NewVecDense(n, v))
-	if math.Abs(got/want-1) > 1e-6 {
-		t.Errorf("vᵀQ⁻¹v = %v, want %v", got, want)
-	}
-	if widest := mat.Max(&covariance); widest > 0.1 {
-		t.Errorf("a variance of %v cycles² is left", widest)
+	best := Decorrelate(float, q).Search(2)[0]
+	distance := mat.Inner(mat.NewVecDense(n, miss), &weight, mat.NewVecDense(n, miss))
+	if !slices.Equal(best.Values, want) || math.Abs(best.Distance-distance) > 1e-3 {
+		t.Errorf("got %v, want %v at %v", best, want, distance)
 	}
 }
 
@@ -99,8 +96,8 @@ func TestSuccessRateIsASharpLowerBound(t *testing.T) {
 	right, bound := 0, 0.0
 	for range trials {
 		lattice := Decorrelate(draw(), q)
-		bound = lattice.SuccessRate(n, 1)
-		if !slices.ContainsFunc(lattice.Search(n, 1)[0].Values, func(v float64) bool { return v != 0 }) {
+		bound = lattice.SuccessRate(1)
+		if !slices.ContainsFunc(lattice.Search(1)[0].Values, func(v float64) bool { return v != 0 }) {
 			right++
 		}
 	}

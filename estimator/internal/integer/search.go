@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
-// Candidate is a vector of integers for a lattice's first variables.
+// Candidate is a vector of integers for the ambiguities.
 type Candidate struct {
 	Values []float64
-	// Distance is (ẑ − z)ᵀ·Q⁻¹·(ẑ − z). For the right integers it is χ² with
+	// Distance is (â − z)ᵀ·Q⁻¹·(â − z). For the right integers it is χ² with
 	// len(Values) degrees of freedom.
 	Distance float64
 }
@@ -18,19 +20,32 @@ type Candidate struct {
 // problem too weak for its answer to be trusted.
 const maxSteps = 200_000
 
-// Search returns the count nearest candidates for the first n variables, the
-// nearest first, or nil if there are too many to try.
+// Search returns the count nearest candidates, the nearest first, or nil if
+// there are too many to try.
 //
 // It fixes one variable after another, tries each one's integers outward from
 // its conditional mean (Schnorr and Euchner's order), and abandons a branch that
 // is already farther than the worst candidate kept.
-func (t *Lattice) Search(n, count int) []Candidate {
+func (t *Lattice) Search(count int) []Candidate {
+	n := len(t.d)
 	s := search{Lattice: t, count: count, values: make([]float64, n), misses: make([]float64, n), radius: math.Inf(1)}
 	s.descend(0, 0)
 	if s.steps > maxSteps {
 		return nil
 	}
+	for i := range s.found {
+		s.found[i].Values = t.restore(s.found[i].Values)
+	}
 	return s.found
+}
+
+// restore returns Z⁻¹·z.
+func (t *Lattice) restore(z []float64) []float64 {
+	a := make([]float64, len(z))
+	for i, column := range t.basis {
+		floats.AddScaled(a, z[i], column)
+	}
+	return a
 }
 
 type search struct {
@@ -49,7 +64,7 @@ func (s *search) descend(i int, distance float64) {
 		s.keep(distance)
 		return
 	}
-	mean := s.Float[i]
+	mean := s.float[i]
 	for j, miss := range s.misses[:i] {
 		mean -= s.l[i][j] * miss
 	}
