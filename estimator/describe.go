@@ -33,7 +33,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings(d.state)...),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
 	}
-	l.config.refer(&s, 0)
+	l.config.refer(&s, l.carrier.label(&s, e))
 	_, s.Rejected = scene.survey.Samples()
 	if l.config.Until > 0 {
 		s.Goal = l.goal.progress(l.config.Until, e, &s)

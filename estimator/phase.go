@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -35,6 +36,24 @@ func (p precise) status() status {
 type carrierState struct {
 	survey *phase.Survey // of the present rest, or nil
 	given  bool          // an epoch has had carrier phase
+
+	// Of the latest such epoch.
+	point  pseudorange.Point
+	height float64
+	datum  string
+}
+
+// label says in a snapshot what an estimate from carrier phase is of. It returns
+// how far below the antenna the estimate is.
+func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64) {
+	if e == nil || c.survey == nil || !c.survey.Started() {
+		return 0
+	}
+	s.Point, s.Datum, s.Solution = c.point, cmp.Or(c.datum, s.Datum), Float
+	if e.Fixed {
+		s.Solution = Fixed
+	}
+	return c.height
 }
 
 // over returns the method that gives the estimate, given the one for the codes.
@@ -60,6 +79,7 @@ func (c *carrierState) final(s *scene) *interval.Estimate {
 func (c *carrierState) add(e *pseudorange.Epoch, coarse method, s *scene) change {
 	config := s.config
 	c.given = true
+	c.point, c.height, c.datum = e.Carrier.Point, e.Carrier.Height, e.Carrier.Datum
 	if config.Paper != nil || coarse.status().state != Static {
 		return unchanged
 	}

@@ -44,6 +44,8 @@ type Carrier struct {
 
 	// Point is the part of the station that θ is.
 	Point Point
+	// Height is that of the antenna above Point, which the terms have taken off.
+	Height float64
 	// Datum names the reference frame of θ. If Relative, that is the frame in
 	// which a base's position was given, which need not be a global one.
 	Datum    string

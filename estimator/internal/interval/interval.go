@@ -46,6 +46,7 @@ type Estimate struct {
 	BInterval  Interval
 	Runs       []geo.Vec
 	Candidates []geo.Vec
+	Fixed      bool          // it rests on integer ambiguities
 	Shape      [3][3]float64 // S of the joint region dᵀS⁻¹d ≤ 1, for any two axes
 }
 

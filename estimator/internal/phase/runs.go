@@ -9,6 +9,7 @@ import (
 type solution struct {
 	position   linalg.Vec
 	covariance linalg.Mat
+	joint      *joint // where the ambiguities are integers and the solution is kept
 }
 
 func (m *model) solution() (s solution) {
@@ -31,6 +32,9 @@ type runs struct {
 	stride  int
 	pending int // epochs since the last that was kept
 }
+
+// keepsNext reports whether the next solution will be kept.
+func (r *runs) keepsNext() bool { return r.pending+1 >= r.stride }
 
 // add takes the solution after one more epoch.
 func (r *runs) add(s solution, k int) {
@@ -60,11 +64,7 @@ func (r *runs) spread(k int) (spreads [3]parallel.Spread, offsets []linalg.Vec) 
 	offsets = make([]linalg.Vec, k)
 	var before [3]contribution
 	for run := range k {
-		end := &r.kept[(run+1)*len(r.kept)/k-1]
-		if run == k-1 {
-			end = &r.latest
-		}
-		for a, after := range r.contributions(end) {
+		for a, after := range r.contributions(r.end(run, k)) {
 			if share := after.share - before[a].share; share > 0 {
 				offsets[run][a] = (after.pull - before[a].pull) / share
 				spreads[a].Add(offsets[run][a:a+1], share)
@@ -73,6 +73,30 @@ func (r *runs) spread(k int) (spreads [3]parallel.Spread, offsets []linalg.Vec) 
 		}
 	}
 	return spreads, offsets
+}
+
+// end returns the solution with which a run of k ends.
+func (r *runs) end(run, k int) *solution {
+	if run == k-1 {
+		return &r.latest
+	}
+	return &r.kept[(run+1)*len(r.kept)/k-1]
+}
+
+// given returns the K runs as they would have been, had the integers been known
+// from the start. The joint is the latest.
+func (r *runs) given(known integers, latest *joint, k int) *runs {
+	k = min(k, len(r.kept))
+	fixed := &runs{latest: latest.given(known)}
+	for run := range k - 1 {
+		end := *r.end(run, k)
+		if end.joint != nil {
+			end = end.joint.given(known)
+		}
+		fixed.kept = append(fixed.kept, end)
+	}
+	fixed.kept = append(fixed.kept, fixed.latest)
+	return fixed
 }
 
 // contribution is w and w·x of the epochs up to some solution.

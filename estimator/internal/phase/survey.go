@@ -9,6 +9,8 @@
 //	innovation.go  an epoch's rows made independent; tests for a fault and a jump
 //	filter.go      the states and their covariance
 //	runs.go        the K runs
+//	ambiguity.go   double differences, and the position given their integers
+//	fix.go         when the integers are safe to use
 //	terms.go       the interval
 package phase
 
@@ -37,8 +39,9 @@ type Survey struct {
 	budget      budget
 	fit         fit
 
-	latest pseudorange.Time // of the epochs taken in
-	epochs int
+	latest  pseudorange.Time // of the epochs taken in
+	epochs  int
+	integer bool // their ambiguities are
 
 	jumps int        // epochs in a row that put the receiver elsewhere
 	jump  linalg.Vec // where, from the estimate
@@ -87,10 +90,20 @@ func (s *Survey) Add(now pseudorange.Time, c *pseudorange.Carrier) (moved bool) 
 		s.epochs++
 		s.fit.add(s.innovations.misfit(), redundancy(s.model.rows))
 		s.budget.add(now, c)
-		s.runs.add(s.model.solution(), s.options.Runs)
+		s.keep(c.Integer)
 	}
 	s.endSlippedArcs()
 	return false
+}
+
+// keep hands the latest solution to the runs.
+func (s *Survey) keep(integer bool) {
+	s.integer = integer
+	now := s.model.solution()
+	if integer && s.runs.keepsNext() {
+		now.joint = s.model.joint()
+	}
+	s.runs.add(now, s.options.Runs)
 }
 
 // inflation returns how many samples, Δt apart, of noise with the correlation

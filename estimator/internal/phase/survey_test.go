@@ -193,7 +193,7 @@ func TestRunsAreTheBlocksOfAMean(t *testing.T) {
 	for i, v := range []float64{1, 3, 4, 6, 10, 12} {
 		sum += v
 		n := float64(i + 1)
-		r.add(solution{linalg.Vec{sum / n}, linalg.Mat{{1 / n}, {1: 1 / n}, {2: 1 / n}}}, 3)
+		r.add(solution{position: linalg.Vec{sum / n}, covariance: linalg.Mat{{1 / n}, {1: 1 / n}, {2: 1 / n}}}, 3)
 	}
 	spreads, offsets := r.spread(3)
 	for k, want := range []float64{2, 5, 11} {

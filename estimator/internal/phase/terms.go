@@ -16,13 +16,34 @@ import (
 //
 //	noise² = max(runsTerm, filterTerm),   bias² = z²·(floorTerm + loadingTerm)
 //
-// While a jump is in doubt, the intervals span it.
+// Where the ambiguities are integers it is the fixed solution, if that is safe at
+// the level. Otherwise it spans the candidates, or is the float solution if that
+// is narrower. While a jump is in doubt, the intervals span it too.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
 	if !s.Started() {
 		return nil
 	}
-	now := &s.runs.latest
-	spreads, offsets := s.runs.spread(s.options.Runs)
+	float := s.estimate(&s.runs, nil, level)
+	if !s.integer {
+		return float
+	}
+	latest := s.model.joint()
+	r := latest.resolve(level, s.fit.scale())
+	if r == nil {
+		return float
+	}
+	e := s.estimate(s.runs.given(r.best, latest, s.options.Runs), r.rivals, level)
+	e.Fixed = r.rivals == nil
+	if !e.Fixed && e.Widest().HalfWidth >= float.Widest().HalfWidth {
+		return float
+	}
+	return e
+}
+
+// estimate returns that of some runs, widened to hold rivals at so many offsets.
+func (s *Survey) estimate(r *runs, rivals []linalg.Vec, level float64) *interval.Estimate {
+	now := &r.latest
+	spreads, offsets := r.spread(s.options.Runs)
 	u := interval.Uncertainty{Residual: filterTerm(&now.covariance, s.fit.scale(), level)}
 	if s.Mature() {
 		u.Spread = runsTerm(&spreads, level)
@@ -36,8 +57,11 @@ func (s *Survey) Estimate(level float64) *interval.Estimate {
 		e.Runs = append(e.Runs, s.model.axes.Global(offset.Position()))
 	}
 	if s.jumps > 0 {
-		for a := range e.Axes {
-			e.Axes[a].Allow(math.Abs(s.jump[a]) + e.Axes[a].HalfWidth)
+		rivals = append(rivals, s.jump)
+	}
+	for a, own := range e.Axes {
+		for _, offset := range rivals {
+			e.Axes[a].Allow(math.Abs(offset[a]) + own.HalfWidth)
 		}
 	}
 	if s.options.Height != nil {

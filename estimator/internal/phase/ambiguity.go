@@ -1,0 +1,152 @@
+package phase
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// joint is the position and the open ambiguities at one time, with their covariance.
+type joint struct {
+	solution
+	ambiguities []ambiguity
+}
+
+// ambiguity is the N of one arc. Lengths are metres.
+type ambiguity struct {
+	state      *unknown // tells the arc from all others, at any time
+	track      *track
+	clock      clockID
+	wavelength float64
+
+	index      int // among its joint's ambiguities
+	value      float64
+	covariance []float64 // with the position's three axes, and then those ambiguities
+}
+
+func (m *model) joint() *joint {
+	j := &joint{solution: m.solution()}
+	for _, t := range m.tracks {
+		for k := range t.arcs {
+			if a := &t.arcs[k]; a.ambiguity != nil && a.wavelength > 0 {
+				j.ambiguities = append(j.ambiguities, ambiguity{
+					state: a.ambiguity, track: t, clock: a.clock, wavelength: a.wavelength, index: len(j.ambiguities), value: a.ambiguity.value,
+				})
+			}
+		}
+	}
+	for i := range j.ambiguities {
+		a := &j.ambiguities[i]
+		row := m.covariance[a.state.index]
+		a.covariance = append(make([]float64, 0, 3+len(j.ambiguities)), row[:3]...)
+		for k := range j.ambiguities {
+			a.covariance = append(a.covariance, row[j.ambiguities[k].state.index])
+		}
+	}
+	return j
+}
+
+// with returns the covariance of two ambiguities.
+func (a *ambiguity) with(b *ambiguity) float64 { return a.covariance[3+b.index] }
+
+// doubleDifference is an ambiguity less a reference of the same clock. The
+// receivers' own fractions of a cycle cancel in it, which leaves an integer.
+type doubleDifference struct{ of, less *ambiguity }
+
+// differences is a set of double differences, in cycles.
+type differences struct {
+	list       []doubleDifference
+	float      []float64   // â
+	covariance [][]float64 // Q
+}
+
+// differencesOf takes each ambiguity against the first of its clock. Any other
+// choice of references gives the same fixed solution.
+func differencesOf(ambiguities []*ambiguity) *differences {
+	d := new(differences)
+	for _, a := range ambiguities {
+		first := ambiguities[slices.IndexFunc(ambiguities, func(b *ambiguity) bool { return b.clock == a.clock })]
+		if first != a {
+			d.list = append(d.list, doubleDifference{a, first})
+			d.float = append(d.float, (a.value-first.value)/a.wavelength)
+		}
+	}
+	for _, p := range d.list {
+		row := make([]float64, len(d.list))
+		for k, q := range d.list {
+			row[k] = (p.of.with(q.of) - p.of.with(q.less) - p.less.with(q.of) + p.less.with(q.less)) / (p.of.wavelength * q.of.wavelength)
+		}
+		d.covariance = append(d.covariance, row)
+	}
+	return d
+}
+
+// weight returns Q⁻¹, or nil if there is none.
+func (d *differences) weight() *mat.SymDense {
+	var factor mat.Cholesky
+	var w mat.SymDense
+	if len(d.list) == 0 || !factor.Factorize(mat.NewSymDense(len(d.list), slices.Concat(d.covariance...))) || factor.InverseTo(&w) != nil {
+		return nil
+	}
+	return &w
+}
+
+// conditioner returns the function that gives a float solution x, with the
+// covariance P, once the differences are known to be the integers z. With C the
+// covariance of x and â, that is
+//
+//	x̌ = x − C·Q⁻¹·(â − z),   P̌ = P − C·Q⁻¹·Cᵀ
+func (d *differences) conditioner(float solution) func(z []float64) solution {
+	w := d.weight()
+	if w == nil {
+		return func([]float64) solution { return float }
+	}
+	c := mat.NewDense(3, len(d.list), nil)
+	for k, p := range d.list {
+		for a := range 3 {
+			c.Set(a, k, (p.of.covariance[a]-p.less.covariance[a])/p.of.wavelength)
+		}
+	}
+	var gain mat.Dense
+	gain.Mul(c, w)
+	for a := range 3 {
+		for b := range 3 {
+			float.covariance[a][b] -= floats.Dot(gain.RawRowView(a), c.RawRowView(b))
+		}
+	}
+	return func(z []float64) solution {
+		fixed, miss := float, floats.SubTo(make([]float64, len(z)), d.float, z)
+		for a := range 3 {
+			fixed.position[a] -= floats.Dot(gain.RawRowView(a), miss)
+		}
+		return fixed
+	}
+}
+
+// integers holds the whole cycles of some arcs, up to a constant for each clock.
+type integers map[*unknown]float64
+
+func (d *differences) integers(z []float64) integers {
+	known := integers{}
+	for k, p := range d.list {
+		known[p.of.state], known[p.less.state] = z[k], 0
+	}
+	return known
+}
+
+// given returns the solution with as many of the integers as were open at its time.
+func (j *joint) given(known integers) solution {
+	var open []*ambiguity
+	for i := range j.ambiguities {
+		if _, ok := known[j.ambiguities[i].state]; ok {
+			open = append(open, &j.ambiguities[i])
+		}
+	}
+	d := differencesOf(open)
+	z := make([]float64, len(d.list))
+	for k, p := range d.list {
+		z[k] = known[p.of.state] - known[p.less.state]
+	}
+	return d.conditioner(j.solution)(z)
+}

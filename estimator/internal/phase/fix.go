@@ -1,0 +1,217 @@
+package phase
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"fix99/estimator/internal/integer"
+	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/stats"
+)
+
+// Tuning of the choice of integers.
+const (
+	// riskShare of 1 − level may go to the integers' being wrong.
+	riskShare = 0.1
+	// caution multiplies the ambiguities' variance. Multipath and the ionosphere
+	// have heavier tails than the filter supposes.
+	caution = 2.0
+	// fewestSatellites, beyond one for each constellation, leave a fixed position
+	// a check on itself.
+	fewestSatellites = 4
+	// leastSuccess is the success rate, by the stated errors, below which the
+	// nearest integers mean too little to be searched for.
+	leastSuccess = 0.5
+	// maxCandidates is the most that an interval spans.
+	maxCandidates = 48
+	// misfitSigmas is how far the best candidate's χ² may be above its mean.
+	misfitSigmas = 3.0
+	// maxTries bounds the sets of ambiguities that are tried.
+	maxTries = 8
+)
+
+// resolution is what the integers say of the position.
+type resolution struct {
+	best integers
+	// rivals are the positions of the other candidates that cannot be ruled out,
+	// as offsets from that of the best. With none, the solution is fixed.
+	rivals []linalg.Vec
+}
+
+// resolve looks for the integers, given the variance of unit weight. While they
+// are in doubt or fit badly it leaves the worst satellites float and tries the
+// rest, down to half of them. It returns nil if nothing narrows the choice.
+func (j *joint) resolve(level, scale float64) (doubtful *resolution) {
+	set, risk := j.settled(), riskShare*(1-level)
+	satellites := countSatellites(set)
+	fewest := max(fewestSatellites, satellites/2)
+	for try := 0; try < maxTries && countSatellites(set) >= fewest; try++ {
+		d := differencesOf(set)
+		candidates, fits := plausible(d, risk, scale)
+		switch {
+		case candidates != nil && !fits:
+			risk /= float64(satellites) // each that could be left out is a chance of a false fit
+			set = without(set, d.worstFit(candidates[0].Values))
+			continue
+		case len(candidates) == 1:
+			return j.resolution(d, candidates)
+		case candidates != nil && doubtful == nil:
+			doubtful = j.resolution(d, candidates)
+		}
+		for range 1 + satellites/(2*maxTries) {
+			set = without(set, slices.MaxFunc(set, byLooseness(set)).track)
+		}
+	}
+	return doubtful
+}
+
+// settled returns the ambiguities that the filter has had a chance to learn.
+func (j *joint) settled() (set []*ambiguity) {
+	const loosest = 5.0 // metres: codes alone tell more
+	for i := range j.ambiguities {
+		a := &j.ambiguities[i]
+		if slices.ContainsFunc(j.ambiguities, func(b ambiguity) bool {
+			return b.clock == a.clock && b.state != a.state && a.varianceAgainst(&b) < loosest*loosest
+		}) {
+			set = append(set, a)
+		}
+	}
+	return set
+}
+
+func (a *ambiguity) varianceAgainst(b *ambiguity) float64 { return a.with(a) - 2*a.with(b) + b.with(b) }
+
+// countSatellites returns the satellites that are not merely references.
+func countSatellites(set []*ambiguity) int {
+	var counted []*track
+	for i, a := range set {
+		if !slices.Contains(counted, a.track) && slices.ContainsFunc(set[:i], func(b *ambiguity) bool { return b.clock == a.clock }) {
+			counted = append(counted, a.track)
+		}
+	}
+	return len(counted)
+}
+
+func without(set []*ambiguity, t *track) []*ambiguity {
+	return slices.DeleteFunc(slices.Clone(set), func(a *ambiguity) bool { return a.track == t })
+}
+
+// byLooseness orders ambiguities by their mean variance against the others of
+// their clock. It is greatest for satellites that are low or have just risen.
+func byLooseness(set []*ambiguity) func(a, b *ambiguity) int {
+	looseness := func(a *ambiguity) float64 {
+		sum, others := 0.0, 0.0
+		for _, b := range set {
+			if b.clock == a.clock && b != a {
+				sum += a.varianceAgainst(b)
+				others++
+			}
+		}
+		return sum / max(others, 1)
+	}
+	return func(a, b *ambiguity) int { return cmp.Compare(looseness(a), looseness(b)) }
+}
+
+// plausible returns the fewest candidates that hold the right one but for the
+// risk allowed, or nil if they are too many. If the best does not fit, it is
+// returned alone. Candidate i, at the distance dᵢ, has the probability
+//
+//	pᵢ ∝ exp(−dᵢ / (2·caution·σ₀²))
+//
+// where σ₀² is the filter's variance of unit weight, or d₁/n if that is more.
+func plausible(d *differences, risk, scale float64) (candidates []integer.Candidate, fits bool) {
+	lattice := integer.Decorrelate(d.float, d.covariance)
+	if lattice == nil || lattice.SuccessRate(scale) < leastSuccess {
+		return nil, false
+	}
+	candidates = lattice.Search(2)
+	if candidates == nil {
+		return nil, false
+	}
+	n, nearest := float64(len(d.list)), candidates[0].Distance
+	if nearest/scale > n+misfitSigmas*math.Sqrt(2*n) {
+		return candidates[:1], false
+	}
+	odds := func(c integer.Candidate) float64 {
+		return math.Exp((nearest - c.Distance) / (2 * caution * max(scale, nearest/n)))
+	}
+	// All that are not listed are taken to weigh as much as maxCandidates of the last.
+	if maxCandidates*odds(candidates[1]) > risk {
+		candidates = lattice.Search(maxCandidates)
+	}
+	if candidates == nil {
+		return nil, false
+	}
+	return likeliest(candidates, odds, risk), true
+}
+
+// likeliest drops candidates from the end for as long as their share of the odds
+// stays within the risk. It returns nil if those beyond the end exceed it.
+func likeliest(candidates []integer.Candidate, odds func(integer.Candidate) float64, risk float64) []integer.Candidate {
+	var total float64
+	for _, c := range candidates {
+		total += odds(c)
+	}
+	n := len(candidates)
+	left := maxCandidates * odds(candidates[n-1])
+	if left > risk*total {
+		return nil
+	}
+	for n--; n > 1 && left+odds(candidates[n-1]) <= risk*total; n-- {
+		left += odds(candidates[n-1])
+	}
+	return candidates[:n]
+}
+
+// worstFit returns the satellite whose ambiguity is least like the integer in z.
+// An error in one ambiguity moves the differences along some c, and explains
+//
+//	(cᵀ·Q⁻¹·(â − z))² / cᵀ·Q⁻¹·c
+func (d *differences) worstFit(z []float64) *track {
+	worst, most := d.list[0].of, 0.0
+	w := d.weight()
+	if w == nil {
+		return worst.track
+	}
+	c, miss := mat.NewVecDense(len(z), nil), mat.NewVecDense(len(z), nil)
+	miss.SubVec(mat.NewVecDense(len(z), d.float), mat.NewVecDense(len(z), z))
+	for _, suspects := range d.list {
+		for _, a := range [...]*ambiguity{suspects.of, suspects.less} {
+			for k, p := range d.list {
+				c.SetVec(k, p.coefficient(a))
+			}
+			if explained := stats.Square(mat.Inner(c, w, miss)) / mat.Inner(c, w, c); explained > most {
+				worst, most = a, explained
+			}
+		}
+	}
+	return worst.track
+}
+
+func (p doubleDifference) coefficient(a *ambiguity) float64 {
+	switch a {
+	case p.of:
+		return 1
+	case p.less:
+		return -1
+	}
+	return 0
+}
+
+func (j *joint) resolution(d *differences, candidates []integer.Candidate) *resolution {
+	r := &resolution{best: d.integers(candidates[0].Values)}
+	if len(candidates) == 1 {
+		return r
+	}
+	given := d.conditioner(j.solution)
+	best := given(candidates[0].Values).position
+	for _, c := range candidates[1:] {
+		offset := given(c.Values).position
+		offset.Add(-1, &best)
+		r.rivals = append(r.rivals, offset)
+	}
+	return r
+}
