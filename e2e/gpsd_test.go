@@ -121,3 +121,24 @@ func TestGpsdAcceptsTheNMEAFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestGpsdsDevicesStayApart(t *testing.T) {
+	t.Parallel()
+	gpsd := "gpsd://" + daemon(t, "gpsfake", "-P", "-q", "-n", "-c", "0.02", receiverLog(t), receiverLog(t)).RemoteAddr().String()
+	p, sources := start(t, "run", gpsd), map[string]bool{}
+	p.until("positions of two sources", func() bool {
+		for _, r := range parseReports(t, p.stdout.String()) {
+			if r.Position != nil {
+				sources[r.Source] = true
+			}
+		}
+		return len(sources) == 2
+	})
+	p.stop(syscall.SIGTERM, 0)
+
+	p = start(t, "run", gpsd+"/dev/typo")
+	p.wait(1)
+	if said := p.stderr.String(); !strings.Contains(said, "No such device") || strings.Contains(said, "connected") {
+		t.Errorf("an unknown device gave %q", said)
+	}
+}

@@ -46,7 +46,7 @@ func TestAWrongClockGivesTimesThatRunOnAndOneWarning(t *testing.T) {
 		"five seconds back": {stepping(-5, 50, 100), "stepped back"},
 		"a minute forward":  {stepping(60, 50, 100), "stepped forward"},
 		"years forward":     {stepping(1.7e9, 50, 100), "stepped forward"},
-		"one wild stamp":    {stepping(86400, 50, 51), "stepped forward"},
+		"one wild stamp":    {stepping(86400, 20, 21), "stepped forward"},
 		"constant":          {func(int) float64 { return 5000 }, "stands still"},
 		"stops":             {func(round int) float64 { return 5000 + float64(min(round, 30))/10 }, "stands still"},
 	} {

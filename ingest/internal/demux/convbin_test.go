@@ -43,7 +43,7 @@ func ours(data []byte) (map[key]float64, *gnss.Navigation) {
 	s, _ := newStream()
 	u, r := ubx.New(s, observe), rtcm.New(s, func(_ int, o *gnss.Observations) { observe(o) })
 	for p, frame := range frames(data) {
-		if p == ubxProtocol {
+		if p == ublox {
 			u.Decode(frame)
 		} else {
 			r.Decode(frame)
