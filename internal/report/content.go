@@ -36,7 +36,7 @@ const (
 	jsonPattern = `(?m)^\{"elapsed":[^,]+,("time":"[^"]*",)?"source":".*","state":"[a-z]+","final":`
 	textPattern = `(?m)(^|: |  )(acquiring|static|moving|ambiguous|stale)( \(\w+\))?(  n \d+  | after \S+: \d+ measurements, )`
 	// A receiver's GGA has an HDOP or fewer digits, and other sentences beside it.
-	nmeaPattern = `^\$GP((ZDA|GST|VTG),.*|GGA,,,,,,0,00,,,M,,M,,\*66|GGA,[\d.]+,\d+\.\d{7},[NS],\d+\.\d{7},[EW],\d,\d\d,,.*|[^*]*\*?.?)$`
+	nmeaPattern = `^\$GP((ZDA|RMC|VTG|GST),.*|GGA,,,,,,0,00,,,M,,M,,\*66|GGA,[\d.]+,\d+\.\d{7},[NS],\d+\.\d{7},[EW],\d,\d\d,,.*|[^*]*\*?.?)$`
 )
 
 // holds reports whether the start of a file is reports in a format. A line may
@@ -62,5 +62,5 @@ func holds(head string, format Format) bool {
 			return false
 		}
 	}
-	return true
+	return strings.Contains(head, "$GPGGA")
 }

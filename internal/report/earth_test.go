@@ -118,7 +118,8 @@ func TestVelocityInEachFormat(t *testing.T) {
 	expect(t, render(t, JSONL, r), `"velocity":{"east":-3,"north":4,"up":0.5}`)
 	expect(t, render(t, GeoJSON, r), `"velocity":{"east":-3,`)
 	expect(t, render(t, Text, r), "speed   5.00 m/s, heading 323°, climb 0.50 m/s")
-	expect(t, render(t, NMEA, r), "$GPVTG,323.13,T,,M,9.719,N,18.000,K,A*")
+	expect(t, render(t, NMEA, r), "$GPRMC,100959.99,A,0000.0000000,N,00000.0000000,E,9.719,323.13,050126,,,A*",
+		"$GPVTG,323.13,T,,M,9.719,N,18.000,K,A*")
 	if cells := csvCells(t, r); cells["north_velocity"] != "4" || cells["y_velocity"] != "" {
 		t.Errorf("got %v", cells)
 	}

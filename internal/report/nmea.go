@@ -14,8 +14,8 @@ import (
 // qualities holds GGA's indicator for each kind of solution.
 var qualities = map[estimator.Solution]int{"": 1, estimator.Fixed: 4, estimator.Float: 5}
 
-// writeNMEA writes GGA and GST, after a ZDA where there is a date to give, and
-// with a VTG between them for a source that moves.
+// writeNMEA writes GGA and GST, after a ZDA where there is a date to give and
+// the course of a source that moves.
 func writeNMEA(out *bytes.Buffer, r *Report) error {
 	at := r.Time.UTC()
 	clock := at.Format("150405.00")
@@ -33,6 +33,9 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 		sentence(out, "GPZDA,"+clock+at.Format(",02,01,2006")+",00,00")
 	}
 	g := geo.FromECEF(r.Estimate.Position)
+	if r.Estimate.Velocity != nil {
+		writeCourse(out, r, clock, g)
+	}
 	altitude, geoid := "", 0.0
 	if r.HasGeoid {
 		geoid = r.Geoid
@@ -42,13 +45,21 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 	}
 	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,,%s,M,%s,M,,",
 		clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), qualities[r.Solution], r.inUse(), altitude, decimals(geoid, 3)))
-	if v := r.Estimate.Velocity; v != nil {
-		const knot, kilometreAnHour = 1852.0 / 3600, 1000.0 / 3600 // m/s
-		speed, heading := course(v)
-		sentence(out, fmt.Sprintf("GPVTG,%.2f,T,,M,%.3f,N,%.3f,K,A", math.Mod(math.Round(heading*100), 36000)/100, speed/knot, speed/kilometreAnHour))
-	}
 	sentence(out, "GPGST,"+clock+","+errorStatistics(r))
 	return nil
+}
+
+// writeCourse writes VTG, after an RMC where there is a date: gpsd 3.22 takes
+// speed and track from RMC alone.
+func writeCourse(out *bytes.Buffer, r *Report, clock string, g geo.Geodetic) {
+	const knot, kilometreAnHour = 1852.0 / 3600, 1000.0 / 3600 // m/s
+	speed, heading := course(r.Estimate.Velocity)
+	track := decimals(math.Mod(math.Round(heading*100), 36000)/100, 2)
+	if r.Dated {
+		sentence(out, fmt.Sprintf("GPRMC,%s,A,%s,%s,%.3f,%s,%s,,,A",
+			clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), speed/knot, track, r.Time.UTC().Format("020106")))
+	}
+	sentence(out, fmt.Sprintf("GPVTG,%s,T,,M,%.3f,N,%.3f,K,A", track, speed/knot, speed/kilometreAnHour))
 }
 
 // errorStatistics returns GST's fields after the time. Its standard deviations
