@@ -26,12 +26,16 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	h, scene := &l.header, l.scene
 	d := diagnosis{status: l.method.status(), header: h, scene: scene, estimate: e}
+	d.findSilent()
 	s := Snapshot{
 		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
 		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
 		Datum: h.datum, Geoid: h.geoid, HasGeoid: h.hasGeoid,
 		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings(d.state)...),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
+	}
+	if e != nil {
+		s.Estimate.Offset, s.Estimate.Scale = scene.model.Offset, scene.model.Scale
 	}
 	l.config.refer(&s, l.carrier.label(&s, e))
 	_, s.Rejected = scene.survey.Samples()
@@ -41,6 +45,8 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	switch {
 	case e == nil:
 		s.State, s.Waiting = Acquiring, d.waiting()
+	case d.silent != nil:
+		s.State = Stale
 	case s.State == Static && e.Candidates != nil:
 		s.State = Ambiguous
 	}

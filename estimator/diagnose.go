@@ -3,8 +3,10 @@ package estimator
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"fix99/estimator/internal/interval"
+	"fix99/estimator/internal/solve"
 	"fix99/pseudorange"
 )
 
@@ -14,6 +16,21 @@ type diagnosis struct {
 	header   *header
 	scene    *scene
 	estimate *interval.Estimate
+	silent   []string // sensors without which the others fix no position
+}
+
+// findSilent notes when the sensors still heard are too few to show that the
+// source is where it was.
+func (d *diagnosis) findSilent() {
+	s := d.scene
+	if d.estimate == nil || s.model.Located || s.config.Motion == MotionStatic || s.config.Paper != nil {
+		return
+	}
+	if silent, heard := s.window.Silent(d.header.time); heard < s.model.Unknowns() {
+		for _, k := range silent {
+			d.silent = append(d.silent, s.window.List[k].Label())
+		}
+	}
 }
 
 // onePlace reports whether several sensors were given the same position.
@@ -66,6 +83,18 @@ func (d *diagnosis) warnings() (list []Warning) {
 		"many ranges read far too long, as through walls, so the shortest ones are trusted most; sensors in line of sight would narrow the interval")
 	warn(s.config.Height != nil && d.header.frame == pseudorange.Plane, WarnHeight,
 		"the sensors have no z, so --height is not used; add a z column")
+	if d.findings.HeightRefuted {
+		warn(true, WarnHeight, d.heightMessage())
+	}
+	if message := d.offsetMessage(); message != "" {
+		warn(true, WarnOffset, message)
+	}
+	if d.silent != nil {
+		warn(true, WarnSilent, fmt.Sprintf(
+			"too few sensors are still heard to tell where the source is now; check %s", strings.Join(d.silent, ", ")))
+	}
+	warn(d.estimate != nil && d.estimate.WrongSide, WarnSide,
+		"no position on the side that --side gives fits the data, so the interval spans both sides; check --side, and the signs of the sensors' coordinates")
 	warn(s.moved, WarnMovement,
 		"the source has moved, but is taken as static; use --motion auto")
 	warn(d.header.backwards, WarnTimeBackwards,
@@ -88,12 +117,17 @@ func (d *diagnosis) layoutWarning() Warning {
 		return Warning{WarnOnePlace, fmt.Sprintf("all anchors are at %g,%g,%g; enter each one's own position", p.X, p.Y, p.Z)}
 	case f.Degrees:
 		return Warning{WarnDegrees, "the sensors' x and y look like degrees, and are read as metres; name the columns lat, lon and height"}
-	case f.Unit != "":
-		return Warning{WarnUnits, fmt.Sprintf("the ranges look like %s, and are read as metres; put the unit in the header, as in range_%cm", f.Unit, f.Unit[0])}
+	case f.Unit != nil:
+		return Warning{WarnUnits, f.Unit.Advice}
 	case f.Impossible:
 		return Warning{WarnPoorFit, "the ranges differ by more than the sensors are apart; check the units, the sensors' positions and, for times, --wave-speed"}
+	case f.Residual > 0 && !f.HeightRefuted && !d.scene.model.Blocked:
+		return Warning{WarnPoorFit, "the ranges disagree far more than is expected of such sensors, and the interval is widened for it; " + d.poorFitRemedy()}
 	case e == nil || e.Candidates == nil:
 		return Warning{}
+	case e.Rival != nil && e.Rival.Position == e.Candidates[1]:
+		return Warning{WarnMirror, fmt.Sprintf("a second position fits if sensor %s reads too long, and the interval spans both; "+
+			"check its position and its line of sight, or add a sensor", d.scene.window.List[e.Rival.Culprit].Label())}
 	case f.Disputed:
 		return Warning{WarnMirror, "a second position fits if another sensor is the faulty one, and the interval spans both; mend the fault, or add a sensor"}
 	}
@@ -111,4 +145,43 @@ func (d *diagnosis) mirrorRemedy() string {
 		return "give --side +y or -y, or add a sensor out of line with the others"
 	}
 	return "give --side +x or -x, or add a sensor out of line with the others"
+}
+
+func (d *diagnosis) poorFitRemedy() string {
+	switch m := &d.scene.model; {
+	case m.Located:
+		return "move the antenna away from walls and roofs"
+	case m.Clock == pseudorange.ClockNone:
+		return "check the sensors' positions, their names and the units, or raise --sensor-bias for coarser equipment"
+	}
+	return "check the sensors' positions, their clocks and --wave-speed, or raise --sensor-bias for coarser equipment"
+}
+
+func (d *diagnosis) heightMessage() string {
+	direction := "lower"
+	if d.findings.Height > *d.scene.config.Height {
+		direction = "higher"
+	}
+	message := "the data put the source " + direction + " than --height says; "
+	if d.header.frame == pseudorange.Earth {
+		return message + "--height is above the ellipsoid, and a figure above sea level differs from that by up to 106 m"
+	}
+	return message + "check it and the sensors' z, or leave it out"
+}
+
+// offsetMessage tells of an error that all ranges share, or may. It rounds, so
+// that the message does not change with each measurement.
+func (d *diagnosis) offsetMessage() string {
+	const notableScale = 0.005
+	switch m, e := &d.scene.model, d.estimate; {
+	case e == nil:
+		return ""
+	case math.Abs(m.Scale) > notableScale:
+		return fmt.Sprintf("all ranges read about %+.0f%% off, which is taken off; check --wave-speed or the clock's rate, or run fix99 calibrate", 100*m.Scale)
+	case math.Abs(m.Offset) > m.Errors.SensorBias:
+		return fmt.Sprintf("all ranges share an offset of about %+.1f m, as from an uncalibrated antenna delay, which is taken off; fix99 calibrate would narrow the interval", m.Offset)
+	case e.Rival != nil && e.Rival.Culprit == solve.AllSensors:
+		return "an offset in all ranges, as from an uncalibrated antenna delay, would fit as well, and the interval spans both; run fix99 calibrate, or give --height"
+	}
+	return ""
 }

@@ -1,6 +1,7 @@
 package estimator_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 
@@ -25,6 +26,13 @@ func TestWrongModelsAreNamed(t *testing.T) {
 		}, "degrees", "lat, lon"},
 		{"millimetres", "", func(_ int, m *pseudorange.Measurement) { m.Range *= 1000 }, "units", "range_mm"},
 		{"centimetres", "", func(_ int, m *pseudorange.Measurement) { m.Range *= 100 }, "units", "range_cm"},
+		{"feet", "", func(_ int, m *pseudorange.Measurement) { m.Range /= 0.3048 }, "units", "range_ft"},
+		{"anchors in feet", "", func(_ int, m *pseudorange.Measurement) { m.Position = m.Position.Scale(1 / 0.3048) }, "units", "x_ft"},
+		{"anchors in millimetres", "", func(_ int, m *pseudorange.Measurement) { m.Position = m.Position.Scale(1000) }, "units", "x_mm"},
+		{"all anchors misplaced", "per-epoch", func(_ int, m *pseudorange.Measurement) {
+			sin, cos := math.Sincos(float64(m.Sensor[1]) * 5)
+			m.Position = m.Position.Add(geo.Vec{X: 4 * sin, Y: 4 * cos})
+		}, "poor-fit", "positions"},
 		{"one place", "", func(_ int, m *pseudorange.Measurement) { m.Position = geo.Vec{} }, "one-place", "0,0,0"},
 		{"a long anchor", "", func(_ int, m *pseudorange.Measurement) {
 			if m.Sensor == "A3" {

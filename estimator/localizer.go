@@ -175,5 +175,5 @@ func (s *scene) reset(c *Config) {
 	*s = scene{config: c, window: s.window}
 	s.model.SetClock(cmp.Or(c.Clock, pseudorange.ClockNone))
 	s.window.Reset(&s.model)
-	s.survey = survey.New(&s.model, &s.window, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0})
+	s.survey = survey.New(&s.model, &s.window, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0, Static: c.Motion == MotionStatic})
 }

@@ -11,8 +11,8 @@ import (
 // State is what a localizer can say of its source.
 type State string
 
-// The states. A [Localizer] never reports Stale itself: only whoever feeds it
-// knows that the input has gone silent.
+// The states. A [Localizer] reports Stale only when too few of its sensors are
+// still heard: only whoever feeds it knows that all have gone silent.
 const (
 	Acquiring State = "acquiring" // no position yet
 	Static    State = "static"    // at rest and converging
@@ -72,6 +72,9 @@ type Estimate struct {
 	// Velocity is in metres a second along [pseudorange.Frame.Axes]. It is nil
 	// for a source at rest.
 	Velocity *geo.Vec
+	// Offset and Scale are errors that all ranges were found to share, and that
+	// have been taken off: each read Offset + Scale·distance metres too long.
+	Offset, Scale float64
 	// B is the clock bias in metres; for a clock that is new in each epoch,
 	// the latest.
 	B float64
@@ -164,8 +167,11 @@ const (
 	WarnOnePlace      WarningCode = "one-place"      // all sensors have the same position
 	WarnTimeBackwards WarningCode = "time-backwards" // epochs are out of order
 	WarnPoorFit       WarningCode = "poor-fit"       // no position explains the measurements
-	WarnHeight        WarningCode = "height"         // a height is given for sensors that have none
 	WarnDatum         WarningCode = "datum"          // the position cannot be given in the frame asked for
 	WarnMovement      WarningCode = "movement"       // a source taken as static has moved
 	WarnCodeOnly      WarningCode = "code-only"      // carrier phase is given, but the source moves
+	WarnHeight        WarningCode = "height"         // the given height is unused, or contradicted
+	WarnSilent        WarningCode = "silent"         // too few of the sensors are still heard
+	WarnSide          WarningCode = "side"           // the data contradict the given side
+	WarnOffset        WarningCode = "offset"         // all ranges share an offset or a scale, or may
 )

@@ -48,6 +48,15 @@ type Estimate struct {
 	Candidates []geo.Vec
 	Fixed      bool          // it rests on integer ambiguities
 	Shape      [3][3]float64 // S of the joint region dᵀS⁻¹d ≤ 1, for any two axes
+
+	Rival     *Rival // an explanation for which the intervals were widened
+	WrongSide bool   // the data put the source against the configured side
+}
+
+// Rival is another explanation of the data.
+type Rival struct {
+	Culprit  int // the index of the sensor that it blames, or below 0 for all
+	Position geo.Vec
 }
 
 // Widest returns the widest interval of the position.

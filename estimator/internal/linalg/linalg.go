@@ -127,6 +127,22 @@ func (m *Mat) Inverse(free *Vec) Mat {
 	return a
 }
 
+// Determinant returns that of a positive definite matrix on the axes where free is 1.
+func (m *Mat) Determinant(free *Vec) float64 {
+	a, product := *m, 1.0
+	for k := range a {
+		if free[k] == 0 {
+			continue
+		}
+		pivot := max(a[k][k], Tiny)
+		product *= pivot
+		for i := k + 1; i < len(a); i++ {
+			a[i].Add(-a[i][k]/pivot, &a[k])
+		}
+	}
+	return product
+}
+
 // Principal returns the unit position vector along which m is largest, by
 // power iteration from v. Where m is equally large in several directions, it
 // is the one nearest to v.

@@ -5,6 +5,7 @@ package sensors
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"fix99/estimator/internal/solve"
 	"fix99/geo"
@@ -57,8 +58,11 @@ func (s *Sensor) is(m *pseudorange.Measurement) bool {
 type Roster struct {
 	List  []Sensor
 	Trust []solve.Trust // in the order of List
+	// Roving says that an anchor has changed its position, as a ship does.
+	Roving bool
 
 	index    map[uint64]int16 // by key; nil while a scan is faster
+	orbiting bool             // the sensors are satellites, or stand in for them
 	next     int              // sensors mostly take turns
 	heard    int              // measurements
 	unlisted uint             // of them, in a row
@@ -86,6 +90,9 @@ func (r *Roster) Hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
 	s := &r.List[i]
 	if s.spell > 2 && t-s.last > s.last-s.first && s.last > s.first {
 		s.first, s.spell = t, 0 // it is back from a long silence, as a satellite is
+	}
+	if !r.orbiting && s.Position != m.Position {
+		r.Roving = true
 	}
 	s.Position, s.last, s.heardAt = m.Position, t, r.heard
 	s.N++
@@ -156,4 +163,28 @@ func (r *Roster) Pardon() {
 		r.Trust[k].SetAside = false
 		r.List[k].Standing = 0
 	}
+}
+
+// Silent returns the sensors that have stopped while others, heard in turn with
+// them, went on. Sensors that are read one after another are not among them.
+// It also counts the sensors that are still heard.
+func (r *Roster) Silent(now pseudorange.Time) (silent []int, heard int) {
+	const missed, shortest = 8, time.Second // of its usual intervals, and at least
+	stopped := func(s *Sensor) bool {
+		usual := s.last.Sub(s.first) / time.Duration(max(s.spell-1, 1))
+		return s.spell > 1 && now.Sub(s.last) > max(missed*usual, shortest) && r.heard-s.heardAt >= missed
+	}
+	since := now // when the first of those still heard began
+	for k := range r.List {
+		if s := &r.List[k]; !stopped(s) {
+			heard++
+			since = min(since, s.first)
+		}
+	}
+	for k := range r.List {
+		if s := &r.List[k]; stopped(s) && s.last > since {
+			silent = append(silent, k)
+		}
+	}
+	return silent, heard
 }

@@ -50,6 +50,7 @@ func (w *Window) Size() int { return w.size }
 // are of the source's present place.
 func (w *Window) Add(ms []pseudorange.Measurement, present int) []solve.Sample {
 	w.makeRoom(len(ms), present)
+	w.orbiting = w.model.Located
 	for i := range ms {
 		m := &ms[i]
 		if m.Sigma > 0 {

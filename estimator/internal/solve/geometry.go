@@ -19,27 +19,35 @@ type Geometry struct {
 	Overruled bool
 
 	model   Model
+	side    geo.Vec
+	scale   float64
 	sensors []Sample // a few that stand for all
 
 	twofold     bool    // there is a second minimum
 	here, other Point   // the two, when they were found
 	excess      float64 // the other's loss over this one's
 	sided       bool    // the configured side rules the other out
+
+	// Where the sensors' samples are a summary, they are also explained in other
+	// ways. That is done when an interval first needs it.
+	summary    bool
+	explained  bool
+	hypotheses []hypothesis
 }
 
 // Reset forgets the findings, and keeps the storage.
-func (g *Geometry) Reset() { *g = Geometry{sensors: g.sensors[:0]} }
+func (g *Geometry) Reset() { *g = Geometry{sensors: g.sensors[:0], hypotheses: g.hypotheses[:0]} }
 
 // Examine looks for a second minimum of a problem, and makes best the right one
 // of the two. The side is a unit vector from the sensors toward the source, or zero.
 func (g *Geometry) Examine(p *Problem, best *Solution, side geo.Vec) {
 	g.Reset()
-	g.model = p.Model
+	g.model, g.side, g.summary = p.Model, side, p.Summary
 	if p.Model.Located {
 		return
 	}
 	g.sensors = append(g.sensors, Latest(p.Data, SearchSamples/2)...)
-	g.here = best.Point
+	g.here, g.scale = best.Point, best.Scale
 	outlier := g.findOther(p, best.Scale)
 	if g.twofold && g.prefersOther(side, outlier) {
 		g.Overruled = g.sided
@@ -47,6 +55,7 @@ func (g *Geometry) Examine(p *Problem, best *Solution, side geo.Vec) {
 		g.excess = -g.excess
 		best.Point = g.here
 	}
+	g.bindSide(p, best)
 }
 
 // findOther descends from every start that may lead to a second minimum. It
@@ -165,6 +174,10 @@ func (g *Geometry) Widen(e *interval.Estimate, at *Point, u *interval.Uncertaint
 	if g.twofold && !g.sided && !(g.excess > Decisive*stats.Square(stats.Normal(level)/stats.Normal(0.99))) {
 		g.spanOther(e, at, linear)
 	}
+	if g.hasRivals() && !g.model.Blocked {
+		spanHypotheses(g.explain(), e, at, level)
+	}
+	g.spanSide(e, at)
 }
 
 // spanOther widens each axis to the other minimum, and its linear interval beyond.

@@ -41,6 +41,11 @@ type Model struct {
 	Near    geo.Vec                // the latest rough position, or zero
 	Stated  bool                   // the input states each σ
 	Blocked bool                   // many ranges are far too long, and few too short
+
+	// Every range reads Offset + Scale·distance too long, in metres.
+	Offset, Scale float64
+	// Calibrated says that the ranges have no offset or scale besides those.
+	Calibrated bool
 }
 
 // NewModel returns the model of a kind of epoch. The height may be nil.
@@ -63,6 +68,14 @@ func (m *Model) SetClock(clock pseudorange.Clock) {
 	if clock == pseudorange.ClockConstant {
 		m.Free[linalg.B] = 1
 	}
+}
+
+// Reading returns the range that a sensor at a distance measures, without b.
+func (m *Model) Reading(distance float64) float64 { return distance + m.Offset + m.Scale*distance }
+
+// MayHaveOffset reports whether the ranges may share an offset that no clock absorbs.
+func (m *Model) MayHaveOffset() bool {
+	return m.Clock == pseudorange.ClockNone && !m.Located && !m.Calibrated && m.Errors.SensorBias > 0
 }
 
 // Axes counts the unknown position axes.

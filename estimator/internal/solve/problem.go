@@ -15,12 +15,20 @@ type Problem struct {
 	Work  *Workspace
 	Data  []Sample
 	Trust []Trust // nil treats all sensors alike
+	// Summary says that each sensor has one sample, whose σ is all that is
+	// expected of it: its standing error, and what is left of its noise.
+	Summary bool
 
 	Sensors    int     // distinct ones in Data
 	LeastScale float64 // the smallest believable σ of a row of weight 1
 
-	held linalg.Vec // a direction along which Descend does not move
+	held  linalg.Vec // a direction along which Descend does not move
+	prior prior
 }
+
+// prior is what is known of b beforehand. If its precision is above 0, it makes
+// one more row, after those of the data.
+type prior struct{ mean, precision float64 }
 
 // Solution is a local minimum of a problem.
 type Solution struct {
@@ -66,7 +74,10 @@ func (p *Problem) Evaluate(at *Point, scale float64) float64 {
 			RemoveClocks(rows[from:to], p.Data[from:to], scale)
 		}
 	}
-	return p.Model.Weigh(rows, scale, 0)
+	if p.prior.precision > 0 {
+		p.Work.Rows = append(rows, Row{H: linalg.Vec{linalg.B: 1}, R: p.prior.mean - at.B, Precision: p.prior.precision})
+	}
+	return p.Model.Weigh(p.Work.Rows, scale, 0)
 }
 
 // Levenberg's damping, as a share of the rows' weight, and when to stop.

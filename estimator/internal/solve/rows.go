@@ -31,7 +31,7 @@ func (m *Model) Linearise(rows []Row, samples []Sample, trust []Trust, at *Point
 		}
 		unit := 1 / (distance + linalg.Tiny) // on a sensor there is no direction, and H is 0
 		r.H[0], r.H[1], r.H[2], r.H[linalg.B] = d.X*unit, d.Y*unit, d.Z*unit*m.Free[2], m.Free[linalg.B]
-		r.R = s.Range - distance - b
+		r.R = s.Range - m.Reading(distance) - b
 		r.Distance = distance
 		r.Precision = float64(s.Precision)
 		if k := int(s.Sensor); uint(k) < uint(len(trust)) {

@@ -71,7 +71,7 @@ func (g *Geometry) spanValley(e *interval.Estimate, at *Point, u *interval.Uncer
 func (g *Geometry) valley(at *Point, weakest linalg.Vec, half float64, work *Workspace) valley {
 	work.Samples = append(work.Samples[:0], g.sensors...)
 	for i := range work.Samples {
-		work.Samples[i].Range = at.Origin.Sub(work.Samples[i].Position).Norm() + at.B
+		work.Samples[i].Range = g.model.Reading(at.Origin.Sub(work.Samples[i].Position).Norm()) + at.B
 	}
 	v := valley{problem: Problem{Model: g.model, Work: work, Data: work.Samples, held: weakest}, at: at, half: half}
 	v.problem.Evaluate(at, 1)

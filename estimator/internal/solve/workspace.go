@@ -18,6 +18,7 @@ type Workspace struct {
 	Summary []Sample // for one sample a sensor
 
 	subset []pseudorange.Measurement
+	starts [3]Point
 }
 
 var workspaces = sync.Pool{New: func() any { return new(Workspace) }}

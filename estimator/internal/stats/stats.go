@@ -26,6 +26,12 @@ func Student(level float64, dof int) float64 {
 	return parallel.Critical(level, min(max(dof, 1), mostDof))
 }
 
+// Beyond returns the probability that a normal variable lies outside ±half.
+func Beyond(half, mean, sigma float64) float64 {
+	width := math.Sqrt2*sigma + math.SmallestNonzeroFloat64
+	return (math.Erfc((half-mean)/width) + math.Erfc((half+mean)/width)) / 2
+}
+
 // kth returns the k-th smallest value, from 0, and reorders values.
 func kth(values []float64, k int) float64 {
 	for low, high := 0, len(values)-1; low < high; {

@@ -40,3 +40,23 @@ func (c *commonErrors) covariance(averaged, tau time.Duration) linalg.Mat {
 func (c *commonErrors) meanVariance() float64 {
 	return (c.drift.Dot(c.drift) + c.floor.Dot(c.floor)) / (3*stats.Square(c.weight) + linalg.Tiny)
 }
+
+// observedTime is the time for which a source was measured. A gap in the data
+// averages nothing, so an interval between epochs counts for no more than a few
+// of those before.
+type observedTime struct {
+	total     time.Duration
+	latest    pseudorange.Time
+	intervals [2]time.Duration // the latest; one epoch with a wrong date makes two long ones
+	begun     bool
+}
+
+func (o *observedTime) add(t pseudorange.Time) {
+	const mostIntervals = 3 // so that a lost epoch or two is no gap
+	if interval := t.Sub(o.latest).Abs(); o.begun && interval > 0 {
+		usual := min(o.intervals[0], o.intervals[1], interval)
+		o.total += min(interval, mostIntervals*usual)
+		o.intervals = [2]time.Duration{interval, o.intervals[0]}
+	}
+	o.latest, o.begun = t, true
+}

@@ -93,8 +93,7 @@ func (s *Survey) reviewOnce(hint *solve.Point, moving bool) (clockDrifts bool) {
 		at = s.firstPosition(hint, work)
 	}
 	if s.model.Restated {
-		s.scale = 1
-		s.Noise.Sigma = 1
+		at, restart = s.inspectFixes(&p, at, restart)
 	} else {
 		at, restart = s.inspect(&p, at, restart)
 	}
@@ -127,12 +126,16 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 	summary := summarise(p, &s.window.Roster, &at)
 	nearest := summary.Refine(at)
 	best := nearest
-	if restart || summary.bySensor {
+	if restart || summary.Summary {
 		best = summary.Search(&nearest.Point)
 	}
 	s.geometry.Examine(&summary.Problem, &best, s.options.Side)
+	if s.correctOffset(&summary.Problem, &best, restart) {
+		p.Model.Offset = s.model.Offset
+		restart = true
+	}
 	s.Findings.Disputed = s.geometry.Disputed
-	s.Findings.Misfit = solve.FindMisfit(&summary.Problem)
+	s.Findings.Misfit = solve.FindMisfit(&summary.Problem, &best)
 	if apart := best.Origin.Sub(nearest.Origin).Norm(); apart*float64(p.Data[0].Precision) > stats.HampelZero*s.scale {
 		gain := summary.Evaluate(&nearest.Point, best.Scale) - summary.Evaluate(&best.Point, best.Scale)
 		restart = restart || s.geometry.Overruled || gain > solve.Decisive
@@ -140,15 +143,53 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 	if restart {
 		at = best.Point
 	}
-	if summary.bySensor {
+	if summary.Summary {
 		s.autocorrelation = summary.autocorrelation
 		s.scale = max(summary.judge(&s.window.Roster, &best, &at), p.LeastScale)
 		at.B *= s.model.Free[linalg.B] // a summary has a b of its own
 	} else {
 		s.scale = p.ScaleAt(&at)
 	}
-	s.model.Blocked = !s.Findings.Any() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
+	s.model.Blocked = !s.Findings.Misread() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
 	p.Model.Blocked = s.model.Blocked
+	return at, restart
+}
+
+// correctOffset gives the model the offset that a summary's ranges share, and
+// solves the summary anew under it. It reports whether the offset has changed,
+// which the runs must start over for: older ones only do if it is by much.
+func (s *Survey) correctOffset(summary *solve.Problem, best *solve.Solution, young bool) bool {
+	if !summary.Summary || !summary.Model.MayHaveOffset() {
+		return false
+	}
+	offset, at := s.geometry.Offset()
+	if change := math.Abs(offset - s.model.Offset); change == 0 || !young && change < s.model.Errors.SensorBias {
+		return false
+	}
+	s.obstruction = obstruction{}
+	s.model.Offset, s.model.Blocked = offset, false
+	summary.Model.Offset, summary.Model.Blocked = offset, false
+	*best = summary.Refine(at)
+	s.geometry.Examine(summary, best, s.options.Side)
+	return true
+}
+
+// inspectFixes is inspect for a receiver's fixes, whose σ is believed. Where the
+// source cannot move and most fixes have been rejected, those are right and the
+// first was wrong.
+func (s *Survey) inspectFixes(p *solve.Problem, at solve.Point, restart bool) (solve.Point, bool) {
+	s.scale = 1
+	s.Noise.Sigma = 1
+	recent := *p
+	recent.Take(solve.Latest(p.Data, solve.SearchSamples))
+	s.Findings.Height, s.Findings.HeightRefuted = solve.RefuteHeight(&recent, &solve.Solution{Point: at, Scale: 1})
+	if !s.options.Static || s.sums.rejected*len(s.rows) < s.n/2 {
+		return at, restart
+	}
+	latest, loss := p.Descend(s.model.Place(s.model.Near, 0), s.scale)
+	if loss < p.Evaluate(&at, s.scale)-solve.Decisive {
+		return latest, true
+	}
 	return at, restart
 }
 

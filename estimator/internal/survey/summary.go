@@ -16,10 +16,10 @@ import (
 // then gone, and the sensors can be compared.
 type summary struct {
 	solve.Problem
-	bySensor bool
 
 	noise           float64 // the sensors' typical scatter, as the σ of a row of weight 1
 	autocorrelation float64 // τ
+	infeasible      int     // a sensor that is left out, or solve.Unlisted
 }
 
 // summarise takes the residuals at a point, and notes each sensor's in the
@@ -28,8 +28,8 @@ type summary struct {
 //	bias² + π/2 · scatter² / (n/τ)
 func summarise(p *solve.Problem, roster *sensors.Roster, at *solve.Point) summary {
 	const fewest = 3 // samples a sensor, for a median to resist a wild value
-	s := summary{Problem: *p, bySensor: len(p.Data) >= fewest*p.Sensors}
-	if !s.bySensor {
+	s := summary{Problem: *p, infeasible: solve.Unlisted}
+	if len(p.Data) < fewest*p.Sensors || roster.Roving {
 		s.Take(solve.Latest(p.Data, solve.SearchSamples))
 		return s
 	}
@@ -47,17 +47,29 @@ func summarise(p *solve.Problem, roster *sensors.Roster, at *solve.Point) summar
 		scatter := max(sensor.Scatter, max(s.noise, p.Model.NoiseFloor())/float64(m.Precision))
 		independent := max(float64(counts[m.Sensor])/s.autocorrelation, 1)
 		variance := stats.Square(p.Model.Errors.SensorBias) + math.Pi/2*stats.Square(scatter)/independent
-		m.Range = at.Origin.Sub(m.Position).Norm() + at.B + sensor.Median
+		m.Range = p.Model.Reading(at.Origin.Sub(m.Position).Norm()) + at.B + sensor.Median
 		m.Precision = float32(1 / math.Sqrt(variance))
 		m.First = true
 		p.Work.Summary = append(p.Work.Summary, m)
 		counts[m.Sensor] = 0 // so that only its latest sample is taken
 	}
-	s.Problem = solve.Problem{Model: p.Model, Work: p.Work, Data: p.Work.Summary, Sensors: len(p.Work.Summary), LeastScale: 1}
+	s.Problem = solve.Problem{Model: p.Model, Work: p.Work, Data: p.Work.Summary, Summary: true, Sensors: len(p.Work.Summary), LeastScale: 1}
 	if p.Model.Clock == pseudorange.ClockPerEpoch {
 		s.Model.SetClock(pseudorange.ClockConstant)
 	}
+	s.dropInfeasible()
 	return s
+}
+
+// dropInfeasible leaves out a sensor whose range cannot be, if there are too few
+// others to outvote it.
+func (s *summary) dropInfeasible() {
+	if s.Model.Located || s.Sensors > s.Model.Unknowns()+ampleSensors {
+		return
+	}
+	s.infeasible = solve.Infeasible(&s.Model, s.Data)
+	s.Data = slices.DeleteFunc(s.Data, func(m solve.Sample) bool { return int(m.Sensor) == s.infeasible })
+	s.Sensors = len(s.Data)
 }
 
 // residualsAt leaves a problem's rows at a point, with clocks that outliers
@@ -181,6 +193,9 @@ func (s *summary) judge(roster *sensors.Roster, best *solve.Solution, at *solve.
 		faulty = 5 // standard deviations
 		spare  = 2 // sensors: one shows a fault, and a second shows whose it is
 	)
+	if s.infeasible != solve.Unlisted {
+		roster.Trust[s.infeasible].SetAside = true
+	}
 	s.Evaluate(&best.Point, best.Scale)
 	for i := range s.Data {
 		k, r := s.Data[i].Sensor, &s.Work.Rows[i]

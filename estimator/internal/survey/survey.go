@@ -22,6 +22,8 @@ type Options struct {
 	Side geo.Vec // a unit vector from the sensors toward the source, or zero
 	// Stops says that the survey may be ended because its interval is narrow.
 	Stops bool
+	// Static says that the source is known not to move.
+	Static bool
 }
 
 // Survey is the estimate of a source at rest. It adds to its window, judges the
@@ -41,10 +43,11 @@ type Survey struct {
 
 // place is the part of a survey that is forgotten when the source moves.
 type place struct {
-	started bool
-	began   pseudorange.Time
-	n       int // samples
-	common  commonErrors
+	started  bool
+	began    pseudorange.Time
+	n        int // samples
+	observed observedTime
+	common   commonErrors
 
 	origin          solve.Point // what the runs' parameters are offsets from
 	runs            runs
@@ -129,6 +132,7 @@ func (s *Survey) count(epoch []solve.Sample) {
 		s.began = s.window.Time
 	}
 	s.n += len(epoch)
+	s.observed.add(s.window.Time)
 	if errors := &s.model.Errors; errors.Drift != (geo.Vec{}) || errors.Floor != (geo.Vec{}) {
 		s.common.add(errors, epoch)
 	}

@@ -117,7 +117,7 @@ func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 //	z² · (declared + directional·I)
 func hiddenErrors(ev *evidence, u *interval.Uncertainty) {
 	s := ev.survey
-	c := s.common.covariance(s.window.Time.Sub(s.began).Abs(), s.model.Errors.DriftTime)
+	c := s.common.covariance(s.observed.total, s.model.Errors.DriftTime)
 	c.AddRidge(directionalBias(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors))
 	u.AddCommon(&c, &s.model.Free, ev.level)
 }

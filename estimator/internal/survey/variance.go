@@ -34,12 +34,12 @@ type components struct {
 	influence linalg.Mat // Σ r·ccᵀ over sensors, with c = Σwh and r the relative bias
 }
 
-// analyse returns the survey's variance components. A sensor heard once has no
-// standing error to speak of: all of its residual is noise.
+// analyse returns the survey's variance components. The residual of a sensor
+// heard once counts as noise, and also as a standing error if the sensor has one.
 func analyse(s *Survey) components {
 	c := components{survey: s, x: s.runs.mean()}
 	within, fitted := s.sums.total.RSSAt(&c.x), s.model.Parameters()
-	var heard, repeated, listedRows int
+	var heard, standing, repeated, listedRows int
 	if s.model.Errors.SensorBias > 0 {
 		for k := range s.sums.tallies {
 			t := &s.sums.tallies[k]
@@ -48,18 +48,29 @@ func analyse(s *Survey) components {
 			if t.n > 1 {
 				repeated++
 				within -= t.w * stats.Square(t.mean(&c.x))
+			}
+			if c.stands(k) {
+				standing++
 				c.influence.AddOuter(c.relativeBias(t), &t.c)
 			}
 		}
 		fitted = max(fitted, repeated-min(s.sums.clocks, 1))
 	}
 	c.poolNoise(within, max(s.sums.total.N-s.sums.clocks-fitted, 0))
-	if repeated > 0 {
+	if standing > 0 {
 		c.poolBias(heard)
 		// Unlisted sensors are taken to have standing errors like the listed ones.
 		c.bias *= float64(s.sums.total.N) / float64(listedRows)
 	}
 	return c
+}
+
+// stands reports whether sensor k has a standing error. All have, but for those
+// of a crowd that have no name and were heard once, as in the paper's scene.
+func (c *components) stands(k int) bool {
+	const crowd = 32 // sensors
+	n, list := c.survey.sums.tallies[k].n, c.survey.window.List
+	return n > 1 || n == 1 && (list[k].Name != "" || len(list) < crowd)
 }
 
 // poolNoise sets the noise from the squares within sensors, pooled with a stated σ.
@@ -104,6 +115,9 @@ func (c *components) poolBias(heard int) {
 	expected := stats.Square(s.model.Errors.SensorBias)
 	groups := max(s.sums.clocks/max(s.runs.steps, 1), 1)
 	spare := max(heard-s.model.Unknowns()-(groups-1), 0)
+	if s.model.Offset != 0 && s.model.MayHaveOffset() {
+		spare = max(spare-1, 0)
+	}
 	c.bias = math.Inf(1)
 	for range iterations {
 		d := c.disagreement(spare, heard)
@@ -141,7 +155,7 @@ func (c *components) disagreement(spare, heard int) (d disagreement) {
 	for k := range s.sums.tallies {
 		t, sensor := &s.sums.tallies[k], &s.window.List[k]
 		m, v := sensor.Median, 0.0
-		if t.n > 1 {
+		if c.stands(k) {
 			m, v = t.mean(&c.x), c.noise/t.w
 		} else if !s.window.Trust[k].SetAside || spare >= ampleSensors {
 			continue
