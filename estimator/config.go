@@ -23,6 +23,9 @@ type Config struct {
 	// SensorBias replaces that of the epochs' error model. Zero leaves the
 	// whole bias part out of the intervals.
 	SensorBias *float64
+	// Calibration corrects the epochs of anchors, and replaces their error model
+	// with the errors that it leaves.
+	Calibration *Calibration
 	// Until is a half-width in metres for every position axis to reach.
 	// [Localizer.Reached] tells when it is safe to stop.
 	Until float64

@@ -38,6 +38,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		s.Estimate.Offset, s.Estimate.Scale = scene.model.Offset, scene.model.Scale
 	}
 	l.config.refer(&s, l.carrier.label(&s, e))
+	s.Warnings = append(s.Warnings, l.calibrated.warnings(&scene.window.Roster)...)
 	_, s.Rejected = scene.survey.Samples()
 	if l.config.Until > 0 {
 		s.Goal = l.goal.progress(l.config.Until, e, &s)

@@ -24,7 +24,8 @@ type Localizer struct {
 	method method // only changeMode sets it
 	goal   goal
 
-	carrier carrierState
+	carrier    carrierState
+	calibrated calibrated
 }
 
 // header is what the epochs say besides their measurements.
@@ -67,6 +68,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 	case restarted:
 		*h = header{source: h.source, clock: cmp.Or(l.config.Clock, pseudorange.ClockNone)}
 		s.reset(&l.config)
+		l.calibrated = newCalibrated(l.config.Calibration)
 		l.goal, l.carrier = goal{}, carrierState{}
 		switch {
 		case l.config.Paper != nil:
@@ -105,6 +107,7 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if e.Supersedes {
 		l.Restart()
 	}
+	e = l.calibrated.correct(e)
 	l.note(e)
 	if len(e.Measurements) == 0 {
 		return nil, nil
@@ -120,6 +123,7 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if e.Carrier != nil {
 		left = cmp.Or(l.changeMode(l.carrier.add(e, l.method, l.scene)), left)
 	}
+	l.calibrated.follow(l.method, &l.scene.model)
 	if l.config.Until > 0 {
 		l.goal.update(l.carrier.over(l.method), l.header.n, &l.config)
 	}
@@ -150,6 +154,7 @@ func (l *Localizer) note(e *pseudorange.Epoch) {
 	h.epochs++
 	l.scene.window.Time = e.Time
 	m.Near = h.near
+	m.Calibrated = l.calibrated.applies(h.clock)
 	m.Errors = e.Errors
 	if bias := l.config.SensorBias; bias != nil {
 		m.Errors.SensorBias = *bias

@@ -118,7 +118,7 @@ func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 func hiddenErrors(ev *evidence, u *interval.Uncertainty) {
 	s := ev.survey
 	c := s.common.covariance(s.observed.total, s.model.Errors.DriftTime)
-	c.AddRidge(directionalBias(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors))
+	c.AddRidge(directionalBias(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors || s.model.Calibrated))
 	u.AddCommon(&c, &s.model.Free, ev.level)
 }
 

@@ -128,7 +128,7 @@ func (c *components) poolBias(heard int) {
 			d.dof--
 		}
 		priorDof := float64(anchorDof)
-		if s.model.DeclaresErrors {
+		if s.model.DeclaresErrors || s.model.Calibrated {
 			agreement := min(d.dof*expected/max(d.squares, linalg.Tiny), 1)
 			priorDof += stats.Square(agreement) * min(2*float64(spare), satelliteDof-priorDof)
 		}

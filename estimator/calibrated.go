@@ -1,0 +1,80 @@
+package estimator
+
+import (
+	"fmt"
+	"math"
+
+	"fix99/estimator/internal/calibration"
+	"fix99/estimator/internal/sensors"
+	"fix99/estimator/internal/solve"
+	"fix99/pseudorange"
+)
+
+// WarnCalibration says that the data contradict [Config.Calibration], or that it
+// does not cover their sensors.
+const WarnCalibration WarningCode = "calibration"
+
+// calibrated stands in front of the methods, and corrects their epochs. Without
+// a calibration it does nothing.
+type calibrated struct {
+	corrector *calibration.Corrector
+	n, due    int // measurements: so far, and when to look at the estimate again
+}
+
+func newCalibrated(c *Calibration) calibrated {
+	if c == nil || c.site == nil {
+		return calibrated{}
+	}
+	return calibrated{corrector: calibration.NewCorrector(c.site)}
+}
+
+// correct returns the epoch that the methods are to see.
+func (c *calibrated) correct(e *pseudorange.Epoch) *pseudorange.Epoch {
+	if c.corrector == nil || len(e.Measurements) == 0 {
+		return e
+	}
+	c.n += len(e.Measurements)
+	return c.corrector.Correct(e, kindOf(e, e.Near))
+}
+
+// applies reports whether the ranges are free of a common offset and scale.
+func (c *calibrated) applies(clock pseudorange.Clock) bool {
+	return c.corrector != nil && c.corrector.Applies(clock)
+}
+
+// follow tells the corrector where the source is, as the errors that remain
+// depend on that. An estimate costs as much as many measurements, so it is taken
+// only now and then.
+func (c *calibrated) follow(m method, model *solve.Model) {
+	const rarest, level = 128, 0.5 // measurements; any level gives the position
+	if c.corrector == nil || c.n < c.due {
+		return
+	}
+	c.due = c.n + min(c.n, rarest)
+	if e := m.estimate(level); e != nil && !math.IsNaN(e.Position.Norm()) {
+		c.corrector.Locate(e.Position, model.Axes() == 3, model.Clock != pseudorange.ClockNone)
+	}
+}
+
+// warnings says where the calibration does not hold.
+func (c *calibrated) warnings(roster *sensors.Roster) []Warning {
+	if c.corrector == nil {
+		return nil
+	}
+	if misfit := c.corrector.Misfit(); misfit != "" {
+		return []Warning{{WarnCalibration, misfit}}
+	}
+	var worst *sensors.Sensor
+	for k := range roster.List {
+		s := &roster.List[k]
+		if c.corrector.Contradicts(s.Median, s.Scatter, s.Samples) && (worst == nil || math.Abs(s.Median) > math.Abs(worst.Median)) {
+			worst = s
+		}
+	}
+	if worst == nil {
+		return nil
+	}
+	return []Warning{{WarnCalibration, fmt.Sprintf(
+		"the data contradict the calibration: sensor %s is off by %+.2f m; if a sensor has moved or the tag is another, calibrate again",
+		worst.Label(), worst.Median)}}
+}

@@ -1,0 +1,135 @@
+package calibration
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"fix99/estimator/internal/linalg"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// markMistyped marks the places whose readings fit another position far better
+// than their own. One such place spoils the judgement of the others, so the
+// worst goes first and the rest are judged again.
+func markMistyped(s *Site) {
+	for {
+		places := s.usable()
+		var worst *Place
+		var worstAt geo.Vec
+		worstExcess := 1.0
+		for _, fold := range s.folds(places) {
+			others := without(places, fold)
+			m := train(s, others, commonOffset|commonScale|sensorOffsets|sensorShifts)
+			for _, p := range fold {
+				if at, excess := m.elsewhere(p, len(s.spots(others))); excess > worstExcess {
+					worst, worstAt, worstExcess = p, at, excess
+				}
+			}
+		}
+		if worst == nil {
+			return
+		}
+		worst.Mistyped = true
+		worst.Doubt = fmt.Sprintf("looks mistyped and is left out: it is given as %s, and its ranges point to about %s; check its coordinates",
+			s.Frame.format(worst.Position.vec()), s.Frame.format(worstAt))
+	}
+}
+
+// elsewhere returns the position that suits a place's readings, under a model of
+// so many other spots. It also returns how many times smaller the residuals are
+// there, over what chance could give.
+func (m *model) elsewhere(p *Place, spots int) (at geo.Vec, excess float64) {
+	const (
+		clearly   = 3.5
+		odds      = 300 // against ν spare residuals being r times smaller by chance, which are about r^ν
+		seasoned  = 3   // spots, from which the model knows its local error
+		leastMiss = 0.2 // metres: less is a careless tape, and no slip of the pen
+	)
+	typed := p.Position.vec()
+	// With no other place, a common offset is not known.
+	constant := p.Clocked || spots == 0
+	free, unknowns := freeUnknowns(m.site.Frame, true, constant)
+	spare := float64(len(p.Readings) - unknowns)
+	sigma, needed := m.local, clearly
+	if spots < seasoned {
+		sigma = max(sigma, likelyLocal([]*Place{p})/2)
+		needed = max(needed, math.Pow(odds, 1/spare))
+	}
+	if spare < 1 {
+		return typed, 0
+	}
+	var centre geo.Vec
+	for i := range p.Readings {
+		centre = centre.Add(m.position(p.Readings[i].Sensor).Scale(1 / float64(len(p.Readings))))
+	}
+	axes := m.site.Frame.at(typed)
+	level := axes.Local(centre)
+	level.Z = 0
+
+	best := m.locate(p, typed, &free, sigma)
+	for _, start := range []geo.Vec{axes.Global(level), centre} {
+		if other := m.locate(p, start, &free, sigma); 2*spread(other.residuals) < spread(best.residuals) {
+			best = other
+		}
+	}
+	residuals := m.residuals(p)
+	if constant {
+		residuals = centred(residuals)
+	}
+	if best.position.Sub(typed).Norm() < leastMiss {
+		return typed, 0
+	}
+	left := max(spread(best.residuals)*math.Sqrt(float64(len(p.Readings))/spare), sigma)
+	return best.position, spread(residuals) / left / needed
+}
+
+// markSensors notes the sensors that are far more wrong than the rest, given the
+// error σ that remains of a range.
+func markSensors(m *model, places []*Place, sigma float64) {
+	const (
+		standsOut = 4    // times the usual
+		least     = 0.25 // metres
+		fewest    = 3    // places, for a misfit to be the sensor's
+	)
+	s := m.site
+	shifts, offsets := make([]float64, len(s.Sensors)), make([]float64, len(s.Sensors))
+	for k := range s.Sensors {
+		shifts[k], offsets[k] = m.sensors[k].Position().Norm(), math.Abs(m.sensors[k][linalg.B])
+	}
+	misfits := make([][]float64, len(s.Sensors))
+	for _, p := range places {
+		for i, r := range m.residuals(p) {
+			misfits[p.Readings[i].Sensor] = append(misfits[p.Readings[i].Sensor], math.Abs(r))
+		}
+	}
+	limit := func(usual float64) float64 { return max(standsOut*max(usual, sigma), least) }
+	ranges := !slices.ContainsFunc(places, func(p *Place) bool { return p.Clocked })
+	for k := range s.Sensors {
+		switch sensor := &s.Sensors[k]; {
+		case shifts[k] > limit(median(shifts)):
+			sensor.Doubt = fmt.Sprintf("seems to be surveyed wrongly: it is given as %s, and the ranges put it at about %s",
+				s.Frame.format(sensor.Stated.vec()), s.Frame.format(m.position(k)))
+		case ranges && offsets[k] > limit(max(median(offsets), pseudorange.AnchorBias)):
+			sensor.Doubt = fmt.Sprintf("reads %+.2f m unlike the rest; check its position and its antenna delay", sensor.Offset)
+		case len(misfits[k]) >= fewest && median(misfits[k]) > limit(0):
+			sensor.Doubt = fmt.Sprintf("is still off by %.2f m at most places; check its position and its line of sight", median(misfits[k]))
+		}
+	}
+}
+
+// Doubts lists the places and sensors that the operator should check.
+func (s *Site) Doubts() (doubts []string) {
+	for i := range s.Places {
+		if p := &s.Places[i]; p.Doubt != "" {
+			doubts = append(doubts, fmt.Sprintf("place %q %s", p.Name, p.Doubt))
+		}
+	}
+	for k := range s.Sensors {
+		if c := &s.Sensors[k]; c.Doubt != "" {
+			doubts = append(doubts, fmt.Sprintf("sensor %s %s", c.label(s.Frame), c.Doubt))
+		}
+	}
+	return doubts
+}
