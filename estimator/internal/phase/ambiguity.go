@@ -25,6 +25,11 @@ type ambiguity struct {
 	covariance []float64 // with the position's three axes, and then those ambiguities
 }
 
+// standingPhase is the error, in metres, that a phase keeps for its whole arc,
+// from reflections near the antenna and from its calibration. A float ambiguity
+// takes it up, and so stays that far from its integer however long the arc.
+const standingPhase = 0.002
+
 func (m *model) joint() *joint {
 	j := &joint{solution: m.solution()}
 	for _, t := range m.tracks {
@@ -43,6 +48,7 @@ func (m *model) joint() *joint {
 		for k := range j.ambiguities {
 			a.covariance = append(a.covariance, row[j.ambiguities[k].state.index])
 		}
+		a.covariance[3+i] += standingPhase * standingPhase
 	}
 	return j
 }

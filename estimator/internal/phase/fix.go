@@ -5,11 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"fix99/estimator/internal/integer"
 	"fix99/estimator/internal/linalg"
-	"fix99/estimator/internal/stats"
 )
 
 // Tuning of the choice of integers.
@@ -50,11 +47,11 @@ func (j *joint) resolve(level, scale float64) (doubtful *resolution) {
 	fewest := max(fewestSatellites, satellites/2)
 	for try := 0; try < maxTries && countSatellites(set) >= fewest; try++ {
 		d := differencesOf(set)
-		candidates, fits := plausible(d, risk, scale)
+		candidates, misfit := plausible(d, risk, scale)
 		switch {
-		case candidates != nil && !fits:
+		case misfit:
 			risk /= float64(satellites) // each that could be left out is a chance of a false fit
-			set = without(set, d.worstFit(candidates[0].Values))
+			set = withoutWorst(set)
 			continue
 		case len(candidates) == 1:
 			return j.resolution(d, candidates)
@@ -116,13 +113,13 @@ func byLooseness(set []*ambiguity) func(a, b *ambiguity) int {
 }
 
 // plausible returns the fewest candidates that hold the right one but for the
-// risk allowed, or nil if they are too many. If the best does not fit, it is
-// returned alone. Candidate i, at the distance dᵢ, has the probability
+// risk allowed, or nil if they are too many. It is a misfit if not even the best
+// is near enough. Candidate i, at the distance dᵢ, has the probability
 //
 //	pᵢ ∝ exp(−dᵢ / (2·caution·σ₀²))
 //
 // where σ₀² is the filter's variance of unit weight, or d₁/n if that is more.
-func plausible(d *differences, risk, scale float64) (candidates []integer.Candidate, fits bool) {
+func plausible(d *differences, risk, scale float64) (candidates []integer.Candidate, misfit bool) {
 	lattice := integer.Decorrelate(d.float, d.covariance)
 	if lattice == nil || lattice.SuccessRate(scale) < leastSuccess {
 		return nil, false
@@ -133,7 +130,7 @@ func plausible(d *differences, risk, scale float64) (candidates []integer.Candid
 	}
 	n, nearest := float64(len(d.list)), candidates[0].Distance
 	if nearest/scale > n+misfitSigmas*math.Sqrt(2*n) {
-		return candidates[:1], false
+		return nil, true
 	}
 	odds := func(c integer.Candidate) float64 {
 		return math.Exp((nearest - c.Distance) / (2 * caution * max(scale, nearest/n)))
@@ -145,7 +142,7 @@ func plausible(d *differences, risk, scale float64) (candidates []integer.Candid
 	if candidates == nil {
 		return nil, false
 	}
-	return likeliest(candidates, odds, risk), true
+	return likeliest(candidates, odds, risk), false
 }
 
 // likeliest drops candidates from the end for as long as their share of the odds
@@ -166,39 +163,27 @@ func likeliest(candidates []integer.Candidate, odds func(integer.Candidate) floa
 	return candidates[:n]
 }
 
-// worstFit returns the satellite whose ambiguity is least like the integer in z.
-// An error in one ambiguity moves the differences along some c, and explains
-//
-//	(cᵀ·Q⁻¹·(â − z))² / cᵀ·Q⁻¹·c
-func (d *differences) worstFit(z []float64) *track {
-	worst, most := d.list[0].of, 0.0
-	w := d.weight()
-	if w == nil {
-		return worst.track
-	}
-	c, miss := mat.NewVecDense(len(z), nil), mat.NewVecDense(len(z), nil)
-	miss.SubVec(mat.NewVecDense(len(z), d.float), mat.NewVecDense(len(z), z))
-	for _, suspects := range d.list {
-		for _, a := range [...]*ambiguity{suspects.of, suspects.less} {
-			for k, p := range d.list {
-				c.SetVec(k, p.coefficient(a))
-			}
-			if explained := stats.Square(mat.Inner(c, w, miss)) / mat.Inner(c, w, c); explained > most {
-				worst, most = a, explained
+// withoutWorst leaves out the satellite without which the rest come nearest to
+// integers. Residuals would not show it: a weak position bends to suit it.
+func withoutWorst(set []*ambiguity) (best []*ambiguity) {
+	least := math.Inf(1)
+	for i, a := range set {
+		if i > 0 && a.track == set[i-1].track {
+			continue
+		}
+		rest := without(set, a.track)
+		d := differencesOf(rest)
+		lattice := integer.Decorrelate(d.float, d.covariance)
+		if lattice == nil || len(d.list) == 0 {
+			continue
+		}
+		for _, c := range lattice.Search(1) {
+			if misfit := c.Distance / float64(len(d.list)); misfit < least {
+				best, least = rest, misfit
 			}
 		}
 	}
-	return worst.track
-}
-
-func (p doubleDifference) coefficient(a *ambiguity) float64 {
-	switch a {
-	case p.of:
-		return 1
-	case p.less:
-		return -1
-	}
-	return 0
+	return best
 }
 
 func (j *joint) resolution(d *differences, candidates []integer.Candidate) *resolution {

@@ -44,10 +44,10 @@ func (s *station) outside(e *interval.Estimate) (share float64) {
 }
 
 func TestFixingGivesMillimetres(t *testing.T) {
-	for fraction, widest := range map[float64]float64{0: 0.008, 0.25: 0.008, 0.5: 0.05} { // a satellite that is no integer stays float
+	for _, fraction := range []float64{0, 0.25, 0.5} { // a satellite that is no integer stays float
 		s := newStation(7)
 		e := againstBase(s, 18, 2, fraction).Estimate(0.99)
-		if !e.Fixed || e.Widest().HalfWidth > widest || s.outside(e) > 1 || len(e.Runs) != 6 {
+		if !e.Fixed || e.Widest().HalfWidth > 0.01 || s.outside(e) > 1 || len(e.Runs) != 6 {
 			t.Errorf("%v cycles out: fixed %v, ±%.4f m, with an error of %.1f half-widths", fraction, e.Fixed, e.Widest().HalfWidth, s.outside(e))
 		}
 	}

@@ -11,6 +11,7 @@
 //	runs.go        the K runs
 //	ambiguity.go   double differences, and the position given their integers
 //	fix.go         when the integers are safe to use
+//	relock.go      a fixed survey across a loss of lock
 //	terms.go       the interval
 package phase
 
@@ -45,6 +46,10 @@ type Survey struct {
 
 	jumps int        // epochs in a row that put the receiver elsewhere
 	jump  linalg.Vec // where, from the estimate
+	left  bool       // it has been reported to have moved, so its arcs are void
+
+	earlier     *Survey // up to a loss of lock, or nil
+	unconfirmed bool    // the receiver may have moved since
 }
 
 // New returns an empty survey.
@@ -65,6 +70,20 @@ const (
 // Add takes in an epoch, and reports whether the receiver has moved. The
 // estimate is then still of the place that it left.
 func (s *Survey) Add(now pseudorange.Time, c *pseudorange.Carrier) (moved bool) {
+	if s.left {
+		s.left = false
+		s.model.endArcs()
+	}
+	if s.integer && s.model.losesLock(c) {
+		s.setAside()
+	}
+	before := s.epochs
+	s.left = s.add(now, c) || s.epochs > before && s.hasLeft()
+	return s.left
+}
+
+// add takes in an epoch, and reports whether it confirms a jump.
+func (s *Survey) add(now pseudorange.Time, c *pseudorange.Carrier) bool {
 	elapsed := now.Sub(s.latest).Abs()
 	switch {
 	case len(c.Paths) == 0:
@@ -133,19 +152,22 @@ func (s *Survey) jumped() bool {
 	return explained > share*misfit && overRest*(misfit-explained) < misfit-byFault
 }
 
-// countJump reports whether the jump has lasted. If so it ends all arcs, so that
-// a caller who knows better can go on.
+// countJump reports whether the jump has lasted.
 func (s *Survey) countJump() bool {
 	s.jumps++
 	if s.jumps < jumpEpochs {
 		return false
 	}
 	s.jumps = 0
-	for _, t := range s.model.tracks {
-		s.model.endArc(&t.arcs[0])
-		s.model.endArc(&t.arcs[1])
-	}
 	return true
+}
+
+// endArcs forgets all ambiguities.
+func (m *model) endArcs() {
+	for _, t := range m.tracks {
+		m.endArc(&t.arcs[0])
+		m.endArc(&t.arcs[1])
+	}
 }
 
 // screen rejects faulty rows, worst first, and reports whether the rest can be used.
@@ -210,10 +232,14 @@ func (f *fit) scale() float64 {
 }
 
 // Started reports whether there is an estimate.
-func (s *Survey) Started() bool { return s.epochs > 0 }
+func (s *Survey) Started() bool { return s.epochs > 0 || s.earlier != nil }
 
 // Mature reports whether every run has had enough epochs for its spread to count.
 func (s *Survey) Mature() bool {
+	return s.earlier != nil && s.earlier.Mature() || s.filled()
+}
+
+func (s *Survey) filled() bool {
 	const epochsPerRun = 2
 	return s.epochs >= epochsPerRun*s.options.Runs
 }

@@ -20,7 +20,19 @@ import (
 // the level. Otherwise it spans the candidates, or is the float solution if that
 // is narrower. While a jump is in doubt, the intervals span it too.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
-	if !s.Started() {
+	own := s.ownEstimate(level)
+	if s.earlier == nil {
+		return own
+	}
+	if old := s.earlier.ownEstimate(level); own == nil || s.jumps == 0 && narrower(old, own) {
+		return old
+	}
+	return own
+}
+
+// ownEstimate is Estimate without any survey that has been set aside.
+func (s *Survey) ownEstimate(level float64) *interval.Estimate {
+	if s.epochs == 0 {
 		return nil
 	}
 	float := s.estimate(&s.runs, nil, level)
@@ -34,7 +46,7 @@ func (s *Survey) Estimate(level float64) *interval.Estimate {
 	}
 	e := s.estimate(s.runs.given(r.best, latest, s.options.Runs), r.rivals, level)
 	e.Fixed = r.rivals == nil
-	if !e.Fixed && e.Widest().HalfWidth >= float.Widest().HalfWidth {
+	if !e.Fixed && !narrower(e, float) {
 		return float
 	}
 	return e
@@ -45,7 +57,7 @@ func (s *Survey) estimate(r *runs, rivals []linalg.Vec, level float64) *interval
 	now := &r.latest
 	spreads, offsets := r.spread(s.options.Runs)
 	u := interval.Uncertainty{Residual: filterTerm(&now.covariance, s.fit.scale(), level)}
-	if s.Mature() {
+	if s.filled() {
 		u.Spread = runsTerm(&spreads, level)
 	}
 	if !s.options.NoBias {
