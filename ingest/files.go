@@ -26,31 +26,38 @@ type fileReader struct {
 	endless bool
 
 	total, done float64 // bytes on disk
+	index       map[string]int
+	begun       []bool // the file has had output
+	buffer      []byte
 }
 
-func (r *fileReader) run(ctx context.Context) error {
-	index := map[string]int{}
-	for i, f := range r.files {
-		index[f.Name] = i
+func newFileReader(files []*file, engine *decode.Engine, take func(*replay.Event) error, endless bool) *fileReader {
+	r := &fileReader{files: files, engine: engine, take: take, endless: endless, index: map[string]int{}, begun: make([]bool, len(files))}
+	for i, f := range files {
+		r.index[f.Name] = i
 		r.total += float64(f.Size)
 		r.done += f.Share(f.Offset()) * float64(f.Size)
 	}
-	buffer := make([]byte, transport.MaxChunk)
+	r.buffer = make([]byte, transport.MaxChunk)
 	if r.total > 0 {
-		buffer = buffer[:min(max(int(r.total/progressSteps), minChunk), len(buffer))]
+		r.buffer = r.buffer[:min(max(int(r.total/progressSteps), minChunk), len(r.buffer))]
 	}
-	begun := make([]bool, len(r.files)) // the file has had output
+	return r
+}
+
+// run reads for as long as the engine wants a file.
+func (r *fileReader) run(ctx context.Context) error {
 	for name, ok := r.engine.Wanted(); ok && ctx.Err() == nil; {
-		i, p := index[name], buffer
-		if !begun[i] && len(r.files) > 1 {
+		i, p := r.index[name], r.buffer
+		if !r.begun[i] && len(r.files) > 1 {
 			p = p[:min(len(p), firstChunk)]
 		}
 		if err := r.read(i, p); err != nil {
 			return err
 		}
 		name, ok = r.engine.Wanted()
-		if !begun[i] && name != r.files[i].Name {
-			begun[i] = true
+		if !r.begun[i] && name != r.files[i].Name {
+			r.begun[i] = true
 			r.files[i].Park() // its turn may be far off
 		}
 	}

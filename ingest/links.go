@@ -7,8 +7,9 @@ import (
 	"fix99/replay"
 )
 
-// readLinks decodes the links' events in the order of their arrival.
-func (r *Reader) readLinks(ctx context.Context) error {
+// readLinks decodes the links' events in the order of their arrival. Files
+// that go with a link, as a rover's does with a base, are read in step with it.
+func (r *Reader) readLinks(ctx context.Context, files *fileReader) error {
 	links := r.inputs.links
 	if len(links) == 0 || ctx.Err() != nil {
 		return nil
@@ -16,7 +17,7 @@ func (r *Reader) readLinks(ctx context.Context) error {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	queue := transport.Listen(running, links, len(r.inputs.files), r.clock.now)
-	for open := len(links); open > 0; {
+	for open := len(links); open > 0 && !r.engine.Served(); {
 		select {
 		case <-ctx.Done():
 			return r.drain(queue)
@@ -27,6 +28,10 @@ func (r *Reader) readLinks(ctx context.Context) error {
 			if err := r.arrive(&a, len(queue) == 0); err != nil {
 				return err
 			}
+			if err := files.run(ctx); err != nil {
+				return err
+			}
+			r.caller.moveTo(r.engine.Caller())
 			if a.Kind == replay.End {
 				open--
 			}

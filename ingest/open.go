@@ -22,7 +22,8 @@ import (
 type inputs struct {
 	files []*file
 	links []*transport.Link
-	piped bool // one of them cannot be read twice
+	base  []string // the names of those that are the base station's
+	piped bool     // one of them cannot be read twice
 
 	settings wire.Settings
 	options  transport.Options
@@ -135,6 +136,9 @@ func (in *inputs) declare() (list []decode.Declared) {
 	}
 	for _, l := range in.links {
 		list = append(list, decode.Declared{Name: l.Name, Delivery: l.Delivery})
+	}
+	for i := range list {
+		list[i].Base = slices.Contains(in.base, list[i].Name)
 	}
 	return list
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/netip"
 
+	"fix99/geo"
 	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/table"
@@ -27,6 +28,11 @@ type Options struct {
 	// and raw ranges; whichever is better.
 	Prefer string
 
+	// Base lists the inputs of one base station, against which the carrier phase
+	// of the others is taken. BasePosition is its marker in ECEF; the one it states.
+	Base         []string
+	BasePosition *geo.Vec
+
 	// Allow lists the networks whose datagrams are accepted; all.
 	Allow []netip.Prefix
 	// Stdin is the input "-"; os.Stdin. Any other reader than an *os.File is
@@ -47,6 +53,10 @@ var ErrUsage = message.ErrUsage
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
 	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask, Prefer: wire.Preference(o.Prefer)}
+	s.BasePosition = o.BasePosition
+	if err := checkBasePosition(o.BasePosition); err != nil {
+		return s, err
+	}
 	_, err := gnss.ParseSystems(o.Systems)
 	switch {
 	case err != nil:

@@ -39,6 +39,7 @@ type Reader struct {
 	played   *recording // the input, or the old part of a resumed run
 	resuming bool
 	clock    arrivalClock
+	caller   caller
 }
 
 // arrivalClock follows the monotonic clock, so that setting the system's does no harm.
@@ -61,7 +62,7 @@ const maxInputs = 10000
 // Open checks and opens the inputs. Each is a file, "-", a serial device, or a
 // serial://, udp://, tcp://, gpsd:// or ntrip:// address.
 func Open(inputs []string, o Options) (*Reader, error) {
-	if len(inputs) == 0 || len(inputs) > maxInputs {
+	if len(inputs) == 0 || len(inputs)+len(o.Base) > maxInputs {
 		return nil, message.Usagef("give from 1 to %d inputs", maxInputs)
 	}
 	settings, err := o.settings()
@@ -78,10 +79,15 @@ func Open(inputs []string, o Options) (*Reader, error) {
 func (r *Reader) open(args []string, o *Options) (err error) {
 	r.inputs = inputs{
 		settings: r.session.Settings, options: transport.Options{Allow: o.Allow, Recognize: decode.Recognize},
-		stdin: o.Stdin, several: len(args) > 1, playable: len(args) == 1 && o.Record == "",
+		stdin: o.Stdin, several: len(args)+len(o.Base) > 1, playable: len(args)+len(o.Base) == 1 && o.Record == "",
 	}
 	for _, arg := range args {
 		if err := r.inputs.add(arg); err != nil {
+			return err
+		}
+	}
+	for _, arg := range o.Base {
+		if err := r.inputs.addBase(arg, &r.caller); err != nil {
 			return err
 		}
 	}
@@ -92,6 +98,9 @@ func (r *Reader) open(args []string, o *Options) (err error) {
 		return r.openRecording(r.inputs.files[i].File)
 	}
 
+	if o.BasePosition != nil && len(o.Base) == 0 {
+		return message.Usagef("--base-position needs --base INPUT")
+	}
 	r.session.Inputs = r.inputs.declare()
 	for _, d := range r.session.Inputs {
 		if isNew := r.engine.Declare(d); !isNew {
@@ -160,11 +169,11 @@ func (r *Reader) read(ctx context.Context) error {
 	if err := r.begin(); err != nil {
 		return err
 	}
-	files := fileReader{files: r.inputs.files, engine: r.engine, take: r.takeNow, endless: len(r.inputs.links) > 0}
+	files := newFileReader(r.inputs.files, r.engine, r.takeNow, len(r.inputs.links) > 0)
 	if err := files.run(ctx); err != nil {
 		return err
 	}
-	return r.readLinks(ctx)
+	return r.readLinks(ctx, files)
 }
 
 // begin gives the first event of this run.

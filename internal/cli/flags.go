@@ -99,6 +99,11 @@ func (f *runFlags) addInputFlags() {
 	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
 	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
 	f.choice(&o.Prefer, "prefer", "KIND", "what to use of a stream that has both, if not the better", "ranges", "fixes")
+	set.StringArrayVar(&o.Base, "base", nil, "`INPUT` with a base station's observations, for centimetres against it; may be repeated")
+	f.add("base-position", "POINT", "", "the base's marker: lat,lon,height or ECEF x,y,z (default: as the base states)", func(text string) (err error) {
+		o.BasePosition, err = parseMarker(text)
+		return err
+	})
 	f.add("allow", "CIDR", "", "accept datagrams from this network only; may be repeated", func(text string) error {
 		networks, err := parseNetworks(text)
 		o.Allow = append(o.Allow, networks...)

@@ -10,11 +10,13 @@ import (
 	"strings"
 	"time"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
 	"fix99/internal/truth"
+	"fix99/pseudorange"
 )
 
 // value is a flag that a function parses. It keeps the text as given, which is
@@ -132,6 +134,16 @@ func parseTruth(text string) (*truth.Table, error) {
 		return nil, err
 	}
 	return truth.New(text, track)
+}
+
+// parseMarker reads a place on the Earth, and returns it in ECEF.
+func parseMarker(text string) (*geo.Vec, error) {
+	v, err := parseNumbers(text)
+	if err != nil || len(v) != 3 {
+		return nil, errors.New("write lat,lon,height or ECEF x,y,z")
+	}
+	point := report.Truth{Point: geo.Vec{X: v[0], Y: v[1], Z: v[2]}}
+	return point.In(&estimator.Snapshot{Frame: pseudorange.Earth}), nil
 }
 
 func parseLength(text string) (float64, error) {

@@ -22,6 +22,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/ingest/internal/base"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
@@ -34,6 +35,7 @@ type Engine struct {
 	assembler *assembler
 	sequencer *sequencer
 	roster    roster
+	pairing   *base.Pairing
 
 	given   wire.Settings // by the user, over those of a recording
 	run     *wire.Run
@@ -49,6 +51,7 @@ type Engine struct {
 func New(given wire.Settings) *Engine {
 	e := &Engine{out: new(output), given: given, run: &wire.Run{Settings: given}, named: map[string]*input{}}
 	e.assembler = newAssembler(e.out, e.run)
+	e.pairing = base.Of(e.run)
 	e.sequencer = &sequencer{assembler: e.assembler}
 	return e
 }
@@ -64,7 +67,7 @@ func (e *Engine) Declare(d Declared) bool {
 		in = &input{ledger: account, lane: &lane{ledger: account, sequencer: e.sequencer}, roster: &e.roster, run: e.run}
 		e.named[d.Name], e.inputs = in, append(e.inputs, in)
 	}
-	in.delivery, in.modified = d.Delivery, d.Modified
+	in.delivery, in.modified, in.base = d.Delivery, d.Modified, d.Base
 	return !known
 }
 
@@ -86,9 +89,10 @@ func (e *Engine) Notify(name, text string) { e.out.notify(name, 0, text) }
 // Err returns the handler's error, or the failure that ended decoding.
 func (e *Engine) Err() error { return e.out.err }
 
-// Wanted returns the name of the file that must be read next. There is none once all have ended.
+// Wanted returns the name of the file that must be read next. There is none once
+// all have ended, or while a link must catch up with them.
 func (e *Engine) Wanted() (name string, ok bool) {
-	if l := e.sequencer.wanted(); l != nil {
+	if l := e.sequencer.wanted(); l != nil && !e.pairing.Ahead() {
 		return l.name, true
 	}
 	return "", false
@@ -139,6 +143,9 @@ func (e *Engine) applyTo(in *input, ev *replay.Event) {
 	if in.delivery == wire.FromFile {
 		e.sequencer.drain()
 	}
+	if e.run.Based && e.spent(true) {
+		e.pairing.End()
+	}
 }
 
 // begin starts a session. An input that an earlier one had keeps its decoders.
@@ -160,17 +167,18 @@ func (e *Engine) begin(data []byte) {
 
 	e.current, e.rated = nil, e.now
 	var lanes []*lane
-	several := s.Links() > 1
+	several := s.links(false) > 1
 	for _, d := range s.Inputs {
 		e.Declare(d)
 		in := e.named[d.Name]
 		if d.Replaced {
 			in.taken, in.sum = 0, 0
 		}
-		in.state, in.detail, in.named = Waiting, "", several && d.Delivery.Live()
+		in.state, in.detail, in.named = Waiting, "", several && d.Delivery.Live() && !d.Base
 		e.current, lanes = append(e.current, in), append(lanes, in.lane)
 	}
 	e.sequencer.begin(lanes)
+	e.expectBase()
 }
 
 func (e *Engine) tick() {
@@ -191,6 +199,7 @@ func (e *Engine) tick() {
 			in.rated, e.rated = in.measurements, e.now
 		}
 	}
+	e.pairing.Tick(e.run.Now)
 	allDown := links > 0 && down == links
 	if allDown {
 		e.assembler.flush()
@@ -201,18 +210,16 @@ func (e *Engine) tick() {
 
 // Finish delivers what is left. If there was no measurement, it returns why.
 func (e *Engine) Finish() error {
-	var idle []*input
 	for _, in := range e.inputs {
 		in.abandon()
-		if in.measurements == 0 {
-			idle = append(idle, in)
-		}
 	}
 	e.sequencer.drain()
+	e.pairing.Finish()
 	e.assembler.flush()
 	e.out.shown = e.out.read
 
-	if len(idle) == len(e.inputs) {
+	idle := slices.DeleteFunc(slices.Clone(e.inputs), func(in *input) bool { return in.measurements > 0 })
+	if !slices.ContainsFunc(e.inputs, func(in *input) bool { return in.measurements > 0 && !in.base }) {
 		return whyNothing(idle)
 	}
 	for _, in := range idle {

@@ -78,7 +78,7 @@ func (in *input) admit(now int64, origin string) *list.Element {
 	s := &stream{ledger: in.ledger, sender: from, linger: in.delivery.Linger(), origin: origin}
 	s.wire = wire.Stream{
 		Sink: from, Queue: from, Run: in.run, Input: in.name, Source: from.base,
-		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams,
+		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams, Base: in.base,
 	}
 	in.origins[origin] = in.streams.PushBack(s)
 	return in.origins[origin]

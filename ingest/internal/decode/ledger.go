@@ -33,6 +33,7 @@ type ledger struct {
 	out      *output
 	name     string
 	delivery wire.Delivery
+	base     bool // it is of the base station
 
 	state    State
 	detail   string

@@ -30,7 +30,10 @@ func (s *sender) Epoch(e *pseudorange.Epoch) {
 		return
 	}
 	s.measurements += int64(len(e.Measurements))
-	if !s.Holding() {
+	if s.ledger.base {
+		return
+	}
+	if !s.Holding() || e.Kind == pseudorange.Satellites { // which have waited their turn as observations
 		s.pass(e)
 		return
 	}

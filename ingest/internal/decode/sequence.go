@@ -55,7 +55,7 @@ func (l *lane) InTurn(t pseudorange.Time, work func() error) {
 
 // Row is part of [wire.Sink].
 func (l *lane) Row(r *wire.Row) {
-	if l.out.err != nil {
+	if l.out.err != nil || l.base {
 		return
 	}
 	l.measurements++

@@ -22,15 +22,19 @@ type Declared struct {
 	// Replaced says that a file is not the one that an earlier session read under
 	// its name. Otherwise a file that is given again goes on where it stopped.
 	Replaced bool `json:"replaced,omitempty"`
+	// Base says that the input is of the base station.
+	Base bool `json:"base,omitempty"`
 }
 
 // StdinName is the name of standard input.
 const StdinName = "stdin"
 
 // Links counts the live inputs.
-func (s *Session) Links() (n int) {
+func (s *Session) Links() int { return s.links(false) + s.links(true) }
+
+func (s *Session) links(ofBase bool) (n int) {
 	for _, d := range s.Inputs {
-		if d.Delivery.Live() {
+		if d.Delivery.Live() && d.Base == ofBase {
 			n++
 		}
 	}

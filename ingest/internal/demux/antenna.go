@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"fix99/geo"
 	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
@@ -21,6 +22,9 @@ const (
 	// scraping is how long they wait for more than a bare few, whose geometry
 	// can put the start hundreds of metres out.
 	scraping = 3 * time.Minute
+	// introduction is how long those of a log wait for RTCM to describe their
+	// station, which most do every 10 to 30 s.
+	introduction = time.Minute
 	// maxBacklog and maxSignals bound the wait for those few.
 	maxBacklog, maxSignals = 10 * time.Minute, 50_000
 )
@@ -95,8 +99,9 @@ func (as *antennas) observe(a *antenna, o *gnss.Observations) {
 	a.signals += 1 + len(o.Signals)
 	waited := o.Time.Sub(a.backlog[0].Time).Abs()
 	switch known, tracked := as.ephemerides(o); {
-	case a.signals >= maxSignals:
+	case a.signals >= maxSignals, as.stream.Base && as.stream.Live:
 		a.release()
+	case !entry.native && as.stream.Based && !as.stream.Live && waited < introduction && !described(&o.Station):
 	case !entry.native && waited < trial: // the stream may turn out to be a rover's
 	case ready(known, tracked, waited):
 		a.release()
@@ -104,6 +109,8 @@ func (as *antennas) observe(a *antenna, o *gnss.Observations) {
 		as.stream.Notice("too few satellites have an ephemeris yet; if this lasts, " + entry.remedy + ", or add a RINEX navigation file")
 	}
 }
+
+func described(s *gnss.Station) bool { return s.Antenna != "" && s.Marker != geo.Vec{} }
 
 // ready reports whether the wait is over, when so many of the tracked
 // satellites have a known ephemeris.

@@ -86,7 +86,7 @@ func (c *choice) whyFixes(from origin) string {
 		return "the receiver's fixes are used and its raw ranges are not, as --prefer asks"
 	case from == relayed && (c.rtk || c.agreement.refuted()):
 		return "the rover's fixes are used, since the RTCM ranges beside them seem to be its base station's" + otherwise
-	case c.precise:
+	case c.precise && !c.stream.Based:
 		return "the receiver's RTK-fixed fixes are used, since they are better than its raw ranges" + otherwise
 	}
 	return ""

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/ingest/internal/base"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
 )
@@ -52,7 +53,7 @@ func (r *Receiver) Observe(o *gnss.Observations) {
 		o = &kept
 	}
 	switch source := r.source; {
-	case r.stream.Queue != nil && (source == r.stream.Source || r.station != ""):
+	case r.stream.Queue != nil && !r.stream.Base && (source == r.stream.Source || r.station != ""):
 		seen := wire.Sighting{Time: o.Time.UTC(), Station: r.station, Code: lastCode(o)}
 		r.stream.Identify(seen, func(source string) { r.correct(source, o) })
 	case queued:
@@ -81,17 +82,25 @@ func (r *Receiver) correct(source string, o *gnss.Observations) {
 	if r.stream.Live {
 		r.tend(o.Time, len(epoch.Measurements) > 0)
 	}
-	r.stream.Epoch(epoch)
+	switch {
+	case r.stream.Base:
+		base.Of(r.stream.Run).Base(r.stream, o, epoch)
+		r.stream.Epoch(epoch) // to be counted
+	case r.stream.Based:
+		base.Of(r.stream.Run).Rover(r.stream, o, epoch)
+	default:
+		r.stream.Epoch(epoch)
+	}
 }
 
 // correctors holds one for each source.
 type correctors map[string]*gnss.Corrector
 
-// corrector returns that of a source. Files share theirs, and a link has its own.
+// corrector returns that of a source. Files share theirs, and a link or a base has its own.
 func (r *Receiver) corrector(source string) *gnss.Corrector {
 	const maxSources = 1024
 	all := &r.own
-	if !r.stream.Live {
+	if !r.stream.Live && !r.stream.Base {
 		all = wire.Shared[correctors](r.stream.Run)
 	}
 	c := (*all)[source]

@@ -10,6 +10,7 @@ import (
 	"context"
 	"net/netip"
 
+	"fix99/geo"
 	"fix99/ingest/internal/wire"
 )
 
@@ -37,4 +38,7 @@ type Options struct {
 	// Recognize reports whether bytes are of a known format, which shows that a
 	// serial port has the right baud rate.
 	Recognize func(sample []byte) bool
+	// Position, which may be nil, returns the place to tell a caster, or zero for
+	// none. Any goroutine may call it.
+	Position func() geo.Vec
 }

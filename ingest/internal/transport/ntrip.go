@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"fix99/geo"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
 )
@@ -21,7 +22,8 @@ const casterSilence = 90 * time.Second
 
 // openNTRIP reads a caster's mount point. A refusal ends the run only before
 // the stream has been had: later it is as likely that the station is down.
-func openNTRIP(u *url.URL, _ *Options) (*Link, error) {
+func openNTRIP(u *url.URL, o *Options) (*Link, error) {
+	position := o.Position
 	client, err := ntripClient(u)
 	if err != nil {
 		return nil, err
@@ -45,8 +47,22 @@ func openNTRIP(u *url.URL, _ *Options) (*Link, error) {
 			return nil, err
 		}
 		served = true
-		return byteStream(stream, fmt.Sprintf("connected by NTRIP %d", stream.Version)), nil
+		return casterStream(stream, position), nil
 	}), nil
+}
+
+// casterStream reads a stream, and meanwhile sends a position if there is one.
+func casterStream(stream *ntrip.Stream, position func() geo.Vec) *connection {
+	c := byteStream(stream, fmt.Sprintf("connected by NTRIP %d", stream.Version))
+	if read := c.read; position != nil {
+		c.read = func(ctx context.Context, f *feed) (bool, error) {
+			reading, stop := context.WithCancel(ctx)
+			defer stop()
+			go stream.Report(reading, position)
+			return read(ctx, f)
+		}
+	}
+	return c
 }
 
 // casterPace spaces out the requests that reach a caster, since casters ban

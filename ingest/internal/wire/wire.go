@@ -12,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -76,6 +77,8 @@ type Stream struct {
 	Source string
 	// Live is true of a link, and false of a file or a pipe.
 	Live bool
+	// Base says that the stream is of the base station, and gives no source of its own.
+	Base bool
 	// Datagrams says that each Write is one datagram, whose last line may lack
 	// its line end.
 	Datagrams bool
@@ -108,6 +111,8 @@ type Run struct {
 	// Now is when the latest bytes arrived, or for a file when it was last
 	// modified. Only on a live stream is it fit to be the time of the data.
 	Now pseudorange.Time
+	// Based says that one of the inputs is a base station.
+	Based bool
 
 	shared map[any]any
 }
@@ -120,6 +125,7 @@ type Settings struct {
 	Systems       string            `json:"systems,omitempty"`        // RINEX letters, such as "GE"
 	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
 	Prefer        Preference        `json:"prefer,omitempty"`
+	BasePosition  *geo.Vec          `json:"base_position,omitempty"` // of its marker, in ECEF
 }
 
 // Or fills the settings that the user left open from those of a recording.
@@ -131,6 +137,7 @@ func (s *Settings) Or(recorded Settings) Settings {
 		Systems:       cmp.Or(s.Systems, recorded.Systems),
 		ElevationMask: cmp.Or(s.ElevationMask, recorded.ElevationMask),
 		Prefer:        cmp.Or(s.Prefer, recorded.Prefer),
+		BasePosition:  cmp.Or(s.BasePosition, recorded.BasePosition),
 	}
 }
 

@@ -1,0 +1,116 @@
+//go:build unix
+
+package e2e_test
+
+import (
+	"bufio"
+	"compress/gzip"
+	"io"
+	"math"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"fix99/geo"
+)
+
+// Two stations at Mount Stromlo, 70 m apart, with their markers by the IGS.
+const (
+	stromloBase, stromloRover = "precise/week-rollover-STR17.rtcm3.gz", "precise/week-rollover-STR24.rtcm3.gz"
+	stromloPosition           = "--base-position=-4467103.1474,2683039.4775,-3666948.8211"
+)
+
+var stromloTruth = geo.Vec{X: -4467075.1945, Y: 2683011.8536, Z: -3667007.1198}
+
+// unpacked returns the first bytes of a recording.
+func unpacked(t *testing.T, name string, size int64) []byte {
+	t.Helper()
+	plain, err := gzip.NewReader(strings.NewReader(contents(sharedData(t, name))))
+	must(t, err)
+	data, err := io.ReadAll(io.LimitReader(plain, size))
+	must(t, err)
+	return data
+}
+
+// stromlo returns the base's first two minutes, and a file of the rover's first one or so.
+func stromlo(t *testing.T) (base []byte, rover string) {
+	t.Helper()
+	rover = filepath.Join(t.TempDir(), "rover.rtcm3")
+	must(t, os.WriteFile(rover, unpacked(t, stromloRover, 80_000), 0o600))
+	return unpacked(t, stromloBase, 300_000), rover
+}
+
+// fixedAtStromlo fails unless a log ends with the rover's marker to the centimetre.
+func fixedAtStromlo(t *testing.T, log string) {
+	t.Helper()
+	r, line := lastReport(t, log), log[strings.LastIndex(log, `{"elapsed"`):]
+	r.holds(t, stromloTruth, 0.01)
+	if !strings.Contains(line, `"frame":"base's","point":"marker","solution":"fixed"`) || r.Interval["up"].HalfWidth > 0.12 {
+		t.Errorf("got %s", line)
+	}
+}
+
+func TestBaseFromAFile(t *testing.T) {
+	t.Parallel()
+	data, rover := stromlo(t)
+	base := filepath.Join(t.TempDir(), "base.rtcm3")
+	must(t, os.WriteFile(base, data, 0o600))
+	args := []string{"run", "--every", "0", "--base", base, rover}
+	given := output(t, append(args, stromloPosition)...)
+	fixedAtStromlo(t, given)
+
+	// The stream states the base in GDA94, which is over a metre from the ITRF.
+	p := start(t, append(args, "--datum", "GDA2020", "--antenna-height", "2")...)
+	stated, r := lastReport(t, p.wait(0)), lastReport(t, given)
+	for _, want := range []string{"only as good as that", "not transformed to GDA2020"} {
+		if !strings.Contains(p.stderr.String(), want) {
+			t.Errorf("%q is not in %s", want, &p.stderr)
+		}
+	}
+	if drop := r.Position.Height - stated.Position.Height; math.Abs(drop-2) > 0.15 {
+		t.Errorf("the marker is %.3f m lower, want 2", drop)
+	}
+}
+
+func TestBaseFromACasterThatWantsGGAReplaysExactly(t *testing.T) {
+	t.Parallel()
+	data, rover := stromlo(t)
+	address, accept := listenTCP(t)
+	recording := filepath.Join(t.TempDir(), "run.f99")
+	p := start(t, "run", "--base", "ntrip://"+address+"/VRS", stromloPosition, rover, "--record", recording)
+	conn := accept()
+	client := bufio.NewReader(conn)
+	_, err := http.ReadRequest(client)
+	must(t, err)
+	send(t, conn, "ICY 200 OK\r\n")
+	gga, err := client.ReadString('\n')
+	must(t, err)
+	if !strings.HasPrefix(gga, "$GPGGA,") || !strings.Contains(gga, ",3518.9") || !strings.Contains(gga, ",S,14900.6") {
+		t.Errorf("the caster was sent %q", gga)
+	}
+	send(t, conn, string(data))
+	live := p.wait(0) // which ends with the rover
+	fixedAtStromlo(t, live)
+	if output(t, "run", recording) != live {
+		t.Error("the replay differs from the live run")
+	}
+}
+
+func TestBaseFlagsAreChecked(t *testing.T) {
+	t.Parallel()
+	rover, base := filepath.Join(sampleFolder, "station.obs"), filepath.Join(sampleFolder, "station.ubx")
+	for want, flags := range map[string][]string{
+		"needs --base":        {"--base-position", "30,110,100"},
+		"lat,lon,height":      {"--base", base, "--base-position", "30,110"},
+		"the Earth's surface": {"--base", base, "--base-position", "110,30,100"},
+		"is given twice":      {"--base", rover},
+		"already uses":        {"--base", base, "--output", base},
+	} {
+		p := start(t, append([]string{"run", rover}, flags...)...)
+		if p.wait(2); !strings.Contains(p.stderr.String(), want) {
+			t.Errorf("%v gave %q, want %q", flags, &p.stderr, want)
+		}
+	}
+}

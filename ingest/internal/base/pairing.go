@@ -1,0 +1,250 @@
+// Package base sets a rover's observations against those of a base station, so
+// that orbits, satellite clocks and most of the atmosphere cancel.
+//
+//	pairing.go     which epoch of the base goes with which of a rover
+//	receiver.go    one receiver's epochs, with the arcs of their phases
+//	difference.go  a pair of epochs to single differences
+//	channel.go     which signals are differenced, and their cycle slips
+//	budget.go      the errors that are left
+package base
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"fix99/geo"
+	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
+	"fix99/pseudorange/gnss"
+)
+
+const (
+	// sameTime is how far apart the time tags of simultaneous epochs may be, since
+	// receivers steer their clocks loosely.
+	sameTime = 25 * time.Millisecond
+	// maxSkew is the furthest apart that two epochs are paired: half the usual 30 s.
+	maxSkew = 15*time.Second + sameTime
+	// patience is how long a rover's epoch waits for a live base, beyond the lag
+	// that the base has shown, up to maxLag.
+	patience, maxLag = 5 * time.Second, 2 * time.Minute
+	// maxHeld epochs of either end may wait for the other, at some 5 KB each. A
+	// file is not read on while readAhead of its own are waiting.
+	maxHeld, readAhead = 4096, 64
+	// maxRovers bounds the sources that are kept apart.
+	maxRovers = 1024
+)
+
+// Feed says how the two ends arrive.
+type Feed struct {
+	RoverWaits bool // the rovers are read as they are wanted, as files are
+	BaseWaits  bool // so is the base
+	BaseLive   bool
+}
+
+// Pairing holds a run's rover epochs until the base has reached their time. Its
+// zero value is that of a run without a base.
+type Pairing struct {
+	feed       Feed
+	now, began pseudorange.Time // by the clock of arrivals, at the latest tick and the first
+
+	base     receiver
+	stream   *wire.Stream // of the base
+	name     string       // of its first source
+	recent   []*epoch     // of the base, in order
+	ended    bool
+	lag      time.Duration // of the base behind the rovers
+	position position
+
+	rovers  map[string]*rover
+	waiting []held
+	latest  gnss.Time // of the rovers
+	near    geo.Vec   // where the latest was
+	calling bool      // the base stays silent until it is told where the rover is
+}
+
+// rover is one source that is set against the base.
+type rover struct {
+	receiver
+	differencer differencer
+	used        gnss.Time // of the base's epoch that it was last paired with
+	paired      gnss.Time // its own time then, or that of its first epoch
+}
+
+// held is a rover's epoch that waits.
+type held struct {
+	rover    *rover
+	observed *epoch
+	coarse   pseudorange.Epoch // from its codes alone
+	stream   *wire.Stream
+	arrived  time.Duration // since the first tick
+}
+
+// Of returns a run's pairing.
+func Of(run *wire.Run) *Pairing { return wire.Shared[Pairing](run) }
+
+// Expect says that the run has a base.
+func (p *Pairing) Expect(feed Feed) { p.feed, p.ended = feed, false }
+
+// Base takes the base's observations, and the epoch that their codes gave.
+func (p *Pairing) Base(s *wire.Stream, o *gnss.Observations, coarse *pseudorange.Epoch) {
+	if p.stream != nil && s.Input == p.stream.Input && coarse.Source != p.name {
+		s.Notice("this holds several stations, and only the first serves as the base")
+		return
+	}
+	p.stream, p.name = s, coarse.Source
+	marker, ok := p.position.of(s, o, coarse)
+	if !ok || o.Time == p.base.time {
+		return
+	}
+	if o.Time < p.base.time {
+		p.recent = nil // another log begins
+	}
+	e := p.base.take(o)
+	e.Station.Marker = marker
+	p.recent = append(p.recent[max(len(p.recent)+1-maxHeld, 0):], e)
+	p.lag = min(max(p.latest.Sub(o.Time), 0), maxLag)
+	p.release()
+}
+
+// Rover takes a rover's observations and the epoch that their codes gave. It
+// passes that to the stream, in its turn, with any carrier phase.
+func (p *Pairing) Rover(s *wire.Stream, o *gnss.Observations, coarse *pseudorange.Epoch) {
+	r := p.rovers[coarse.Source]
+	if r == nil {
+		if p.rovers == nil || len(p.rovers) == maxRovers {
+			p.rovers = map[string]*rover{}
+		}
+		r = &rover{paired: o.Time}
+		p.rovers[coarse.Source] = r
+	}
+	p.latest = o.Time
+	if len(coarse.Measurements) > 0 {
+		p.near = coarse.Near
+	}
+	p.waiting = append(p.waiting, held{r, r.take(o), wire.CloneEpoch(coarse), s, p.now.Sub(p.began)})
+	p.release()
+}
+
+// Tick takes a reading of the clock by which data arrives.
+func (p *Pairing) Tick(now pseudorange.Time) {
+	const prompt = 2 * time.Second // a caster that has data sends it sooner
+	if p.began == 0 {
+		p.began = now
+	}
+	p.now = now
+	p.calling = p.calling || p.stream == nil && now.Sub(p.began) > prompt
+	p.release()
+}
+
+// Caller returns the rover's position if the base seems to be waiting for it, as
+// a network's caster does. Otherwise it returns zero.
+func (p *Pairing) Caller() geo.Vec {
+	if !p.calling {
+		return geo.Vec{}
+	}
+	return p.near
+}
+
+// End says that the base has no more to give, and passes on all that waits.
+func (p *Pairing) End() {
+	p.ended = true
+	p.release()
+}
+
+// Finish is End for the whole run.
+func (p *Pairing) Finish() {
+	p.End()
+	if p.stream != nil && p.rovers == nil {
+		p.stream.Notice("the base is not used, since no other input has raw observations; give the rover's as RINEX, UBX-RXM-RAWX or RTCM")
+	}
+}
+
+// Waiting reports whether a rover's epoch is held.
+func (p *Pairing) Waiting() bool { return len(p.waiting) > 0 }
+
+// Ahead reports whether the files have been read far enough beyond a link.
+func (p *Pairing) Ahead() bool {
+	if p.feed.RoverWaits == p.feed.BaseWaits {
+		return false
+	}
+	if p.feed.RoverWaits {
+		return len(p.waiting) >= readAhead
+	}
+	return len(p.recent) >= readAhead && !p.Waiting()
+}
+
+// release passes on the rovers' epochs that need wait no longer.
+func (p *Pairing) release() {
+	for p.Waiting() && p.due(&p.waiting[0]) {
+		h := p.waiting[0]
+		p.waiting[0], p.waiting = held{}, p.waiting[1:]
+		p.pass(&h)
+	}
+	if p.Waiting() {
+		p.forget(p.waiting[0].observed.Time)
+	} else {
+		p.forget(p.latest)
+	}
+}
+
+// due reports whether the base has reached an epoch's time, or is not going to.
+func (p *Pairing) due(h *held) bool {
+	switch t := h.observed.Time; {
+	case p.ended, len(p.waiting) > maxHeld, len(p.recent) > 0 && p.base.time >= t.Add(-sameTime):
+		return true
+	case p.feed.RoverWaits:
+		return p.feed.BaseWaits && p.latest.Sub(t).Abs() > maxSkew // files come in the order of time
+	default:
+		return p.feed.BaseLive && p.now.Sub(p.began)-h.arrived > patience+p.lag
+	}
+}
+
+// forget drops the base's epochs that are too old for a rover's from t on. It
+// keeps the latest.
+func (p *Pairing) forget(t gnss.Time) {
+	for len(p.recent) > 1 && t.Sub(p.recent[0].Time) > maxSkew {
+		p.recent[0], p.recent = nil, p.recent[1:]
+	}
+}
+
+func (p *Pairing) pass(h *held) {
+	const lonely = 2 * time.Minute
+	r, t := h.rover, h.observed.Time
+	switch partner := p.partner(r, h.observed); {
+	case len(h.coarse.Measurements) == 0:
+	case partner != nil:
+		r.used, r.paired = partner.Time, t
+		r.differencer.difference(h.stream, h.observed, partner, &h.coarse)
+	case t.Sub(r.paired).Abs() > lonely || p.ended && r.used == 0:
+		h.stream.Notice(p.whyAlone())
+	}
+	h.stream.Epoch(&h.coarse)
+}
+
+// partner returns the base's epoch to pair with a rover's, or nil. Each is the
+// nearest to the other, so the pairs come at the slower receiver's rate.
+func (p *Pairing) partner(r *rover, e *epoch) *epoch {
+	if len(p.recent) == 0 {
+		return nil
+	}
+	skew := func(b *epoch) time.Duration { return b.Time.Sub(e.Time).Abs() }
+	nearest := slices.MinFunc(p.recent, func(a, b *epoch) int { return cmp.Compare(skew(a), skew(b)) })
+	if nearest.Time == r.used || skew(nearest) > min(max(e.interval/2, sameTime), maxSkew) {
+		return nil
+	}
+	return nearest
+}
+
+func (p *Pairing) whyAlone() string {
+	const cost = "; until it has, the position is from code alone, to metres"
+	switch {
+	case p.stream == nil:
+		return "the base has given no observations" + cost
+	case p.base.time == 0:
+		return "the base has no position that can be used" + cost
+	case p.base.time > p.latest:
+		return "the base has no observations of the rover's time, but later ones; epochs without it add no carrier phase"
+	}
+	return "the base's observations stop short of the rover's; epochs without it add no carrier phase"
+}
