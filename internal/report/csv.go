@@ -16,7 +16,7 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution," +
-	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity\n"
+	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity,offset,scale\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -80,6 +80,7 @@ func writeCSV(row *csvRow, r *Report) {
 	}
 	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"), string(rec.Point), string(rec.Solution))
 	row.axes(rec.Velocity)
+	row.numbers(rec.Offset, rec.Scale)
 }
 
 // otherCandidate returns the mirror solution farthest from the position.

@@ -40,6 +40,8 @@ type record struct {
 	Waiting    string             `json:"waiting,omitempty"`
 	Candidates []*point           `json:"candidates,omitempty"`
 	Velocity   *perAxis[*number]  `json:"velocity,omitempty"`
+	Offset     *number            `json:"offset,omitempty"`
+	Scale      *number            `json:"scale,omitempty"`
 	Error      *miss              `json:"error,omitempty"`
 	Goal       *goal              `json:"goal,omitempty"`
 	Faults     []fault            `json:"faulty_sensors,omitempty"`
@@ -162,6 +164,12 @@ func (rec *record) addEstimate(r *Report) {
 	rec.Interval = &intervals{newPerAxis(r.Frame, widths), newInterval(e.BInterval)}
 	if v := e.Velocity; v != nil {
 		rec.Velocity = new(newPerAxis(r.Frame, []*number{nullable(v.X), nullable(v.Y), nullable(v.Z)}))
+	}
+	if e.Offset != 0 {
+		rec.Offset = nullable(e.Offset)
+	}
+	if e.Scale != 0 {
+		rec.Scale = nullable(e.Scale)
 	}
 	if r.Truth != nil {
 		distance, covered := compare(axes)

@@ -31,6 +31,9 @@ func writeText(out *bytes.Buffer, r *Report) error {
 	if r.Estimate.Velocity != nil {
 		out.WriteString("  speed " + r.describeVelocity("  "))
 	}
+	for _, c := range commonErrors(r.Estimate) {
+		fmt.Fprintf(out, "  %s %s", c.name, c.value)
+	}
 	out.WriteByte('\n')
 	return nil
 }
@@ -80,6 +83,9 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 	if e.Velocity != nil {
 		note("speed", r.describeVelocity(", "))
 	}
+	for _, c := range commonErrors(e) {
+		note(c.name, c.value+" on every range, taken off")
+	}
 	if r.Frame == pseudorange.Earth {
 		if r.HasGeoid && e.Axes[2].Bounded() {
 			note("msl", decimals(geo.FromECEF(e.Position).Height-r.Geoid, justified(e.Axes[2].HalfWidth))+" m above sea level")
@@ -111,6 +117,17 @@ func (r *Report) describeVelocity(separator string) string {
 		text += fmt.Sprintf("%sclimb %.2f m/s", separator, v.Z)
 	}
 	return text
+}
+
+// commonErrors returns the offset and the scale that all ranges were found to share.
+func commonErrors(e *estimator.Estimate) (found []quantity) {
+	if e.Offset != 0 {
+		found = append(found, quantity{name: "offset", value: fmt.Sprintf("%+.2f m", e.Offset)})
+	}
+	if e.Scale != 0 {
+		found = append(found, quantity{name: "scale", value: fmt.Sprintf("%+.2f%%", 100*e.Scale)})
+	}
+	return found
 }
 
 func describeGoal(g *estimator.Goal) string {
