@@ -22,3 +22,9 @@ func (v Vec) Norm() float64 { return math.Sqrt(v.Dot(v)) }
 
 // Array returns the coordinates in order, for code that loops over axes.
 func (v Vec) Array() [3]float64 { return [3]float64{v.X, v.Y, v.Z} }
+
+// Unit returns the vector of length 1 along v, which must not be zero.
+func (v Vec) Unit() Vec { return v.Scale(1 / v.Norm()) }
+
+// Cross returns v × w.
+func (v Vec) Cross(w Vec) Vec { return Vec{v.Y*w.Z - v.Z*w.Y, v.Z*w.X - v.X*w.Z, v.X*w.Y - v.Y*w.X} }

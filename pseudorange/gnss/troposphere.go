@@ -23,16 +23,23 @@ var climate = [...]struct{ mean, swing weather }{
 	{weather{1013.00, 4.11, 263.65, 4.53e-3, 1.55}, weather{-0.50, 3.39, 14.50, 0.62e-3, 0.30}},
 }
 
-// usualWeather returns that at sea level.
-func usualWeather(lat float64, t Time) (w weather) {
+// season places a latitude a share of the way from one row of climate to the next.
+// winter is 1 on the coldest day, and −1 on the warmest.
+func season(lat float64, t Time) (row int, share, winter float64) {
 	coldest := 28.0 // day of the year
 	if lat < 0 {
 		coldest = 211
 	}
-	winter := math.Cos(2 * math.Pi * (float64(t.Calendar().YearDay()) - coldest) / 365.25)
+	winter = math.Cos(2 * math.Pi * (float64(t.Calendar().YearDay()) - coldest) / 365.25)
 	at := min(max(math.Abs(lat)/15-1, 0), float64(len(climate)-1))
-	row := min(int(at), len(climate)-2)
-	low, high, share := &climate[row], &climate[row+1], at-float64(row)
+	row = min(int(at), len(climate)-2)
+	return row, at - float64(row), winter
+}
+
+// usualWeather returns that at sea level.
+func usualWeather(lat float64, t Time) (w weather) {
+	row, share, winter := season(lat, t)
+	low, high := &climate[row], &climate[row+1]
 	for i := range w {
 		w[i] = (1-share)*(low.mean[i]-low.swing[i]*winter) + share*(high.mean[i]-high.swing[i]*winter)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"fix99/ingest/internal/demux"
 	"fix99/ingest/internal/dwm1001"
+	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/rinex"
 	"fix99/ingest/internal/table"
 	"fix99/ingest/internal/wire"
@@ -16,6 +17,7 @@ import (
 
 // formats are tried in this order: those with the surest signs come first.
 var formats = []wire.Format{
+	product.ANTEX,
 	rinex.Observation,
 	rinex.Navigation,
 	demux.Ephemerides,
