@@ -72,7 +72,7 @@ func (f *file) resume(engine *decode.Engine) (replaced bool) {
 		return false
 	}
 	if f.SkipKnown(taken, sum) {
-		engine.Notify(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
+		engine.Inform(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
 		return false
 	}
 	engine.Notify(f.Name, "this is another file than the recording has under its name; reading it from its start")

@@ -34,10 +34,20 @@ type Tick struct {
 
 // Notice is a message about an input. Its text has no control characters.
 type Notice struct {
-	Input string
-	Line  int // 0 if it concerns no line
-	Text  string
+	Input    string
+	Line     int // 0 if it concerns no line
+	Text     string
+	Severity Severity
 }
+
+// Severity says whether a [Notice] needs the user's attention.
+type Severity string
+
+// The severities.
+const (
+	Problem Severity = ""     // something is lost, doubtful or to be put right
+	Info    Severity = "info" // all is well, as in "listening on"
+)
 
 // String gives the notice as "input:line: text".
 func (n Notice) String() string { return message.At(n.Input, n.Line, n.Text) }
@@ -49,6 +59,7 @@ func (h Handler) forEngine() decode.Handler {
 	}
 	if h.Notice != nil {
 		inner.Notice = func(input string, line int, text string) { h.Notice(Notice{Input: input, Line: line, Text: text}) }
+		inner.Info = func(input, text string) { h.Notice(Notice{Input: input, Text: text, Severity: Info}) }
 	}
 	return inner
 }

@@ -1,6 +1,10 @@
 package ingest
 
-import "fix99/ingest/internal/message"
+import (
+	"time"
+
+	"fix99/ingest/internal/message"
+)
 
 // Status describes a run's inputs.
 type Status struct {
@@ -25,6 +29,9 @@ type InputStatus struct {
 	Bytes, Measurements int64
 	// Rate is in measurements a second over the last second or so. It is 0 for files.
 	Rate float64
+	// Silence is the time since bytes last arrived. It is 0 before the first,
+	// after the end and for files.
+	Silence time.Duration
 
 	// Skipped counts damaged rows and messages, Dropped the datagrams refused or
 	// lost, and Ignored what was sound but not a measurement.
@@ -60,7 +67,7 @@ func (r *Reader) Status() Status {
 	for in := range r.engine.Inputs() {
 		status := InputStatus{
 			Name: in.Name, Format: in.Format, Health: Health(in.State), Detail: in.Detail,
-			Bytes: in.Bytes, Measurements: in.Measurements, Rate: in.Rate,
+			Bytes: in.Bytes, Measurements: in.Measurements, Rate: in.Rate, Silence: in.Silence,
 			Skipped: in.Skipped, Dropped: in.Dropped, Ignored: in.Ignored,
 		}
 		for _, c := range in.Causes {

@@ -206,7 +206,7 @@ func (p *Pipeline) onNotice(n ingest.Notice) {
 	defer p.mu.Unlock()
 	p.resuming = p.resuming && p.reader.Status().Resuming
 	if n.Input == p.config.Ingest.Record || !p.repeating() { // damage to a resumed recording is news
-		p.tell(n.String(), true)
+		p.tell(n.String(), n.Severity == ingest.Problem)
 	}
 }
 

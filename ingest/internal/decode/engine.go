@@ -86,6 +86,9 @@ func (e *Engine) Settings() wire.Settings { return e.run.Settings }
 // Notify tells the user something about an input or a recording.
 func (e *Engine) Notify(name, text string) { e.out.notify(name, 0, text) }
 
+// Inform is [Engine.Notify] for what is no problem.
+func (e *Engine) Inform(name, text string) { e.out.inform(name, text) }
+
 // Err returns the handler's error, or the failure that ended decoding.
 func (e *Engine) Err() error { return e.out.err }
 

@@ -31,6 +31,7 @@ func begin(t *testing.T, inputs ...Declared) *session {
 			return nil
 		},
 		Notice: func(_ string, _ int, text string) { s.notices = append(s.notices, text) },
+		Info:   func(_, text string) { s.notices = append(s.notices, text) },
 	})
 	data, err := json.Marshal(Session{Inputs: inputs})
 	if err != nil {

@@ -109,7 +109,7 @@ func (in *input) up(detail string) {
 		in.state = Waiting
 	}
 	in.detail = message.Printable(detail)
-	in.out.notify(in.name, 0, detail)
+	in.out.inform(in.name, detail)
 }
 
 func (in *input) down(reason string) {

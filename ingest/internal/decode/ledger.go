@@ -78,14 +78,28 @@ func (l *ledger) Ignore(cause string, n int) {
 
 // Notice is part of [wire.Sink].
 func (l *ledger) Notice(text string) {
+	if l.news(text) {
+		l.out.notify(l.name, 0, text)
+	}
+}
+
+// Inform is [wire.Informer].
+func (l *ledger) Inform(text string) {
+	if l.news(text) {
+		l.out.inform(l.name, text)
+	}
+}
+
+// news reports whether text is yet to be told, and takes it as told.
+func (l *ledger) news(text string) bool {
 	if l.noticed[text] || len(l.noticed) == maxNotices {
-		return
+		return false
 	}
 	if l.noticed == nil {
 		l.noticed = map[string]bool{}
 	}
 	l.noticed[text] = true
-	l.out.notify(l.name, 0, text)
+	return true
 }
 
 // count adds n to a cause, and returns the count before.

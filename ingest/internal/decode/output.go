@@ -14,6 +14,8 @@ type Handler struct {
 	// Tick gets the time of arrival, and whether no live input is connected.
 	Tick   func(now time.Time, down bool) error
 	Notice func(input string, line int, text string)
+	// Info gets the notices that tell of no problem.
+	Info func(input, text string)
 }
 
 // output is the way to the handler, which closes at the first error.
@@ -45,6 +47,12 @@ func (o *output) tick(now int64, down bool) {
 func (o *output) notify(input string, line int, text string) {
 	if o.handler.Notice != nil && o.err == nil {
 		o.handler.Notice(input, line, message.Printable(text))
+	}
+}
+
+func (o *output) inform(input, text string) {
+	if o.handler.Info != nil && o.err == nil {
+		o.handler.Info(input, message.Printable(text))
 	}
 }
 

@@ -57,7 +57,7 @@ func (r *roster) admit(s *sender, seen wire.Sighting) *receiver {
 	rx := &receiver{name: s.base, base: s.base, station: seen.Station, senders: []*sender{s}}
 	if known || r.hasRival(s, seen) {
 		rx.name = r.nameFor(s, seen.Station)
-		s.Notice(fmt.Sprintf("another receiver or station is among the inputs, so this one is a source of its own, named %q", rx.name))
+		s.Inform(fmt.Sprintf("another receiver or station is among the inputs, so this one is a source of its own, named %q", rx.name))
 	}
 	r.receivers = append(r.receivers, rx)
 	return rx

@@ -94,7 +94,7 @@ func (l *lane) settle() {
 		return
 	}
 	if order.unsorted {
-		l.Notice("time runs backwards in this file, so its rows are put in time order")
+		l.Inform("time runs backwards in this file, so its rows are put in time order")
 		l.waiting.sort()
 	}
 	read, n := l.out.read, l.waiting.len()

@@ -13,6 +13,7 @@ type Status struct {
 	State                     State
 	Bytes, Measurements       int64
 	Rate                      float64
+	Silence                   time.Duration
 	Skipped, Dropped, Ignored int64
 	Causes                    []Count // lasts until the next event
 }
@@ -37,7 +38,10 @@ func (in *input) status(now int64) Status {
 		Bytes: in.bytes, Measurements: in.measurements, Rate: in.rate,
 		Skipped: in.skipped, Dropped: in.dropped, Ignored: in.ignored, Causes: in.causes,
 	}
-	if in.state == Reading && in.delivery != wire.FromFile && time.Duration(now-in.heard) > silentAfter {
+	if in.bytes > 0 && in.state != Ended && in.delivery != wire.FromFile {
+		s.Silence = time.Duration(now - in.heard)
+	}
+	if in.state == Reading && s.Silence > silentAfter {
 		s.State = Silent
 	}
 	return s

@@ -241,9 +241,9 @@ func (c *choice) isPast(e *pseudorange.Epoch) bool {
 func (c *choice) takeRanges(from origin) {
 	switch {
 	case c.state == onFixes:
-		c.stream.Notice("raw ranges are now usable; the estimate starts again from them, without the NMEA fixes")
+		c.stream.Inform("raw ranges are now usable; the estimate starts again from them, without the NMEA fixes")
 	case c.state == onRanges:
-		c.stream.Notice("the receiver's own ranges have begun; the estimate starts again from them, without those of RTCM")
+		c.stream.Inform("the receiver's own ranges have begun; the estimate starts again from them, without those of RTCM")
 	case from == relayed && c.heard && !c.placed:
 		c.stream.Notice("the receiver has no fix, so the position is that of the RTCM station: if these are corrections, that is the base")
 	}

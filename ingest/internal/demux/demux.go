@@ -134,7 +134,7 @@ func (d *decoder) damaged(p protocol, frame []byte, offset int64) {
 // expect notes a sign of raw ranges, which may come long before they can be used.
 func (d *decoder) expect(p protocol) {
 	if d.choice.expected == none && d.choice.whyFixes(p.origin()) == "" && d.stream.Live {
-		d.stream.Notice("raw ranges are arriving; collecting their ephemerides can take 40 s")
+		d.stream.Inform("raw ranges are arriving; collecting their ephemerides can take 40 s")
 	}
 	d.choice.expected, d.hasRanges[p] = max(d.choice.expected, p.origin()), true
 }
