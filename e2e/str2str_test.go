@@ -4,31 +4,27 @@ package e2e_test
 
 import (
 	"io"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 )
 
-// TestBasePlayedThroughStr2str lets RTKLIB play a base's file over TCP. Its server
-// would listen on every interface, so it connects to a relay on loopback instead.
+// TestBasePlayedThroughStr2str lets RTKLIB play a base over TCP. Its server would
+// listen on every interface, so it connects to a relay on loopback instead.
 func TestBasePlayedThroughStr2str(t *testing.T) {
 	t.Parallel()
 	data, rover := stromlo(t)
-	file := filepath.Join(t.TempDir(), "base.rtcm3")
-	must(t, os.WriteFile(file, data, 0o600))
 	inlet, acceptPlayer := listenTCP(t)
 	outlet, acceptClient := listenTCP(t)
 	p := start(t, "run", "--base", "tcp://"+outlet, stromloPosition, rover, "--every", "0")
 	client := acceptClient()
 
-	player := exec.Command("str2str", "-in", "file://"+file, "-out", "tcpcli://"+inlet)
-	must(t, player.Start())
-	t.Cleanup(func() {
-		_ = player.Process.Kill()
-		_ = player.Wait() // which reports the kill
-	})
-	played := acceptPlayer()
+	player := prepare(t)
+	player.cmd = exec.Command("str2str", "-out", "tcpcli://"+inlet)
+	feed, err := player.cmd.StdinPipe()
+	must(t, err)
+	player.start()
+	played := acceptPlayer()                       // str2str drops what it reads before this
 	go func() { _, _ = io.Copy(client, played) }() // until either end closes
+	go func() { _, _ = feed.Write(data) }()
 	fixedAtStromlo(t, p.wait(0))
 }
