@@ -19,6 +19,7 @@ import (
 // Two stations at Mount Stromlo, 70 m apart, with their markers by the IGS.
 const (
 	stromloBase, stromloRover = "precise/week-rollover-STR17.rtcm3.gz", "precise/week-rollover-STR24.rtcm3.gz"
+	stromloAntennas           = "precise/2018_188.atx.gz"
 	stromloPosition           = "--base-position=-4467103.1474,2683039.4775,-3666948.8211"
 )
 
@@ -47,7 +48,7 @@ func fixedAtStromlo(t *testing.T, log string) {
 	t.Helper()
 	r, line := lastReport(t, log), log[strings.LastIndex(log, `{"elapsed"`):]
 	r.holds(t, stromloTruth, 0.01)
-	if !strings.Contains(line, `"frame":"base's","point":"marker","solution":"fixed"`) || r.Interval["up"].HalfWidth > 0.12 {
+	if !strings.Contains(line, `"frame":"base's","point":"marker","solution":"fixed"`) || r.Interval["up"].HalfWidth > 0.03 {
 		t.Errorf("got %s", line)
 	}
 }
@@ -57,7 +58,7 @@ func TestBaseFromAFile(t *testing.T) {
 	data, rover := stromlo(t)
 	base := filepath.Join(t.TempDir(), "base.rtcm3")
 	must(t, os.WriteFile(base, data, 0o600))
-	args := []string{"run", "--every", "0", "--base", base, rover}
+	args := []string{"run", "--every", "0", "--base", base, rover, sharedData(t, stromloAntennas)}
 	given := output(t, append(args, stromloPosition)...)
 	fixedAtStromlo(t, given)
 
@@ -79,7 +80,7 @@ func TestBaseFromACasterThatWantsGGAReplaysExactly(t *testing.T) {
 	data, rover := stromlo(t)
 	address, accept := listenTCP(t)
 	recording := filepath.Join(t.TempDir(), "run.f99")
-	p := start(t, "run", "--base", "ntrip://"+address+"/VRS", stromloPosition, rover, "--record", recording)
+	p := start(t, "run", "--base", "ntrip://"+address+"/VRS", stromloPosition, rover, sharedData(t, stromloAntennas), "--record", recording)
 	conn := accept()
 	client := bufio.NewReader(conn)
 	_, err := http.ReadRequest(client)

@@ -15,7 +15,7 @@ func TestBasePlayedThroughStr2str(t *testing.T) {
 	data, rover := stromlo(t)
 	inlet, acceptPlayer := listenTCP(t)
 	outlet, acceptClient := listenTCP(t)
-	p := start(t, "run", "--base", "tcp://"+outlet, stromloPosition, rover, "--every", "0")
+	p := start(t, "run", "--base", "tcp://"+outlet, stromloPosition, rover, sharedData(t, stromloAntennas), "--every", "0")
 	client := acceptClient()
 
 	player := prepare(t)

@@ -9,9 +9,3 @@ func (e *Ephemeris) Seen(antenna geo.Vec, reception Time, code float64) (positio
 	position, clock = e.At(e.transmission(reception, code))
 	return received(position, antenna), clock * light
 }
-
-// SlantDelay returns the troposphere's delay in usual weather, in metres.
-func SlantDelay(at geo.Geodetic, t Time, sinElevation float64) (delay, mapping float64) {
-	dry, wet := zenithDelays(at, t)
-	return (dry + wet) * airMass(sinElevation), airMass(sinElevation)
-}

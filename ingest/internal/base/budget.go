@@ -33,10 +33,8 @@ type baseline struct {
 	length, rise float64       // metres between the ends, and between their heights
 	skew         time.Duration // between their epochs
 	gradient     float64       // of the ionosphere's vertical delay, in metres a metre
-}
-
-func newBaseline(rover, base geo.Vec, skew time.Duration, gradient float64) baseline {
-	return baseline{rover.Sub(base).Norm(), math.Abs(geo.FromECEF(rover).Height - geo.FromECEF(base).Height), skew, gradient}
+	misplaced    float64       // metres from the base's stated position to its true one
+	antennas     doubt
 }
 
 // negligible is an error, in metres, that is not worth a state of the filter.
@@ -50,16 +48,16 @@ func process(sigma float64, tau time.Duration) pseudorange.Process {
 }
 
 // describe sets the errors that all of an epoch's paths share.
-func (b *baseline) describe(c *pseudorange.Carrier, antennas geo.Vec) {
+func (b *baseline) describe(c *pseudorange.Carrier) {
 	c.NoiseTime = noiseTime
 	c.Zenith = process(b.zenithTerm(), 3*time.Hour)
-	c.Floor = quadrature(quadrature(multipathTerm(), antennas), b.distanceTerm())
+	c.Floor = quadrature(multipathTerm(), b.antennas.position, b.distanceTerm(), b.placeTerm())
 }
 
 // describePath sets the errors of a path.
 func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 	p.Ionosphere = process(b.ionosphereTerm(sinElevation), ionosphereTime)
-	p.Orbit = process(math.Hypot(b.orbitTerm(), b.turbulenceTerm(p.Mapping)), 10*time.Minute)
+	p.Orbit = process(math.Sqrt(square(b.orbitTerm())+square(b.turbulenceTerm(p.Mapping))+square(b.antennas.path)), 10*time.Minute)
 	p.Jitter = b.skewTerm()
 }
 
@@ -108,6 +106,16 @@ func (b *baseline) distanceTerm() geo.Vec {
 	return geo.Vec{X: 0.05e-6, Y: 0.05e-6, Z: 0.1e-6}.Scale(b.length)
 }
 
-func quadrature(a, b geo.Vec) geo.Vec {
-	return geo.Vec{X: math.Hypot(a.X, b.X), Y: math.Hypot(a.Y, b.Y), Z: math.Hypot(a.Z, b.Z)}
+// placeTerm returns how far a base that is stated to be r from its place bends the
+// baseline. It sees each satellite, 20,000 km away, in a direction that is wrong
+// by r / 20,000 km, so on each axis σ = d·r / 20,000 km at most.
+func (b *baseline) placeTerm() geo.Vec {
+	return geo.Vec{X: 1, Y: 1, Z: 1}.Scale(b.length * b.misplaced / 2e7)
+}
+
+func quadrature(terms ...geo.Vec) (sum geo.Vec) {
+	for _, t := range terms {
+		sum = geo.Vec{X: math.Hypot(sum.X, t.X), Y: math.Hypot(sum.Y, t.Y), Z: math.Hypot(sum.Z, t.Z)}
+	}
+	return sum
 }

@@ -6,19 +6,25 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
+	"fix99/pseudorange/gnss/earth"
 )
 
 // datum names the frame of every position against a base.
 const datum = "base's"
+
+// introduction is how long a live stream may take to describe its antenna.
+const introduction = 2 * time.Minute
 
 // differencer forms one rover's single differences. For each end it takes the
 // model off what was observed, at that end's own time, and then subtracts:
 //
 //	Δ = (observed − modelled) at the rover − (observed − modelled) at the base
 type differencer struct {
+	live       bool    // either end is
 	origin     geo.Vec // of the rover's marker, for which the terms are modelled
 	began      gnss.Time
 	stations   [2]gnss.Station // the rover's and the base's
@@ -38,8 +44,7 @@ type pair struct {
 // difference gives a rover's epoch from codes its carrier phase against the base.
 func (d *differencer) difference(s *wire.Stream, rover, base *epoch, coarse *pseudorange.Epoch) {
 	coarse.Supersedes = d.settle(rover, base, coarse.Near) || coarse.Supersedes
-	p := pair{rover: rover, base: base, roverSite: newSite(d.origin, rover), baseSite: newSite(base.Station.Marker, base)}
-	p.baseline = newBaseline(d.origin, base.Station.Marker, rover.Time.Sub(base.Time).Abs(), d.ionosphere.gradient())
+	p := d.pair(s, rover, base)
 	c := &pseudorange.Carrier{
 		Origin: d.origin, Paths: make([]pseudorange.Path, 0, len(coarse.Measurements)), Integer: true,
 		Point: pseudorange.Marker, Height: rover.Station.Offset.Z, Datum: datum, Relative: true,
@@ -55,9 +60,26 @@ func (d *differencer) difference(s *wire.Stream, rover, base *epoch, coarse *pse
 	}
 	d.slips.screen(rover.Time, signals)
 	d.ionosphere.add(rover.Time, &p.baseline, signals)
-	p.baseline.describe(c, antennaTerm(&p))
+	p.baseline.describe(c)
 	if len(c.Paths) > 1 {
 		coarse.Carrier = c
+	}
+}
+
+// pair models both ends, and tells the user what the antennas leave in doubt.
+func (d *differencer) pair(s *wire.Stream, rover, base *epoch) pair {
+	a := antennasOf(product.Antennas(s.Run), rover.Station.Antenna, base.Station.Antenna)
+	if a.caveat != "" && (!d.live || rover.Time.Sub(d.began) >= introduction) {
+		s.Notice(a.caveat)
+	}
+	sky, marker := earth.SkyAt(rover.Time), base.Station.Marker
+	return pair{
+		rover: rover, roverSite: newSite(d.origin, sky.Tide(d.origin), rover, a.rover),
+		base: base, baseSite: newSite(marker, sky.Tide(marker), base, a.base),
+		baseline: baseline{
+			length: d.origin.Sub(marker).Norm(), rise: math.Abs(geo.FromECEF(d.origin).Height - geo.FromECEF(marker).Height),
+			skew: rover.Time.Sub(base.Time).Abs(), gradient: d.ionosphere.gradient(), antennas: a.doubt, misplaced: base.misplaced,
+		},
 	}
 }
 
@@ -72,7 +94,7 @@ type tracked struct {
 // the rover. It reports whether the epochs so far were modelled without an
 // antenna's description, which a live stream may give only after half a minute.
 func (d *differencer) settle(rover, base *epoch, near geo.Vec) (void bool) {
-	const farthest, introduction = 30, 2 * time.Minute // metres from the origin
+	const farthest = 30 // metres from the origin
 	if d.satellites == nil {
 		d.satellites, d.began = map[gnss.Satellite]*[2]carrier{}, rover.Time
 		d.stations = [2]gnss.Station{rover.Station, base.Station}
@@ -109,7 +131,7 @@ func (d *differencer) path(s *wire.Stream, p *pair, atRover []reading, used []ps
 		d.satellites[satellite] = new([2]carrier)
 	}
 	carriers = d.satellites[satellite]
-	path = pseudorange.Path{Satellite: used[i].Sensor, Gradient: fromRover.gradient, Mapping: fromRover.mapping}
+	path = pseudorange.Path{Satellite: used[i].Sensor, Gradient: fromRover.gradient, Mapping: fromRover.Mapping}
 	choices := bands[satellite.System]
 	for k, choices := range [...][]band{choices[:1], choices[1:]} {
 		c := &carriers[k]
@@ -121,11 +143,11 @@ func (d *differencer) path(s *wire.Stream, p *pair, atRover []reading, used []ps
 		if !ok {
 			continue
 		}
-		modelled := fromRover.length - fromBase.length
+		modelled := p.roverSite.lengthOn(&fromRover, satellite.System, c.band.number) - p.baseSite.lengthOn(&fromBase, satellite.System, c.band.number)
 		signal := &path.Signals[k]
 		signal.Wavelength, signal.Clock = wavelength(satellite.System, c.band.number), number
 		signal.Phase = rover.Phase - base.Phase - modelled
-		noise := math.Hypot(noiseFactor(fromRover.sinElevation), noiseFactor(fromBase.sinElevation))
+		noise := math.Hypot(noiseFactor(fromRover.towards.Z), noiseFactor(fromBase.towards.Z))
 		signal.PhaseSigma = phaseNoise * noise
 		if a, b := pick(atRover, c.band, codeOf), pick(atBase, c.band, codeOf); a != nil && b != nil {
 			signal.Code, signal.CodeSigma, signal.CodeBias = a.Code-b.Code-modelled, codeNoise*noise, codeBias
@@ -134,7 +156,7 @@ func (d *differencer) path(s *wire.Stream, p *pair, atRover []reading, used []ps
 	if path.Signals[0].PhaseSigma == 0 && path.Signals[1].PhaseSigma == 0 {
 		return path, nil
 	}
-	p.baseline.describePath(&path, fromRover.sinElevation)
+	p.baseline.describePath(&path, fromRover.towards.Z)
 	return path, carriers
 }
 

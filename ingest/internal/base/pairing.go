@@ -3,9 +3,14 @@
 //
 //	pairing.go     which epoch of the base goes with which of a rover
 //	receiver.go    one receiver's epochs, with the arcs of their phases
+//	position.go    where the base is
 //	difference.go  a pair of epochs to single differences
-//	channel.go     which signals are differenced, and their cycle slips
+//	sight.go       the model of a path to one end
+//	antenna.go     the two ends' antennas
+//	channel.go     which signals are differenced
+//	slip.go        cycle slips that no receiver has flagged
 //	budget.go      the errors that are left
+//	activity.go    how uneven the ionosphere is
 package base
 
 import (
@@ -101,7 +106,7 @@ func (p *Pairing) Base(s *wire.Stream, o *gnss.Observations, coarse *pseudorange
 		p.recent = nil // another log begins
 	}
 	e := p.base.take(o)
-	e.Station.Marker = marker
+	e.Station.Marker, e.misplaced = marker, p.position.misplaced()
 	p.recent = append(p.recent[max(len(p.recent)+1-maxHeld, 0):], e)
 	p.lag = min(max(p.latest.Sub(o.Time), 0), maxLag)
 	p.release()
@@ -115,7 +120,7 @@ func (p *Pairing) Rover(s *wire.Stream, o *gnss.Observations, coarse *pseudorang
 		if p.rovers == nil || len(p.rovers) == maxRovers {
 			p.rovers = map[string]*rover{}
 		}
-		r = &rover{paired: o.Time}
+		r = &rover{paired: o.Time, differencer: differencer{live: s.Live || p.feed.BaseLive}}
 		p.rovers[coarse.Source] = r
 	}
 	p.latest = o.Time
@@ -128,13 +133,19 @@ func (p *Pairing) Rover(s *wire.Stream, o *gnss.Observations, coarse *pseudorang
 
 // Tick takes a reading of the clock by which data arrives.
 func (p *Pairing) Tick(now pseudorange.Time) {
-	const prompt = 2 * time.Second // a caster that has data sends it sooner
+	const (
+		prompt  = 2 * time.Second  // a caster that has data sends it sooner
+		stalled = 45 * time.Second // more than any base leaves between epochs
+	)
 	if p.began == 0 {
 		p.began = now
 	}
 	p.now = now
 	p.calling = p.calling || p.stream == nil && now.Sub(p.began) > prompt
 	p.release()
+	if p.Waiting() && p.now.Sub(p.began)-p.waiting[0].arrived > stalled && p.feed.RoverWaits {
+		p.waiting[0].stream.Notice("waiting for the base to give observations of this file's time")
+	}
 }
 
 // Caller returns the rover's position if the base seems to be waiting for it, as
@@ -181,9 +192,12 @@ func (p *Pairing) release() {
 		p.waiting[0], p.waiting = held{}, p.waiting[1:]
 		p.pass(&h)
 	}
-	if p.Waiting() {
+	switch {
+	case p.Waiting():
 		p.forget(p.waiting[0].observed.Time)
-	} else {
+	case p.feed.RoverWaits && p.feed.BaseWaits: // files come in the order of time
+		p.forget(p.base.time)
+	default:
 		p.forget(p.latest)
 	}
 }

@@ -2,13 +2,10 @@ package base
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"fix99/geo"
-	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
@@ -19,6 +16,8 @@ type epoch struct {
 	Station  gnss.Station
 	interval time.Duration // between the receiver's epochs; 0 if unknown
 	readings []reading     // a satellite's are together
+
+	misplaced float64 // of a base: see [position.misplaced]
 }
 
 // reading is an observation whose phase, like its code, is in metres.
@@ -82,43 +81,4 @@ func (e *epoch) of(s gnss.Satellite) []reading {
 
 func wavelength(s gnss.System, band byte) float64 {
 	return pseudorange.SpeedOfLight / s.Frequency(band)
-}
-
-// position settles where the base is.
-type position struct {
-	marker geo.Vec
-	agreed bool // the base's own ranges have put it there
-}
-
-// farthestOff is how far a base's stated position may be from where its codes put
-// it, in metres. No frame is so far from the orbits', and an error of that size
-// would bend a baseline by 5 mm a kilometre.
-const farthestOff = 100
-
-// of returns the base's marker, or says why there is none to use.
-func (p *position) of(s *wire.Stream, o *gnss.Observations, coarse *pseudorange.Epoch) (marker geo.Vec, ok bool) {
-	marker, whence := o.Station.Marker, "the position that the base states"
-	if s.BasePosition != nil {
-		marker, whence = *s.BasePosition, "--base-position"
-	}
-	if marker == (geo.Vec{}) {
-		s.Notice("the base states no position; give --base-position, or have it send RTCM 1005 or 1006")
-		return marker, false
-	}
-	if marker != p.marker {
-		*p = position{marker: marker}
-		if s.BasePosition == nil {
-			g := geo.FromECEF(marker)
-			s.Notice(fmt.Sprintf("the base is taken to be where it says, at %.9f,%.9f,%.4f; "+
-				"the result is only as good as that, so give --base-position if you know better", g.Lat, g.Lon, g.Height))
-		}
-	}
-	if !p.agreed && len(coarse.Measurements) > 0 {
-		if p.agreed = coarse.Near.Sub(marker).Norm() < farthestOff; !p.agreed {
-			s.Notice(fmt.Sprintf("%s is over %d m from where the base's ranges put it, and is not used; "+
-				"give --base-position as lat,lon,height above the ellipsoid, or as ECEF x,y,z", whence, farthestOff))
-			return marker, false
-		}
-	}
-	return marker, true
 }

@@ -6,33 +6,40 @@ import (
 	"fix99/geo"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
+	"fix99/pseudorange/gnss/antenna"
 )
 
 // site is one end of a baseline at one time.
 type site struct {
-	geo.ENU // at the antenna's reference point
-	place   geo.Geodetic
-	time    gnss.Time
+	geo.ENU     // at the antenna's reference point
+	time        gnss.Time
+	antenna     *antenna.Calibration
+	troposphere gnss.Troposphere
 }
 
-func newSite(marker geo.Vec, e *epoch) site {
-	axes := geo.Tangent(geo.FromECEF(marker))
-	axes.Origin = axes.Global(e.Station.Offset)
-	return site{axes, geo.FromECEF(axes.Origin), e.Time}
+// newSite returns that of a marker, which the tide has displaced.
+func newSite(marker, tide geo.Vec, e *epoch, calibration *antenna.Calibration) site {
+	place := geo.FromECEF(marker)
+	axes := geo.Tangent(place)
+	axes.Origin = axes.Global(e.Station.Offset).Add(tide)
+	place.Height += e.Station.Offset.Z
+	return site{axes, e.Time, calibration, gnss.TroposphereAt(place, e.Time)}
 }
 
-// sight is the model of a path from a satellite to a site.
+// sight is the model of a path from a satellite to a site. Wind-up and the
+// satellite's antenna differ by under a millimetre in 100 km, and are left out.
 type sight struct {
-	length                float64 // with the satellite's clock and the troposphere
-	gradient              geo.Vec // of the length, by the site's position
-	sinElevation, mapping float64
+	gnss.Slant
+	length   float64 // to the reference point, with the satellite's clock and the troposphere
+	gradient geo.Vec // of the length, by the site's position in ECEF
+	towards  geo.Vec // the satellite: east, north and up
 }
 
 // look returns the sight of a satellite, given the site's readings of it. It
 // fails if they have no code to tell the time of sending by.
 func (s *site) look(e *gnss.Ephemeris, readings []reading) (v sight, ok bool) {
 	const (
-		scaleHeight = 8000 // of the troposphere's delay, in metres
+		scaleHeight = 7000 // of the troposphere's delay near the ground, in metres
 		lowest      = 0.08 // sine of the elevation, below which that delay is not known
 	)
 	i := slices.IndexFunc(readings, func(r reading) bool { return r.Code != 0 })
@@ -41,12 +48,16 @@ func (s *site) look(e *gnss.Ephemeris, readings []reading) (v sight, ok bool) {
 	}
 	satellite, clock := e.Seen(s.Origin, s.time, readings[i].Code)
 	line := s.Origin.Sub(satellite)
-	down := line.Scale(1 / line.Norm())
-	v.sinElevation = -down.Dot(s.Up)
-	delay, mapping := gnss.SlantDelay(s.place, s.time, v.sinElevation)
-	v.length, v.mapping = line.Norm()-clock+delay, mapping
-	v.gradient = down.Add(s.Up.Scale(-delay / scaleHeight))
-	return v, v.sinElevation > lowest
+	v.towards = s.Local(satellite).Unit()
+	v.Slant = s.troposphere.Slant(v.towards)
+	v.length = line.Norm() - clock + v.Delay
+	v.gradient = line.Unit().Sub(s.Up.Scale(v.Delay / scaleHeight))
+	return v, v.towards.Z > lowest
+}
+
+// lengthOn returns a sight's length to the phase centre of a band.
+func (s *site) lengthOn(v *sight, system gnss.System, band byte) float64 {
+	return v.length + s.antenna.Pattern(system, band).Delay(v.towards)
 }
 
 // sights models a satellite at both ends by one ephemeris, whose errors then cancel.
