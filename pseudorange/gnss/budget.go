@@ -15,19 +15,13 @@ import (
 func (t *track) codeVariance() float64 {
 	const (
 		multipath = 0.2
-		noise     = 0.5 // at the strength below
-		weak      = 35  // dB-Hz
-		faintest  = 15  // dB-Hz; less is on some other scale
+		noise     = 0.5 // at the reference strength
 	)
 	sine := 0.3
 	if !math.IsNaN(t.elevation) {
 		sine = max(t.direction.Z, 0.05)
 	}
-	variance := square(multipath) * (1 + 1/sine)
-	if t.strength >= faintest {
-		variance += square(noise) * math.Exp((weak-t.strength)*math.Ln10/10)
-	}
-	return variance
+	return square(multipath)*(1+1/sine) + square(noise)*t.weakness
 }
 
 // selectiveAvailability is when GPS stopped dithering its clocks.

@@ -64,6 +64,9 @@ type Corrector struct {
 	skew      time.Duration // by which the time tags are behind the codes' clock
 	wrongTime bool          // they were grossly wrong when last that could be told
 
+	doppler     doppler
+	reflections reflections
+
 	// The epoch in hand.
 	site    site
 	seen    []*track // by family
@@ -105,6 +108,7 @@ func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
 		Measurements: c.epoch.Measurements[:0], Sky: c.epoch.Sky[:0],
 	}
 	c.gather(o)
+	weighStrengths(c.seen)
 	c.combine()
 	c.smooth()
 	c.locate()
@@ -154,7 +158,7 @@ func (c *Corrector) open(s Satellite) *track {
 				t.elevation, t.sendsB2I = math.NaN(), false
 			}
 			t.family = s.family(c.time, t.sendsB2I)
-			t.epoch, t.time, t.readings, t.strength = c.count, c.time, [maxCodes]reading{}, 0
+			t.epoch, t.time, t.readings, t.strength, t.rate = c.count, c.time, [maxCodes]reading{}, 0, 0
 			c.seen = append(c.seen, t)
 			return t
 		}
@@ -192,6 +196,10 @@ func (c *Corrector) smooth() {
 		t.dual.offset += dual
 		t.single.update(c.time, c.interval, singleMemory)
 		t.dual.update(c.time, c.interval, dualMemory)
+		if t.reflected = c.reflections.variance(t); t.reflected > 0 {
+			t.single.bypass()
+			t.dual.bypass()
+		}
 	}
 }
 

@@ -40,8 +40,11 @@ func (c *Corrector) drop(why Reason, unwanted func(*track) bool) {
 func (c *Corrector) measure() {
 	all := func(*track) bool { return true }
 	// Where satellites are few, a second clock costs more than it gains.
+	// Among reflections it triples errors that far exceed the ionosphere's.
 	spare := c.assign(true)
-	if spare < 2 {
+	if c.reflections.present() {
+		spare = c.assign(false)
+	} else if spare < 2 {
 		spare = c.assign(c.assign(false) <= spare)
 	}
 	if spare < 0 {
@@ -76,7 +79,10 @@ func (c *Corrector) measure() {
 		c.drop(Inconsistent, all)
 		return
 	}
+	c.scratch = g.unexplained(c.scratch[:0], c.ranged, (*track).residual)
+	c.reflections.learn(c.ranged, c.scratch, g.spare, c.interval)
 	c.epoch.Errors = errorModel(c.ranged, &c.site, &g)
+	c.epoch.Velocity, c.epoch.VelocitySigma = c.doppler.velocity(c.ranged, &c.site, c.time.Add(c.skew))
 	for _, t := range c.ranged {
 		c.epoch.Measurements = append(c.epoch.Measurements, pseudorange.Measurement{
 			Sensor: t.name, Position: t.position, Range: t.corrected, Sigma: math.Sqrt(t.variance), Group: numbers[t.group],

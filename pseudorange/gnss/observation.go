@@ -18,6 +18,7 @@ type Observation struct {
 	Slip     bool
 	Code     float64 // pseudorange in metres; 0 if absent
 	Phase    float64 // carrier phase in cycles, growing with the range; 0 if absent
+	Doppler  float64 // shift in hertz, positive as the satellite nears; 0 if absent
 	Strength float64 // carrier to noise density in dB-Hz; 0 if unknown
 }
 

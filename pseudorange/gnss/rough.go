@@ -43,11 +43,18 @@ func (g *geometry) measure(tracks []*track) bool {
 		h, pull := g.gradient(t), g.pull(t)
 		x, y, z = x.Add(pull.Scale(h.X)), y.Add(pull.Scale(h.Y)), z.Add(pull.Scale(h.Z))
 	}
-	determinant := x.Dot(cross(y, z))
+	var ok bool
+	g.inverse, ok = invert(x, y, z)
+	return ok && g.spare >= 0
+}
+
+// invert returns the inverse of a symmetric matrix by its rows, and whether that
+// is well conditioned.
+func invert(x, y, z geo.Vec) (inverse [3]geo.Vec, ok bool) {
+	determinant, trace := x.Dot(cross(y, z)), x.X+y.Y+z.Z
 	scale := 1 / determinant
-	g.inverse = [3]geo.Vec{cross(y, z).Scale(scale), cross(z, x).Scale(scale), cross(x, y).Scale(scale)}
-	trace := x.X + y.Y + z.Z
-	return g.spare >= 0 && determinant > 1e-9*trace*trace*trace
+	inverse = [3]geo.Vec{cross(y, z).Scale(scale), cross(z, x).Scale(scale), cross(x, y).Scale(scale)}
+	return inverse, determinant > 1e-9*trace*trace*trace
 }
 
 func (g *geometry) gradient(t *track) geo.Vec { return g.groups[t.group].direction.Sub(t.direction) }

@@ -102,3 +102,7 @@ func (s *smoother) update(t Time, interval, memory float64) {
 	s.offset += surprise * w / s.weight
 	s.value, s.variance = now.phase+s.offset, 1/(s.weight-w+1/variance)
 }
+
+// bypass makes the raw code the result. Among reflections a phase slips unflagged
+// or follows the longer path, and smoothing doubles the error of a strong signal.
+func (s *smoother) bypass() { s.value, s.variance = s.now.code, s.now.variance }

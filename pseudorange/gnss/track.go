@@ -17,7 +17,9 @@ type track struct {
 	epoch    int  // the latest that had it, by count
 	time     Time // of that epoch
 	readings [maxCodes]reading
-	strength float64
+	strength float64 // in dB-Hz; 0 if unknown
+	weakness float64 // see [weighStrengths]
+	rate     float64 // of the range by its Doppler shift, in metres a second; 0 if absent
 
 	single, dual smoother
 	ephemeris    *Ephemeris
@@ -37,6 +39,7 @@ type track struct {
 	corrected   float64
 	ionosphere  float64 // the delay that was taken from the model
 	standing    float64 // variance of the errors that last for hours
+	reflected   float64 // variance of reflections
 	variance    float64 // of all errors
 	was         trace   // its latest before this epoch
 }
@@ -53,6 +56,7 @@ type reading struct {
 func (t *track) take(o *Observation) {
 	// No receiver's clock is wrong by a second, and no phase has counted so far.
 	const longestCode, longestPhase = light, 1e11
+	const largestShift = 1e6 // Hz: an oscillator that is 600 ppm out
 	if !t.sendsB2I && o.isB2I() {
 		t.sendsB2I, t.family = true, t.satellite.family(t.time, true)
 	}
@@ -67,6 +71,9 @@ func (t *track) take(o *Observation) {
 	if o.Phase != 0 && math.Abs(o.Phase) < longestPhase && (r.phase == 0 || rank < r.phaseRank) {
 		r.phase = o.Phase * light / t.satellite.System.Frequency(o.Signal.Band)
 		r.phaseRank, r.carrier, r.slip = rank, o.Signal, o.Slip
+	}
+	if o.Doppler != 0 && math.Abs(o.Doppler) < largestShift && (t.rate == 0 || i == 0) {
+		t.rate = -o.Doppler * light / t.satellite.System.Frequency(o.Signal.Band)
 	}
 	if i == 0 && o.Strength > t.strength && o.Strength < 100 {
 		t.strength = o.Strength
@@ -117,11 +124,14 @@ func (t *track) sample(c *combination, variance float64) sample {
 }
 
 // locate finds where the satellite was when it sent what was received at a time.
-func (t *track) locate(reception Time) {
+func (t *track) locate(reception Time) { t.sent, t.clock = t.sender(reception) }
+
+// sender returns that position, and how far the satellite's clock was ahead.
+func (t *track) sender(reception Time) (position geo.Vec, clock float64) {
 	const usualRange = 2.4e7 // near enough to draw a satellite that gave no code
 	code := cmp.Or(t.dual.now.code, t.single.now.code, usualRange)
-	position, clock := t.ephemeris.At(t.ephemeris.transmission(reception, code))
-	t.sent, t.clock = position, clock*light
+	position, clock = t.ephemeris.At(t.ephemeris.transmission(reception, code))
+	return position, clock * light
 }
 
 // look finds the satellite as seen from a site.
@@ -161,7 +171,7 @@ func (t *track) correct(s *site) {
 	}
 	t.corrected = t.clocked() - t.ionosphere - (s.dry+s.wet)*airMass(t.direction.Z)
 	t.standing = t.standingVariance(s)
-	t.variance = t.standing + t.smoother().variance
+	t.variance = t.standing + t.smoother().variance + t.reflected
 }
 
 // residual returns the measurement less the distance from the rough position.

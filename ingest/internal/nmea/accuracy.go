@@ -52,9 +52,10 @@ func (e *epoch) sigma() geo.Vec {
 	horizontal, up := e.dilution()
 	s := geo.Vec{X: horizontal, Y: horizontal, Z: vertical * up}.Scale(c.typical * e.reception())
 	if g := &e.gst; g.East > 0 && g.North > 0 {
-		s.X, s.Y = quadrature(g.East, c.unseen), quadrature(g.North, c.unseen)
+		unseen := c.unseen * max(e.reception(), 1)
+		s.X, s.Y = quadrature(g.East, unseen), quadrature(g.North, unseen)
 		if g.Up > 0 {
-			s.Z = quadrature(g.Up, vertical*c.unseen)
+			s.Z = quadrature(g.Up, vertical*unseen)
 		} else {
 			s.Z = max(s.Z, vertical*max(s.X, s.Y))
 		}
@@ -90,12 +91,12 @@ func (e *epoch) dilution() (horizontal, up float64) {
 func (e *epoch) reception() float64 {
 	const (
 		usual, most = 10, 20 // satellites: more average their own errors, up to a point
-		strong      = 35     // dB-Hz: weaker signals came through or around something
-		worst       = 4
+		strong      = 42     // dB-Hz, the mean under open sky: weaker signals came through or around something
+		worst       = 10
 	)
 	factor := math.Sqrt(usual / float64(min(max(e.fix.Satellites, e.used, usual), most)))
 	if e.strength > 0 && e.strength < strong {
-		// Tracking noise goes as the inverse root of the carrier to noise density.
+		// Tracking noise and reflections go as the inverse of the signal's amplitude.
 		factor *= min(math.Exp((strong-e.strength)*math.Ln10/20), worst)
 	}
 	return factor

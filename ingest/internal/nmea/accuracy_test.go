@@ -25,7 +25,7 @@ func TestSigma(t *testing.T) {
 		"DOPs of GSA":      {rmc(at, "") + ggaOf(at, "1", "") + line("GPGSA,A,3,,,,,,,,,,,,,9,3,8"), geo.Vec{X: 5.4, Y: 5.4, Z: 14.4}},
 		"fixed RTK":        {rmc(at, "") + ggaOf(at, "4", "1"), geo.Vec{X: 0.025, Y: 0.025, Z: 0.05}},
 		"strong signals":   {gga(at) + gsv("45"), geo.Vec{X: 1.8, Y: 1.8, Z: 3.6}},
-		"6 dB too weak":    {gga(at) + gsv("29"), geo.Vec{X: 3.59, Y: 3.59, Z: 7.18}},
+		"6 dB too weak":    {gga(at) + gsv("36"), geo.Vec{X: 3.59, Y: 3.59, Z: 7.18}},
 		"GST":              {gga(at) + gst(at, "2.4,0.75,4.8"), geo.Vec{X: 1.25, Y: 2.6, Z: 5.2}},
 		"GST first":        {gst(at, "2.4,0.75,4.8") + gga(at), geo.Vec{X: 1.25, Y: 2.6, Z: 5.2}},
 		"GST's ellipse":    {gga(at) + line("GPGST,120000,1,2.4,1,30,,,"), geo.Vec{X: 2.6, Y: 2.6, Z: 5.2}},

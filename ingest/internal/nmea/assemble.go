@@ -63,6 +63,11 @@ func (a *assembler) read(s *sentence.Sentence) error {
 			a.date(a.calendar.stamp(t), date, false)
 		}
 		return err
+	case sentence.VTG: // it has no time, and follows its fix
+		if n := len(a.open); n > 0 && math.IsNaN(a.open[n-1].motion.Speed) {
+			a.open[n-1].motion = s.Motion()
+		}
+		return nil
 	case sentence.DTM:
 		a.readDTM(s)
 		return nil
@@ -146,6 +151,7 @@ func (a *assembler) begin(at stamp) *epoch {
 	e := &a.open[n]
 	*e = epoch{}
 	e.at, e.dating = at, a.calendar.dating
+	e.motion.Speed = math.NaN()
 	return e
 }
 

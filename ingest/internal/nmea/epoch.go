@@ -12,7 +12,8 @@ type epoch struct {
 	timing
 	dating dating
 
-	fix    sentence.Fix     // the fullest statement of a position
+	fix    sentence.Fix // the fullest statement of a position
+	motion sentence.Motion
 	placed bool             // fix has one
 	vouch  sentence.Quality // the first measured quality stated
 	veto   sentence.Quality // why a sentence says that it is no measurement
@@ -60,6 +61,9 @@ func (e *epoch) add(f *sentence.Fix, s *sentence.Sentence, at stamp) {
 	}
 	if !hasPosition(f) {
 		return
+	}
+	if s.Type == sentence.RMC {
+		e.motion = s.Motion()
 	}
 	if fuller := !e.placed || math.IsNaN(e.fix.Altitude) && s.Type <= sentence.GNS; fuller {
 		e.fix, e.placed = *f, true

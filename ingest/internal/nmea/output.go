@@ -21,10 +21,11 @@ type output struct {
 	epoch  pseudorange.Epoch
 	ranges [3]pseudorange.Measurement
 
-	begun  bool    // a fix has been delivered
-	height float64 // the latest, to stand in for a missing one
-	datum  string  // if not WGS84
-	hold   hold
+	begun       bool    // a fix has been delivered
+	height      float64 // the latest, to stand in for a missing one
+	datum       string  // if not WGS84
+	hold        hold
+	speedometer speedometer
 }
 
 func newOutput(s *wire.Stream) output {
@@ -66,6 +67,8 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 		out.Datum = cmp.Or(o.datum, wire.RTKDatum)
 		o.stream.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
 	}
+	horizontal, _ := e.dilution()
+	out.Velocity, out.VelocitySigma = o.speedometer.velocity(e.motion, out.Time, horizontal*e.reception())
 	out.SatellitesUsed = max(f.Satellites, 0)
 	o.begun = true
 	o.deliver(sky)
@@ -86,6 +89,7 @@ func (o *output) setGeoid(separation float64) {
 // noFix delivers the sky alone, at the time of the latest fix.
 func (o *output) noFix(sky []pseudorange.Satellite) {
 	o.epoch.Measurements, o.epoch.Near = nil, geo.Vec{}
+	o.epoch.Velocity, o.epoch.VelocitySigma = geo.Vec{}, geo.Vec{}
 	o.deliver(sky)
 }
 

@@ -114,6 +114,8 @@ func (e *epochs) set(c *column, v float64, indicator byte) {
 	switch o := &e.record[c.signal]; c.kind {
 	case 'C':
 		o.Code = v
+	case 'D':
+		o.Doppler = v
 	case 'S':
 		o.Strength = v
 	default:

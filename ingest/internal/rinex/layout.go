@@ -3,6 +3,7 @@ package rinex
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"fix99/pseudorange/gnss"
 )
@@ -14,7 +15,7 @@ type layout struct {
 }
 
 type column struct {
-	kind   byte // 'C' for code, 'L' for phase, 'S' for strength; 0 if of no use
+	kind   byte // 'C' for code, 'L' for phase, 'D' for Doppler, 'S' for strength; 0 if of no use
 	signal int
 	scale  float64
 }
@@ -31,7 +32,7 @@ func (h *header) layout(system gnss.System) *layout {
 	l := &layout{columns: make([]column, len(list.types))}
 	for i, name := range list.types {
 		kind, signal := h.meaning(system, name)
-		if kind != 'C' && kind != 'L' && kind != 'S' || !system.Uses(signal) {
+		if strings.IndexByte("CLDS", kind) < 0 || !system.Uses(signal) {
 			continue
 		}
 		if !slices.Contains(l.signals, signal) {

@@ -170,12 +170,15 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 	for _, s := range satellites {
 		rough[s] += r.Unsigned(10, -10)
 	}
+	var roughRate [65]float64 // metres a second, by satellite
 	if hasRates {
-		r.Skip(14 * len(satellites))
+		for _, s := range satellites {
+			roughRate[s] = optional(r, 14, 0) // DF399
+		}
 	}
 	p.readCells(r, &rough)
 	if hasRates {
-		r.Skip(15 * len(p.cells))
+		p.readRates(r, &roughRate)
 	}
 
 	named := p.cells[:0]
@@ -240,6 +243,16 @@ func (p *part) readCells(r *bitfield.Reader, rough *[65]float64) {
 	}
 	for i := range p.cells {
 		p.cells[i].Strength = r.Unsigned(f.strength, f.strengthExp)
+	}
+}
+
+// readRates turns the rates of the phase ranges (DF404) into Doppler shifts.
+func (p *part) readRates(r *bitfield.Reader, rough *[65]float64) {
+	for i := range p.cells {
+		c := &p.cells[i]
+		if rate := rough[c.Satellite.Number] + 0.0001*optional(r, 15, 0); !math.IsNaN(rate) {
+			c.Doppler = -rate * c.Satellite.System.Frequency(c.Signal.Band) / pseudorange.SpeedOfLight
+		}
 	}
 }
 

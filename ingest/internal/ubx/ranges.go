@@ -66,11 +66,12 @@ func (d *Decoder) signal(block []byte, version byte) {
 		o.Signal = gnss.Signal{Band: codes[sigID][0], Mode: codes[sigID][1]}
 		if status&codeValid != 0 {
 			o.Code = float(block)
+			o.Doppler = float64(math.Float32frombits(le.Uint32(block[16:])))
 		}
 		if status&phaseValid != 0 && status&halfCycleResolved != 0 {
 			o.Phase = float(block[8:])
 		}
-		if sum := o.Code + o.Phase; math.IsNaN(sum) || math.IsInf(sum, 0) {
+		if sum := o.Code + o.Phase + o.Doppler; math.IsNaN(sum) || math.IsInf(sum, 0) {
 			d.malformed(fmt.Sprintf("RXM-RAWX has a range for %s that is not a number", o.Satellite))
 			return
 		}

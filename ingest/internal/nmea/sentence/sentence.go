@@ -31,6 +31,7 @@ const (
 	GST
 	ZDA
 	DTM
+	VTG
 	PFIXR
 )
 
@@ -39,7 +40,7 @@ const (
 // sign that a sentence is whole.
 var fieldCounts = [...]struct{ least, most int }{
 	GGA: {12, 15}, GNS: {12, 13}, RMC: {11, 13}, GLL: {6, 7}, GSA: {17, 18},
-	GSV: {3, 20}, GST: {8, 8}, ZDA: {6, 6}, DTM: {8, 8}, PFIXR: {10, 10},
+	GSV: {3, 20}, GST: {8, 8}, ZDA: {6, 6}, DTM: {8, 8}, VTG: {8, 9}, PFIXR: {10, 10},
 }
 
 // Errors from this package wrap one of these.
@@ -152,6 +153,8 @@ func typeOf(address []byte) Type {
 		return ZDA
 	case "DTM":
 		return DTM
+	case "VTG":
+		return VTG
 	}
 	return Other
 }
