@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/ingest/internal/fix"
 	"fix99/ingest/internal/nmea/sentence"
 	"fix99/ingest/internal/wire"
 )
@@ -44,7 +45,7 @@ type assembler struct {
 }
 
 func newAssembler(s *wire.Stream) assembler {
-	return assembler{stream: s, calendar: calendar{stream: s}, output: newOutput(s)}
+	return assembler{stream: s, calendar: calendar{stream: s}, output: output{stream: s}}
 }
 
 // read takes in a standard sentence.
@@ -221,7 +222,7 @@ func (a *assembler) seal() {
 		return
 	}
 	e := &a.open[len(a.open)-1]
-	e.sealed, e.solution, e.strength = true, a.sky.solution, a.sky.strength()
+	e.sealed, e.solution, e.strength = true, a.sky.solution, fix.MeanStrength(a.sky.view())
 	e.gst = sentence.Errors{East: math.NaN(), North: math.NaN(), Up: math.NaN()}
 	if a.gstAt.step == 0 {
 		return

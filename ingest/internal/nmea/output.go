@@ -1,109 +1,82 @@
 package nmea
 
 import (
-	"cmp"
 	"math"
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest/internal/fix"
 	"fix99/ingest/internal/nmea/sentence"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
 
-// far is the distance in metres to the points from which a fix is ranged. A
-// kilometre aside bends such a range by 5 mm, and it still resolves 0.02 µm.
-const far = 1e8
-
-// output turns finished epochs into measurements.
+// output turns finished epochs into fixes.
 type output struct {
 	stream *wire.Stream
-	epoch  pseudorange.Epoch
-	ranges [3]pseudorange.Measurement
-
-	begun       bool    // a fix has been delivered
-	height      float64 // the latest, to stand in for a missing one
-	datum       string  // if not WGS84
-	hold        hold
-	speedometer speedometer
+	writer fix.Writer
+	latest fix.Fix
+	begun  bool   // a fix has been delivered
+	datum  string // if not WGS84
 }
 
-func newOutput(s *wire.Stream) output {
-	return output{stream: s, ranges: [...]pseudorange.Measurement{
-		{Sensor: "east", Range: far}, {Sensor: "north", Range: far}, {Sensor: "up", Range: far},
-	}}
-}
-
-// place makes m the range to a fix along one axis.
-func place(m *pseudorange.Measurement, fix, axis geo.Vec, sigma float64) {
-	m.Position, m.Sigma = fix.Add(axis.Scale(far)), sigma
+var qualities = [...]fix.Quality{
+	sentence.Autonomous: fix.Autonomous, sentence.Differential: fix.Differential,
+	sentence.RTKFloat: fix.RTKFloat, sentence.RTKFixed: fix.RTKFixed,
 }
 
 // fix delivers a measured position.
 func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
-	out, f := &o.epoch, &e.fix
+	out, f := &o.latest, &e.fix
 	o.setTime(e)
 	o.setGeoid(f.Separation)
-	if !math.IsNaN(f.Altitude) {
-		o.height = f.Altitude + out.Geoid
+	out.Quality, out.Datum, out.Sky = qualities[e.vouch], o.datum, sky
+	out.Lat, out.Lon, out.AngleStep = f.Lat, f.Lon, f.AngleStep
+	out.Height, out.Level, out.HeightStep = f.Altitude+out.Geoid, e.level(out.HasGeoid), f.AltitudeStep
+	out.Stated = geo.Vec{X: e.gst.East, Y: e.gst.North, Z: e.gst.Up}
+	if out.HDOP, out.VDOP = e.hdop, e.vdop; f.HDOP > 0 {
+		out.HDOP = f.HDOP
 	}
-	axes := geo.Tangent(geo.Geodetic{Lat: f.Lat, Lon: f.Lon, Height: o.height})
-	sigma := e.sigma()
-	e.setErrors(&out.Errors, sigma, o.hold.frozen(axes.Origin, &axes.Up, out.Time, sigma.X))
-
-	place(&o.ranges[0], axes.Origin, axes.East, sigma.X)
-	place(&o.ranges[1], axes.Origin, axes.North, sigma.Y)
-	place(&o.ranges[2], axes.Origin, axes.Up, sigma.Z)
-	out.Measurements = o.ranges[:]
-	if !e.measuresHeight() {
-		out.Measurements = o.ranges[:2]
-	} else if !out.HasGeoid {
-		out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
-		o.stream.Notice("the receiver gives no geoid separation, or 0, so its altitude may be above sea level or above the ellipsoid; " +
-			"the interval of up is widened to hold either")
-	}
-	out.Near, out.Datum = axes.Origin, cmp.Or(o.datum, "WGS84")
-	if e.vouch >= sentence.RTKFloat {
-		out.Datum = cmp.Or(o.datum, wire.RTKDatum)
-		o.stream.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
-	}
-	horizontal, _ := e.dilution()
-	out.Velocity, out.VelocitySigma = o.speedometer.velocity(e.motion, out.Time, horizontal*e.reception())
-	out.SatellitesUsed = max(f.Satellites, 0)
+	out.Satellites, out.Listed, out.Strength = f.Satellites, e.used, e.strength
+	out.Velocity = fix.OverGround(e.motion.Speed, e.motion.Course, 0)
 	o.begun = true
-	o.deliver(sky)
+	o.writer.Write(o.stream, out)
 }
+
+// level says what the epoch's altitude is worth.
+func (e *epoch) level(hasGeoid bool) fix.Level {
+	const needed = 4 // satellites; GGA may count only those of GPS, and 0 may mean unknown
+	few := e.fix.Satellites > 0 && e.fix.Satellites < needed && e.used < needed
+	switch {
+	case math.IsNaN(e.fix.Altitude):
+		return fix.NoHeight
+	case e.dimensions == 2 || few:
+		return fix.Assumed
+	case hasGeoid:
+		return fix.Ellipsoid
+	}
+	return fix.Unsure
+}
+
+// noFix delivers the sky alone.
+func (o *output) noFix(sky []pseudorange.Satellite) { o.writer.WriteSky(o.stream, sky) }
 
 // setGeoid takes in a stated separation. A receiver without a geoid model writes
 // 0, beside an altitude that some take from the ellipsoid and others from sea
 // level. So 0 counts only where the separation was already about to pass it.
 func (o *output) setGeoid(separation float64) {
 	const nearZero = 1 // m: the coarsest last digit that receivers write
-	out := &o.epoch
+	out := &o.latest
 	if !math.IsNaN(separation) {
 		out.HasGeoid = separation != 0 || out.HasGeoid && math.Abs(out.Geoid) <= nearZero
 		out.Geoid = separation
 	}
 }
 
-// noFix delivers the sky alone, at the time of the latest fix.
-func (o *output) noFix(sky []pseudorange.Satellite) {
-	o.epoch.Measurements, o.epoch.Near = nil, geo.Vec{}
-	o.epoch.Velocity, o.epoch.VelocitySigma = geo.Vec{}, geo.Vec{}
-	o.deliver(sky)
-}
-
-func (o *output) deliver(sky []pseudorange.Satellite) {
-	out := &o.epoch
-	out.Source, out.Sky = o.stream.Source, sky
-	out.Kind, out.Frame, out.Clock = pseudorange.Fixes, pseudorange.Earth, pseudorange.ClockNone
-	o.stream.Epoch(out)
-}
-
 // setTime never lets a late date make time jump. Fixes without a time get that
 // of their arrival, or else a second each.
 func (o *output) setTime(e *epoch) {
-	out := &o.epoch
+	out := &o.latest
 	switch {
 	case e.at.step == 0 && o.stream.Live:
 		out.Time = o.stream.Now

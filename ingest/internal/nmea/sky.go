@@ -200,14 +200,3 @@ func (s *sky) view() []pseudorange.Satellite {
 	}
 	return s.list
 }
-
-// strength returns the mean of the signals in use, or of all if that is not known.
-func (s *sky) strength() float64 {
-	var sum, n float64
-	for _, sat := range s.view() {
-		if sat.Strength > 0 && (sat.Used || s.used == 0) {
-			sum, n = sum+sat.Strength, n+1
-		}
-	}
-	return sum / max(n, 1)
-}
