@@ -129,6 +129,44 @@ func TestRestartKeyBeginsAnew(t *testing.T) {
 	}
 }
 
+func TestRestartThenQuitLeavesASummary(t *testing.T) {
+	t.Parallel()
+	s := openTerminal(t, 80, 24, "run", roomLog(t)).run()
+	s.see("STATIC")
+	s.press(" ")
+	s.see("paused")
+	s.press("rq")
+	if summary := s.left(); !strings.Contains(summary, "±") {
+		t.Errorf("no summary stays in the terminal: %q", summary)
+	}
+}
+
+func TestSiteIsSearchedAndSorted(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "site.csv")
+	must(t, os.WriteFile(path, []byte(output(t, "simulate", "room", "--tags", "12", "-n", "2400")), 0o600))
+	s := openTerminal(t, 80, 24, "run", path, "--speed", "0").run()
+	s.see("FINISHED")
+	s.press("oO")
+	s.see(`(?s)by name, reversed.*▶ tag12 +static +[\d.]+ +[\d.]+ .* m +0 s.*tag11.*●`)
+	s.press("/g9q\x7f\r")
+	s.see(`(?s)tag9 \(1 of 1 found\).*\[5 Site\]`)
+	s.press("q")
+	s.left()
+}
+
+func TestListeningIsNotLeftAsAProblem(t *testing.T) {
+	t.Parallel()
+	s := openTerminal(t, 100, 30, "run", "udp://127.0.0.1:0").run()
+	address := s.see(`listening on (\S+)`)[1]
+	output(t, "simulate", "room", "-n", "400", "--rate", "0", "--to", "udp://"+address)
+	s.see(`(?s)STALE.*silent for 0:0\d.*No new measurements for 0:0\d`)
+	s.press("q")
+	if after := s.left(); strings.Contains(after, "listening") {
+		t.Errorf("after the screen: %q", after)
+	}
+}
+
 func TestScreenWithDataOnStandardInput(t *testing.T) {
 	t.Parallel()
 	s := openTerminal(t, 80, 24, "run", "-")
@@ -198,7 +236,7 @@ func TestScreenCountsWholeFixes(t *testing.T) {
 	must(t, err)
 	s := openTerminal(t, 80, 24, "run", log, "--speed", "0").run()
 	s.see("FINISHED.* 60 fixes in")
-	s.press("5")
+	s.press("5l")
 	s.see(`static +60 `)
 	s.press("q")
 	if summary := s.left(); !strings.Contains(summary, "180 measurements") {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"time"
 
 	"fix99/estimator"
 )
@@ -33,7 +34,7 @@ func (m *model) alerts() (alerts []alert) {
 		}
 	}
 	if f.Snapshot.State == estimator.Stale && f.Snapshot.Estimate != nil {
-		alerts = append(alerts, alert{bad, "No new measurements: this is the last estimate, not the present position."})
+		alerts = append(alerts, alert{bad, "No new measurements" + lasting(f.Silence) + ": this is the last estimate, not the present position."})
 	}
 	for _, w := range f.Snapshot.Warnings {
 		alerts = append(alerts, alert{caution, w.Message})
@@ -43,10 +44,21 @@ func (m *model) alerts() (alerts []alert) {
 
 // trouble says what is the matter with an input, naming it once.
 func trouble(in Input) string {
+	if in.Health == Silent { // its detail is of the connection, which is sound
+		return in.Name + ": silent" + lasting(in.Silence)
+	}
 	if strings.Contains(in.Detail, in.Name) {
 		return in.Detail
 	}
 	return in.Name + ": " + cmp.Or(in.Detail, string(in.Health))
+}
+
+// lasting says for how long something has been so, if that is known.
+func lasting(d time.Duration) string {
+	if d < time.Second {
+		return ""
+	}
+	return " for " + stopwatch(d)
 }
 
 // drawAlerts draws the alerts in a few rows at the top and returns the rest of c.

@@ -43,21 +43,25 @@ func placeOf(in estimator.Interval) int {
 // axes writes out p with the intervals of s: the position's axes, then b.
 func (m *model) axes(s *estimator.Snapshot, p geo.Vec) (axes []axis) {
 	e := s.Estimate
-	switch {
-	case s.Frame != pseudorange.Earth:
-		for i, name := range s.Frame.Axes() {
-			axes = append(axes, lengthAxis(name, p.Array()[i], e.Axes[i], known(i, e.Axes[i])))
-		}
-	case m.coordinates == inECEF:
-		axes = ecefAxes(p, e)
-	default:
-		axes = geodeticAxes(p, e, m.coordinates)
-	}
+	axes = positionAxes(s.Frame, p, e, m.coordinates)
 	b := lengthAxis("b", e.B, e.BInterval, false)
 	if s.Clock == pseudorange.ClockNone || s.Clock == "" {
 		b.value, b.remark = "0 m", faint.text("no clock bias in this input")
 	}
 	return append(axes, b)
+}
+
+func positionAxes(frame pseudorange.Frame, p geo.Vec, e *estimator.Estimate, notation coordinates) (axes []axis) {
+	switch {
+	case frame != pseudorange.Earth:
+		for i, name := range frame.Axes() {
+			axes = append(axes, lengthAxis(name, p.Array()[i], e.Axes[i], known(i, e.Axes[i])))
+		}
+		return axes
+	case notation == inECEF:
+		return ecefAxes(p, e)
+	}
+	return geodeticAxes(p, e, notation)
 }
 
 func lengthAxis(name string, v float64, in estimator.Interval, given bool) axis {

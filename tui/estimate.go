@@ -66,6 +66,9 @@ func (m *model) estimateLines(c charset, width int) []line {
 	} else if len(m.frame.Trail) > 0 && s.State == estimator.Static {
 		lines = append(lines, faint.text("at rest")) // so that the panels do not jump at each stop
 	}
+	if l := commonErrors(s.Estimate); l != nil {
+		lines = append(lines, l)
+	}
 	if m.frame.Truth != nil {
 		lines = append(lines, truthLine(s, *m.frame.Truth))
 	}
@@ -73,6 +76,21 @@ func (m *model) estimateLines(c charset, width int) []line {
 		lines = append(lines, goalLine(s.Goal))
 	}
 	return lines
+}
+
+// commonErrors gives the offset and the scale that all ranges were found to share, or nil.
+func commonErrors(e *estimator.Estimate) line {
+	var offset, scale line
+	if e.Offset != 0 {
+		offset = faint.text("offset ").and(bold, signed(e.Offset, 2)+" m")
+	}
+	if e.Scale != 0 {
+		scale = faint.text("scale ").and(bold, signed(100*e.Scale, 2)+"%")
+	}
+	if offset == nil && scale == nil {
+		return nil
+	}
+	return join("   ", offset, scale).and(faint, " on every range, taken off")
 }
 
 // part writes a part of an interval, with a digit more if it would round to nothing.

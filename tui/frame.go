@@ -5,6 +5,7 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
+	"fix99/pseudorange"
 )
 
 // Frame is all that the screen shows at one moment. Whoever makes a frame
@@ -19,6 +20,8 @@ type Frame struct {
 	// Trail is the way that the source has come, oldest first. If it is empty,
 	// the trail is drawn from History.
 	Trail []geo.Vec
+	// Silence is the time for which a stale source has not been heard, or 0.
+	Silence time.Duration
 
 	Sources   []Source // in the order first heard
 	Inputs    []Input
@@ -39,6 +42,13 @@ type Source struct {
 	N     int // measurements received; a receiver's fix counts once
 	// HalfWidth is that of the widest position axis, or 0 if not known.
 	HalfWidth float64
+
+	// Estimate is at the run's own level, or nil. Sources share a plan only if
+	// they have the same Frame and Datum.
+	Estimate *estimator.Estimate
+	Frame    pseudorange.Frame
+	Datum    string
+	Age      time.Duration // since it was last heard
 }
 
 // Input is the health of one file, port or socket.
@@ -53,6 +63,8 @@ type Input struct {
 	Measurements int64
 	Skipped      int64 // bad rows, sentences or frames
 	Dropped      int64 // lost or refused before they were decoded
+
+	Silence time.Duration // since bytes last arrived, or 0 if none have
 }
 
 // Health is the condition of an input.

@@ -55,8 +55,8 @@ func (m *model) drawHeader(c canvas) {
 	left := join(" ", bold.text(" fix99"), m.badge(), join(" ", flags...))
 
 	var facts []line
-	if name := c.cut(bold.text(sourceName(s.Source)), c.w/5); len(f.Sources) > 1 {
-		facts = append(facts, name.and(faint, fmt.Sprintf(" (%d of %s)", m.sourceIndex()+1, count(len(f.Sources)))))
+	if name := bold.text(m.shortName(c.charset, s.Source, c.w/5)); len(f.Sources) > 1 {
+		facts = append(facts, name.and(faint, m.place()))
 	} else if s.Source != "" {
 		facts = append(facts, name)
 	}
@@ -91,4 +91,13 @@ func tally(s *estimator.Snapshot) (facts []line) {
 	return facts
 }
 
-func sourceName(name string) string { return cmp.Or(name, "(unnamed)") }
+// place says where the source on show stands in the list.
+func (m *model) place() string {
+	switch row, all := m.chosen(), count(len(m.list.rows)); {
+	case m.list.query == "":
+		return fmt.Sprintf(" (%s of %s)", count(max(row, 0)+1), all)
+	case row >= 0:
+		return fmt.Sprintf(" (%s of %s found)", count(row+1), all)
+	}
+	return ""
+}

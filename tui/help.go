@@ -7,13 +7,12 @@ import (
 
 // legend follows the keys in the help.
 var legend = []keyGroup{
-	{"Symbols", []keyRow{
+	{"Legend", []keyRow{
 		{label: "+ ◌", meaning: "the estimate, its region"},
 		{label: "• ◆", meaning: "one of the K runs, truth"},
 		{label: "▲ ×", meaning: "a sensor, one set aside"},
+		{label: "● ○ 2", meaning: "a source, stale, several"},
 		{label: "A B", meaning: "places that fit alike"},
-	}},
-	{"The interval", []keyRow{
 		{label: "noise", meaning: "shrinks with more data"},
 		{label: "bias", meaning: "standing error, which stays"},
 		{label: "region", meaning: "holds both axes at once"},
@@ -37,11 +36,9 @@ func (m *model) drawHelp(c canvas) {
 	if c.w-4 < 2*columnWidth {
 		columns = [2][]line{append(columns[0], columns[1]...)}
 	}
-	w := m.scrolled(m.view, c.h-2, len(columns[0])-1)
+	w := m.scrolled(m.view, c.h-2, max(len(columns[0]), len(columns[1]))-1)
 	c = c.frame(panel{title: "Help", hints: append(m.scrollHints(m.view, w), hint("esc", "close"))})
 	left, right := c.columns(min(max(c.w/2, columnWidth), columnWidth+8))
-	left.writeLines(columns[0][w.from:w.to])
-	if columns[1] != nil {
-		right.writeLines(columns[1][w.from:w.to])
-	}
+	left.writeLines(columns[0][min(w.from, len(columns[0])):])
+	right.writeLines(columns[1][min(w.from, len(columns[1])):])
 }

@@ -30,7 +30,7 @@ var keyTable = []keyGroup{
 			"2":         func(m *model) { m.show(planView) },
 			"3":         func(m *model) { m.show(convergenceView) },
 			"4":         func(m *model) { m.show(sensorsView) },
-			"5":         func(m *model) { m.show(sourcesView) },
+			"5":         func(m *model) { m.show(siteView) },
 			"6":         func(m *model) { m.show(statusView) },
 			"tab":       func(m *model) { m.show((m.view + 1) % views) },
 			"shift+tab": func(m *model) { m.show((m.view + views - 1) % views) },
@@ -60,16 +60,6 @@ var keyTable = []keyGroup{
 		{"r", "restart the estimate", actions{"r": (*model).restart}},
 		{"s", "save the report on show", actions{"s": (*model).save}},
 	}},
-	{"Drawings", []keyRow{
-		{"+ - 0", "zoom in, out, to fit", actions{
-			"+|=": func(m *model) { m.zoomBy(1) },
-			"-|_": func(m *model) { m.zoomBy(-1) },
-			"0":   func(m *model) { m.planZoom, m.chartZoom, m.closeUp = 0, 0, false },
-		}},
-		{"z", "close-up of the region", actions{"z": func(m *model) { m.planZoom, m.closeUp = 0, !m.closeUp }}},
-		{"v", "plan or side views", actions{"v": (*model).nextProjection}},
-		{"a", "next axis in a small chart", actions{"a": func(m *model) { m.firstChart++ }}},
-	}},
 	{"Replay", []keyRow{
 		{"space", "pause or play", actions{" |p": steer((*model).pauseOrPlay)}},
 		{".", "step one epoch", actions{".": steer(func(m *model, _ *Replay) { m.send(Command{Action: Step}) })}},
@@ -86,10 +76,44 @@ var keyTable = []keyGroup{
 			"end":  steer(func(m *model, _ *Replay) { m.seek(theEnd) }),
 		}},
 	}},
+	{"Drawings", []keyRow{
+		{"+ - 0", "zoom in, out, to fit", actions{
+			"+|=": func(m *model) { m.zoomBy(1) },
+			"-|_": func(m *model) { m.zoomBy(-1) },
+			"0":   func(m *model) { m.planZoom, m.chartZoom, m.siteZoom, m.closeUp = 0, 0, 0, false },
+		}},
+		{"z", "close-up of the region", actions{"z": func(m *model) { m.planZoom, m.closeUp = 0, !m.closeUp }}},
+		{"v", "plan or side views", actions{"v": (*model).nextProjection}},
+		{"a", "next axis in a small chart", actions{"a": func(m *model) { m.firstChart++ }}},
+	}},
+	{"Site", []keyRow{
+		{"/", "search by name or state", actions{
+			"/":                  (*model).beginSearch,
+			typing + "enter":     func(m *model) { m.list.typing = false },
+			typing + "esc":       (*model).endSearch,
+			typing + "backspace": (*model).eraseFromSearch,
+			typing + "ctrl+h":    (*model).eraseFromSearch,
+			typing + "ctrl+u":    func(m *model) { m.search("") },
+			typing + "up":        func(m *model) { m.choose(-1) },
+			typing + "down":      func(m *model) { m.choose(1) },
+			typing + "ctrl+c":    func(m *model) { m.reply = tea.Quit },
+		}},
+		{"o O", "next order, reverse it", actions{
+			"o": func(m *model) { m.sortBy(m.list.order+1, false) },
+			"O": func(m *model) { m.sortBy(m.list.order, !m.list.reversed) },
+		}},
+		{"l", "list, plan or both", actions{"l": (*model).nextSiteLayout}},
+	}},
 }
 
+// typing marks the keys that act while a search is typed, when no others do.
+const typing = "typing "
+
 // actionOf returns what a key does, or nil.
-func actionOf(key string) func(*model) {
+func actionOf(key string, searching bool) func(*model) {
+	if searching {
+		key = typing + key
+	}
 	for _, group := range keyTable {
 		for _, row := range group.rows {
 			for keys, action := range row.actions {

@@ -3,7 +3,9 @@ package tui
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -12,6 +14,9 @@ import (
 
 // press acts on keys. Those typed faster than they are read come as one message.
 func (m *model) press(msg tea.KeyMsg) tea.Cmd {
+	if m.list.typing && msg.Paste {
+		m.search(m.list.query + strings.TrimSpace(string(msg.Runes)))
+	}
 	if msg.Paste {
 		return nil
 	}
@@ -29,22 +34,28 @@ func (m *model) press(msg tea.KeyMsg) tea.Cmd {
 func (m *model) key(key string) tea.Cmd {
 	m.confirmed = m.confirming
 	m.notice, m.confirming, m.reply = nil, false, nil
-	if action := actionOf(key); action != nil {
+	if action := actionOf(key, m.list.typing); action != nil {
 		action(m)
+	} else if m.list.typing && utf8.RuneCountInString(key) == 1 {
+		m.search(m.list.query + key)
 	}
 	return m.reply
 }
 
-// back closes the help, or else returns to the overview.
+// back closes the help, or else ends a search, or else returns to the overview.
 func (m *model) back() {
-	if !m.help {
-		m.view = overview
+	switch {
+	case m.help:
+		m.show(m.view)
+	case m.view == siteView && m.list.query != "":
+		m.endSearch()
+	default:
+		m.show(overview)
 	}
-	m.show(m.view)
 }
 
 func (m *model) openSource() {
-	if m.view == sourcesView {
+	if m.view == siteView {
 		m.show(overview)
 	}
 }
@@ -60,15 +71,6 @@ func (m *model) move(rows int) {
 		m.scroll = max(m.scroll+rows, 0)
 	} else {
 		m.choose(rows)
-	}
-}
-
-// choose shows the source so many places down the list.
-func (m *model) choose(places int) {
-	if sources := m.frame.Sources; len(sources) > 1 {
-		m.source = sources[max(min(m.sourceIndex()+places, len(sources)-1), 0)].Name
-		m.frozen = false
-		m.fetch()
 	}
 }
 
@@ -133,10 +135,19 @@ const maxZoom = 36
 // zoomBy doubles the scale of the drawing on show so many times.
 func (m *model) zoomBy(doublings int) {
 	zoom := &m.planZoom
-	if m.view == convergenceView {
+	switch m.view {
+	case convergenceView:
 		zoom = &m.chartZoom
+	case siteView:
+		zoom = &m.siteZoom
+	default:
 	}
 	*zoom = max(min(*zoom+doublings, maxZoom), -maxZoom)
+}
+
+func (m *model) nextSiteLayout() {
+	m.show(siteView)
+	m.siteLayout = (m.siteLayout + 1) % siteLayouts
 }
 
 func (m *model) nextProjection() {

@@ -171,7 +171,7 @@ func TestWaitingNamesTheCause(t *testing.T) {
 }
 
 func TestEachKeyHasOneActionAndEachLabelItsKeys(t *testing.T) {
-	names := map[string]string{"1-6": "6", "↑": "up", "↓": "down", "←": "left", "→": "right", "space": " "}
+	names := map[string]string{"1-6": "6", "↑": "up", "↓": "down", "←": "left", "→": "right", "space": " ", "Home": "home", "End": "end"}
 	rowOf := map[string]string{}
 	var rows []keyRow
 	for _, group := range keyTable {
@@ -185,7 +185,7 @@ func TestEachKeyHasOneActionAndEachLabelItsKeys(t *testing.T) {
 			rowOf[key] = row.label
 		}
 		for label := range strings.FieldsSeq(row.label) {
-			if key := cmp.Or(names[label], strings.ToLower(label)); rowOf[key] != row.label {
+			if key := cmp.Or(names[label], label); rowOf[key] != row.label {
 				t.Errorf("the help has %q for %q, which its row does not bind", label, row.meaning)
 			}
 		}

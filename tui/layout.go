@@ -10,12 +10,12 @@ const (
 	planView
 	convergenceView
 	sensorsView
-	sourcesView
+	siteView
 	statusView
 	views
 )
 
-var viewNames = [views]string{"Overview", "Plan", "Convergence", "Sensors", "Sources", "Status"}
+var viewNames = [views]string{"Overview", "Plan", "Convergence", "Sensors", "Site", "Status"}
 
 // Sizes at which the layout changes, in cells.
 const (
@@ -57,7 +57,7 @@ func (m *model) draw(c canvas) {
 		summary, c = c.rows(1)
 		summary.write(1, 0, m.summary(c.charset, c.w-2))
 	}
-	[views]func(canvas){m.drawOverview, m.drawPlan, m.drawConvergence, m.drawSensors, m.drawSources, m.drawStatus}[m.view](c)
+	[views]func(canvas){m.drawOverview, m.drawPlan, m.drawConvergence, m.drawSensors, m.drawSite, m.drawStatus}[m.view](c)
 }
 
 // drawOverview shows as many of the panels as there is room for.
@@ -122,11 +122,19 @@ func (m *model) drawSmall(c canvas) {
 	for _, a := range m.alerts() {
 		lines = append(lines, a.lines(c.charset, c.w)...)
 	}
-	c.writeLines(append(lines, join("  ", hint("q", "quit"), faint.text("enlarge for more"))))
+	keys := hint("q", "quit")
+	if m.list.typing {
+		keys = hint("esc", "end the search")
+	}
+	c.writeLines(append(lines, join("  ", keys, faint.text("enlarge for more"))))
 }
 
 // drawFooter names the views, or answers the latest key.
 func (m *model) drawFooter(c canvas) {
+	if m.list.typing {
+		c.write(1, 0, m.searchPrompt(c.charset, c.w-2))
+		return
+	}
 	if m.notice != nil {
 		c.write(1, 0, m.notice)
 		return

@@ -1,7 +1,6 @@
 package tui
 
 import (
-	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -28,6 +27,7 @@ type model struct {
 	frame  Frame
 	source string
 	frozen bool
+	list   listing
 
 	view        view
 	help        bool
@@ -38,6 +38,8 @@ type model struct {
 	closeUp     bool
 	planZoom    int // doublings of the scale that fits
 	chartZoom   int
+	siteZoom    int
+	siteLayout  siteLayout
 	firstChart  int // where not all charts fit
 
 	notice     line
@@ -98,6 +100,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 func (m *model) fetch() {
 	if !m.frozen {
 		m.frame = m.run.Frame(m.source)
+		m.list.fill(m.frame.Sources)
 	}
 }
 
@@ -136,9 +139,4 @@ func (m *model) samples() []Sample {
 		samples = append(samples, Sample(history.SampleOf(epoch, s, history.Levels{})))
 	}
 	return samples
-}
-
-// sourceIndex returns the place in the list of the source on show.
-func (m *model) sourceIndex() int {
-	return max(slices.IndexFunc(m.frame.Sources, func(s Source) bool { return s.Name == m.frame.Snapshot.Source }), 0)
 }

@@ -21,7 +21,7 @@ var (
 		"👩‍👩‍👧 ❤️ 👍🏽 🇩🇰 1️⃣", "कि ±±±±±±±±±±±±",
 	}
 	awkwardNumbers = []float64{0, 1e-300, 1e-9, 0.0996, 1, 2e7, 1e18, math.MaxFloat64, math.Inf(1), math.NaN()}
-	everyKey       = strings.Fields("1 2 3 4 5 6 tab shift+tab esc ? up down pgdown ] f c g v z a + - 0 s r p . < > left end")
+	everyKey       = strings.Fields("1 2 3 4 5 6 tab shift+tab esc ? up down pgdown ] f c g v z a + - 0 s r p . < > left end 5 5 / o O l enter backspace")
 )
 
 func pick[T any](r *rand.Rand, from []T) T { return from[r.IntN(len(from))] }
@@ -40,7 +40,10 @@ func spoil(r *rand.Rand, f *Frame) {
 		numbers = append(numbers, &s.Sky[i].Elevation, &s.Sky[i].Strength)
 	}
 	for i := range f.Sources {
-		texts = append(texts, &f.Sources[i].Name)
+		texts = append(texts, &f.Sources[i].Name, &f.Sources[i].Datum)
+		if e := f.Sources[i].Estimate; e != nil && i < 10 {
+			numbers = append(numbers, &e.Position.Y, &e.Axes[0].HalfWidth, &f.Sources[i].HalfWidth)
+		}
 	}
 	if e := s.Estimate; e != nil {
 		h := &f.History[r.IntN(len(f.History))]

@@ -209,7 +209,7 @@ func (sc *scene) legend(level float64) (legend []line) {
 const mostMarked = 40
 
 // draw draws the scene in v, the most important last.
-func (sc *scene) draw(v viewport, caption string) {
+func (sc *scene) draw(v viewport, title string) {
 	dots := v.layer()
 	v.path(dots, sc.trail)
 	dots.paint(faint, '.')
@@ -229,7 +229,7 @@ func (sc *scene) draw(v viewport, caption string) {
 		}
 	}
 	dots.paint(accent, '*')
-	v.write(0, 0, faint.text(caption))
+	v.write(0, 0, faint.text(title))
 	sc.drawMarks(v)
 }
 
@@ -253,12 +253,27 @@ func (sc *scene) drawMarks(v viewport) {
 			v.mark(p, (good | bold).text("◆"))
 		}
 	}
-	for i, p := range sc.candidates {
-		v.mark(p, (caution | bold).text(candidateName(i)))
-	}
+	sc.drawCandidates(v)
 	if len(sc.sensors) <= mostMarked {
+		var names []caption
 		for _, s := range sc.sensors {
-			v.label(s.point, v.cut(sensorMark(s.sensor)[0].ink.text(s.sensor.Name), max(v.w/5, 4)))
+			if _, _, inView := v.cell(s.point); inView && s.sensor.Name != "" {
+				names = append(names, caption{s.point, sensorMark(s.sensor)[0].ink, s.sensor.Name})
+			}
+		}
+		v.captions(names, namesOf(sc.sensors, func(s *landmark) string { return s.sensor.Name }))
+	}
+}
+
+// drawCandidates writes the letters of candidates that share a cell side by side,
+// as it is for mirror images seen from above.
+func (sc *scene) drawCandidates(v viewport) {
+	letters := map[[2]int]string{}
+	for i, p := range sc.candidates {
+		if x, y, ok := v.cell(p); ok {
+			here := letters[[2]int{x, y}] + candidateName(i)
+			letters[[2]int{x, y}] = here
+			v.write(min(x, v.w-len(here)), y, (caution | bold).text(here))
 		}
 	}
 }

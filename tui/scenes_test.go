@@ -76,6 +76,47 @@ func converge(f Frame) Frame {
 	return f
 }
 
+// placedAt is an estimate with one half-width on every axis.
+func placedAt(p geo.Vec, halfWidth float64) *estimator.Estimate {
+	in := interval(halfWidth, 0)
+	return &estimator.Estimate{Position: p, Axes: [3]estimator.Interval{in, in, in}}
+}
+
+// hall is the room with so many tags, named from UWB_01 on. Each fifth is stale.
+func hall(tags int) Frame {
+	f := static()
+	f.Snapshot.Source, f.Sources = "UWB_01", f.Sources[:1]
+	f.Sources[0].Name = f.Snapshot.Source
+	for n := 2; n <= tags; n++ {
+		k := float64(n)
+		s := Source{Name: fmt.Sprintf("UWB_%02d", n), State: estimator.Static, N: 900 * n, HalfWidth: 0.2 + 0.1*float64(n%4)}
+		s.Estimate = placedAt(geo.Vec{X: 10 * math.Mod(0.7549*k, 1), Y: 8 * math.Mod(0.5698*k, 1), Z: 1}, s.HalfWidth)
+		if n%5 == 0 {
+			s.State, s.Age = estimator.Stale, time.Duration(14*n)*time.Second
+		}
+		f.Sources = append(f.Sources, s)
+	}
+	return f
+}
+
+// mixed is sources in three frames, and one far round the Earth.
+func mixed() Frame {
+	f := station()
+	f.Snapshot.Source = "roof"
+	site := pseudorange.Earth.At(f.Snapshot.Estimate.Position)
+	source := func(name string, frame pseudorange.Frame, datum string, p geo.Vec) Source {
+		return Source{Name: name, State: estimator.Static, N: 720, HalfWidth: 1.5, Estimate: placedAt(p, 1.5), Frame: frame, Datum: datum}
+	}
+	f.Sources = []Source{
+		source("roof", pseudorange.Earth, "WGS 84 (ITRF at the date of observation)", site.Origin),
+		source("mast", pseudorange.Earth, "WGS84", site.Global(geo.Vec{X: 20, Y: 5})),
+		source("rover", pseudorange.Earth, "RTK base's", site.Global(geo.Vec{X: 10})),
+		source("antipode", pseudorange.Earth, "WGS84", site.Origin.Scale(-1)),
+		source("cart", pseudorange.Space, "", geo.Vec{X: 3, Y: 4}),
+	}
+	return f
+}
+
 // room is a tag among eight anchors, one of them blocked, in a replay.
 func room() Frame {
 	f := Frame{
@@ -91,9 +132,9 @@ func room() Frame {
 		},
 		Truth: &geo.Vec{X: 3.15, Y: 2.71, Z: 1.25},
 		Sources: []Source{
-			{"tag1", estimator.Static, 12000, 0.12},
-			{"forklift", estimator.Moving, 8400, 0.71},
-			{"倉庫\x1b[2J", estimator.Acquiring, 3, 0},
+			{Name: "tag1", State: estimator.Static, N: 12000, HalfWidth: 0.12},
+			{Name: "forklift", State: estimator.Moving, N: 8400, HalfWidth: 0.71, Estimate: placedAt(geo.Vec{X: 7.5, Y: 5.25, Z: 0.8}, 0.71)},
+			{Name: "倉庫\x1b[2J", State: estimator.Acquiring, N: 3, Age: 2 * time.Second},
 		},
 		Inputs: []Input{{Name: "room.csv", Format: "table", Health: Flowing, Rate: 136, Bytes: 912345, Measurements: 20403, Skipped: 2}},
 		Events: []Event{
@@ -103,6 +144,7 @@ func room() Frame {
 		},
 		Replay: &Replay{Position: 150 * time.Second, Length: 10 * time.Minute, Progress: 0.25, Speed: 1},
 	}
+	f.Sources[0].Estimate = f.Snapshot.Estimate
 	for i, p := range []geo.Vec{{}, {X: 5, Z: 2.5}, {X: 10}, {X: 10, Y: 4, Z: 2.5}, {X: 10, Y: 8}, {X: 5, Y: 8, Z: 2.5}, {Y: 8}, {Y: 4, Z: 2.5}} {
 		k := float64(i)
 		f.Snapshot.Sensors = append(f.Snapshot.Sensors, estimator.Sensor{
@@ -184,8 +226,8 @@ func moving() Frame {
 
 func stale() Frame {
 	f := live()
-	f.Snapshot.State = estimator.Stale
-	f.Inputs[0] = Input{Name: "/dev/ttyUSB0", Format: "dwm1001", Health: Down, Detail: "the device is gone; trying again in 4 s", Bytes: 912345, Measurements: 12000}
+	f.Snapshot.State, f.Silence = estimator.Stale, 83*time.Second
+	f.Inputs[0] = Input{Name: "/dev/ttyUSB0", Format: "dwm1001", Health: Down, Detail: "the device is gone; trying again in 4 s", Bytes: 912345, Measurements: 12000, Silence: f.Silence}
 	f.Recording.Fault = "survey.rec: no space left on device"
 	return converge(f)
 }

@@ -53,9 +53,8 @@ func sensorRows(s *estimator.Snapshot) []sensorRow {
 			rows = append(rows, sensorRow{name: sat.Name, satellite: sat})
 		}
 	}
-	// Shorter names come first, so that A2 precedes A10.
 	slices.SortStableFunc(rows, func(a, b sensorRow) int {
-		return cmp.Or(a.rank()-b.rank(), len(a.name)-len(b.name), strings.Compare(a.name, b.name))
+		return cmp.Or(a.rank()-b.rank(), compareNames(a.name, b.name))
 	})
 	return rows
 }
@@ -89,7 +88,7 @@ func (m *model) drawSensors(c canvas) {
 	var reasons []line
 	for _, r := range rows {
 		if r.sensor != nil && r.sensor.Fault != "" && !r.gone && len(reasons) < c.h {
-			reasons = append(reasons, c.wrap(nil, r.status()[0].ink, r.name+": "+r.sensor.Fault, c.w-4)...)
+			reasons = append(reasons, c.wrap(nil, r.status()[0].ink, cmp.Or(r.name, unnamed(s.Frame, r.sensor.Position))+": "+r.sensor.Fault, c.w-4)...)
 		}
 	}
 	reasons = reasons[:min(len(reasons), max(c.h-3-len(rows), c.h/3))]
@@ -114,9 +113,10 @@ func sensorTable(c canvas, s *estimator.Snapshot, rows []sensorRow) table {
 	for i := range s.Sensors {
 		widest = max(widest, math.Abs(s.Sensors[i].Bias), s.Sensors[i].Scatter)
 	}
+	peers := namesOf(s.Sensors, func(x *estimator.Sensor) string { return x.Name })
 	for _, r := range rows {
 		cells := make([]line, len(t.columns))
-		cells[0] = c.cut(plain.text(r.name), max(c.w/5, 8))
+		cells[0] = plain.text(c.shorten(r.name, max(c.w/5, 8), peers))
 		if sat := r.satellite; sat != nil {
 			cells[1], cells[2] = plain.text(angle(sat.Elevation)), plain.text(angle(sat.Azimuth))
 			cells[3] = strength(sat, min(c.w/10, 12))

@@ -8,7 +8,14 @@ import (
 
 var healthInks = map[Health]ink{Waiting: caution, Flowing: good, Silent: caution, Down: bad, Ended: faint}
 
-func health(in *Input) line { return healthInks[in.Health].text("● " + string(in.Health)) }
+// health names an input's condition, and how long it has given nothing if it is silent or down.
+func health(in *Input) line {
+	l := healthInks[in.Health].text("● " + string(in.Health))
+	if (in.Health == Silent || in.Health == Down) && in.Silence >= time.Second {
+		return l.and(healthInks[in.Health], " "+stopwatch(in.Silence))
+	}
+	return l
+}
 
 // drawStatus tells all that is wrong in full, then the inputs and the log.
 func (m *model) drawStatus(c canvas) {

@@ -1,7 +1,9 @@
 package tui
 
 import (
+	"iter"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -96,10 +98,10 @@ func (v viewport) mark(p point, symbol line) {
 
 // label writes a name beside p, if there is a place where it hides nothing but
 // faint dots and touches no other text.
-func (v viewport) label(p point, name line) {
+func (v viewport) label(p point, name line) (written bool) {
 	x, y, ok := v.cell(p)
 	if !ok {
-		return
+		return false
 	}
 	width := v.width(name)
 	free := func(from, to int) bool {
@@ -113,9 +115,45 @@ func (v viewport) label(p point, name line) {
 		}
 		return true
 	}
-	if x+width < v.w && free(x+1, x+width+2) {
+	switch {
+	case x+width < v.w && free(x+1, x+width+2):
 		v.write(x+1, y, name)
-	} else if x >= width && free(x-width-1, x) {
+	case x >= width && free(x-width-1, x):
 		v.write(x-width, y, name)
+	default:
+		return false
+	}
+	return true
+}
+
+// caption is a name that belongs beside a point.
+type caption struct {
+	point
+	ink  ink
+	name string
+}
+
+// captions labels points in turn. Their names are shortened to the greatest of a
+// few widths at which the most find a place.
+func (v viewport) captions(all []caption, peers iter.Seq[string]) {
+	const leastWidth = 3
+	write := func(on viewport, width int) (written int) {
+		for _, c := range all {
+			if on.label(c.point, c.ink.text(v.shorten(c.name, width, peers))) {
+				written++
+			}
+		}
+		return written
+	}
+	best, most := 0, 0
+	for width := max(v.w/3, leastWidth); width >= leastWidth && most < len(all); width -= max(width/4, 1) {
+		trial := v
+		trial.cells = slices.Clone(v.cells)
+		if n := write(trial, width); n > most {
+			best, most = width, n
+		}
+	}
+	if most > 0 {
+		write(v, best)
 	}
 }

@@ -17,7 +17,7 @@ var healths = map[ingest.Health]tui.Health{
 
 func frameOf(v pipeline.View) tui.Frame {
 	return tui.Frame{
-		Snapshot: v.Snapshot, Levels: tui.Levels(v.Levels), Truth: v.Truth,
+		Snapshot: v.Snapshot, Levels: tui.Levels(v.Levels), Truth: v.Truth, Silence: v.Silence,
 		History: each(v.History, func(s history.Sample) tui.Sample { return tui.Sample(s) }),
 		Trail:   each(v.Trail, func(p history.Place) geo.Vec { return p.Position }),
 		Sources: each(v.Sources, func(s pipeline.Source) tui.Source { return tui.Source(s) }),
@@ -25,7 +25,7 @@ func frameOf(v pipeline.View) tui.Frame {
 		Inputs: each(v.Status.Inputs, func(in ingest.InputStatus) tui.Input {
 			return tui.Input{
 				Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
-				Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped,
+				Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped, Silence: in.Silence,
 			}
 		}),
 		Replay:        (*tui.Replay)(v.Replay),

@@ -1,22 +1,15 @@
 package pipeline
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
-	"fix99/estimator"
 	"fix99/ingest"
 )
 
 const (
 	endOfInput = "end of input"
 	maxEvents  = 100
-	// loggedSources is the number of sources whose changes of state are events.
-	loggedSources = 10
-	// linesPerView limits the lines of the list of sources that one view
-	// refreshes. Each costs a snapshot, and the measuring waits meanwhile.
-	linesPerView = 32
 )
 
 // board is what the screen needs beside the survey.
@@ -24,7 +17,7 @@ type board struct {
 	status   ingest.Status
 	wanted   bool // the screen has seen this status
 	events   []Event
-	nextLine int
+	nextLine int // to be refreshed
 
 	formats map[string]string // of the inputs, as last logged
 	played  int64             // measurements let in
@@ -48,44 +41,6 @@ func (m *meter) read(count int64) float64 {
 func (b *board) log(text string, problem bool) {
 	// Views share the slice, so its elements are never written again.
 	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], Event{Time: time.Now(), Text: text, Problem: problem})
-}
-
-// refresh brings a track's line in the list of sources up to date.
-func (t *track) refresh() {
-	if t.listed == t.n {
-		return
-	}
-	t.listed = t.n
-	snapshot := t.localizer.Snapshot()
-	t.line = Source{Name: t.name, State: snapshot.State}
-	if e := snapshot.Estimate; e != nil {
-		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
-	}
-}
-
-// sources lists the sources. It refreshes those next to the one on show, and
-// the others in turn.
-func (b *board) sources(s *survey, shown string, seeking bool) []Source {
-	tracks := s.tracks
-	near := max(slices.Index(tracks, s.byName[shown])-linesPerView/2, 0)
-	for i := range min(linesPerView, len(tracks)) {
-		b.nextLine = (b.nextLine + 1) % len(tracks)
-		tracks[b.nextLine].refresh()
-		tracks[(near+i)%len(tracks)].refresh()
-	}
-	lines := make([]Source, len(tracks))
-	for i, t := range tracks {
-		lines[i] = t.line
-		lines[i].N = cmp.Or(t.fixes, t.n)
-		if t.stale {
-			lines[i].State = estimator.Stale
-		}
-		if state := lines[i].State; i < loggedSources && state != t.logged && !seeking {
-			t.logged = state
-			b.log(cmp.Or(t.name, "the source")+" is "+string(state), false)
-		}
-	}
-	return lines
 }
 
 // inputs returns a copy of the inputs' status, and logs the formats found.

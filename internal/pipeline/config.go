@@ -25,7 +25,7 @@ type Config struct {
 	RestartEvery time.Duration // 0 for never
 	Duration     time.Duration // after which to stop; 0 for never
 	// Speed is in data seconds a second, and 0 is flat out. Without it, files
-	// play in real time on a screen, and all else flat out.
+	// play on a screen at a speed that suits their data, and all else flat out.
 	Speed *float64
 
 	// Continued says that the output holds the reports of the run being resumed.

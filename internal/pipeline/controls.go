@@ -45,7 +45,12 @@ func (c Controls) Step() {
 }
 
 // SetSpeed sets the pace in data seconds a second; 0 is flat out.
-func (c Controls) SetSpeed(speed float64) { c.change(func(pl *player) { pl.setSpeed(speed) }) }
+func (c Controls) SetSpeed(speed float64) {
+	c.change(func(pl *player) {
+		pl.tempo = nil
+		pl.setSpeed(speed)
+	})
+}
 
 // Seek goes to a time, or to the end if it lies beyond. A pause holds.
 func (c Controls) Seek(to time.Duration) {
@@ -77,6 +82,7 @@ func (c Controls) Restart(source string) {
 	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
 	p.survey.restart(t)
 	p.outbox.deliverLater()
+	t.earlier = t.outcome()
 	t.history, t.trail, t.result = new(history.History), history.Trail{}, nil
 	p.board.log(label(source)+"restarted", false)
 }

@@ -74,8 +74,8 @@ type Result struct {
 // the number of all sources.
 func (p *Pipeline) Results() (results []Result, sources int) {
 	for _, t := range p.survey.tracks {
-		if t.result != nil {
-			results = append(results, Result{t.result, t.history.Samples(), t.trail.Whole()})
+		if r := t.outcome(); r != nil {
+			results = append(results, *r)
 		}
 	}
 	return results, len(p.survey.tracks)

@@ -48,6 +48,9 @@ func Open(c Config) (*Pipeline, error) {
 		p.player.setSpeed(*c.Speed)
 	case c.Screen && p.mode != ingest.Piped: // a pipe may have a live device behind it
 		p.player.setSpeed(1)
+		if p.mode == ingest.Files { // a recording of a link has a clock that never stands still
+			p.player.tempo = new(tempo)
+		}
 	}
 	p.player.paced = p.mode != ingest.Live && (c.Screen || p.player.speed > 0)
 	p.player.oneWay = c.Ingest.Record != "" || p.mode == ingest.Piped && c.Simulation == nil
@@ -179,6 +182,7 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		at := p.survey.now
 		if p.mode != ingest.Recorded {
 			at = p.player.place(e)
+			p.player.suit(at)
 		}
 		if err := p.admit(ctx, at, true); err != nil {
 			return err
@@ -186,7 +190,11 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	}
 	p.count()
 	p.board.played += int64(len(e.Measurements))
-	return cmp.Or(p.survey.add(e), p.outbox.deliver())
+	err := p.survey.add(e)
+	if t := p.survey.latest; t != nil && len(e.Measurements) > 0 && !t.spent {
+		t.played = p.player.played
+	}
+	return cmp.Or(err, p.outbox.deliver())
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {

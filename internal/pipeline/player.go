@@ -21,6 +21,7 @@ type player struct {
 
 	pacer  replay.Pacer
 	speed  float64
+	tempo  *tempo // chooses the speed; nil once the operator has
 	paused bool
 	steps  int // epochs to let in although paused
 
@@ -64,9 +65,24 @@ func (p *player) setSpeed(speed float64) {
 	p.pacer.SetSpeed(speed)
 }
 
+// suit fits the speed to the data, up to an epoch at the given place, and passes
+// over a gap before it that would be long in playing.
+func (p *player) suit(at time.Duration) {
+	if p.tempo == nil {
+		return
+	}
+	speed := p.tempo.observe(at)
+	if speed != p.speed || (at-p.played).Seconds()/speed > longestWait.Seconds() {
+		p.setSpeed(speed)
+	}
+}
+
 // restart readies the player for a pass from the beginning.
 func (p *player) restart() {
 	p.played, p.clocks, p.rewind, p.finished = 0, nil, false, false
+	if p.tempo != nil {
+		p.tempo.began = 0
+	}
 }
 
 // end notes that a pass is over, perhaps at the end of the inputs.

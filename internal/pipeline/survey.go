@@ -95,7 +95,7 @@ func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
 		if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
 			t.settled = elapsed
 		}
-		s.publish(t, &snapshot, false)
+		s.publish(t, s.listed(t, &snapshot), false)
 	}
 }
 
@@ -159,7 +159,7 @@ func (s *survey) restart(t *track) {
 	}
 	last := t.localizer.Snapshot()
 	t.localizer.Restart()
-	t.n, t.fixes = 0, 0
+	t.n, t.fixes, t.outdated = 0, 0, true
 	s.allReached(t)
 	s.publish(t, &last, true)
 }
@@ -173,9 +173,17 @@ func (s *survey) finish() {
 	}
 	for _, t := range s.tracks {
 		if t.n > 0 {
-			s.publish(t, new(t.localizer.Snapshot()), true)
+			s.publish(t, s.listed(t, new(t.localizer.Snapshot())), true)
 		}
 	}
+}
+
+// listed lets a report's snapshot serve the screen's list too, and returns it.
+func (s *survey) listed(t *track, snapshot *estimator.Snapshot) *estimator.Snapshot {
+	if s.config.Screen {
+		t.list(snapshot)
+	}
+	return snapshot
 }
 
 func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {

@@ -25,16 +25,27 @@ type track struct {
 	satellites int  // as its latest fix counts them
 	liveness
 
-	history *history.History // nil if none is kept
-	trail   history.Trail    // beside a history
-	result  *report.Report   // beside a history: the best final report
-	line    Source           // in the screen's list
-	listed  int              // n, when line was made
-	logged  estimator.State  // in the screen's events
+	history  *history.History // nil if none is kept
+	trail    history.Trail    // beside a history
+	result   *report.Report   // beside a history: the best final report
+	earlier  *Result          // what it had come to when a key restarted it
+	line     Source           // in the screen's list
+	outdated bool             // line lacks the latest epochs
+	played   time.Duration    // the player's place at its latest epoch
+	logged   estimator.State  // in the screen's events
+}
+
+// outcome returns the track's latest result with a position, or else any, or nil.
+func (t *track) outcome() *Result {
+	if t.result == nil || t.result.Estimate == nil && t.earlier != nil {
+		return t.earlier
+	}
+	return &Result{t.result, t.history.Samples(), t.trail.Whole()}
 }
 
 func (t *track) count(e *pseudorange.Epoch) {
 	t.n += len(e.Measurements)
+	t.outdated = true
 	t.satellites = e.SatellitesUsed
 	if e.Kind == pseudorange.Fixes {
 		t.fixes++

@@ -20,6 +20,7 @@ type View struct {
 	History  []history.Sample
 	Trail    []history.Place // the latest part, and at the end the whole
 	Truth    *geo.Vec
+	Silence  time.Duration // for which it has not been heard, if that makes it stale
 
 	Sources       []Source      // in the order first heard
 	Status        ingest.Status // of files, as far as they have been played
@@ -27,14 +28,6 @@ type View struct {
 	Replay        *Replay       // nil for live inputs
 	OutputBlocked bool
 	Finished      string // why no more data will come
-}
-
-// Source is one line in the list of sources.
-type Source struct {
-	Name      string
-	State     estimator.State
-	N         int
-	HalfWidth float64 // of the widest position axis
 }
 
 // Event is one line of the log.
@@ -46,11 +39,19 @@ type Event struct {
 
 // View returns the present state, showing the named source or else the first.
 func (p *Pipeline) View(source string) View {
+	p.refreshLines()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	b, s := &p.board, p.survey
 	b.wanted = true
-	v := View{Status: b.status, Sources: b.sources(s, source, p.player.seeking)}
+	var v View
+	var t *track
+	if len(s.tracks) > 0 {
+		t = cmp.Or(s.byName[source], s.tracks[0])
+		v.Snapshot = t.localizer.Snapshot()
+		t.list(&v.Snapshot)
+	}
+	v.Status, v.Sources = b.status, b.sources(s, &p.player)
 	v.Status.Inputs = b.inputs(p.config.Simulation)
 	if !s.live {
 		b.asPlayed(v.Status.Inputs, &p.player)
@@ -63,20 +64,22 @@ func (p *Pipeline) View(source string) View {
 	if p.player.finished && !p.player.rewind {
 		v.Finished = endOfInput
 	}
-	if len(s.tracks) == 0 {
+	if t == nil {
 		v.Snapshot = s.emptyReport().Snapshot
 		if len(s.sky) == 0 {
 			v.Snapshot.Waiting = "" // the inputs' health says more
 		}
 		return v
 	}
-	t := cmp.Or(s.byName[source], s.tracks[0])
 	if t.history == nil {
 		t.history = new(history.History)
 	}
-	v.Snapshot, v.Levels, v.History = t.localizer.Snapshot(), history.LevelsOf(t.localizer), t.history.Samples()
+	v.Levels, v.History = history.LevelsOf(t.localizer), t.history.Samples()
 	v.Snapshot.Source, v.Snapshot.Final = t.name, v.Finished != ""
 	t.mark(&v.Snapshot)
+	if t.stale {
+		v.Silence = s.now - t.heard
+	}
 	v.Truth = p.config.Truth.At(t.name, v.Snapshot.Time).In(&v.Snapshot)
 	if v.Finished == "" {
 		v.Trail = t.trail.Recent()
