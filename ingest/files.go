@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"context"
-	"fmt"
 
 	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/transport"
@@ -62,21 +61,6 @@ func (r *fileReader) run(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// resume skips what a resumed recording has of a file already. It reports
-// whether the file has been replaced by another, which is read from its start.
-func (f *file) resume(engine *decode.Engine) (replaced bool) {
-	taken, sum := engine.Taken(f.Name)
-	if taken == 0 || !f.Reopens() {
-		return false
-	}
-	if f.SkipKnown(taken, sum) {
-		engine.Inform(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", taken))
-		return false
-	}
-	engine.Notify(f.Name, "this is another file than the recording has under its name; reading it from its start")
-	return true
 }
 
 // read decodes the next chunk of a file, and its end if that follows.

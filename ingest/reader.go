@@ -60,7 +60,7 @@ func (c arrivalClock) now() int64 { return c.origin + int64(time.Since(c.started
 const maxInputs = 10000
 
 // Open checks and opens the inputs. Each is a file, "-", a serial device, or a
-// serial://, udp://, tcp://, gpsd:// or ntrip:// address.
+// serial://, udp://, tcp://, tcp-listen://, mqtt://, gpsd:// or ntrip:// address.
 func Open(inputs []string, o Options) (*Reader, error) {
 	if len(inputs) == 0 || len(inputs)+len(o.Base) > maxInputs {
 		return nil, message.Usagef("give from 1 to %d inputs", maxInputs)
@@ -116,6 +116,9 @@ func (r *Reader) open(args []string, o *Options) (err error) {
 	if o.Record != "" {
 		r.played, err = r.recorder.open(o.Record, o.Resume)
 		r.resuming = r.played != nil
+	}
+	if r.resuming {
+		return skipRecorded(o.Record, r.inputs.files)
 	}
 	return err
 }
@@ -179,8 +182,10 @@ func (r *Reader) read(ctx context.Context) error {
 // begin gives the first event of this run.
 func (r *Reader) begin() error {
 	r.session.Settings = r.session.Settings.Or(r.engine.Settings())
-	for i, f := range r.inputs.files {
-		r.session.Inputs[i].Replaced = f.resume(r.engine)
+	for _, f := range r.inputs.files {
+		if known := f.Offset(); known > 0 {
+			r.engine.Inform(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", known))
+		}
 	}
 	data, err := json.Marshal(r.session)
 	if err != nil {

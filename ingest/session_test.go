@@ -106,18 +106,3 @@ func TestAFullDiskIsReportedAtOnce(t *testing.T) {
 	_, err := Open([]string{"udp://:0"}, Options{Record: "/dev/full"})
 	mentions(t, err, "cannot record to /dev/full: no space left on device")
 }
-
-func TestResumeSeesThatAFileWasReplaced(t *testing.T) {
-	log := tempFile(t, "log.csv", "time,x,y,range\n1,0,0,1\n")
-	o := Options{Record: filepath.Join(t.TempDir(), "run.rec"), Resume: true}
-	want := readInputs(t, o, log).epochs
-	for i, text := range []string{"time,x,y,range\n2,0,0,2\n", "t,x,y,dist\n3,0,0,3\n", "time,range,x,y,note\n4,4,0,0,longer\n"} {
-		must(t, os.WriteFile(log, []byte(text), 0o600))
-		want = append(want, fmt.Sprintf("%ds: (0 0 0)=%[1]d", i+2))
-		got := readInputs(t, o, log)
-		sameLines(t, got.epochs, want...)
-		mentions(t, got.notices, "another file")
-	}
-	sameLines(t, readInputs(t, o, log).epochs, want...)
-	sameLines(t, readInputs(t, Options{}, o.Record).epochs, want...)
-}

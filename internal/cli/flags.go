@@ -28,6 +28,7 @@ type runFlags struct {
 	headless, ascii bool
 	format          report.Format
 	output, plot    string
+	publish         string
 }
 
 // shaping lists the flags that shape reports, and that a recording therefore
@@ -52,6 +53,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("format", "NAME", "", "jsonl, csv, text, nmea or geojson (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
 	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson")
 	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`; works beside the screen too")
+	set.StringVar(&f.publish, "publish", "", "also send each source's reports to a topic below this `ADDRESS`, as in mqtt://host/site/positions")
 	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
 	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositive))
@@ -104,7 +106,7 @@ func (f *runFlags) addInputFlags() {
 		o.BasePosition, err = parseMarker(text)
 		return err
 	})
-	f.add("allow", "CIDR", "", "accept datagrams from this network only; may be repeated", func(text string) error {
+	f.add("allow", "CIDR", "", "accept UDP senders and TCP clients from this network only; may be repeated", func(text string) error {
 		networks, err := parseNetworks(text)
 		o.Allow = append(o.Allow, networks...)
 		return err

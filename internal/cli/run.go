@@ -41,7 +41,8 @@ func newRunCommand() *cobra.Command {
   fix99 run udp://:5005 --headless --output log.jsonl --record raw.f99 --resume`,
 		Long: `INPUT is a file, - for standard input, a serial device (/dev/ttyUSB0, COM3,
 serial:///dev/ttyUSB0?baud=115200), udp://host:port, tcp://host:port,
-gpsd://host:port or ntrip://host:port/mount. Its format is detected.
+tcp-listen://:port, mqtt://host:port/topic/filter, gpsd://host:port or
+ntrip://host:port/mount. Its format is detected.
 
 The exit status is 0 with a result, 1 with none or on a failure, and 2 for a
 wrong command line.`,
@@ -94,6 +95,10 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if c.Screen {
 		c.Histories = screenHistories
 	}
+	published, err := parsePublication(f.publish)
+	if err != nil {
+		return err
+	}
 	out, err := f.openOutput(c.Screen)
 	if err != nil {
 		return err
@@ -107,6 +112,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if out.onTerminal {
 		c.Report = func(r *report.Report) error { bar.clear(); return cmp.Or(out.write(r), out.flush()) }
 	}
+	c.Report = published.beside(c.Report)
 
 	p, err := pipeline.Open(c)
 	if errors.Is(err, ingest.ErrUsage) {
@@ -116,6 +122,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	published.start(p.Notify, cancel)
 	onHangup(ctx, cancel, func() {
 		if err := out.reopen(); err != nil {
 			p.Notify(err.Error())
@@ -127,6 +134,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 		err = p.Run(ctx)
 	}
 	bar.clear()
+	err = errors.Join(published.finish(), err)
 	if errors.Is(err, pipeline.ErrSpent) {
 		return usage(err) // so that a service manager does not try again
 	}

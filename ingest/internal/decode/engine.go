@@ -101,12 +101,6 @@ func (e *Engine) Wanted() (name string, ok bool) {
 	return "", false
 }
 
-// Taken returns how many bytes a file has given in all sessions, and their CRC-32.
-func (e *Engine) Taken(name string) (n int64, sum uint32) {
-	in := e.named[name]
-	return in.taken, in.sum
-}
-
 // Apply decodes an event, and returns [Engine.Err].
 func (e *Engine) Apply(ev *replay.Event) error {
 	e.now = max(e.now, ev.At)
@@ -137,7 +131,7 @@ func (e *Engine) applyTo(in *input, ev *replay.Event) {
 	case replay.Up:
 		in.up(string(ev.Data))
 	case replay.Down:
-		in.down(string(ev.Data))
+		in.down(ev.Origin, string(ev.Data))
 	case replay.Dropped:
 		in.drop(string(ev.Data))
 	default:
@@ -174,9 +168,6 @@ func (e *Engine) begin(data []byte) {
 	for _, d := range s.Inputs {
 		e.Declare(d)
 		in := e.named[d.Name]
-		if d.Replaced {
-			in.taken, in.sum = 0, 0
-		}
 		in.state, in.detail, in.named = Waiting, "", several && d.Delivery.Live() && !d.Base
 		e.current, lanes = append(e.current, in), append(lanes, in.lane)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"container/list"
 	"fmt"
-	"hash/crc32"
 	"net/netip"
 	"strings"
 
@@ -18,9 +17,10 @@ type input struct {
 	lane   *lane
 	roster *roster
 	run    *wire.Run
-	// Of a file: its time, and the length and CRC-32 of what it has given.
-	modified, taken int64
-	sum             uint32
+	// Of a file: its time, and once it has ended, what is needed to go on if it grows.
+	modified int64
+	former   *sender
+	sequel   *wire.Format
 	// named says that the input's name must tell its source from those of other links.
 	named bool
 
@@ -37,8 +37,12 @@ type input struct {
 func (in *input) write(now int64, origin string, p []byte) {
 	in.bytes += int64(len(p))
 	in.state, in.heard = Reading, now
-	if in.delivery == wire.FromFile {
-		in.taken, in.sum = in.taken+int64(len(p)), crc32.Update(in.sum, crc32.IEEETable, p)
+	if in.delivery == wire.FromTopics {
+		if isReport(p) {
+			in.Ignore("a report of fix99", 1)
+			return
+		}
+		p = oneLine(p)
 	}
 	at, ok := in.origins[origin]
 	if !ok {
@@ -55,33 +59,44 @@ func streamAt(at *list.Element) *stream {
 
 // admit begins the stream of a new sender.
 func (in *input) admit(now int64, origin string) *list.Element {
-	var host string
-	_, notAddress := netip.ParseAddrPort(origin)
-	if notAddress == nil {
-		host = origin[:strings.LastIndexByte(origin, ':')]
-	}
-	if in.origins == nil {
-		in.origins, in.firstHost = map[string]*list.Element{}, host
-	}
-	if in.streams.Len() == wire.MaxSenders {
+	if in.streams.Len() == in.delivery.MaxSenders() {
 		in.remove(in.streams.Front())
 	}
 	from := &sender{lane: in.lane, roster: in.roster, label: cmp.Or(message.Printable(origin), in.name), began: now}
-	switch {
-	case origin != "" && notAddress != nil: // a device behind the link
-		from.base = from.label
-	case host != in.firstHost:
-		from.base = host
-	case in.named:
-		from.base = in.name
+	from.base = in.sourceOf(origin)
+	if in.former != nil {
+		from.succeed(in.former)
 	}
-	s := &stream{ledger: in.ledger, sender: from, linger: in.delivery.Linger(), origin: origin}
+	s := &stream{ledger: in.ledger, sender: from, linger: in.delivery.Linger(), origin: origin, sequel: in.sequel}
 	s.wire = wire.Stream{
 		Sink: from, Queue: from, Run: in.run, Input: in.name, Source: from.base,
-		Live: in.delivery.Live(), Datagrams: in.delivery == wire.FromDatagrams, Base: in.base,
+		Live: in.delivery.Live(), Datagrams: in.delivery.Pieces(), Base: in.base,
+	}
+	if in.delivery == wire.FromTopics {
+		s.wire.Sink = topic{from}
+	}
+	if in.origins == nil {
+		in.origins = map[string]*list.Element{}
 	}
 	in.origins[origin] = in.streams.PushBack(s)
 	return in.origins[origin]
+}
+
+// sourceOf returns the [wire.Stream.Source] of a new sender.
+func (in *input) sourceOf(origin string) string {
+	_, notAddress := netip.ParseAddrPort(origin)
+	if in.delivery == wire.FromTopics || origin != "" && notAddress != nil {
+		return message.Printable(origin) // a topic, or a device behind the link
+	}
+	host := origin[:max(strings.LastIndexByte(origin, ':'), 0)]
+	in.firstHost = cmp.Or(in.firstHost, host)
+	switch {
+	case host != in.firstHost:
+		return host
+	case in.named:
+		return in.name
+	}
+	return ""
 }
 
 func (in *input) remove(at *list.Element) {
@@ -89,6 +104,13 @@ func (in *input) remove(at *list.Element) {
 	in.streams.Remove(at)
 	delete(in.origins, s.origin)
 	in.reason = cmp.Or(s.end(), in.reason)
+	if in.delivery != wire.FromFile || in.name == StdinName {
+		return
+	}
+	in.former = s.sender
+	if headed, ok := s.decoder.(wire.Headed); ok {
+		in.sequel = cmp.Or(headed.Sequel(), in.sequel)
+	}
 }
 
 func (in *input) tick(now int64) {
@@ -112,7 +134,24 @@ func (in *input) up(detail string) {
 	in.out.inform(in.name, detail)
 }
 
-func (in *input) down(reason string) {
+// leave ends the stream of a client that has gone. A reason says that it did not hang up in order.
+func (in *input) leave(origin, reason string) {
+	at := in.origins[origin]
+	if at == nil {
+		return
+	}
+	if reason != "" {
+		streamAt(at).gap()
+	}
+	in.remove(at)
+}
+
+// down takes the loss of the link or, with an origin, of one of its clients.
+func (in *input) down(origin, reason string) {
+	if origin != "" {
+		in.leave(origin, reason)
+		return
+	}
 	in.gap()
 	in.state, in.detail = Down, message.Printable(reason)
 	in.out.notify(in.name, 0, reason+"; trying again")

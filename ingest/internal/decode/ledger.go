@@ -45,6 +45,7 @@ type ledger struct {
 	bytes, measurements       int64
 	skipped, dropped, ignored int64
 	causes                    []Count
+	puzzling                  int // streams of unknown format
 	noticed                   map[string]bool
 }
 
@@ -128,7 +129,7 @@ func (l *ledger) drop(data string) {
 	l.dropped += n
 	l.out.dropped += n
 	if before := l.count(cause, n); before == 0 {
-		l.out.notify(l.name, 0, "datagrams are being dropped: "+cause)
+		l.out.notify(l.name, 0, l.delivery.Unit()+"s are being dropped: "+cause)
 	}
 }
 
@@ -143,7 +144,7 @@ func (l *ledger) why() string {
 	case l.reason != nil:
 		return l.reason.Error()
 	case l.dropped > 0 && l.bytes == 0:
-		return "every datagram was dropped: " + l.causes[0].Cause
+		return "every " + l.delivery.Unit() + " was dropped: " + l.causes[0].Cause
 	case l.format != "":
 		return "it holds no measurement"
 	case l.complete:

@@ -29,7 +29,11 @@ func (s *sender) Epoch(e *pseudorange.Epoch) {
 	if s.out.err != nil {
 		return
 	}
-	s.measurements += int64(len(e.Measurements))
+	n := len(e.Measurements)
+	if e.Kind == pseudorange.Fixes {
+		n = min(n, 1) // the user counts a fix, not its axes
+	}
+	s.measurements += int64(n)
 	if s.ledger.base {
 		return
 	}
@@ -114,6 +118,16 @@ func (s *sender) receiverOf(seen wire.Sighting) *receiver {
 	rx := s.roster.admit(s, seen)
 	s.receivers, s.newcomer = append(s.receivers, rx), false
 	return rx
+}
+
+// succeed takes over the receivers of a file that had ended, and has grown since.
+func (s *sender) succeed(former *sender) {
+	s.receivers = former.receivers
+	for _, rx := range s.receivers {
+		if i := slices.Index(rx.senders, former); i >= 0 {
+			rx.senders[i] = s
+		}
+	}
 }
 
 // outlasts reports whether the stream goes on after another has begun, whose

@@ -14,14 +14,11 @@ type Session struct {
 	Flags    []string      `json:"flags,omitempty"`
 }
 
-// Declared is one input of a [Session].
+// Declared is one input of a [Session]. A file that an earlier one had goes on where it stopped.
 type Declared struct {
 	Name     string        `json:"name"`
 	Delivery wire.Delivery `json:"kind"`
 	Modified int64         `json:"modified,omitempty"` // of a file, in nanoseconds since 1970
-	// Replaced says that a file is not the one that an earlier session read under
-	// its name. Otherwise a file that is given again goes on where it stopped.
-	Replaced bool `json:"replaced,omitempty"`
 	// Base says that the input is of the base station.
 	Base bool `json:"base,omitempty"`
 }
@@ -43,5 +40,5 @@ func (s *Session) links(ofBase bool) (n int) {
 
 // continues reports whether an input of an earlier session goes on in this one.
 func (s *Session) continues(name string) bool {
-	return slices.ContainsFunc(s.Inputs, func(d Declared) bool { return d.Name == name && !d.Replaced })
+	return slices.ContainsFunc(s.Inputs, func(d Declared) bool { return d.Name == name })
 }

@@ -19,6 +19,7 @@ type stream struct {
 	linger time.Duration
 	origin string
 	wire   wire.Stream
+	sequel *wire.Format // if the stream goes on from a header that an earlier one had
 
 	head    []byte
 	cuts    []int // where each datagram in head ends
@@ -59,7 +60,7 @@ func (s *stream) write(now int64, p []byte) {
 // detect starts a decoder if the head shows a format. last says that no more will come.
 func (s *stream) detect(last bool) bool {
 	s.sniffed = len(s.head)
-	format := formatOf(s.head, &s.wire, last)
+	format := cmp.Or(s.sequel, formatOf(s.head, &s.wire, last))
 	if n := len(s.cuts); format == nil && n > 1 {
 		format = formatOf(s.head[s.cuts[n-2]:], &s.wire, last)
 	}
@@ -106,7 +107,16 @@ func (s *stream) refuse(err error) {
 		return
 	}
 	if before := s.ledger.countSkipped("unreadable", int64(lost)); before < maxShown {
+		s.explain(err)
+	}
+}
+
+// explain tells the user why a live stream cannot be read, and for the first few topics which it is.
+func (s *stream) explain(err error) {
+	if s.ledger.delivery != wire.FromTopics {
 		s.ledger.Notice(err.Error())
+	} else if s.ledger.puzzling++; s.ledger.puzzling <= maxShown {
+		s.ledger.Notice(onTopic(s.sender.base, err.Error()))
 	}
 }
 
@@ -120,7 +130,7 @@ func (s *stream) tick(now int64, down bool) {
 	}
 	if !s.puzzled && s.wire.Live && len(s.head) > 0 && time.Duration(now-s.began) >= patience && !s.decoding() {
 		s.puzzled = true
-		s.ledger.Notice(s.unknown().Error())
+		s.explain(s.unknown())
 	}
 }
 
@@ -148,6 +158,8 @@ func (s *stream) end() error {
 		err := s.unknown()
 		if s.wire.Live {
 			s.refuse(err)
+		} else if s.ledger.format != "" {
+			s.ledger.Skip(0, "unreadable", "what was added to the file cannot be read without its start; begin a new recording")
 		}
 		return err
 	}

@@ -6,37 +6,37 @@ import (
 	"maps"
 	"net"
 	"net/url"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"fix99/ingest/internal/message"
+	"fix99/internal/address"
 )
 
 // schemes opens each kind of address. A link's name is the address without its
 // password unless the function sets another.
 var schemes = map[string]func(*url.URL, *Options) (*Link, error){
-	"serial": openSerialURL,
-	"udp":    openUDP,
-	"tcp":    openTCP,
-	"gpsd":   openGPSD,
-	"ntrip":  openNTRIP,
-	"ntrips": openNTRIP,
+	"serial":     openSerialURL,
+	"udp":        openUDP,
+	"tcp":        openTCP,
+	"tcp-listen": openListener,
+	"mqtt":       openMQTT,
+	"mqtts":      openMQTT,
+	"gpsd":       openGPSD,
+	"ntrip":      openNTRIP,
+	"ntrips":     openNTRIP,
 }
 
-var address = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]+://`)
-
 // IsAddress reports whether an input is written as scheme://….
-func IsAddress(arg string) bool { return address.MatchString(arg) }
+func IsAddress(arg string) bool { return address.HasScheme(arg) }
 
 // OpenAddress checks an address, and takes what must be had at once, such as a port to listen on.
 func OpenAddress(arg string, o *Options) (*Link, error) {
-	name := message.Printable(withoutPassword(arg))
-	u, err := url.Parse(escapeLogin(arg))
+	name := message.Printable(address.WithoutPassword(arg))
+	u, err := address.Parse(arg)
 	if err != nil {
-		// The parser's message could quote a password.
-		return nil, message.Usagef("%s: this is not an address of the form scheme://host:port", name)
+		return nil, message.Usagef("%s: %v", name, err)
 	}
 	open := schemes[u.Scheme]
 	if open == nil {
@@ -49,17 +49,6 @@ func OpenAddress(arg string, o *Options) (*Link, error) {
 	}
 	l.Name = cmp.Or(l.Name, name)
 	return l, nil
-}
-
-// withoutPassword works on the text, since it is needed most when that does not parse.
-func withoutPassword(arg string) string {
-	scheme, rest, _ := strings.Cut(arg, "://")
-	at := strings.LastIndexByte(rest, '@')
-	if at < 0 {
-		return arg
-	}
-	user, _, _ := strings.Cut(rest[:at], ":")
-	return scheme + "://" + user + rest[at:]
 }
 
 // hostPort returns an address to dial or listen on. The host defaults to

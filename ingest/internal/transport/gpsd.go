@@ -8,6 +8,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"fix99/internal/address"
 )
 
 // gpsd reads the receivers of a gpsd.
@@ -90,7 +92,7 @@ func (g *gpsd) origin(path string) string {
 		return ""
 	}
 	if IsAddress(path) {
-		path = withoutPassword(path)
+		path = address.WithoutPassword(path)
 	}
 	return path[:min(len(path), math.MaxUint8)] // as much as a recording holds
 }

@@ -8,13 +8,13 @@ import (
 	"fmt"
 	"net"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
 	"fix99/geo"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
+	"fix99/internal/address"
 )
 
 // casterSilence is how long a caster may send nothing before it counts as lost.
@@ -92,7 +92,7 @@ func (p *casterPace) wait(now time.Time) time.Duration {
 func ntripClient(u *url.URL) (*ntrip.Client, error) {
 	const plainPort, tlsPort = "2101", "443"
 	c := &ntrip.Client{
-		Mount: strings.Trim(u.Path, "/"), User: u.User,
+		Mount: strings.Trim(u.Path, "/"), User: address.Login(u, ntrip.PasswordVariable),
 		Dial: dialTCP, Timeout: connectTimeout, Silence: casterSilence,
 	}
 	port := plainPort
@@ -108,27 +108,7 @@ func ntripClient(u *url.URL) (*ntrip.Client, error) {
 	default:
 		return nil, message.Usagef("after the mount point only ?version=1 or ?version=2 may follow")
 	}
-	// The password goes only with a user, so that open casters are not sent it.
-	if password, _ := u.User.Password(); u.User != nil && password == "" {
-		c.User = url.UserPassword(u.User.Username(), os.Getenv(ntrip.PasswordVariable))
-	}
 	var err error
 	c.Address, err = hostPort(u, port)
 	return c, err
-}
-
-// escapeLogin lets the user and password of an NTRIP address be written as they
-// are. A parser would take a password with "/" or "#" for a host or a path.
-func escapeLogin(arg string) string {
-	scheme, rest, _ := strings.Cut(arg, "://")
-	at := strings.LastIndexByte(rest, '@')
-	if at < 0 || !strings.HasPrefix(strings.ToLower(scheme), "ntrip") {
-		return arg
-	}
-	unescape := func(s string) string {
-		plain, _ := url.PathUnescape(s) // empty if a "%" stands for itself
-		return cmp.Or(plain, s)
-	}
-	user, password, _ := strings.Cut(rest[:at], ":")
-	return scheme + "://" + url.UserPassword(unescape(user), unescape(password)).String() + rest[at:]
 }

@@ -3,12 +3,13 @@ package transport
 import (
 	"errors"
 	"fmt"
-	"net/url"
 	"testing"
 	"time"
 
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/ntrip"
+
+	"fix99/internal/address"
 )
 
 func TestNTRIPAddresses(t *testing.T) {
@@ -22,7 +23,7 @@ func TestNTRIPAddresses(t *testing.T) {
 		"ntrips://host/M":                       "host:443 M : TLS",
 		"ntrip://host:443/M":                    "host:443 M : TLS",
 	} {
-		u, err := url.Parse(escapeLogin(arg))
+		u, err := address.Parse(arg)
 		must(t, err)
 		c, err := ntripClient(u)
 		must(t, err)

@@ -9,10 +9,11 @@ import (
 
 const connectTimeout = 10 * time.Second
 
-// dialTCP connects with keep-alives, which notice a pulled cable within 15 s.
+// keepAlive notices a pulled cable within 15 s.
+var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 3 * time.Second, Interval: 3 * time.Second, Count: 4}
+
 func dialTCP(ctx context.Context, address string) (net.Conn, error) {
-	const probe = 3 * time.Second
-	d := net.Dialer{Timeout: connectTimeout, KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: probe, Interval: probe, Count: 4}}
+	d := net.Dialer{Timeout: connectTimeout, KeepAliveConfig: keepAlive}
 	return d.DialContext(ctx, "tcp", address)
 }
 

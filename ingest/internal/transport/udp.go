@@ -9,8 +9,6 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
-	"slices"
-	"syscall"
 	"time"
 
 	"fix99/ingest/internal/message"
@@ -32,15 +30,12 @@ func openUDP(u *url.URL, o *Options) (*Link, error) {
 	}
 	conn, detail, err := listenUDP(local, u.Query())
 	if addressInUse(err) {
-		return nil, errors.New("the port is already in use; stop the program that has it, or choose another")
+		return nil, errPortInUse
 	} else if err != nil {
 		return nil, err
 	}
 	growBuffer(conn)
-	s := &socket{conn: conn, allow: o.Allow, origins: map[netip.AddrPort]string{}, detail: detail}
-	if u.Hostname() == "" {
-		s.detail += fmt.Sprintf(", loopback only; to hear other machines use udp://0.0.0.0:%s, and limit them with --allow CIDR", u.Port())
-	}
+	s := &socket{conn: conn, options: o, origins: map[netip.AddrPort]string{}, detail: detail + loopbackAdvice(u)}
 	return &Link{Delivery: wire.FromDatagrams, run: s.run, release: func() { _ = conn.Close() }}, nil
 }
 
@@ -79,22 +74,17 @@ func joinGroup(network string, group *net.UDPAddr, name string) (conn *net.UDPCo
 		net.JoinHostPort(group.IP.String(), port), cmp.Or(name, "the default interface")), nil
 }
 
-func addressInUse(err error) bool {
-	const winsockInUse = syscall.Errno(10048) // WSAEADDRINUSE, which Go does not map to EADDRINUSE
-	return errors.Is(err, syscall.EADDRINUSE) || errors.Is(err, winsockInUse)
-}
-
 // maxDatagram is the most that UDP carries.
 const maxDatagram = 1 << 16
 
 type socket struct {
 	conn    *net.UDPConn
-	allow   []netip.Prefix
+	options *Options
 	detail  string
 	origins map[netip.AddrPort]string // saves writing a sender's name for each datagram
 
-	refused, overrun int64 // not yet reported
-	lost             uint32
+	dropped tally
+	lost    uint32 // by the system, so far
 }
 
 func (s *socket) run(ctx context.Context, f *feed) error {
@@ -120,10 +110,10 @@ func (s *socket) receive(f *feed, p []byte) error {
 	switch {
 	case err != nil:
 		return err
-	case !s.allows(from.Addr()):
-		s.refused++
+	case !s.options.allows(from.Addr()):
+		s.dropped.add(notAllowed, 1)
 	case n > 0 && !f.offer(s.origin(from), p[:n]):
-		s.overrun++
+		s.dropped.add(tooFast, 1)
 	}
 	return nil
 }
@@ -131,33 +121,18 @@ func (s *socket) receive(f *feed, p []byte) error {
 func (s *socket) origin(from netip.AddrPort) string {
 	name, known := s.origins[from]
 	if !known {
-		if len(s.origins) == wire.MaxSenders {
+		if len(s.origins) == wire.FromDatagrams.MaxSenders() {
 			clear(s.origins)
 		}
-		name = netip.AddrPortFrom(from.Addr().Unmap(), from.Port()).String()
+		name = originOf(from)
 		s.origins[from] = name
 	}
 	return name
 }
 
-func (s *socket) allows(a netip.Addr) bool {
-	a = a.Unmap().WithZone("")
-	return len(s.allow) == 0 || slices.ContainsFunc(s.allow, func(p netip.Prefix) bool { return p.Contains(a) })
-}
-
 func (s *socket) report(ctx context.Context, f *feed) {
 	lost := max(systemDrops(s.conn), s.lost)
-	for _, c := range []struct {
-		cause string
-		n     int64
-	}{
-		{"sender not allowed", s.refused},
-		{"too fast to decode", s.overrun},
-		{"socket buffer full", int64(lost - s.lost)},
-	} {
-		if c.n > 0 {
-			f.tell(ctx, replay.Dropped, fmt.Sprint(c.n, " ", c.cause))
-		}
-	}
-	s.refused, s.overrun, s.lost = 0, 0, lost
+	s.dropped.add("socket buffer full", int64(lost-s.lost))
+	s.lost = lost
+	s.dropped.report(ctx, f)
 }

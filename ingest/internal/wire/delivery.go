@@ -11,10 +11,26 @@ const (
 	FromPipe       Delivery = "pipe"      // at the writer's pace, which is not that of the data
 	FromConnection Delivery = "stream"    // live, and cut anywhere
 	FromDatagrams  Delivery = "datagrams" // live, in pieces that their senders chose
+	FromClients    Delivery = "clients"   // live, on a connection for each sender
+	FromTopics     Delivery = "topics"    // live, in messages whose senders are topics
 )
 
 // Live reports whether data arrives as it is measured.
-func (d Delivery) Live() bool { return d == FromConnection || d == FromDatagrams }
+func (d Delivery) Live() bool { return d == FromConnection || d == FromClients || d.Pieces() }
+
+// Pieces reports whether data arrives in pieces that its senders chose.
+func (d Delivery) Pieces() bool { return d == FromDatagrams || d == FromTopics }
+
+// Unit names what an input of this kind drops at once.
+func (d Delivery) Unit() string {
+	switch d {
+	case FromClients:
+		return "connection"
+	case FromTopics:
+		return "message"
+	}
+	return "datagram"
+}
 
 // Linger is how long data waits for more. A pipe gets longer, so that a busy
 // writer does not change the result of a file sent through it.
@@ -27,4 +43,9 @@ func (d Delivery) Linger() time.Duration {
 
 // MaxSenders is how many senders are kept apart on one input. One that is
 // pushed out starts afresh when it is heard again.
-const MaxSenders = 1024
+func (d Delivery) MaxSenders() int {
+	if d == FromTopics {
+		return 20000 // one for each source of the largest run
+	}
+	return 1024
+}

@@ -1,0 +1,69 @@
+package decode
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"fix99/ingest/internal/wire"
+)
+
+var mqtt = Declared{Name: "mqtt://hub/#", Delivery: wire.FromTopics}
+
+func TestATopicNamesTheSourceWhereThePayloadDoesNot(t *testing.T) {
+	s := begin(t, mqtt)
+	for i := range 2 {
+		s.send("json", fmt.Sprintf(`{"time":%d,"x":0,"y":0,"range":1}`, i))
+		s.send("gateway", fmt.Sprintf(`{"time":%d,"tag":"own","x":0,"y":0,"range":1}`, i))
+		s.send("indented", fmt.Sprintf("{\n  \"time\": %d,\n  \"x\": 0, \"y\": 0,\n  \"range\": 1\n}", i))
+		s.send("csv", fmt.Sprintf("time,x,y,range\n%d,0,0,1\n%[1]d,1,0,1", i))
+		s.send("10.0.0.1:5", "0A1B[0.00,0.00,2.10]=3.05")
+		s.send("gps/a", fix(i, 0))
+		s.send("gps/b", strings.TrimSpace(fix(i, 0)))
+		s.wait(time.Second)
+	}
+	s.finish()
+	if got, want := s.sources(), "[10.0.0.1:5:2 csv:2 gps/a:2 gps/b:2 indented:2 json:2 own:2]"; got != want || len(s.notices) > 0 {
+		t.Errorf("got %s with %q, want %s", got, s.notices, want)
+	}
+}
+
+func TestThousandsOfTopicsKeepTheirOwnHeaders(t *testing.T) {
+	const topics = 3000
+	s := begin(t, mqtt)
+	for i := range topics {
+		s.send(fmt.Sprint(i), []string{"range,x,y\n", "x,y,range\n"}[i%2])
+	}
+	for i := range topics {
+		s.send(fmt.Sprint(i), []string{"7,1,2\n", "1,2,7\n"}[i%2])
+	}
+	s.finish()
+	for _, e := range s.epochs {
+		if e.Measurements[0].Range != 7 {
+			t.Fatalf("%s has %+v", e.Source, e.Measurements)
+		}
+	}
+	if len(s.epochs) != topics {
+		t.Errorf("got %d epochs", len(s.epochs))
+	}
+}
+
+func TestOtherMessagesCostNoMeasurementAndFewWords(t *testing.T) {
+	const report = `{"elapsed":2,"source":"a","state":"static","confidence":0.99,"position":{"lat":48,"lon":11,"height":5},"interval":{}}`
+	s := begin(t, mqtt)
+	s.send("a", `{"x":0,"y":0,"range":1}`)
+	s.send("a", report)
+	s.send("out/a", report)
+	s.send("a", `{"x":0,"y":0,"range":"far"}`)
+	for i := range 100 {
+		s.send(fmt.Sprint("lamp/", i), "on")
+	}
+	s.wait(3 * time.Second)
+	s.finish()
+	told := strings.Join(s.notices, "\n")
+	if s.sources() != "[a:1]" || len(s.notices) > 1+maxShown || strings.Contains(told, "out/a") ||
+		!strings.Contains(told, "topic a: ") || !strings.Contains(told, "topic lamp/0: unknown format") {
+		t.Errorf("got %s with\n%s", s.sources(), told)
+	}
+}
