@@ -147,7 +147,7 @@ func soundPath(p *pseudorange.Path) bool {
 		}
 	}
 	terms := size(p.Gradient) + math.Abs(p.Mapping) + math.Abs(p.TiltEast) + math.Abs(p.TiltNorth)
-	return areLengths(terms, p.Orbit.Sigma, p.Jitter, min(p.Ionosphere.Sigma, 1))
+	return areLengths(terms, p.Orbit.Sigma, p.Clock.Rate, p.Jitter, min(p.Ionosphere.Sigma, 1))
 }
 
 func areLengths(metres ...float64) bool {

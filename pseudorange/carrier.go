@@ -72,6 +72,14 @@ type Process struct {
 	Time  time.Duration // the correlation time; 0 for a constant
 }
 
+// Bridge is a random walk that is known to be zero at two times, Since before the
+// epoch and Until after it. Left alone for a time t, it would change by Rate·√(t/1 s).
+// The zero value is known to be zero.
+type Bridge struct {
+	Rate         float64
+	Since, Until time.Duration
+}
+
 // Path is what was observed of one satellite.
 type Path struct {
 	Satellite string // as in RINEX: G07, E11
@@ -84,9 +92,10 @@ type Path struct {
 	// Ionosphere is what to expect of I. Against a base it grows with the
 	// distance. A Sigma of +Inf says that I is unknown and new in each epoch.
 	Ionosphere Process
-	// Orbit is what to expect of the slow part of R, and Jitter of the part that
-	// is new in each epoch, such as the error of an interpolated clock.
+	// Orbit is what to expect of the slow part of R, Clock of the part that is the
+	// error of an interpolated clock, and Jitter of the part that is new in each epoch.
 	Orbit  Process
+	Clock  Bridge
 	Jitter float64
 
 	// Signals holds one frequency or two. An unused entry is zero.

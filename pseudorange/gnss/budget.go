@@ -38,6 +38,8 @@ func (t *track) orbitVariance(now Time) float64 {
 	)
 	e, usual := t.ephemeris, families[t.family].orbit
 	switch {
+	case e.tabulated != nil:
+		return t.tabulatedVariance()
 	case e.geostationary():
 		usual *= 2 // it stands still over the stations that track it
 	case t.satellite.System == GPS && now < selectiveAvailability:

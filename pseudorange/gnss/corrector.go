@@ -117,6 +117,10 @@ func (c *Corrector) Correct(o *Observations) (*pseudorange.Epoch, []Omission) {
 	return &c.epoch, c.omitted
 }
 
+// Reception returns the time of the latest observations by the clock that their codes
+// keep. Some receivers step either that or their time tags by whole milliseconds.
+func (c *Corrector) Reception() Time { return c.time.Add(c.skew) }
+
 func (c *Corrector) omit(s Satellite, why Reason) { c.omitted = append(c.omitted, Omission{s, why}) }
 
 // gather sorts the observations into their satellites' tracks.

@@ -37,6 +37,8 @@ type Ephemeris struct {
 	Omega0, OmegaDot             float64 // of the ascending node, Ω
 	I0, IDot                     float64
 	Cuc, Cus, Crc, Crs, Cic, Cis float64
+
+	tabulated *Orbits // where it is a stand-in; see [Navigation.FallBackOn]
 }
 
 // terms lists the ephemeris's numbers, in the order of termLimits.

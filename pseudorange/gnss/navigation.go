@@ -12,6 +12,7 @@ import (
 type Navigation struct {
 	ephemerides [slots][]*Ephemeris       // by Toe
 	ionosphere  [len(systems)][]Klobuchar // by Time
+	standIns    []Ephemeris               // by slot, or nil
 	count       int
 	latest      Time
 }
@@ -112,6 +113,9 @@ func (n *Navigation) choose(s Satellite, t Time, fnav bool) *Ephemeris {
 			break
 		}
 		c.consider(e)
+	}
+	if c.best == nil {
+		return n.standIn(s, t)
 	}
 	if c.warning != nil && c.best.Sent != 0 && c.warning.Sent > c.best.Sent {
 		return c.warning

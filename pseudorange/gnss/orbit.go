@@ -34,6 +34,10 @@ func (s System) constants() (mu, rate float64) {
 //
 // The orbit is that of GPS 20.3.3.4.3, Galileo 5.1.1 and BeiDou 5.2.4.12.
 func (e *Ephemeris) At(t Time) (position geo.Vec, clock float64) {
+	if e.tabulated != nil {
+		position, clock, _ = (*e.tabulated).At(e.Satellite, t)
+		return position, clock
+	}
 	mu, rate := e.Satellite.System.constants()
 	tk, a, rootMu := seconds(t, e.Toe), e.SqrtA*e.SqrtA, math.Sqrt(mu)
 	sinE, cosE := kepler(e.M0+(rootMu/(a*e.SqrtA)+e.DeltaN)*tk, e.E)
@@ -74,6 +78,10 @@ func (e *Ephemeris) geostationary() bool {
 
 // polynomial returns the clock's offset without relativity (GPS 20.3.3.3.3.1).
 func (e *Ephemeris) polynomial(t Time) float64 {
+	if e.tabulated != nil {
+		_, clock := e.At(t) // relativity's nanoseconds do not matter here
+		return clock
+	}
 	dt := seconds(t, e.Toc)
 	return e.Af0 + (e.Af1+e.Af2*dt)*dt
 }

@@ -67,18 +67,22 @@ func (f *filter) remove(u *unknown) {
 //
 //	x ← φ·x,   P ← φ²·P + σ²·(1 − φ²)
 func (f *filter) predict(elapsed time.Duration) {
-	for i, u := range f.unknowns {
-		if u.process.Time <= 0 {
-			continue
+	for _, u := range f.unknowns {
+		if u.process.Time > 0 {
+			phi := math.Exp(-float64(elapsed) / float64(u.process.Time))
+			f.shrink(u, phi, u.process.Sigma*u.process.Sigma*(1-phi*phi))
 		}
-		phi := math.Exp(-float64(elapsed) / float64(u.process.Time))
-		u.value *= phi
-		floats.Scale(phi, f.covariance[i])
-		for _, row := range f.covariance {
-			row[i] *= phi
-		}
-		f.covariance[i][i] += u.process.Sigma * u.process.Sigma * (1 - phi*phi)
 	}
+}
+
+// shrink multiplies a state by φ, and adds new noise of some variance.
+func (f *filter) shrink(u *unknown, phi, variance float64) {
+	u.value *= phi
+	floats.Scale(phi, f.covariance[u.index])
+	for _, row := range f.covariance {
+		row[u.index] *= phi
+	}
+	f.covariance[u.index][u.index] += variance
 }
 
 // correct takes in one observation of unit variance that is independent of

@@ -27,6 +27,7 @@ type track struct {
 	satellite         string
 	seen              pseudorange.Time
 	ionosphere, orbit *unknown
+	clock             *unknown
 	arcs              [2]arc
 }
 
@@ -99,7 +100,7 @@ func signalsOf(p *pseudorange.Path) [2]signal {
 
 // row is one observation equation.
 type row struct {
-	terms      [10]term // the position's three come first
+	terms      [11]term // the position's three come first
 	n          int      // terms in use
 	innovation float64  // the observation less its prediction
 	variance   float64  // of its own noise
@@ -164,6 +165,7 @@ func (m *model) observe(now pseudorange.Time, c *pseudorange.Carrier, inflation 
 	for i := range c.Paths {
 		p := &c.Paths[i]
 		t := m.trackOf(p.Satellite)
+		t.clock = m.cross(t.clock, p.Clock, now.Sub(t.seen))
 		t.seen = now
 		shared := m.sharedRow(t, p, c.Origin)
 		for k, s := range signalsOf(p) {
@@ -184,6 +186,7 @@ func (m *model) sharedRow(t *track, p *pseudorange.Path, origin geo.Vec) row {
 	r.add(m.north, p.TiltNorth)
 	t.orbit = m.follow(t.orbit, p.Orbit)
 	r.add(t.orbit, 1)
+	r.add(t.clock, 1)
 	if math.IsInf(p.Ionosphere.Sigma, 1) {
 		m.remove(t.ionosphere)
 		t.ionosphere, r.ionosphere = nil, unknownIonosphere
@@ -280,6 +283,7 @@ func (m *model) retire(now pseudorange.Time) {
 		}
 		m.remove(t.ionosphere)
 		m.remove(t.orbit)
+		m.remove(t.clock)
 		for k := range t.arcs {
 			m.remove(t.arcs[k].ambiguity)
 			m.remove(t.arcs[k].codeBias)

@@ -18,6 +18,9 @@ import (
 // formats are tried in this order: those with the surest signs come first.
 var formats = []wire.Format{
 	product.ANTEX,
+	product.SP3,
+	product.Clock,
+	product.Bias,
 	rinex.Observation,
 	rinex.Navigation,
 	demux.Ephemerides,

@@ -218,7 +218,7 @@ func (a *antex) finish() bool {
 	return true
 }
 
-func (a *antex) end() string {
+func (a *antex) end() (string, error) {
 	a.lose("the file ends")
-	return fmt.Sprintf("the calibrations of %d antennas", a.antennas)
+	return fmt.Sprintf("the calibrations of %d antennas", a.antennas), nil
 }

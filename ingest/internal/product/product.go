@@ -15,8 +15,8 @@ import (
 type parser interface {
 	// line takes the next line. Its error says that the file cannot be read on.
 	line(text []byte) error
-	// end says what the file held, as in "orbits up to …".
-	end() string
+	// end hands over what is left, and says what the file held, as in "orbits up to …".
+	end() (held string, err error)
 }
 
 // file is the [wire.Decoder] around a parser.
@@ -75,5 +75,10 @@ func (f *file) End() error {
 	if f.err != nil {
 		return f.err
 	}
-	return fmt.Errorf("it holds %s, and no observations", f.parser.end())
+	held, err := f.parser.end()
+	if err != nil {
+		f.Stream.Notice(err.Error())
+		return err
+	}
+	return fmt.Errorf("it holds %s, and no observations", held)
 }

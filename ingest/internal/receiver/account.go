@@ -128,7 +128,8 @@ func (r *Receiver) conclude() error {
 	if r.account.epochs > 0 && r.account.measured == 0 {
 		return errors.New(r.why())
 	}
-	if text := r.missing(); text != "" {
+	r.adviser.conclude(r.account.first)
+	if text := r.missing(); text != "" && !r.adviser.short() {
 		r.stream.Notice(text)
 	}
 	if 4*r.account.misfits > r.account.epochs {
@@ -191,6 +192,8 @@ func (r *Receiver) why() string {
 		return misfit
 	case total(gnss.BelowMask) > few:
 		return "too few satellites are above the elevation mask; lower --elevation-mask"
+	case missing != "" && r.adviser.short():
+		return r.adviser.shortfall()
 	case missing != "":
 		return missing
 	case total(gnss.NoCode) > few:

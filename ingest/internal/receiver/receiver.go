@@ -7,8 +7,11 @@ import (
 	"time"
 
 	"fix99/ingest/internal/base"
+	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/wire"
+	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
+	"fix99/pseudorange/gnss/precise"
 )
 
 // Navigation returns the navigation data that the run's decoders share.
@@ -24,13 +27,14 @@ type Receiver struct {
 	latest         gnss.Time // of the observations given
 	pruned         gnss.Time // when old ephemerides were last dropped
 	account        account
+	adviser        adviser
 }
 
 // New returns the receiver of a stream, whose epochs bear the name source. The
 // remedy says how to come by ephemerides in this format, as a clause such as
 // "enable UBX-RXM-SFRBX". It is empty if only a navigation file can give them.
 func New(s *wire.Stream, source, remedy string) *Receiver {
-	return &Receiver{stream: s, source: source, remedy: remedy}
+	return &Receiver{stream: s, source: source, remedy: remedy, adviser: adviser{stream: s, products: product.Products(s.Run)}}
 }
 
 // Rename makes later observations those of another source.
@@ -76,7 +80,8 @@ func lastCode(o *gnss.Observations) float64 {
 }
 
 func (r *Receiver) correct(source string, o *gnss.Observations) {
-	epoch, omitted := r.corrector(source).Correct(o)
+	c := r.corrector(source)
+	epoch, omitted := c.codes.Correct(o)
 	epoch.Source = source
 	r.account.add(o.Time, epoch, omitted, r.stream)
 	if r.stream.Live {
@@ -89,15 +94,34 @@ func (r *Receiver) correct(source string, o *gnss.Observations) {
 	case r.stream.Based:
 		base.Of(r.stream.Run).Rover(r.stream, o, epoch)
 	default:
+		if r.adviser.active() {
+			r.addCarrier(c, *o, epoch)
+		}
 		r.stream.Epoch(epoch)
 	}
 }
 
+// addCarrier gives an epoch from codes its carrier phase against the products.
+func (r *Receiver) addCarrier(c *corrector, o gnss.Observations, epoch *pseudorange.Epoch) {
+	var lacks precise.Lacks
+	if len(epoch.Measurements) > 0 {
+		o.Time = c.codes.Reception()
+		epoch.Carrier, lacks = c.phases.Correct(&o, epoch.Near)
+	}
+	r.adviser.add(&o, &lacks, epoch.Carrier != nil)
+}
+
+// corrector is that of one source.
+type corrector struct {
+	codes  *gnss.Corrector
+	phases *precise.Corrector
+}
+
 // correctors holds one for each source.
-type correctors map[string]*gnss.Corrector
+type correctors map[string]*corrector
 
 // corrector returns that of a source. Files share theirs, and a link or a base has its own.
-func (r *Receiver) corrector(source string) *gnss.Corrector {
+func (r *Receiver) corrector(source string) *corrector {
 	const maxSources = 1024
 	all := &r.own
 	if !r.stream.Live && !r.stream.Base {
@@ -110,7 +134,11 @@ func (r *Receiver) corrector(source string) *gnss.Corrector {
 			*all = correctors{}
 		}
 		systems, _ := gnss.ParseSystems(r.stream.Systems) // checked when the run was opened
-		c = gnss.NewCorrector(Navigation(r.stream), gnss.Options{Systems: systems, ElevationMask: r.stream.ElevationMask})
+		options := gnss.Options{Systems: systems, ElevationMask: r.stream.ElevationMask}
+		c = &corrector{
+			codes:  gnss.NewCorrector(Navigation(r.stream), options),
+			phases: precise.NewCorrector(r.adviser.products, product.Antennas(r.stream.Run), options),
+		}
 		(*all)[source] = c
 	}
 	return c
