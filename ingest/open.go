@@ -25,6 +25,8 @@ type inputs struct {
 	base  []string // the names of those that are the base station's
 	piped bool     // one of them cannot be read twice
 
+	leftOut []leftOut
+
 	settings wire.Settings
 	options  transport.Options
 	stdin    io.Reader
@@ -56,6 +58,11 @@ func (in *inputs) add(arg string) error {
 		return in.addStdin()
 	}
 	name := message.Printable(arg)
+	if members, err := transport.Members(arg); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	} else if members != nil {
+		return in.addMembers(members)
+	}
 	info, err := os.Stat(arg)
 	switch {
 	case err != nil && transport.IsPortName(arg):

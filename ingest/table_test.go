@@ -186,7 +186,7 @@ func TestUselessTablesEndWithTheReason(t *testing.T) {
 		"\ufeff\r\n":                            "it is empty",
 		"time,x,y,range\n":                      "a header but no rows",
 		"Dear reader,\nhello.\n":                "unknown format: the content is none of",
-		"PK\x03\x04time,x,y,range\n":            "save the sheet as CSV",
+		"PK\x03\x04time,x,y,range\n":            "damaged or cut short",
 		"0,1,2,3\n0,4,5,6\n":                    "needs a header",
 		"time,A1,A2,A3\n0,1,2,3\n":              "--anchors FILE",
 		"time,x,y,range_furlong\n0,1,2,3\n":     "in a known unit",

@@ -3,10 +3,12 @@ package transport
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 	"os"
 
+	"fix99/ingest/internal/archive"
 	"fix99/ingest/internal/message"
 )
 
@@ -29,9 +31,10 @@ type File struct {
 	unpacked int64 // the content's length, where a gzip trailer can be trusted for it
 }
 
-// FileAt returns the file at a path. Errors show when it is read.
+// FileAt returns the file at a path, which may lead into an archive as for [Members].
+// Errors show when it is read.
 func FileAt(path string) *File {
-	f := &File{Name: message.Printable(path), open: func() (io.ReadCloser, error) { return os.Open(path) }}
+	f := &File{Name: message.Printable(path), open: func() (io.ReadCloser, error) { return openPath(path) }}
 	if info, err := os.Stat(path); err == nil {
 		f.Size, f.Modified = info.Size(), info.ModTime().UnixNano()
 	}
@@ -62,12 +65,12 @@ func (f *File) start() error {
 		}
 		f.handle, f.raw.reader = handle, handle
 	}
-	content, packed, err := unpack(&f.raw)
+	content, err := archive.Unpack(&f.raw, archive.AllowanceOf(f.raw.reader))
 	if err != nil {
 		return err
 	}
-	f.content, f.packed = content, packed
-	if disk, ok := f.handle.(io.ReaderAt); ok && packed {
+	f.content, f.packed = content, content.Packed
+	if disk, ok := f.handle.(io.ReaderAt); ok && content.Gzipped {
 		f.unpacked = gzipLength(disk, f.Size)
 	}
 	_, err = io.CopyN(io.Discard, f.content, f.offset)
@@ -103,7 +106,8 @@ func (f *File) Read(p []byte) (int, error) {
 func (f *File) Head(n int) ([]byte, error) {
 	head := make([]byte, n)
 	n, err := io.ReadFull(f, head)
-	if err != nil && f.content == nil {
+	if err != nil && (f.content == nil || n == 0 && !errors.Is(err, io.EOF)) {
+		f.Park()
 		return nil, message.Cause(err)
 	}
 	if f.open == nil {
