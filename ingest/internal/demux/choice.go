@@ -35,8 +35,8 @@ const (
 	// beats any solution from code. RTK-fixed ones have it, and float ones do not.
 	preciseFix = 0.25
 
-	besideFixes  = "raw range beside an NMEA fix"
-	besideRanges = "NMEA fix beside raw ranges"
+	besideFixes  = "raw range beside a fix"
+	besideRanges = "fix beside raw ranges"
 )
 
 // choice lets either a stream's raw ranges or its fixes through. A fix is made
@@ -144,7 +144,7 @@ func (c *choice) leaveOut(e *pseudorange.Epoch) {
 	if c.unused == 0 {
 		c.unused = e.Time
 	} else if e.Time.Sub(c.unused) > lapse {
-		c.stream.Notice("raw ranges have stopped while NMEA goes on; if the receiver was reset, enable its raw messages again")
+		c.stream.Notice("raw ranges have stopped while fixes go on; if the receiver was reset, enable its raw messages again")
 	}
 }
 
@@ -177,10 +177,10 @@ func (c *choice) release() {
 	case why != "":
 		c.stream.Notice(why)
 	case c.state == onRanges || c.agreement.ranges != spot{}:
-		c.stream.Notice("NMEA fixes are used, since nothing shows that the RTCM ranges beside them are of the same antenna; " +
+		c.stream.Notice("the receiver's fixes are used, since nothing shows that the RTCM ranges beside them are of the same antenna; " +
 			"if they are, give --prefer ranges")
 	default:
-		c.stream.Notice("NMEA fixes are used, since the raw ranges lack ephemerides; " +
+		c.stream.Notice("the receiver's fixes are used, since the raw ranges lack ephemerides; " +
 			"on a u-blox enable UBX-RXM-SFRBX, or else add a RINEX navigation file")
 	}
 	c.held[0].Supersedes = c.state == onRanges
@@ -241,7 +241,7 @@ func (c *choice) isPast(e *pseudorange.Epoch) bool {
 func (c *choice) takeRanges(from origin) {
 	switch {
 	case c.state == onFixes:
-		c.stream.Inform("raw ranges are now usable; the estimate starts again from them, without the NMEA fixes")
+		c.stream.Inform("raw ranges are now usable; the estimate starts again from them, without the fixes")
 	case c.state == onRanges:
 		c.stream.Inform("the receiver's own ranges have begun; the estimate starts again from them, without those of RTCM")
 	case from == relayed && c.heard && !c.placed:

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"fix99/ingest/internal/ubx"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
@@ -95,7 +96,7 @@ func TestRTKFixedFixesBeatTheReceiversOwnRanges(t *testing.T) {
 func TestLateRTKFixesSupersedeRanges(t *testing.T) {
 	data := sharedLog(t, f9pLog)
 	s, got := newStream()
-	must(t, decode(t, s, append(only(data[:1_200_000], func([]byte) bool { return true }), data[1_200_000:]...), 4096))
+	must(t, decode(t, s, append(only(data[:1_200_000], func(frame []byte) bool { return !ubx.HasFix(frame) }), data[1_200_000:]...), 4096))
 	if used := standing(got.Epochs); !isRaw(got.Epochs[0]) || slices.ContainsFunc(used, isRaw) {
 		t.Errorf("%d epochs of %d stand; want ranges, and then fixes alone", len(used), len(got.Epochs))
 	}

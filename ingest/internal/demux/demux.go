@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"fix99/ingest/internal/nmea"
+	"fix99/ingest/internal/ubx"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
@@ -65,6 +66,7 @@ type decoder struct {
 	stream *wire.Stream
 	framer framer
 	choice choice
+	fixes  oneDialect
 	nmea   wire.Decoder
 	binary [len(protocols)]frameDecoder
 	raw    antennas
@@ -72,19 +74,25 @@ type decoder struct {
 	banner    []byte
 	pauses    int
 	isUblox   bool
+	hasFixes  bool // a binary frame of them has come
+	hasNMEA   bool
 	hasRanges [len(protocols)]bool // a frame of them has come
 	advised   bool
 }
 
 func newDecoder(s *wire.Stream) wire.Decoder {
 	d := &decoder{stream: s, choice: choice{stream: s}}
-	fixes := divert(s, d.choice.fix)
+	d.fixes = oneDialect{pass: d.choice.fix, ignore: func(cause string, n int) { s.Ignore(cause, n) }}
 	d.raw = antennas{
 		stream:  s,
 		own:     divert(s, func(e *pseudorange.Epoch) { d.choice.raw(e, own) }),
 		relayed: divert(s, func(e *pseudorange.Epoch) { d.choice.raw(e, relayed) }),
 	}
-	d.nmea = nmea.Format.New(fixes)
+	d.nmea = nmea.Format.New(divert(s, func(e *pseudorange.Epoch) {
+		d.hasNMEA = true
+		d.fixes.sentence(e)
+	}))
+	fixes := divert(s, d.fixes.binary)
 	for p := range protocols {
 		d.binary[p] = protocols[p].open(fixes, func(station int, o *gnss.Observations) { d.observe(protocol(p), station, o) })
 	}
@@ -118,6 +126,7 @@ func (d *decoder) frame(p protocol, frame []byte) {
 	if protocols[p].hasRanges(frame) {
 		d.expect(p)
 	}
+	d.hasFixes = d.hasFixes || p == ublox && ubx.HasFix(frame)
 	d.binary[p].decode(frame)
 }
 
@@ -143,9 +152,13 @@ func (d *decoder) expect(p protocol) {
 func (d *decoder) advise(end bool) {
 	frames := d.framer.count[ublox]
 	due := end || d.choice.fixes >= enoughFixes || d.pauses >= enoughPauses || frames >= enoughFrames
-	if due && (d.isUblox || frames > 0) && d.choice.expected == none && !d.advised {
+	switch {
+	case !due || !d.isUblox && frames == 0 || d.choice.expected != none || d.advised:
+	case d.choice.heard || d.isUblox:
 		d.advised = true
-		d.stream.Notice(noRawData)
+		d.stream.Inform(noRawData)
+	case d.stream.Live && !d.hasFixes:
+		d.stream.Notice(protocols[ublox].noRanges)
 	}
 }
 
@@ -154,7 +167,7 @@ func (d *decoder) Name() string {
 		return nmea.Format.Name
 	}
 	var names []string
-	if d.choice.heard {
+	if d.hasNMEA {
 		names = append(names, nmea.Format.Name)
 	}
 	for p, n := range d.framer.count {
@@ -188,6 +201,7 @@ func (d *decoder) Gap() {
 			b.gap()
 		}
 	}
+	d.fixes.release()
 	d.raw.gap()
 	d.choice.release()
 }
@@ -195,12 +209,13 @@ func (d *decoder) Gap() {
 func (d *decoder) End() error {
 	d.framer.flush(false)
 	noFix := d.nmea.End()
-	var undated error
+	var unused error
 	for _, b := range d.binary {
 		if b.end != nil {
-			undated = cmp.Or(undated, b.end())
+			unused = cmp.Or(unused, b.end())
 		}
 	}
+	d.fixes.release()
 	var noRange error
 	if d.choice.whyFixes(d.raw.protocol.origin()) == "" {
 		noRange = d.raw.end()
@@ -212,8 +227,8 @@ func (d *decoder) End() error {
 		return nil
 	case len(d.raw.all) > 0:
 		return noRange
-	case undated != nil:
-		return undated
+	case unused != nil:
+		return unused
 	}
 	return d.whyNothing(noFix)
 }

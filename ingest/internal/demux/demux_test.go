@@ -102,7 +102,7 @@ func TestFixesStandInForRangesWithoutEphemerides(t *testing.T) {
 	if len(got.Epochs) == 0 || !reflect.DeepEqual(got.Epochs, want.Epochs) {
 		t.Errorf("got %d epochs, want the %d fixes", len(got.Epochs), len(want.Epochs))
 	}
-	mentions(t, strings.Join(got.Notices, "\n"), "NMEA fixes are used", "RXM-SFRBX")
+	mentions(t, strings.Join(got.Notices, "\n"), "fixes are used", "RXM-SFRBX")
 }
 
 func TestLateRangesSupersedeFixes(t *testing.T) {
@@ -167,9 +167,10 @@ func TestEphemeridesFromAnotherFile(t *testing.T) {
 
 func TestStreamsOfNoUseSayWhy(t *testing.T) {
 	for want, data := range map[string][]byte{
-		"enable UBX-RXM-RAWX and UBX-RXM-SFRBX": navPVT,
-		"MSM 4 to 7, or 1004":                   position,
-		"must see the sky":                      ubxFrame(2, 0x15, make([]byte, 16)),
+		"enable UBX-NAV-PVT or NMEA": ubxFrame(1, 0x20, make([]byte, 16)),
+		"never had a fix":            pvt(0, 0),
+		"MSM 4 to 7, or 1004":        position,
+		"must see the sky":           ubxFrame(2, 0x15, make([]byte, 16)),
 	} {
 		s, _ := newStream()
 		if !Format.Sniff(append([]byte("junk\xd3\x00"), data...), s) {

@@ -15,7 +15,7 @@ type protocol int
 type frameDecoder struct {
 	decode    func(frame []byte)
 	idle, gap func()
-	end       func() error // says why ranges that came could not be passed on
+	end       func() error // says why ranges or fixes that came could not be passed on
 }
 
 // observer takes an epoch of raw ranges from one of a protocol's stations.
@@ -43,7 +43,9 @@ var protocols = [...]struct {
 }{
 	{
 		name: "UBX", short: "UBX", sync: ubx.Sync, size: ubx.Size, valid: ubx.Valid, hasRanges: ubx.HasRanges,
-		open: openUBX, native: true, remedy: "enable UBX-RXM-SFRBX", noRanges: noRawData,
+		open: openUBX, native: true, remedy: "enable UBX-RXM-SFRBX",
+		noRanges: "this u-blox receiver sends neither fixes nor raw ranges; enable UBX-NAV-PVT or NMEA on this port, " +
+			"or UBX-RXM-RAWX and UBX-RXM-SFRBX if it is a model that has them",
 		unusable: "no RXM-RAWX message was whole and had a date; the receiver must see the sky for a minute",
 	},
 	{
@@ -61,7 +63,7 @@ const ublox protocol = 0
 
 func openUBX(s *wire.Stream, observe observer) frameDecoder {
 	d := ubx.New(s, func(o *gnss.Observations) { observe(0, o) })
-	return frameDecoder{decode: d.Decode}
+	return frameDecoder{decode: d.Decode, idle: d.Flush, gap: d.Flush, end: d.End}
 }
 
 func openRTCM(s *wire.Stream, observe observer) frameDecoder {

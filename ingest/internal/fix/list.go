@@ -100,11 +100,11 @@ func (l *List) Skip(line int, cause, detail string) {
 
 // Why says why the list may have been of no use: by its first record that was
 // left out, or else as told.
-func (l *List) Why(otherwise string) error {
+func (l *List) Why(otherwise error) error {
 	if l.refusal != "" {
 		return errors.New(l.refusal)
 	}
-	return errors.New(otherwise)
+	return otherwise
 }
 
 // At returns a calendar time as that of a fix, and whether it is of the years

@@ -1,5 +1,6 @@
-// Package ubx decodes the raw data of u-blox receivers: ranges from RXM-RAWX,
-// and from RXM-SFRBX the navigation messages of GPS, QZSS, Galileo and BeiDou.
+// Package ubx decodes the messages of u-blox receivers: fixes from NAV-PVT and
+// NAV-HPPOSLLH, ranges from RXM-RAWX, and from RXM-SFRBX the navigation messages
+// of GPS, QZSS, Galileo and BeiDou.
 //
 // Layouts are those of the u-blox M8 and F9 interface descriptions.
 package ubx
@@ -7,6 +8,7 @@ package ubx
 import (
 	"encoding/binary"
 
+	"fix99/ingest/internal/fix"
 	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
@@ -23,9 +25,13 @@ const (
 
 // Messages, by class and id.
 const (
-	rxmRAW   = 0x0210
-	rxmSFRBX = 0x0213
-	rxmRAWX  = 0x0215
+	navPVT      = 0x0107
+	navHPPOSLLH = 0x0114
+	navSAT      = 0x0135
+	navEOE      = 0x0161
+	rxmRAW      = 0x0210
+	rxmSFRBX    = 0x0213
+	rxmRAWX     = 0x0215
 )
 
 var le = binary.LittleEndian
@@ -58,6 +64,9 @@ func Valid(frame []byte) bool {
 // HasRanges reports whether a frame, even a damaged one, is meant to carry ranges.
 func HasRanges(frame []byte) bool { return len(frame) >= headerSize && message(frame) == rxmRAWX }
 
+// HasFix reports whether a frame is of a kind that states a position.
+func HasFix(frame []byte) bool { return message(frame) == navPVT || message(frame) == navHPPOSLLH }
+
 func message(frame []byte) uint16 { return binary.BigEndian.Uint16(frame[2:]) }
 
 // Decoder decodes one receiver's frames.
@@ -68,18 +77,28 @@ type Decoder struct {
 	epoch  gnss.Observations // the latest; its Time is 0 until the receiver knows the week
 	locks  receiver.Locks
 	pieces map[gnss.Satellite]*pieces
+
+	solution solution
 }
 
 // New returns a decoder that adds ephemerides to the stream's navigation data,
-// and gives each epoch to observe, which must not keep it.
+// emits fixes on it, and gives each epoch of ranges to observe, which must not keep it.
 func New(s *wire.Stream, observe func(*gnss.Observations)) *Decoder {
-	return &Decoder{stream: s, observe: observe, pieces: map[gnss.Satellite]*pieces{}}
+	return &Decoder{stream: s, observe: observe, pieces: map[gnss.Satellite]*pieces{}, solution: solution{list: fix.List{Stream: s}}}
 }
 
 // Decode takes a [Valid] frame.
 func (d *Decoder) Decode(frame []byte) {
 	payload := frame[headerSize : len(frame)-2]
 	switch message(frame) {
+	case navPVT:
+		d.navigation("NAV-PVT", payload, pvtSize, d.solution.readPVT)
+	case navHPPOSLLH:
+		d.navigation("NAV-HPPOSLLH", payload, hpposllhSize, d.solution.readHPPOSLLH)
+	case navSAT:
+		d.navigation("NAV-SAT", payload, satHeader, d.solution.readSAT)
+	case navEOE:
+		d.Flush()
 	case rxmRAWX:
 		d.ranges(payload)
 	case rxmSFRBX:
