@@ -27,11 +27,14 @@ var (
 	// unnamedDoubt is that of two antennas that are only supposed to be alike. Cheap
 	// ones differ by this much with the ground plane and the way that they face.
 	unnamedDoubt = doubt{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.004}}
+	// calibratedDoubt is that of different types with calibrations. Each antenna differs
+	// from its type's mean, and its mount changes it further.
+	calibratedDoubt = doubt{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.0035}}
 	// radomeDoubt is that of a radome without a calibration.
 	radomeDoubt = doubt{geo.Vec{X: 0.001, Y: 0.001, Z: 0.01}, 0.002}
 	// typeDoubt is that of different types, of which one has no calibration. Phase
 	// centres lie from 1 cm to 16 cm above the reference point.
-	typeDoubt = doubt{geo.Vec{X: 0.003, Y: 0.003, Z: 0.05}, 0.005}
+	typeDoubt = doubt{geo.Vec{X: 0.003, Y: 0.003, Z: 0.04}, 0.005}
 
 	// typical stands in for an antenna without a calibration.
 	typical = &antenna.Calibration{Patterns: []antenna.Pattern{{System: gnss.GPS, Band: '1', Offset: geo.Vec{Z: 0.07}}}}
@@ -55,6 +58,8 @@ func antennasOf(catalog *antenna.Catalog, roverType, baseType string) antennas {
 	case !roverExact || !baseExact:
 		a.doubt = radomeDoubt
 		a.caveat = "an antenna has no calibration with its radome, so that without serves; the height's interval allows for it"
+	default:
+		a.doubt = calibratedDoubt
 	}
 	return a
 }

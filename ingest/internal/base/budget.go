@@ -18,8 +18,12 @@ const (
 	codeBias = 0.2
 )
 
-// ionosphereTime is the correlation time of a path's ionospheric difference.
-const ionosphereTime = time.Hour
+// Correlation times of the differences between the two ends.
+const (
+	zenithTime     = 3 * time.Hour // as weather passes
+	ionosphereTime = time.Hour
+	pathTime       = 10 * time.Minute // as the wind carries eddies across a path
+)
 
 // noiseFactor returns how many times noisier than overhead a signal is:
 //
@@ -47,17 +51,45 @@ func process(sigma float64, tau time.Duration) pseudorange.Process {
 	return pseudorange.Process{Sigma: sigma, Time: tau}
 }
 
-// describe sets the errors that all of an epoch's paths share.
+// describe sets the errors that all of an epoch's paths share. Where the filter
+// takes the ionosphere from two frequencies, it combines their standing errors to
+// about twice the size. Where it does not, part of the ionosphere stays.
 func (b *baseline) describe(c *pseudorange.Carrier) {
 	c.NoiseTime = noiseTime
-	c.Zenith = process(b.zenithTerm(), 3*time.Hour)
-	c.Floor = quadrature(multipathTerm(), b.antennas.position, b.distanceTerm(), b.placeTerm())
+	c.Zenith = process(b.zenithTerm(), zenithTime)
+	free := b.ionosphereFree(c.Paths)
+	standing := quadrature(multipathTerm(), b.antennas.position).Scale(1 + free)
+	c.Floor = quadrature(standing, b.slopeTerm().Scale(1-free), b.distanceTerm(), b.placeTerm())
+}
+
+// ionosphereFree returns how far a solution is that of the ionosphere-free
+// combination, from 0 to 1. For the share s of paths with two frequencies, the
+// ionosphere's difference I, and the error ε with which two phases give it, that is
+//
+//	s·I² / (I² + ε²)
+func (b *baseline) ionosphereFree(paths []pseudorange.Path) float64 {
+	const epsilon = 0.01 // metres
+	dual := 0.0
+	for i := range paths {
+		if s := &paths[i].Signals; s[0].PhaseSigma > 0 && s[1].PhaseSigma > 0 {
+			dual++
+		}
+	}
+	variance := square(b.gradient * b.length)
+	return dual / float64(len(paths)) * variance / (variance + epsilon*epsilon)
+}
+
+// slopeTerm returns the error of a position from the part of the ionosphere that
+// all paths share, which shortens a baseline and tilts it. At the usual gradient it
+// is the 1 and 2 parts in a million that makers of receivers state.
+func (b *baseline) slopeTerm() geo.Vec {
+	return geo.Vec{X: 1, Y: 1, Z: 2}.Scale(b.gradient * b.length / 3)
 }
 
 // describePath sets the errors of a path.
 func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 	p.Ionosphere = process(b.ionosphereTerm(sinElevation), ionosphereTime)
-	p.Orbit = process(math.Sqrt(square(b.orbitTerm())+square(b.turbulenceTerm(p.Mapping))+square(b.antennas.path)), 10*time.Minute)
+	p.Orbit = process(math.Sqrt(square(b.orbitTerm())+square(b.turbulenceTerm(p.Mapping))+square(b.antennas.path)), pathTime)
 	p.Jitter = b.skewTerm()
 }
 
@@ -66,12 +98,21 @@ func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 // proportion to the difference of heights h:
 //
 //	σ² = (2 mm)²·d/km + (5·10⁻⁵·h)²
+//
+// Within 5 km, where both ends look through the same air, the first part falls as d.
 func (b *baseline) zenithTerm() float64 {
-	return math.Hypot(0.002*math.Sqrt(b.length/1000)*min(1, math.Sqrt(b.length/5000)), 5e-5*b.rise)
+	const perRootKilometre, shared, perRise = 0.002, 5, 5e-5
+	km := b.length / 1000
+	return math.Hypot(perRootKilometre*math.Sqrt(km*min(1, km/shared)), perRise*b.rise)
 }
 
+// turbulenceTerm returns the troposphere's part that is a path's own, for its
+// mapping m: σ = 0.4 mm·m·√(d/km). It falls as d within 1 km, and from 30 km on
+// the two ends' are independent.
 func (b *baseline) turbulenceTerm(mapping float64) float64 {
-	return 0.0004 * math.Sqrt(min(b.length, 30e3)/1000) * mapping * min(1, math.Sqrt(b.length/1000))
+	const perRootKilometre, independent = 0.0004, 30
+	km := min(b.length/1000, independent)
+	return perRootKilometre * mapping * math.Sqrt(km*min(1, km))
 }
 
 // orbitTerm returns what is left of an error of 1 m in a broadcast orbit,
@@ -101,7 +142,7 @@ func (b *baseline) skewTerm() float64 {
 func multipathTerm() geo.Vec { return geo.Vec{X: 0.0015, Y: 0.0015, Z: 0.003} }
 
 // distanceTerm returns the error of a position that grows with the distance and
-// that no residual shows.
+// that no residual shows: those of the orbits, and of the ocean's load on the ground.
 func (b *baseline) distanceTerm() geo.Vec {
 	return geo.Vec{X: 0.05e-6, Y: 0.05e-6, Z: 0.1e-6}.Scale(b.length)
 }

@@ -60,8 +60,8 @@ func (d *differencer) difference(s *wire.Stream, rover, base *epoch, coarse *pse
 	}
 	d.slips.screen(rover.Time, signals)
 	d.ionosphere.add(rover.Time, &p.baseline, signals)
-	p.baseline.describe(c)
 	if len(c.Paths) > 1 {
+		p.baseline.describe(c)
 		coarse.Carrier = c
 	}
 }
