@@ -2,6 +2,7 @@ package base
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"fix99/pseudorange"
@@ -15,12 +16,12 @@ import (
 //	E[D²] = g²·e + n,   e = 2·(d·F)²·(1 − exp(−t/τ))
 //
 // for the gradient g, the terms of [baseline.ionosphereTerm] and the phases' noise
-// n. The estimate of g² is the mean of (D² − n)/e, each weighted by the inverse
-// of its variance at the usual gradient.
+// n. Each of a few values of g has its likelihood, and the estimate of g² is their
+// posterior mean.
 type activity struct {
-	marks       map[*[2]carrier]mark
-	sum, weight float64
-	time        gnss.Time
+	marks      map[*[2]carrier]mark
+	likelihood [len(gradients)]float64 // as logarithms
+	time       gnss.Time
 }
 
 // mark is a path's delay at some time.
@@ -30,26 +31,30 @@ type mark struct {
 	delay float64
 }
 
-const (
-	// usualGradient is g until it has been measured, and with one frequency. It is
-	// that of middle latitudes by day, and counts as usualWeight changes.
-	usualGradient = 3e-6
-	// leastGradient is that of a quiet night.
-	leastGradient = 1e-6
-	usualWeight   = 2.0
-)
+// gradients lists the values of g, from a quiet night to a storm, and how often each
+// is to be expected. Their root mean square is that of middle latitudes by day,
+// about 3 mm a kilometre, and serves for one frequency.
+var gradients = [...]struct{ value, prior float64 }{
+	{1e-6, 0.3}, {1.5e-6, 0.25}, {2.2e-6, 0.2}, {3.3e-6, 0.15}, {5e-6, 0.06}, {7.5e-6, 0.03}, {11e-6, 0.007}, {17e-6, 0.002}, {25e-6, 0.001},
+}
 
 const (
 	// activityLag is t: long enough for D to stand out from the noise.
-	activityLag = 2 * time.Minute
+	activityLag = 5 * time.Minute
 	// activityMemory is how long a change counts for.
 	activityMemory = 20 * time.Minute
 )
 
 // gradient returns g, in metres of vertical delay at L1 for each metre of baseline.
 func (a *activity) gradient() float64 {
-	variance := (a.sum + usualWeight*usualGradient*usualGradient) / (a.weight + usualWeight)
-	return math.Sqrt(max(variance, leastGradient*leastGradient))
+	var sum, total float64
+	best := slices.Max(a.likelihood[:])
+	for i, g := range gradients {
+		weight := g.prior * math.Exp(a.likelihood[i]-best)
+		sum += weight * square(g.value)
+		total += weight
+	}
+	return math.Sqrt(sum / total)
 }
 
 // add takes in an epoch's single differences.
@@ -58,7 +63,10 @@ func (a *activity) add(now gnss.Time, b *baseline, paths []tracked) {
 		a.marks = map[*[2]carrier]mark{}
 	}
 	kept := math.Exp(-float64(now.Sub(a.time).Abs()) / float64(activityMemory))
-	a.sum, a.weight, a.time = kept*a.sum, kept*a.weight, now
+	for i := range a.likelihood {
+		a.likelihood[i] *= kept
+	}
+	a.time = now
 	for _, p := range paths {
 		first, second := &p.Signals[0], &p.Signals[1]
 		if first.PhaseSigma == 0 || second.PhaseSigma == 0 {
@@ -82,13 +90,10 @@ func (a *activity) add(now gnss.Time, b *baseline, paths []tracked) {
 
 // count adds one D², given its e and n.
 func (a *activity) count(change, expected, noise float64) {
-	if expected == 0 {
-		return
+	for i, g := range gradients {
+		variance := square(g.value)*expected + noise
+		a.likelihood[i] -= (change/variance + math.Log(variance)) / 2
 	}
-	usual := square(usualGradient) * expected
-	weight := square(usual / (usual + noise))
-	a.sum += weight * (change - noise) / expected
-	a.weight += weight
 }
 
 func square(x float64) float64 { return x * x }

@@ -16,6 +16,9 @@ const (
 	noiseTime  = 40 * time.Second
 	// codeBias is what two receivers differ by on one satellite for its whole pass.
 	codeBias = 0.2
+	// slowMultipath is the two ends' reflections from close by, which change over
+	// pathTime. A float solution takes them for the satellite's motion.
+	slowMultipath = 0.002
 )
 
 // Correlation times of the differences between the two ends.
@@ -89,7 +92,8 @@ func (b *baseline) slopeTerm() geo.Vec {
 // describePath sets the errors of a path.
 func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 	p.Ionosphere = process(b.ionosphereTerm(sinElevation), ionosphereTime)
-	p.Orbit = process(math.Sqrt(square(b.orbitTerm())+square(b.turbulenceTerm(p.Mapping))+square(b.antennas.path)), pathTime)
+	slow := square(b.orbitTerm()) + square(b.turbulenceTerm(p.Mapping)) + square(b.antennas.path) + square(slowMultipath*noiseFactor(sinElevation))
+	p.Orbit = process(math.Sqrt(slow), pathTime)
 	p.Jitter = b.skewTerm()
 }
 
