@@ -122,7 +122,9 @@ func timeline(samples []Sample, about int) (places []float64, ticks []tick) {
 	}
 	step := roundTime(length.Seconds() / float64(about))
 	for at := length.Truncate(step); at >= 0; at -= step {
-		ticks = slices.Insert(ticks, 0, tick{float64(at) / float64(length), stopwatch(at)})
+		if label := stopwatch(at); label != stopwatch(length) {
+			ticks = slices.Insert(ticks, 0, tick{float64(at) / float64(length), label})
+		}
 	}
 	return places, append(ticks, tick{1, stopwatch(length)})
 }

@@ -48,7 +48,7 @@ type Source struct {
 	Estimate *estimator.Estimate
 	Frame    pseudorange.Frame
 	Datum    string
-	Age      time.Duration // since it was last heard
+	Age      time.Duration // of the latest measurement in Estimate
 }
 
 // Input is the health of one file, port or socket.

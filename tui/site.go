@@ -2,12 +2,9 @@ package tui
 
 import (
 	"cmp"
-	"iter"
 	"slices"
-	"strconv"
 	"strings"
 
-	"fix99/estimator"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -25,6 +22,7 @@ const (
 // drawSite draws the list of sources and their plan, side by side if both have room.
 func (m *model) drawSite(c canvas) {
 	const localList, earthList, leastPlan = 50, 70, 30 // widths
+	const leastStack = 14                              // rows
 	width := localList
 	if slices.ContainsFunc(m.frame.Sources, func(s Source) bool { return s.Frame == pseudorange.Earth }) {
 		width = earthList
@@ -37,6 +35,8 @@ func (m *model) drawSite(c canvas) {
 		plan = c
 	case c.w >= width+leastPlan:
 		list, plan = c.columns(width + (c.w-width-leastPlan)/3)
+	case c.h < leastStack:
+		list = c
 	default:
 		list, plan = c.rows(min(max(len(m.frame.Sources), 1)+3, max(c.h*2/5, 4)))
 	}
@@ -163,115 +163,4 @@ func (st *site) notes() (notes []line) {
 		notes = append(notes, caution.text(count(st.unlocated)+" unplaced"))
 	}
 	return notes
-}
-
-// drawSitePlan draws the listed sources from above.
-func (m *model) drawSitePlan(c canvas) {
-	st := m.site()
-	p := panel{title: "Site", notes: append(st.notes(), zoomNote(m.siteZoom)), hints: []line{hint("+ -", "zoom")}}
-	if m.siteLayout == planAlone {
-		p.notes = append(m.list.notes(c.charset), p.notes...)
-		p.hints = append(p.hints, hint("l", "layout"))
-	}
-	if st.origin == nil {
-		c.frame(p).say("Nothing to draw yet.")
-		return
-	}
-	names := st.origin.Frame.Axes()
-	p.notes = append(p.notes, faint.text(names[0]+" → "+names[1]+" ↑"))
-	p.foot = []line{
-		accent.text("◌").and(faint, " "+percent(m.frame.Snapshot.Confidence)+" region"), bold.text("+").and(faint, " chosen"),
-		plain.text("○").and(faint, " stale"), bold.text("2").and(faint, " together"), teal.text("▲").and(faint, " sensors"),
-	}
-	v := newViewport(c.frame(p), st.extent(), m.siteZoom)
-	st.tags = slices.DeleteFunc(st.tags, func(t tag) bool {
-		_, _, inView := v.cell(t.point)
-		return !inView
-	})
-	st.drawRegions(v, m.region)
-	if st.crowded(v) {
-		c.part(2, c.h-2, c.w-4, 1).writeRight(0, faint.text("a dot each"))
-	}
-	st.drawMarks(v, m.sourceNames())
-}
-
-// cellsATag is the room that a source needs for a symbol and a region of its
-// own. With less, the regions would merge into a blot.
-const cellsATag = 16
-
-func (st *site) crowded(v viewport) bool { return len(st.tags) > max(v.w*v.h/cellsATag, 2) }
-
-// drawRegions draws the regions that are larger than a symbol. In a crowd, all
-// but the source on show are dots instead.
-func (st *site) drawRegions(v viewport, region func(e *estimator.Estimate, i, j int) [][2]float64) {
-	dots := v.layer()
-	outline := func(t tag) {
-		if t.reach() < v.scale {
-			return
-		}
-		var ring []point
-		for _, p := range region(t.Estimate, 0, 1) {
-			ring = append(ring, point{t.x + p[0], t.y + p[1]})
-		}
-		v.path(dots, ring)
-	}
-	if st.crowded(v) {
-		for _, t := range st.tags {
-			dots.dot(v.dot(t.point))
-		}
-		dots.paint(plain, 'o')
-	} else {
-		for _, t := range st.tags {
-			outline(t)
-		}
-		dots.paint(faint, '.')
-	}
-	if st.chosen {
-		outline(tag{Source: st.origin})
-		dots.paint(accent, '*')
-	}
-}
-
-// drawMarks draws the symbols, and names the sources that have a cell to themselves.
-func (st *site) drawMarks(v viewport, peers iter.Seq[string]) {
-	for _, s := range st.sensors[:min(len(st.sensors), mostMarked)] {
-		v.mark(s.point, sensorMark(s.sensor))
-	}
-	tags := st.tags
-	if st.crowded(v) {
-		tags = nil
-	}
-	cellOf := func(t tag) [2]int {
-		x, y, _ := v.cell(t.point)
-		return [2]int{x, y}
-	}
-	sharing := map[[2]int]int{}
-	for _, t := range tags {
-		sharing[cellOf(t)]++
-		v.mark(t.point, tagMark(t, sharing[cellOf(t)]))
-	}
-	var names []caption
-	if st.chosen {
-		v.mark(point{}, bold.text("+"))
-		names = append(names, caption{point{}, accent | bold, st.origin.Name})
-	}
-	for _, t := range tags {
-		if sharing[cellOf(t)] == 1 && (t.Source != st.origin || !st.chosen) && len(tags) <= mostMarked {
-			names = append(names, caption{t.point, plain, t.Name})
-		}
-	}
-	v.captions(names, peers)
-}
-
-// tagMark is the symbol of a source that is the nth in its cell.
-func tagMark(t tag, nth int) line {
-	switch {
-	case nth > 9:
-		return bold.text("#")
-	case nth > 1:
-		return bold.text(strconv.Itoa(nth))
-	case t.State == estimator.Stale:
-		return stateInks[t.State].text("○")
-	}
-	return stateInks[t.State].text("●")
 }

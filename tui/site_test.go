@@ -90,6 +90,17 @@ func TestZoomBringsRegionsOutOfACrowd(t *testing.T) {
 	}
 }
 
+func TestRegionsThatWouldBlotAreLeftOut(t *testing.T) {
+	f := hall(60)
+	if picture := newBench(f, 160, 48).keys("5"); strings.Contains(picture, "one region") {
+		t.Errorf("small regions are left out of\n%s", picture)
+	}
+	for i := 1; i < len(f.Sources); i++ {
+		f.Sources[i].Estimate = placedAt(f.Sources[i].Estimate.Position, 4)
+	}
+	shows(t, newBench(f, 160, 48).keys("5"), "one region")
+}
+
 func TestCandidatesInOneCellBothShow(t *testing.T) {
 	shows(t, newBench(ambiguous(), 80, 24).keys("2"), " AB ")
 }

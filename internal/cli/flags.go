@@ -59,7 +59,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositive))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
 	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
-	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: 1 on the screen, else 0)", into(&c.Speed, parseSpeed))
+	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: to suit its data on the screen, else 0)", into(&c.Speed, parseSpeed))
 	set.BoolVar(&f.ascii, "ascii", false, "draw the screen with ASCII characters alone")
 
 	set.Float64Var(&e.Confidence, "confidence", 0.99, "the intervals' `LEVEL`")

@@ -18,7 +18,7 @@ type Source struct {
 	Estimate *estimator.Estimate
 	Frame    pseudorange.Frame
 	Datum    string
-	Age      time.Duration // since it was last heard
+	Age      time.Duration // of the latest epoch in Estimate
 }
 
 const (
@@ -30,6 +30,10 @@ const (
 	refreshTime = 5 * time.Millisecond
 )
 
+// moment is a time by the clock of arrival and by that of play. The first stands
+// still for a file, and the second for a link.
+type moment struct{ arrival, play time.Duration }
+
 // list makes a track's line from its present snapshot.
 func (t *track) list(snapshot *estimator.Snapshot) {
 	e := snapshot.Estimate
@@ -37,7 +41,7 @@ func (t *track) list(snapshot *estimator.Snapshot) {
 	if e != nil {
 		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
 	}
-	t.outdated = false
+	t.outdated, t.listedAt = false, moment{t.heard, t.played}
 }
 
 // refreshLines goes on round the sources, and renews the lines that no report
@@ -67,8 +71,7 @@ func (b *board) sources(s *survey, pl *player) []Source {
 		line := &lines[i]
 		*line = t.line
 		line.N = cmp.Or(t.fixes, t.n)
-		// A link has only the clock of arrival, a file only that of play, and a pipe both.
-		line.Age = max(s.now-t.heard, pl.played-t.played)
+		line.Age = max(s.now-t.listedAt.arrival, pl.played-t.listedAt.play)
 		if t.stale {
 			line.State = estimator.Stale
 		}

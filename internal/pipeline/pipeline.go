@@ -183,6 +183,9 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		if p.mode != ingest.Recorded {
 			at = p.player.place(e)
 			p.player.suit(at)
+			if p.board.played == 0 {
+				p.player.preamble = max(p.reader.Status().Progress, 0)
+			}
 		}
 		if err := p.admit(ctx, at, true); err != nil {
 			return err
@@ -190,11 +193,8 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	}
 	p.count()
 	p.board.played += int64(len(e.Measurements))
-	err := p.survey.add(e)
-	if t := p.survey.latest; t != nil && len(e.Measurements) > 0 && !t.spent {
-		t.played = p.player.played
-	}
-	return cmp.Or(err, p.outbox.deliver())
+	p.survey.played = p.player.played
+	return cmp.Or(p.survey.add(e), p.outbox.deliver())
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {

@@ -28,6 +28,7 @@ type player struct {
 	played   time.Duration // the place of the latest event let in
 	position time.Duration // the same, or the target of the seek that followed
 	length   time.Duration // 0 until known
+	preamble float64       // the share of the input read before the first epoch, as of navigation files
 	seeking  bool
 	rewind   bool // the seek must start from the beginning
 	finished bool
@@ -106,8 +107,11 @@ type Replay struct {
 // state returns what the screen shows of the player, given the share of the input read.
 func (p *player) state(read float64) *Replay {
 	r := &Replay{
-		Position: p.position, Length: p.length, Progress: max(read, 0),
+		Position: p.position, Length: p.length,
 		Speed: p.speed, Paused: p.paused, Seeking: p.seeking, OneWay: p.oneWay,
+	}
+	if read > p.preamble {
+		r.Progress = (read - p.preamble) / (1 - p.preamble)
 	}
 	if p.seeking && !p.rewind {
 		r.Position = p.played

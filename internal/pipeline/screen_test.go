@@ -92,7 +92,7 @@ func TestListHasPositionsAndAges(t *testing.T) {
 	r.seek(9 * time.Second)
 	v := r.await("every line", func(v View) bool {
 		for _, s := range v.Sources {
-			if s.Estimate == nil {
+			if s.Estimate == nil || s.Age > 7*time.Second {
 				return false
 			}
 		}
@@ -101,6 +101,15 @@ func TestListHasPositionsAndAges(t *testing.T) {
 	last := v.Sources[99]
 	if p := last.Estimate.Position; math.Hypot(p.X-3, p.Y-4) > 1e-3 || last.Age != 7*time.Second || v.Sources[0].Age != 0 {
 		t.Errorf("the last source is %+v at %v, and the first is %v old", last, p, v.Sources[0].Age)
+	}
+}
+
+func TestProgressLeavesOutWhatPrecedesTheFirstEpoch(t *testing.T) {
+	p := player{preamble: 0.2}
+	for read, want := range map[float64]float64{-1: 0, 0.2: 0, 0.6: 0.5, 1: 1} {
+		if got := p.state(read).Progress; math.Abs(got-want) > 1e-9 {
+			t.Errorf("with %v read the progress is %v, want %v", read, got, want)
+		}
 	}
 }
 

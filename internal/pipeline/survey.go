@@ -38,6 +38,7 @@ type survey struct {
 
 	score truth.Score
 	arrival
+	played time.Duration // the player's place, for the ages on the screen
 	warned map[warningKey]bool
 }
 
@@ -67,6 +68,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		return nil
 	}
 	t.hear(s.now)
+	t.played = s.played
 	if left != nil {
 		t.n, t.fixes = 0, 0
 		s.publish(t, left, true)
@@ -126,6 +128,7 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
 			return nil, err
 		}
 		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
+		t.listedAt = moment{s.now, s.played}
 		t.line, t.logged = Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
 		if len(s.tracks) < s.config.Histories {
 			t.history = new(history.History)

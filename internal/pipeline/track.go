@@ -31,6 +31,7 @@ type track struct {
 	earlier  *Result          // what it had come to when a key restarted it
 	line     Source           // in the screen's list
 	outdated bool             // line lacks the latest epochs
+	listedAt moment           // of the latest epoch that it has
 	played   time.Duration    // the player's place at its latest epoch
 	logged   estimator.State  // in the screen's events
 }
