@@ -6,10 +6,14 @@ import (
 	"slices"
 	"strings"
 
+	"fix99/ingest/internal/android"
 	"fix99/ingest/internal/demux"
 	"fix99/ingest/internal/dwm1001"
+	"fix99/ingest/internal/gpsd"
+	"fix99/ingest/internal/gpx"
 	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/rinex"
+	"fix99/ingest/internal/rtklib"
 	"fix99/ingest/internal/table"
 	"fix99/ingest/internal/wire"
 	"fix99/replay"
@@ -24,7 +28,11 @@ var formats = []wire.Format{
 	rinex.Observation,
 	rinex.Navigation,
 	demux.Ephemerides,
+	android.Format,
 	demux.Format,
+	gpsd.Format,
+	gpx.Format,
+	rtklib.Format,
 	dwm1001.Format,
 	table.Format,
 }
