@@ -3,6 +3,7 @@ package rinex
 import (
 	"bytes"
 
+	"fix99/ingest/internal/fortran"
 	"fix99/pseudorange/gnss"
 )
 
@@ -91,7 +92,7 @@ func (c *compact) line(text []byte) {
 	if c.in.header.version < 300 {
 		mark, namesAt = '&', 32
 	}
-	switch first := char(text, 0); {
+	switch first := fortran.Char(text, 0); {
 	case c.special > 0:
 		c.event(text)
 	case first == mark:
@@ -99,7 +100,7 @@ func (c *compact) line(text []byte) {
 		c.count++ // so that no satellite was in the epoch before
 		c.epoch(text, namesAt)
 	case first == '&' || len(c.text) == 0: // a line for extensions, or one after damage
-		if first != '&' && !blank(text) {
+		if first != '&' && !fortran.Blank(text) {
 			c.lose("damaged epoch", "the differences have no epoch to start from")
 		}
 	case c.clock:
@@ -109,7 +110,7 @@ func (c *compact) line(text []byte) {
 		}
 	case c.left > 0:
 		c.satellite(text)
-	case !blank(text):
+	case !fortran.Blank(text):
 		c.epoch(text, namesAt)
 	}
 }
@@ -135,7 +136,7 @@ func (c *compact) epoch(changes []byte, namesAt int) {
 	}
 	c.begin(line)
 	c.count++
-	if c.clock = line.flag < firstEvent; !c.clock || !c.list(cut(c.text, namesAt, len(c.text)), line.count) {
+	if c.clock = line.flag < firstEvent; !c.clock || !c.list(fortran.Cut(c.text, namesAt, len(c.text)), line.count) {
 		c.text = c.text[:0]
 	}
 }
@@ -199,7 +200,7 @@ func (c *compact) satellite(text []byte) {
 func (c *compact) setAll(l *layout, h *history) {
 	for i := range l.columns {
 		if a := &h.arcs[i]; a.open {
-			c.set(&l.columns[i], float64(a.differences[0])/1000, char(h.flags, 2*i))
+			c.set(&l.columns[i], float64(a.differences[0])/1000, fortran.Char(h.flags, 2*i))
 		} else if c.in.header.version < 300 && 2*i < len(h.flags) {
 			h.flags[2*i] = ' ' // version 1 takes a blank value's flags to be blank
 		}

@@ -3,6 +3,7 @@ package rinex
 import (
 	"slices"
 
+	"fix99/ingest/internal/fortran"
 	"fix99/pseudorange/gnss"
 )
 
@@ -40,23 +41,23 @@ func (h *header) parseEpoch(line []byte) (e epochLine, ok bool) {
 	flagAt := 31
 	if h.version < 300 {
 		flagAt = 28
-	} else if char(line, 0) != '>' {
+	} else if fortran.Char(line, 0) != '>' {
 		return e, false
 	}
-	if len(line) < flagAt+4 || !blank(line[flagAt-2:flagAt]) {
+	if len(line) < flagAt+4 || !fortran.Blank(line[flagAt-2:flagAt]) {
 		return e, false
 	}
 	if e.flag = line[flagAt]; e.flag == ' ' {
 		e.flag = '0'
 	}
-	e.count, ok = integer(line[flagAt+1 : flagAt+4])
+	e.count, ok = fortran.Integer(line[flagAt+1 : flagAt+4])
 	if !ok || e.flag < '0' || e.flag > cycleSlips {
 		return e, false
 	}
-	if e.flag >= firstEvent && blank(line[1:flagAt]) {
+	if e.flag >= firstEvent && fortran.Blank(line[1:flagAt]) {
 		return e, true
 	}
-	e.time, ok = date(line[1:flagAt])
+	e.time, ok = fortran.Date(line[1:flagAt])
 	e.time = h.inGPSTime(e.time)
 	return e, ok
 }
@@ -83,9 +84,9 @@ func (e *epochs) event(line []byte) {
 // list adds up to n names of satellites, and reports whether all were sound.
 func (e *epochs) list(names []byte, n int) bool {
 	for i := range min(n, e.left-len(e.satellites)) {
-		s, ok := satellite(cut(names, 3*i, 3*i+3), e.in.header.system())
+		s, ok := fortran.Satellite(fortran.Cut(names, 3*i, 3*i+3), e.in.header.system())
 		if !ok {
-			e.lose("damaged epoch", "%q is no satellite's name; the epoch is left out", cut(names, 3*i, 3*i+3))
+			e.lose("damaged epoch", "%q is no satellite's name; the epoch is left out", fortran.Cut(names, 3*i, 3*i+3))
 			return false
 		}
 		e.satellites = append(e.satellites, s)

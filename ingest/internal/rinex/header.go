@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"fix99/geo"
+	"fix99/ingest/internal/fortran"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
@@ -43,8 +44,8 @@ type columns struct {
 
 // begin reads a line that starts a file.
 func (h *header) begin(line []byte) error {
-	version, ok := float(cut(line, 0, 20))
-	if labelled(line, compactLabel) {
+	version, ok := fortran.Float(fortran.Cut(line, 0, 20))
+	if fortran.Labelled(line, compactLabel) {
 		h.compact, h.picoseconds = true, version > 3
 		if !ok || version < 1 || version >= 4 {
 			return fmt.Errorf("the Compact RINEX version %q is not 1 or 3", bytes.TrimSpace(line[:20]))
@@ -88,7 +89,7 @@ func (h *header) system() gnss.System {
 
 // read takes a header line, which may also come in mid-file.
 func (h *header) read(line []byte) error {
-	switch string(bytes.TrimSpace(cut(line, 60, 80))) {
+	switch string(bytes.TrimSpace(fortran.Cut(line, 60, 80))) {
 	case "MARKER NAME":
 		h.marker = strings.Join(strings.Fields(wire.Text(line[:60])), " ")
 	case "ANT # / TYPE":
@@ -131,7 +132,7 @@ func triple(line []byte) geo.Vec {
 	}
 	var v [3]float64
 	for i, field := range fields {
-		if length, ok := float(field); ok && math.Abs(length) < longest {
+		if length, ok := fortran.Float(field); ok && math.Abs(length) < longest {
 			v[i] = length
 		}
 	}
@@ -159,8 +160,8 @@ const maxTypes = 255
 // list takes a line of observation types.
 func (h *header) list(system gnss.System, count, types []byte) error {
 	c := h.of(system)
-	if !blank(count) {
-		n, ok := integer(count)
+	if !fortran.Blank(count) {
+		n, ok := fortran.Integer(count)
 		if !ok || n > maxTypes {
 			return fmt.Errorf("the number of observation types, %q, is not from 0 to %d", bytes.TrimSpace(count), maxTypes)
 		}
@@ -184,8 +185,8 @@ func (h *header) checkColumns() error {
 
 // scaleBy takes a line of types whose values are stored multiplied by a factor.
 func (h *header) scaleBy(system gnss.System, factor, types []byte) error {
-	if !blank(factor) {
-		n, ok := integer(factor)
+	if !fortran.Blank(factor) {
+		n, ok := fortran.Integer(factor)
 		if !ok || n == 0 {
 			return fmt.Errorf("the scale factor %q is no whole number", bytes.TrimSpace(factor))
 		}
@@ -209,7 +210,7 @@ func (h *header) terms(name string, fields []byte) {
 	var terms [4]float64
 	for i := range terms {
 		var ok bool
-		terms[i], ok = float(fields[12*i : 12*i+12])
+		terms[i], ok = fortran.Float(fields[12*i : 12*i+12])
 		known = known && ok
 	}
 	if !known {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/ingest/internal/fortran"
 	"fix99/ingest/internal/receiver"
 	"fix99/pseudorange/gnss"
 )
@@ -46,7 +47,7 @@ func newNavigation(in *input) *navigation {
 func (n *navigation) line(text []byte) {
 	// In RINEX 2 a satellite has no letter, and all is one column to the left.
 	// Some writers give other systems than GPS the later layout all the same.
-	if first := char(text, 0); n.in.header.version >= 300 || first >= 'A' && first <= 'Z' && char(text, 3) == ' ' {
+	if first := fortran.Char(text, 0); n.in.header.version >= 300 || first >= 'A' && first <= 'Z' && fortran.Char(text, 3) == ' ' {
 		n.lettered = true
 	}
 	indent := 3
@@ -54,14 +55,14 @@ func (n *navigation) line(text []byte) {
 		indent++
 	}
 	switch {
-	case n.in.header.system() == 0, labelled(text, "COMMENT"):
-	case char(text, 0) == '>':
+	case n.in.header.system() == 0, fortran.Labelled(text, "COMMENT"):
+	case fortran.Char(text, 0) == '>':
 		n.announce(text)
-	case blank(text) && n.left != 1: // a last line may have nothing to say
-	case n.message == "ION" && n.left == ionosphereLines, !blank(cut(text, 0, indent-1)):
+	case fortran.Blank(text) && n.left != 1: // a last line may have nothing to say
+	case n.message == "ION" && n.left == ionosphereLines, !fortran.Blank(fortran.Cut(text, 0, indent-1)):
 		n.first(text, indent)
 	case n.left > 0:
-		n.numbers(cut(text, indent, len(text)), 4)
+		n.numbers(fortran.Cut(text, indent, len(text)), 4)
 	case !n.passing:
 		n.lose("the line belongs to no record")
 	}
@@ -71,8 +72,8 @@ func (n *navigation) line(text []byte) {
 func (n *navigation) announce(text []byte) {
 	n.end("another record begins")
 	n.message, n.passing = "", true
-	kind, message := string(cut(text, 2, 5)), string(bytes.TrimSpace(cut(text, 10, 14)))
-	n.satellite = gnss.Satellite{System: gnss.System(char(text, 6))}
+	kind, message := string(fortran.Cut(text, 2, 5)), string(bytes.TrimSpace(fortran.Cut(text, 10, 14)))
+	n.satellite = gnss.Satellite{System: gnss.System(fortran.Char(text, 6))}
 	switch {
 	case kind == "EPH" && (slices.Contains(ephemerisMessages, message) || !n.satellite.System.Supported()):
 		n.message = kind
@@ -89,12 +90,12 @@ func (n *navigation) first(text []byte, indent int) {
 		if n.end("another record begins"); n.in.header.version >= 400 && n.message != "EPH" {
 			return
 		}
-		name := cut(text, 0, 3)
+		name := fortran.Cut(text, 0, 3)
 		if !n.lettered {
-			name = append([]byte{' '}, cut(text, 0, 2)...)
+			name = append([]byte{' '}, fortran.Cut(text, 0, 2)...)
 		}
 		var ok bool
-		if n.satellite, ok = satellite(name, n.in.header.system()); !ok {
+		if n.satellite, ok = fortran.Satellite(name, n.in.header.system()); !ok {
 			n.lose("the line does not begin with a satellite")
 			return
 		}
@@ -105,7 +106,7 @@ func (n *navigation) first(text []byte, indent int) {
 		n.left = ephemerisLines
 	}
 	var ok bool
-	if n.time, ok = date(cut(text, indent-1, indent+numberWidth)); !ok {
+	if n.time, ok = fortran.Date(fortran.Cut(text, indent-1, indent+numberWidth)); !ok {
 		n.lose("the record's date is damaged")
 		return
 	}
@@ -113,15 +114,15 @@ func (n *navigation) first(text []byte, indent int) {
 		n.time = n.time.Add(gnss.BeiDouLag)
 	}
 	n.values = n.values[:0]
-	n.numbers(cut(text, indent+numberWidth, len(text)), 3)
+	n.numbers(fortran.Cut(text, indent+numberWidth, len(text)), 3)
 }
 
 // numbers reads the numbers on a line, and stores the record after its last.
 func (n *navigation) numbers(text []byte, count int) {
 	for i := range count {
-		field := cut(text, i*numberWidth, (i+1)*numberWidth)
-		v, ok := float(field)
-		short := len(field) < numberWidth && !blank(field)
+		field := fortran.Cut(text, i*numberWidth, (i+1)*numberWidth)
+		v, ok := fortran.Float(field)
+		short := len(field) < numberWidth && !fortran.Blank(field)
 		switch {
 		case short && n.in.last:
 			n.end("the file ends")

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"fix99/ingest/internal/fortran"
 	"fix99/pseudorange/gnss"
 )
 
@@ -136,7 +137,7 @@ func TestSpareFieldsMayHoldAnything(t *testing.T) {
 }
 
 func TestExponentOfThreeDigits(t *testing.T) {
-	if v, ok := float([]byte("-0.125000000000-100")); !ok || v != -0.125e-100 {
+	if v, ok := fortran.Float([]byte("-0.125000000000-100")); !ok || v != -0.125e-100 {
 		t.Errorf("got %v, %v", v, ok)
 	}
 }

@@ -1,6 +1,10 @@
 package rinex
 
-import "bytes"
+import (
+	"bytes"
+
+	"fix99/ingest/internal/fortran"
+)
 
 // plain reads the body of an observation file.
 type plain struct {
@@ -22,7 +26,7 @@ const (
 func (p *plain) line(text []byte) {
 	old := p.in.header.version < 300
 	// No observation has a point where the epoch's second has its own.
-	startsEpoch := char(text, 0) == '>' || old && char(text, 18) == '.'
+	startsEpoch := fortran.Char(text, 0) == '>' || old && fortran.Char(text, 18) == '.'
 	switch {
 	case p.special > 0 && (!startsEpoch || !p.isEpoch(text)):
 		p.event(text)
@@ -31,7 +35,7 @@ func (p *plain) line(text []byte) {
 	case !old:
 		p.record3(text)
 	case len(p.satellites) < p.left && p.layout == nil:
-		p.list(cut(text, namesAt, len(text)), namesPerLine)
+		p.list(fortran.Cut(text, namesAt, len(text)), namesPerLine)
 	default:
 		p.record2(text)
 	}
@@ -39,18 +43,18 @@ func (p *plain) line(text []byte) {
 
 func (p *plain) isEpoch(text []byte) bool {
 	_, ok := p.in.header.parseEpoch(text)
-	return ok && (char(text, 0) == '>' || !labelled(text, "COMMENT"))
+	return ok && (fortran.Char(text, 0) == '>' || !fortran.Labelled(text, "COMMENT"))
 }
 
 func (p *plain) epoch(text []byte) {
-	if blank(text) {
+	if fortran.Blank(text) {
 		return
 	}
 	p.end("another epoch begins")
 	line, ok := p.in.header.parseEpoch(text)
 	if !ok {
-		if !labelled(text, "COMMENT") {
-			p.lose("damaged epoch", "%q is not the start of an epoch; going on at the next", cut(text, 0, 40))
+		if !fortran.Labelled(text, "COMMENT") {
+			p.lose("damaged epoch", "%q is not the start of an epoch; going on at the next", fortran.Cut(text, 0, 40))
 		}
 		return
 	}
@@ -63,18 +67,18 @@ func (p *plain) epoch(text []byte) {
 		p.lost = true
 		return
 	}
-	p.list(cut(text, namesAt, len(text)), namesPerLine)
+	p.list(fortran.Cut(text, namesAt, len(text)), namesPerLine)
 }
 
 // record3 reads a satellite's line in RINEX 3 and 4.
 func (p *plain) record3(text []byte) {
-	if blank(text) {
+	if fortran.Blank(text) {
 		return
 	}
-	s, ok := satellite(cut(text, 0, 3), p.in.header.system())
+	s, ok := fortran.Satellite(fortran.Cut(text, 0, 3), p.in.header.system())
 	l := p.in.header.layout(s.System)
 	if !ok || l == nil {
-		p.in.skip("damaged observation", "%q is no satellite of a system that the header lists", cut(text, 0, 3))
+		p.in.skip("damaged observation", "%q is no satellite of a system that the header lists", fortran.Cut(text, 0, 3))
 		p.shut(false)
 		return
 	}
@@ -108,7 +112,7 @@ func (p *plain) fields(text []byte, columns []column) bool {
 		if c.kind == 0 {
 			continue
 		}
-		field := cut(text, at, at+valueWidth)
+		field := fortran.Cut(text, at, at+valueWidth)
 		v, ok := value(field)
 		if !ok && p.in.last {
 			p.end("the file ends")
@@ -118,7 +122,7 @@ func (p *plain) fields(text []byte, columns []column) bool {
 			p.in.skip("damaged observation", "%q is no observation; %v is left out of this epoch", bytes.TrimSpace(field), p.record[0].Satellite)
 			return false
 		}
-		p.set(c, v, char(text, at+valueWidth))
+		p.set(c, v, fortran.Char(text, at+valueWidth))
 	}
 	return true
 }

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"regexp"
 
+	"fix99/ingest/internal/fortran"
 	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
@@ -40,9 +41,9 @@ const (
 func kindOf(head []byte) byte {
 	for line := range bytes.FieldsFuncSeq(head, func(r rune) bool { return r == '\r' || r == '\n' }) {
 		switch {
-		case labelled(line, compactLabel):
+		case fortran.Labelled(line, compactLabel):
 			return 'O'
-		case labelled(line, versionLabel):
+		case fortran.Labelled(line, versionLabel):
 			return upper(line[20])
 		}
 	}
@@ -123,7 +124,7 @@ func (d *decoder) line(text []byte) {
 	h := &d.header
 	switch {
 	case d.err != nil:
-	case labelled(text, compactLabel), labelled(text, versionLabel):
+	case fortran.Labelled(text, compactLabel), fortran.Labelled(text, versionLabel):
 		d.close("another file begins")
 		if h.version != 0 {
 			*h = header{}
@@ -132,7 +133,7 @@ func (d *decoder) line(text []byte) {
 	case d.body != nil:
 		d.body.line(text)
 	case h.version == 0:
-	case labelled(text, "END OF HEADER"):
+	case fortran.Labelled(text, "END OF HEADER"):
 		d.err = d.at(d.start())
 	default:
 		d.err = d.at(h.read(text))

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest/internal/fortran"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
@@ -89,7 +90,7 @@ func records(text string, mark *regexp.Regexp) (header string, all []string) {
 func oneEach(header string, all []string, before gnss.Time) string {
 	kept := map[string]string{}
 	for _, record := range all {
-		toc, _ := date([]byte(record[3:23]))
+		toc, _ := fortran.Date([]byte(record[3:23]))
 		if e := record[:3]; toc < before && record[:23] > kept[e] && (e[0] != 'E' || !fnav.MatchString(record)) {
 			kept[e] = record
 		}
