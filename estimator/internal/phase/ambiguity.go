@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -70,7 +71,8 @@ type differences struct {
 // differencesOf takes each ambiguity against the first of its clock. Any other
 // choice of references gives the same fixed solution.
 func differencesOf(ambiguities []*ambiguity) *differences {
-	d := new(differences)
+	n := len(ambiguities)
+	d := &differences{list: make([]doubleDifference, 0, n), float: make([]float64, 0, n), covariance: make([][]float64, 0, n)}
 	for _, a := range ambiguities {
 		first := ambiguities[slices.IndexFunc(ambiguities, func(b *ambiguity) bool { return b.clock == a.clock })]
 		if first != a {
@@ -88,14 +90,14 @@ func differencesOf(ambiguities []*ambiguity) *differences {
 	return d
 }
 
-// weight returns Q⁻¹, or nil if there is none.
-func (d *differences) weight() *mat.SymDense {
-	var factor mat.Cholesky
-	var w mat.SymDense
-	if len(d.list) == 0 || !factor.Factorize(mat.NewSymDense(len(d.list), slices.Concat(d.covariance...))) || factor.InverseTo(&w) != nil {
-		return nil
+// solve replaces each column b of a matrix with Q⁻¹·b. It fails if Q has no inverse.
+// It does without [mat.Cholesky], whose condition number would double its time.
+func (d *differences) solve(columns *mat.Dense) bool {
+	factor, ok := lapack64.Potrf(mat.NewSymDense(len(d.list), slices.Concat(d.covariance...)).RawSymmetric())
+	if ok {
+		lapack64.Potrs(factor, columns.RawMatrix())
 	}
-	return &w
+	return ok
 }
 
 // conditioner returns the function that gives a float solution x, with the
@@ -104,9 +106,9 @@ func (d *differences) weight() *mat.SymDense {
 //
 //	x̌ = x − C·Q⁻¹·(â − z),   P̌ = P − C·Q⁻¹·Cᵀ
 func (d *differences) conditioner(float solution) func(z []float64) solution {
-	w := d.weight()
-	if w == nil {
-		return func([]float64) solution { return float }
+	unchanged := func([]float64) solution { return float }
+	if len(d.list) == 0 {
+		return unchanged
 	}
 	c := mat.NewDense(3, len(d.list), nil)
 	for k, p := range d.list {
@@ -114,8 +116,11 @@ func (d *differences) conditioner(float solution) func(z []float64) solution {
 			c.Set(a, k, (p.of.covariance[a]-p.less.covariance[a])/p.of.wavelength)
 		}
 	}
-	var gain mat.Dense
-	gain.Mul(c, w)
+	solved := mat.DenseCopyOf(c.T())
+	if !d.solve(solved) {
+		return unchanged
+	}
+	gain := mat.DenseCopyOf(solved.T())
 	for a := range 3 {
 		for b := range 3 {
 			float.covariance[a][b] -= floats.Dot(gain.RawRowView(a), c.RawRowView(b))
