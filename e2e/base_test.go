@@ -99,6 +99,53 @@ func TestBaseFromACasterThatWantsGGAReplaysExactly(t *testing.T) {
 	}
 }
 
+// TestNoFixIsFarOut cuts each of the data's baselines into windows of 10 minutes,
+// in which wrong integers are likely on the long one, and of an hour.
+func TestNoFixIsFarOut(t *testing.T) {
+	t.Parallel()
+	cases := sharedData(t, "cases.tsv")
+	for line := range strings.Lines(contents(cases)) {
+		const group, name, inputs, flags, truth, accuracy = 0, 1, 2, 3, 5, 6
+		row := strings.Split(line, "\t")
+		if !strings.HasPrefix(row[group], "base-") {
+			continue
+		}
+		t.Run(row[name], func(t *testing.T) {
+			args := strings.Fields(strings.ReplaceAll(row[inputs]+" "+row[flags], "precise/", filepath.Dir(cases)+"/precise/"))
+			args = append([]string{"run", "--every", "5m"}, args...)
+			log := output(t, args...)
+			if row[group] == "base-far" {
+				log += output(t, append(args, "--restart-every", "10m")...)
+			}
+			p := strings.Fields(row[truth])
+			fixesWithinTwice(t, log, geo.Vec{X: decimal(p[0]), Y: decimal(p[1]), Z: decimal(p[2])}, decimal(row[accuracy]))
+		})
+	}
+}
+
+// fixesWithinTwice fails unless a log has fixed reports, each within twice its
+// intervals of a point that is known to some accuracy.
+func fixesWithinTwice(t *testing.T, log string, truth geo.Vec, accuracy float64) {
+	t.Helper()
+	axes, fixed := geo.Tangent(geo.FromECEF(truth)), 0
+	for line := range strings.Lines(log) {
+		if !strings.Contains(line, `"solution":"fixed"`) {
+			continue
+		}
+		fixed++
+		r := lastReport(t, line)
+		off := axes.Local(geo.Vec{X: r.Position.X, Y: r.Position.Y, Z: r.Position.Z}).Array()
+		for i, axis := range []string{"east", "north", "up"} {
+			if math.Abs(off[i]) > 2*r.Interval[axis].HalfWidth+accuracy {
+				t.Errorf("%s is off by %.3f m in %s", axis, off[i], line)
+			}
+		}
+	}
+	if fixed == 0 {
+		t.Error("no report is fixed")
+	}
+}
+
 func TestBaseFlagsAreChecked(t *testing.T) {
 	t.Parallel()
 	rover, base := filepath.Join(sampleFolder, "station.obs"), filepath.Join(sampleFolder, "station.ubx")

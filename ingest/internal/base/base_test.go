@@ -1,6 +1,7 @@
 package base_test
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -9,8 +10,10 @@ import (
 	"fix99/estimator"
 	"fix99/geo"
 	"fix99/ingest/internal/base"
+	"fix99/ingest/internal/product"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
+	"fix99/pseudorange/gnss/antenna"
 )
 
 const minute = time.Minute
@@ -97,6 +100,77 @@ func TestARoverThatIsNudgedIsSurveyedAgain(t *testing.T) {
 	s.expect(s.finals[0], first, estimator.Fixed, 0.02)
 }
 
+func TestARoverThatDrivesOffIsFollowedByItsCodes(t *testing.T) {
+	s := newScene(t, 50)
+	s.rover.every, s.base.every = time.Second, time.Second
+	first := s.rover.at
+	s.play(0, 3*minute)
+	for elapsed := 3 * minute; elapsed < 4*minute; elapsed += time.Second {
+		s.rover.at = s.rover.at.Add(home.East.Scale(3))
+		s.play(elapsed, elapsed+time.Second)
+	}
+	got := s.finish()
+	said := slices.ContainsFunc(got.Warnings, func(w estimator.Warning) bool { return w.Code == estimator.WarnCodeOnly })
+	if got.State != estimator.Moving || got.Solution != "" || !said || got.Estimate.Position.Sub(s.rover.at).Norm() > 10 || len(s.finals) != 1 {
+		t.Fatalf("got %+v after %d final estimates", got, len(s.finals))
+	}
+	s.expect(s.finals[0], first, estimator.Fixed, 0.03)
+}
+
+func TestAStepOfTheCodesAloneKeepsTheFix(t *testing.T) {
+	s := newScene(t, 50)
+	s.play(0, 5*minute)
+	s.rover.alter = func(_ time.Duration, o *gnss.Observation) { o.Code += light / 1000 }
+	s.play(5*minute, 15*minute)
+	s.expect(s.finish(), s.rover.at, estimator.Fixed, 0.02)
+	if arcs := arcsOf(s.carriers); len(s.finals) > 0 || slices.Max(slices.Collect(maps.Values(arcs))) > 1 {
+		t.Errorf("got %d final estimates, and the arcs %v", len(s.finals), arcs)
+	}
+}
+
+func TestAntennasAreModelledOrAllowedFor(t *testing.T) {
+	const tall, flat = "TALL            NONE", "FLAT            NONE"
+	heights := map[string]float64{tall: 0.15, flat: 0.02}
+	for _, c := range []struct {
+		rover, base string // as named
+		known       []string
+		widest      float64
+		notice      string
+	}{
+		{tall, flat, []string{tall, flat}, 0.025, ""},
+		{"tall", "ADVNULLANTENNA", []string{tall}, 0.025, ""},
+		{"TALL            DOME", flat, []string{tall, flat}, 0.04, "its radome"},
+		{tall, flat, []string{tall}, 0.12, `base's antenna "FLAT" has no calibration`},
+		{"Unknown", flat, []string{flat}, 0.12, "rover does not name"},
+	} {
+		s := newScene(t, 50)
+		for _, name := range c.known {
+			pattern := antenna.Pattern{System: gnss.GPS, Band: '1', Offset: geo.Vec{Z: heights[name]}}
+			product.Antennas(&s.run).Add(&antenna.Calibration{Type: name, Patterns: []antenna.Pattern{pattern}})
+		}
+		s.rover.Antenna, s.rover.centre = c.rover, heights[tall]
+		s.base.Antenna, s.base.centre = c.base, heights[c.base]
+		s.run.BasePosition = &s.base.Marker
+		s.play(0, 5*minute)
+		s.expect(s.finish(), s.rover.at, estimator.Fixed, c.widest)
+		if all := strings.Join(s.notices, "\n"); !strings.Contains(all, c.notice) || c.notice == "" && all != "" {
+			t.Errorf("%q against %q gave %q, want %q", c.rover, c.base, all, c.notice)
+		}
+	}
+}
+
+func TestAHeightAboveSeaLevelIsNoticed(t *testing.T) {
+	s := newScene(t, 5000)
+	down := home.Up.Scale(-48)
+	s.run.BasePosition = new(home.Origin.Add(down))
+	s.play(0, 30*minute)
+	if got := s.finish(); !strings.Contains(s.notices[len(s.notices)-1], "m from where the base's ranges put it") {
+		t.Errorf("got %q", s.notices)
+	} else {
+		s.expect(got, s.rover.at.Add(down), got.Solution, 0.2)
+	}
+}
+
 func TestALossOfLockNeitherCostsTheFixNorHidesAStep(t *testing.T) {
 	for step, places := range map[float64]int{0: 1, 0.3: 2} {
 		s := newScene(t, 50)
@@ -180,6 +254,9 @@ func TestAFileWaitsForALink(t *testing.T) {
 	}
 	if s.passed > 0 || read > 2*minute || s.pairing.Caller().Sub(s.rover.at).Norm() > 30 {
 		t.Fatalf("%v were read and %d epochs passed on; the caster is told %v", read, s.passed, s.pairing.Caller())
+	}
+	if !slices.ContainsFunc(s.notices, func(text string) bool { return strings.Contains(text, "waiting for the base") }) {
+		t.Errorf("the wait is not among %q", s.notices)
 	}
 	for elapsed := time.Duration(0); elapsed < read; elapsed += time.Second {
 		s.observe(s.base, elapsed)

@@ -3,6 +3,7 @@ package base_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -43,6 +44,7 @@ type scene struct {
 type station struct {
 	gnss.Station
 	at         geo.Vec       // its marker, truly
+	centre     float64       // the height of its phase centre in the antenna
 	every, lag time.Duration // between its epochs, and of their times
 	signals    []gnss.Signal
 	ionosphere float64 // the size of its own part of the delay, in metres
@@ -94,7 +96,12 @@ func (s *scene) Epoch(e *pseudorange.Epoch) {
 	}
 }
 
-func (s *scene) Notice(text string) { s.notices = append(s.notices, text) }
+func (s *scene) Notice(text string) {
+	if !slices.Contains(s.notices, text) {
+		s.notices = append(s.notices, text)
+	}
+}
+
 func (s *scene) Ignore(string, int) {}
 
 // play gives both receivers' epochs of a stretch of time, in order.
@@ -113,7 +120,7 @@ func (s *scene) observe(r *station, elapsed time.Duration) {
 	ahead := time.Duration(s.random.IntN(1e6))
 	o := gnss.Observations{Time: start.Add(elapsed + ahead), Station: r.Station}
 	axes := geo.Tangent(geo.FromECEF(r.at))
-	axes.Origin = axes.Global(r.Offset)
+	axes.Origin = axes.Global(r.Offset.Add(geo.Vec{Z: r.centre}))
 	for i := range s.orbits {
 		length, sinElevation := pathTo(&s.orbits[i], &axes, start.Add(elapsed))
 		if sinElevation < 0.12 {

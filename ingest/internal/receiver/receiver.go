@@ -87,28 +87,29 @@ func (r *Receiver) correct(source string, o *gnss.Observations) {
 	if r.stream.Live {
 		r.tend(o.Time, len(epoch.Measurements) > 0)
 	}
+	timed := *o
+	timed.Time = c.codes.Reception()
 	switch {
 	case r.stream.Base:
-		base.Of(r.stream.Run).Base(r.stream, o, epoch)
+		base.Of(r.stream.Run).Base(r.stream, &timed, epoch)
 		r.stream.Epoch(epoch) // to be counted
 	case r.stream.Based:
-		base.Of(r.stream.Run).Rover(r.stream, o, epoch)
+		base.Of(r.stream.Run).Rover(r.stream, &timed, epoch)
 	default:
 		if r.adviser.active() {
-			r.addCarrier(c, *o, epoch)
+			r.addCarrier(c, &timed, epoch)
 		}
 		r.stream.Epoch(epoch)
 	}
 }
 
 // addCarrier gives an epoch from codes its carrier phase against the products.
-func (r *Receiver) addCarrier(c *corrector, o gnss.Observations, epoch *pseudorange.Epoch) {
+func (r *Receiver) addCarrier(c *corrector, o *gnss.Observations, epoch *pseudorange.Epoch) {
 	var lacks precise.Lacks
 	if len(epoch.Measurements) > 0 {
-		o.Time = c.codes.Reception()
-		epoch.Carrier, lacks = c.phases.Correct(&o, epoch.Near)
+		epoch.Carrier, lacks = c.phases.Correct(o, epoch.Near)
 	}
-	r.adviser.add(&o, &lacks, epoch.Carrier != nil)
+	r.adviser.add(o, &lacks, epoch.Carrier != nil)
 }
 
 // corrector is that of one source.
