@@ -133,9 +133,21 @@ func (d *decoder) take(r *report) {
 	case "GST":
 		dev.gst = *r
 	default:
+		if dev.line > 0 {
+			r.complete(&dev.tpv)
+		}
 		if fresh || dev.line > 0 || r.Time.IsZero() {
 			dev.tpv, dev.line = *r, d.Number
 		}
+	}
+}
+
+// complete keeps what an earlier report of the same fix knew better. For a
+// receiver that speaks two protocols, gpsd forgets the one on hearing the other.
+func (r *report) complete(earlier *report) {
+	r.Speed, r.Track = cmp.Or(r.Speed, earlier.Speed), cmp.Or(r.Track, earlier.Track)
+	if earlier.Eph > 0 && (r.Eph == 0 || earlier.Eph < r.Eph) {
+		r.Eph, r.Epv = earlier.Eph, cmp.Or(earlier.Epv, r.Epv)
 	}
 }
 
@@ -235,7 +247,8 @@ func (dev *device) fix(quality fix.Quality) *fix.Fix {
 }
 
 // stated returns the receiver's own standard deviations. For one that gives
-// none, gpsd makes eph a multiple of the HDOP, which says nothing new.
+// none, gpsd makes eph a multiple of the HDOP, which says nothing new, and is
+// metres even for an RTK-fixed position.
 func (dev *device) stated() geo.Vec {
 	const (
 		gstLasts         = 15 * time.Second
@@ -246,11 +259,8 @@ func (dev *device) stated() geo.Vec {
 	if value(gst.Lat) > 0 && r.Time.Sub(gst.Time).Abs() <= gstLasts {
 		return geo.Vec{X: value(gst.Lon), Y: value(gst.Lat), Z: value(gst.Alt)}
 	}
-	multiple := float64(alone)
-	if r.Status > 1 {
-		multiple = corrected
-	}
-	if math.Abs(r.Eph/(multiple*dev.hdop)-1) < tolerance {
+	madeWith := func(multiple float64) bool { return math.Abs(r.Eph/(multiple*dev.hdop)-1) < tolerance }
+	if madeWith(alone) || r.Status > 1 && madeWith(corrected) || qualities[r.Status] == fix.RTKFixed && r.Eph > 1 {
 		return geo.Vec{}
 	}
 	return geo.Vec{X: r.Eph / math.Sqrt2, Y: r.Eph / math.Sqrt2, Z: r.Epv}

@@ -40,6 +40,8 @@ func TestErrors(t *testing.T) {
 		"the receiver's eph":     {sky + tpv("00", `,"altHAE":547,"eph":3.394`), 2.6, false},
 		"GST":                    {tpv("00", `,"alt":500,"geoidSep":47,"eph":50`) + gst, 2.6, false},
 		"RTK":                    {sky + tpv("00", `,"altHAE":547,"status":3`), 0.0375, false},
+		"RTK, eph made up":       {tpv("00", `,"altHAE":547,"status":3,"eph":11.78`), 0.05, false},
+		"UBX and then NMEA":      {tpv("00", `,"eph":3.394`) + tpv("00", `,"altHAE":547,"eph":11.78`), 2.6, false},
 		"an old gpsd's alt":      {tpv("00", `,"alt":500`), 3.6, true},
 		"one altitude as both":   {tpv("00", `,"altHAE":500,"altMSL":500,"geoidSep":0`), 3.6, true},
 	} {
