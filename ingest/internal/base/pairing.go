@@ -254,7 +254,7 @@ func (p *Pairing) whyAlone() string {
 	const cost = "; until it has, the position is from code alone, to metres"
 	switch {
 	case p.stream == nil:
-		return "the base has given no observations" + cost
+		return "the base has given no observations of the rover's time" + cost
 	case p.base.time == 0:
 		return "the base has no position that can be used" + cost
 	case p.base.time > p.latest:
