@@ -28,12 +28,12 @@ type key struct {
 	satellite, code string
 }
 
-// ours returns the codes in metres and the phases in cycles that data holds.
+// ours returns the codes in metres, phases in cycles and Doppler shifts in hertz that data holds.
 func ours(data []byte) (map[key]float64, *gnss.Navigation) {
 	values := map[key]float64{}
 	observe := func(o *gnss.Observations) {
 		for _, s := range o.Signals {
-			for kind, v := range map[string]float64{"C": s.Code, "L": s.Phase} {
+			for kind, v := range map[string]float64{"C": s.Code, "L": s.Phase, "D": s.Doppler} {
 				if v != 0 && s.Satellite.System.Supported() {
 					values[key{o.Time.Calendar().Round(time.Millisecond), s.Satellite.String(), kind + s.Signal.String()}] = v
 				}
@@ -62,7 +62,7 @@ func theirs(t *testing.T, data []byte, date string) (map[key]float64, *gnss.Navi
 	if date != "" {
 		format = append([]string{"-r", "rtcm3", "-tr"}, strings.Fields(date)...)
 	}
-	cmd := exec.Command("convbin", append(format, "-v", "3.04", "-o", "obs", "-n", "nav", "log")...)
+	cmd := exec.Command("convbin", append(format, "-v", "3.04", "-od", "-o", "obs", "-n", "nav", "log")...)
 	cmd.Dir = dir
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("convbin: %v\n%s", err, out)
@@ -104,7 +104,7 @@ func readRINEX(t *testing.T, text string) map[key]float64 {
 		}
 		for i, code := range types[line[0]] {
 			field := line[min(3+16*i, len(line)):min(3+16*i+14, len(line))]
-			if v, err := strconv.ParseFloat(strings.TrimSpace(field), 64); err == nil && (code[0] == 'C' || code[0] == 'L') {
+			if v, err := strconv.ParseFloat(strings.TrimSpace(field), 64); err == nil && strings.Contains("CLD", code[:1]) {
 				values[key{at.Round(time.Millisecond), strings.ReplaceAll(line[:3], " ", "0"), code}] = v
 			}
 		}
@@ -118,11 +118,17 @@ func compareRanges(t *testing.T, got, want map[key]float64) {
 	for k, w := range want {
 		kind := k.code[:1]
 		g, ok := got[k]
+		if !ok && kind == "D" && math.Abs(w) < 9 {
+			continue // where the rough rate is marked absent, convbin gives the fine one alone
+		}
 		if !ok {
 			counts["missing "+kind]++
 			continue
 		}
 		difference := math.Abs(g - w)
+		if kind == "D" {
+			difference = math.Abs(float64(float32(g)) - w) // as convbin keeps it
+		}
 		if kind == "L" {
 			difference *= pseudorange.SpeedOfLight / gnss.System(k.satellite[0]).Frequency(k.code[1])
 		}
@@ -135,6 +141,9 @@ func compareRanges(t *testing.T, got, want map[key]float64) {
 		}
 	}
 	t.Logf("compared %v; largest differences %.5f m in code, %.5f m in phase", counts, worst["C"], worst["L"])
+	if counts["missing D"] > 0 || worst["D"] > 0.001 {
+		t.Errorf("want all Doppler shifts to a millihertz, and the largest difference is %v", worst["D"])
+	}
 	// The two differ on which doubtful phases to leave out.
 	if counts["C"] == 0 || counts["missing C"]+counts["extra C"] > 0 || counts["missing L"] > counts["L"]/100 ||
 		max(worst["C"], worst["L"]) > 0.001 {

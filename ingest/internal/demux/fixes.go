@@ -77,7 +77,7 @@ func (o *oneDialect) take(e *pseudorange.Epoch, from dialect) {
 	case other && !o.yields(e, from):
 		o.ignore(statedTwice, 1)
 		return
-	case other && !(e.Dated && o.dated): // the two count time from different starts
+	case other && (!e.Dated || !o.dated): // the two count time from different starts
 		first := *e
 		first.Supersedes = true
 		e = &first
