@@ -230,14 +230,14 @@ func TestALiveRoverWaitsForALateBaseAndNotForADeadOne(t *testing.T) {
 			s.observe(s.base, elapsed-lag)
 		}
 	}
-	for n := range time.Duration(100) {
-		second(n*time.Second, true)
+	for elapsed := time.Duration(0); elapsed < 100*time.Second; elapsed += time.Second {
+		second(elapsed, true)
 	}
 	if paired := len(s.carriers); paired < 60 || s.passed != 80 {
 		t.Errorf("%d of %d epochs have carrier phase", paired, s.passed)
 	}
-	for n := range time.Duration(100) {
-		second((100+n)*time.Second, false)
+	for elapsed := 100 * time.Second; elapsed < 200*time.Second; elapsed += time.Second {
+		second(elapsed, false)
 	}
 	if held := 200 - s.passed; held > 30 {
 		t.Errorf("%d epochs are held for a base that has stopped", held)

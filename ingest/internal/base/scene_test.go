@@ -131,7 +131,7 @@ func (s *scene) observe(r *station, elapsed time.Duration) {
 		delay := 2 + r.ionosphere*math.Sin(n*n+elapsed.Seconds()/900)
 		for k, signal := range r.signals {
 			wavelength := light / gnss.GPS.Frequency(signal.Band)
-			mu := math.Pow(wavelength/pseudorange.L1Wavelength, 2)
+			mu := wavelength * wavelength / (pseudorange.L1Wavelength * pseudorange.L1Wavelength)
 			cycles := 1000*n*n + r.at.X/7*float64(k+1) // whole ones, and the receiver's own fraction
 			seen := gnss.Observation{
 				Satellite: s.orbits[i].Satellite, Signal: signal, Code: length + mu*delay + 0.3*s.random.NormFloat64(),
