@@ -48,6 +48,7 @@ func (b *bench) parts() []part {
 		with("tenfold UBX", b.tenfoldRecorded, ubxLog),
 		with("tenfold RTCM", b.tenfoldRecorded, rtcmLog),
 		with("5,000 tags", b.tags, "uwb", "--tags", "5000"),
+		with("5,000 tags through MQTT", b.broker),
 		with("study on two cores", b.cores, "study", "linear", "--trials", "400"),
 	}
 }
