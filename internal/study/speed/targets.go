@@ -39,6 +39,7 @@ func (b *bench) parts() []part {
 		with("NMEA, a drive", b.nmea, driveNMEA),
 		with("NMEA, at rest", b.nmea, phoneNMEA),
 		with("RINEX, a day", b.rinex, observations, navigation),
+		with("against a base, a day", b.baseline, baselineDay...),
 		with("tenfold CSV", b.tenfoldSimulated, "--format", "csv"),
 		with("tenfold JSON Lines", b.tenfoldSimulated, "--format", "jsonl"),
 		with("tenfold NMEA ranges", b.tenfoldSimulated, "--format", "nmea"),

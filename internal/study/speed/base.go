@@ -1,0 +1,34 @@
+//go:build linux
+
+package main
+
+import (
+	"path/filepath"
+	"strings"
+)
+
+// A day at 30 s of two stations at Herstmonceux, in the order that rnx2rtkp takes.
+var baselineDay = []string{"precise/hert0010.18O.gz", "precise/hers0010.18O.gz", "precise/brdc0010.18n.gz", "precise/2018_001.atx.gz"}
+
+// baseline surveys a rover against a base, and then checks that memory does not
+// grow with the rover's observations.
+func (b *bench) baseline(name string, files ...string) error {
+	paths, err := b.recorded(files)
+	if err != nil {
+		return err
+	}
+	rover, base, orbits, antennas := paths[0], paths[1], paths[2], paths[3]
+	// Static on two frequencies, with integers, antennas and tides.
+	const settings = "pos1-posmode=static\npos1-frequency=l1+l2\npos1-elmask=10\npos1-ionoopt=brdc\npos1-tropopt=saas\n" +
+		"pos1-tidecorr=on\npos1-posopt2=on\npos2-armode=continuous\nant1-anttype=*\nant2-anttype=*\nant2-postype=rinexhead\n"
+	config, err := b.save("rtklib.conf", strings.NewReader(settings+"file-rcvantfile="+antennas+"\n"))
+	if err != nil {
+		return err
+	}
+	ours := []string{rover, orbits, antennas, "--base", base}
+	peer := line("rnx2rtkp", "-k", config, "-o", filepath.Join(b.work, "rtklib.pos"), rover, base, orbits)
+	if err := b.beats(name, b.run(ours...), peer, 3); err != nil {
+		return err
+	}
+	return b.tenfold("tenfold against a base", ours...)
+}
