@@ -28,8 +28,16 @@ type Pipeline struct {
 	// A seek back reads the inputs again, and must not report them twice.
 	events, reported int64
 	closed           bool // the final reports are written
+	rewound          *earlierPass
 	resuming         bool
 	located          bool // some report has had a position
+}
+
+// earlierPass is what a seek back has left. It is the run's result until the
+// next pass has an epoch.
+type earlierPass struct {
+	survey *survey
+	status ingest.Status
 }
 
 // Open opens the inputs. The caller goes on to call [Pipeline.Run].
@@ -96,6 +104,9 @@ func (p *Pipeline) Run(ctx context.Context) error {
 			return err
 		}
 		p.mu.Lock()
+		if len(p.survey.tracks) > 0 {
+			p.rewound = &earlierPass{p.survey, p.board.status}
+		}
 		p.begin()
 		p.player.restart()
 		p.mu.Unlock()
@@ -130,7 +141,10 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		return false, cmp.Or(closeErr, err)
 	}
 	ended = err == nil && ctx.Err() == nil
-	cutShort := ctx.Err() != nil && p.located && len(p.survey.tracks) == 0 // a quit at the start of a seek back
+	cutShort := ctx.Err() != nil && p.rewound != nil && len(p.survey.tracks) == 0 // a quit at the start of a seek back
+	if cutShort {
+		p.survey, status = p.rewound.survey, p.rewound.status
+	}
 	spent := p.resuming && errors.Is(err, errStop)
 	if errors.Is(err, errStop) || cutShort {
 		err = nil
@@ -190,6 +204,7 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		if err := p.admit(ctx, at, true); err != nil {
 			return err
 		}
+		p.rewound = nil
 	}
 	p.count()
 	p.board.played += int64(len(e.Measurements))

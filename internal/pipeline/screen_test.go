@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -121,5 +122,28 @@ func TestRestartThenQuitKeepsTheResult(t *testing.T) {
 	r.quit()
 	if results, _ := r.Results(); len(results) != 1 || results[0].Report.N != 808 || len(results[0].History) == 0 {
 		t.Errorf("the results are %+v", results)
+	}
+}
+
+func TestQuitBeforeASeekBackHasReadAnythingKeepsTheResult(t *testing.T) {
+	for to, want := range map[time.Duration]int{10 * time.Second: 808, math.MaxInt64: 4800} {
+		r := newRig(t, Config{Screen: true})
+		ctx, quit := context.WithCancel(t.Context())
+		r.config.Simulation.Open = func() (io.Reader, error) {
+			quit() // as the second pass opens
+			return strings.NewReader(""), nil
+		}
+		r.Controls().Pause()
+		done := make(chan error, 1)
+		go func() { done <- r.Run(ctx) }()
+		r.seek(to)
+		r.Controls().Seek(0)
+		must(t, <-done)
+		if results, _ := r.Results(); len(results) != 1 || results[0].Report.N != want {
+			t.Errorf("back from %v, the results are %+v", to, results)
+		}
+		if n := len(r.reports); !r.reports[n-1].Final || r.reports[n-2].Final {
+			t.Errorf("back from %v, the log does not end in one final report", to)
+		}
 	}
 }

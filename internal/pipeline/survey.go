@@ -20,11 +20,12 @@ var errStop = errors.New("stop")
 
 // survey turns epochs and ticks into reports. It has no clock of its own.
 type survey struct {
-	config *Config
-	live   bool // the epochs arrive, or once arrived, in real time
-	piped  bool // they come from a pipe, which may never end
-	emit   func(*report.Report)
-	notice func(string)
+	config   *Config
+	live     bool // the epochs arrive, or once arrived, in real time
+	piped    bool // they come from a pipe, which may never end
+	finished bool // the final reports are made
+	emit     func(*report.Report)
+	notice   func(string)
 
 	tracks  []*track // in the order first heard
 	byName  map[string]*track
@@ -167,8 +168,12 @@ func (s *survey) restart(t *track) {
 	s.publish(t, &last, true)
 }
 
-// finish writes the final reports.
+// finish writes the final reports, once.
 func (s *survey) finish() {
+	if s.finished {
+		return
+	}
+	s.finished = true
 	if len(s.tracks) == 0 && s.live {
 		r := s.emptyReport()
 		r.Final = true
