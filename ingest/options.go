@@ -27,6 +27,12 @@ type Options struct {
 	// Prefer is "ranges" or "fixes", for a stream that has both a receiver's fixes
 	// and raw ranges; whichever is better.
 	Prefer string
+	// Columns gives a table's columns headings that are understood, by their own or
+	// by their numbers from 1: "range_mm=estimate,sensor=2".
+	Columns string
+	// Height is the source's, if known. Sensors that have only a latitude and a
+	// longitude are taken to be level with it.
+	Height *float64
 
 	// Base lists the inputs of one base station, against which the carrier phase
 	// of the others is taken. BasePosition is its marker in ECEF; the one it states.
@@ -53,7 +59,7 @@ var ErrUsage = message.ErrUsage
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
 	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask, Prefer: wire.Preference(o.Prefer)}
-	s.BasePosition = o.BasePosition
+	s.BasePosition, s.Columns, s.Height = o.BasePosition, o.Columns, o.Height
 	if err := checkBasePosition(o.BasePosition); err != nil {
 		return s, err
 	}
@@ -70,15 +76,21 @@ func (o *Options) settings() (wire.Settings, error) {
 	case o.Resume && o.Record == "":
 		err = message.Usagef("--resume needs --record FILE")
 	case o.Anchors != "":
-		s.Anchors, err = readAnchors(o.Anchors)
+		s.Anchors, err = readAnchors(o.Anchors, o.Height)
 	}
-	return s, err
+	if err != nil {
+		return s, err
+	}
+	if err := table.CheckColumns(o.Columns, s.Anchors); err != nil {
+		return s, message.Usagef("--columns: %v", err)
+	}
+	return s, nil
 }
 
 // maxAnchorsFile is in bytes.
 const maxAnchorsFile = 4 << 20
 
-func readAnchors(path string) (*wire.Anchors, error) {
+func readAnchors(path string, height *float64) (*wire.Anchors, error) {
 	f := transport.FileAt(path)
 	defer f.Park()
 	raw, err := io.ReadAll(io.LimitReader(f, maxAnchorsFile+1))
@@ -88,5 +100,5 @@ func readAnchors(path string) (*wire.Anchors, error) {
 	if len(raw) > maxAnchorsFile {
 		return nil, fmt.Errorf("%s: the anchors file is larger than the limit of %d bytes", f.Name, maxAnchorsFile)
 	}
-	return table.ReadAnchors(f.Name, decode.ToUTF8(raw))
+	return table.ReadAnchors(f.Name, decode.ToUTF8(raw), height)
 }

@@ -202,7 +202,7 @@ func TestUselessTablesEndWithTheReason(t *testing.T) {
 		"x,y,range,sigma\n1,2,3,-1\n":           `line 2: sigma "-1" is negative`,
 		"x\ty\trange\n1\t2\t1,234\n":            `range "1,234" is ambiguous`,
 		"x;y;range\n1,5;2;1.234\n":              `range "1.234" is ambiguous`,
-		`{"time":1,"x":2}`:                      "no column of",
+		`{"time":1,"x":2}`:                      `The columns are "time, x"`,
 		"[\n  {\n    \"range\": 1,\n  }\n]\n":   "one whole object to a line",
 		strings.Repeat("\x00\xff\x10", 100_000): "unknown format",
 	} {
@@ -308,8 +308,8 @@ func FuzzText(f *testing.F) {
 		if err != nil {
 			return
 		}
-		r.session.Settings.Anchors, _ = table.ReadAnchors("anchors", []byte("id,x,y\nA1,1,2\nB,3,4\n"))
-		_, _ = table.ReadAnchors("anchors", []byte(text))
+		r.session.Settings.Anchors, _ = table.ReadAnchors("anchors", []byte("id,x,y\nA1,1,2\nB,3,4\n"), nil)
+		_, _ = table.ReadAnchors("anchors", []byte(text), nil)
 		_ = r.Run(t.Context(), Handler{
 			Epoch: func(e *pseudorange.Epoch) error {
 				for _, m := range e.Measurements {

@@ -16,9 +16,10 @@ const maxAnchors = 10000
 
 // ReadAnchors reads a table of sensors' names and positions, written in any way
 // that a table of measurements may be. Any bad row is an error, since the
-// measurements of its anchor would all be lost.
-func ReadAnchors(file string, text []byte) (*wire.Anchors, error) {
-	r := anchorReader{build: anchorLayout, Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
+// measurements of its anchor would all be lost. height is the source's, or nil.
+func ReadAnchors(file string, text []byte, height *float64) (*wire.Anchors, error) {
+	build := func(headings []string) *layout { return anchorLayout(headings, height) }
+	r := anchorReader{build: build, Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
 	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
 	var rows []anchorRow
 	for i, line := range strings.Split(lines, "\n") {
@@ -57,8 +58,9 @@ type anchorReader struct {
 	numbers numbers
 }
 
-func anchorLayout(headings []string) *layout {
+func anchorLayout(headings []string, height *float64) *layout {
 	l := readColumns(headings)
+	l.assumeLevel(height)
 	l.checkUnits()
 	l.complain(l.sensor.problem)
 	if l.columns[sensorCol] == nil {

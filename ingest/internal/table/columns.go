@@ -186,16 +186,22 @@ type column struct {
 	heading string
 	unit    unit
 	ownUnit bool // its heading or a row of units states one, which nothing overrides
+	// negative says that the heading counts its angles to the south or the west.
+	negative bool
 }
 
 func (c *column) words() []string { return wire.Words(spaceCamelCase(c.heading)) }
 
 func readHeading(index int, heading string) column {
 	c := column{index: index, heading: heading}
-	heading, _, _ = strings.Cut(heading, " # ") // a comment
+	heading, _, _ = strings.Cut(heading, " # ")                                    // a comment
+	heading = strings.TrimPrefix(strings.TrimPrefix(heading, "field."), "header.") // as rostopic writes them
 	w := wire.Words(heading)
 	if is, ok := meanings[strings.Join(w, "")]; ok {
 		c.meaning = is
+		return c
+	}
+	if c.readHemisphere(w) {
 		return c
 	}
 	name, u, ok := cutUnit(w)

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 )
 
 // object reads a JSON object as a row with a header of its own. The keys of a
@@ -13,8 +14,15 @@ type object struct {
 	keys   []byte // each followed by a NUL
 	path   []byte
 	values [][]byte
+	lists  []list
 	rest   []byte
 }
+
+// list is an array of objects, or an empty one. It is not among the values.
+type list struct{ key, text []byte }
+
+// inArray stands between an array's key and those of its elements.
+const inArray = "\x01"
 
 // maxDepth is how deeply objects may nest.
 const maxDepth = 8
@@ -23,7 +31,7 @@ const maxDepth = 8
 // element of an array.
 func isObject(line []byte) bool {
 	for _, c := range line {
-		if !blank(c) && c != '[' {
+		if !blank(c) && c != '[' && c != ',' {
 			return c == '{'
 		}
 	}
@@ -32,9 +40,42 @@ func isObject(line []byte) bool {
 
 // parse reports whether the line is one well-formed object.
 func (o *object) parse(line []byte) bool {
-	o.keys, o.path, o.values, o.rest = o.keys[:0], o.path[:0], o.values[:0], line
-	o.eat('[')
-	return o.members(0) && len(bytes.Trim(o.rest, ",] \t\x00")) == 0
+	rest, ok := o.parseFirst(line)
+	return ok && len(rest) == 0
+}
+
+// parseFirst parses the object that text begins with, and returns what follows it.
+func (o *object) parseFirst(text []byte) (rest []byte, ok bool) {
+	o.keys, o.path, o.values, o.lists, o.rest = o.keys[:0], o.path[:0], o.values[:0], o.lists[:0], text
+	for o.eat('[') || o.eat(',') {
+		continue
+	}
+	ok = o.members(0)
+	for ok && (o.eat(',') || o.eat(']')) {
+		continue
+	}
+	return o.rest, ok
+}
+
+// eachElement adds each element of the lists in turn to the keys and values, and
+// calls f. It stops at one that is not well formed, or when f returns false.
+func (o *object) eachElement(f func() bool) bool {
+	keys, values := len(o.keys), len(o.values)
+	for _, l := range slices.Clone(o.lists) {
+		o.rest = l.text[1:]
+		for !o.eat(']') {
+			o.keys, o.values, o.lists = o.keys[:keys], o.values[:values], o.lists[:0]
+			o.path = append(append(o.path[:0], l.key...), inArray...)
+			ok := o.members(0)
+			rest := o.rest
+			if !ok || !f() {
+				return false
+			}
+			o.rest = rest
+			o.eat(',')
+		}
+	}
+	return true
 }
 
 func (o *object) members(depth int) bool {
@@ -70,7 +111,11 @@ func (o *object) value() (ok bool) {
 	case '"':
 		v, ok = o.text()
 	case '[':
-		v, ok = o.array()
+		if v, ok = o.array(); ok && bytes.IndexAny(skipBlanks(v[1:], ' '), "{]") == 0 {
+			key := o.path[bytes.LastIndex(o.path, []byte(inArray))+1:]
+			o.lists = append(o.lists, list{slices.Clone(key), v})
+			return true
+		}
 	default:
 		end := 0
 		for end < len(o.rest) && o.rest[end] != ',' && o.rest[end] != '}' {
@@ -85,7 +130,7 @@ func (o *object) value() (ok bool) {
 	return ok
 }
 
-// array passes over an array, which no column can use.
+// array passes over an array, and returns its text.
 func (o *object) array() ([]byte, bool) {
 	start := o.rest
 	for depth := 0; len(o.rest) > 0; {

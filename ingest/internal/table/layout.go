@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
@@ -25,6 +24,7 @@ type layout struct {
 	known             int      // headings recognised
 	needed            int      // cells without which a row says nothing
 	sensor, reference place
+	level             float64 // the height of places that have no column for it
 	// problem says why a table with this header cannot be read.
 	problem error
 }
@@ -104,8 +104,10 @@ func (l *layout) measurement() *column {
 }
 
 // newLayout understands a table of measurements.
-func newLayout(headings []string, anchors *wire.Anchors) *layout {
+func newLayout(headings []string, settings *wire.Settings) *layout {
+	anchors := settings.Anchors
 	l := readColumns(headings)
+	l.assumeLevel(settings.Height)
 	if l.value == nil || l.columns[sensorCol] == nil {
 		if wide := newWideLayout(headings, anchors); wide != nil {
 			l = wide
@@ -120,7 +122,7 @@ func newLayout(headings []string, anchors *wire.Anchors) *layout {
 	l.findQualifiers(headings)
 	switch named := l.columns[sensorCol] != nil; {
 	case l.value == nil && l.wide == nil:
-		l.problem = noMeasurement(headings, anchors)
+		l.problem = noMeasurement(anchors)
 	case l.needsReference() && l.columns[referenceCol] == nil:
 		l.complain(errors.New("a tdoa column needs a reference column that names the sensor it is relative to"))
 	case l.wide != nil || named && anchors != nil:
@@ -137,13 +139,27 @@ func (l *layout) needsReference() bool {
 	return l.value != nil && l.value.role == tdoaCol || l.wide != nil && l.wide[0].role == tdoaCol
 }
 
-func noMeasurement(headings []string, anchors *wire.Anchors) error {
+func noMeasurement(anchors *wire.Anchors) error {
 	remedy := "if each column is an anchor's, give their positions with --anchors FILE"
 	if anchors != nil {
 		remedy = "none is named after an anchor in " + anchors.File + " either"
 	}
-	return fmt.Errorf("no column of %s is range, distance, pseudorange, toa or tdoa in a known unit; %s",
-		quote(strings.Join(headings, ", ")), remedy)
+	return fmt.Errorf("no column is range, distance, pseudorange, toa or tdoa in a known unit; %s", remedy)
+}
+
+var errNoHeight = errors.New("lat and lon need a height column, in metres above the ellipsoid, " +
+	"or --height if the sensors are level with the source")
+
+// assumeLevel puts sensors on the Earth that have no height at the source's, if that is known.
+func (l *layout) assumeLevel(height *float64) {
+	if height == nil || !errors.Is(l.sensor.problem, errNoHeight) {
+		return
+	}
+	l.level, l.sensor = *height, place{frame: pseudorange.Earth}
+	if errors.Is(l.reference.problem, errNoHeight) {
+		l.reference = l.sensor
+	}
+	l.advise("the sensors have no height, so they are taken to be level with the source, at --height %v", *height)
 }
 
 // frame returns the kind of coordinates in the five columns from first on.
@@ -156,7 +172,7 @@ func (l *layout) frame(first role) (pseudorange.Frame, error) {
 	case earth && high:
 		return pseudorange.Earth, nil
 	case earth:
-		return 0, errors.New("lat and lon need a height column, in metres above the ellipsoid")
+		return 0, errNoHeight
 	case local && high:
 		return pseudorange.Space, nil
 	case local:
@@ -253,6 +269,10 @@ const maxColumns = 2048
 // quote shows text from the input in a message.
 func quote(s string) string {
 	const most = 80
+	return quoteUpTo(s, most)
+}
+
+func quoteUpTo(s string, most int) string {
 	if r := []rune(s); len(r) > most {
 		s = string(r[:most]) + "…"
 	}

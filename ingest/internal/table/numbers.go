@@ -73,6 +73,9 @@ func (n *numbers) float(c *column, cell []byte) (float64, dimension, *fault) {
 	u := c.unit
 	v, ok := wire.Float(cell, u.shift)
 	if !ok || !n.plainly() {
+		if v, stated, f := typed(c, cell); stated != unstated || f != nil {
+			return v, stated, f
+		}
 		text, stated, f := n.tidy(c, cell)
 		if f != nil {
 			return 0, 0, f

@@ -20,6 +20,8 @@ type rowReader struct {
 	sensors vet.Sensors
 	sources *sourceFinder
 	row     wire.Row
+	topic   string // names the source of a row that does not
+	list    listed
 
 	given   int    // measurements, counted up to learnRows
 	refusal string // why the first bad row was bad
@@ -74,6 +76,9 @@ func (d *rowReader) emit(l *layout, cells [][]byte) bool {
 		return false
 	}
 	d.given = min(d.given+1, learnRows)
+	if d.list.open && l.wide == nil {
+		d.list.join(&d.row)
+	}
 	if l.candidates == nil && d.sources.held == nil {
 		d.stream.Row(&d.row)
 	} else {
@@ -104,6 +109,7 @@ func (d *rowReader) common(l *layout, cells [][]byte) (f *fault) {
 		if r.Source, f = d.name(c, cells); f != nil {
 			return f
 		}
+		r.Source = cmp.Or(r.Source, d.topic)
 	}
 	if !l.needsReference() {
 		return nil
@@ -233,7 +239,7 @@ func (n *numbers) position(l *layout, first role, frame pseudorange.Frame, cells
 	if frame == pseudorange.Earth {
 		columns[0], columns[1] = place[latCol-xCol], place[lonCol-xCol]
 	}
-	var v [3]float64
+	v := [3]float64{2: l.level}
 	for i, c := range columns {
 		if c == nil {
 			continue
@@ -247,6 +253,11 @@ func (n *numbers) position(l *layout, first role, frame pseudorange.Frame, cells
 		return geo.Vec{X: v[0], Y: v[1], Z: v[2]}, nil
 	}
 	angles := [2]float64{v[0], v[1]}
+	for i, c := range columns[:2] {
+		if c.negative {
+			angles[i] = -math.Abs(angles[i])
+		}
+	}
 	if f := l.applyHemispheres(cells, &angles); f != nil {
 		return geo.Vec{}, f
 	}

@@ -5,14 +5,13 @@ package table
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"fix99/ingest/internal/wire"
 )
 
-// Format is a table with a header, or one JSON object to a line.
+// Format is a table of delimited rows, or of JSON objects.
 var Format = wire.Format{Name: "table", Sniff: sniff, Hint: hint, New: func(s *wire.Stream) wire.Decoder { return newDecoder(s) }}
 
 // shared is what the tables of one run have in common.
@@ -23,6 +22,10 @@ type shared struct {
 	objects map[string]*layout
 	// sources has each input's search for a column that names them.
 	sources map[string]*sourceFinder
+
+	// renamings are those of the setting columns.
+	renamings renamings
+	columns   string
 
 	// These hold one line at a time, so one of each serves any number of senders.
 	splitter splitter
@@ -46,6 +49,7 @@ type decoder struct {
 	unclosed   []byte  // the start of a row with a line break in a quoted cell
 	unclosedAt int
 	failure    error
+	unmeasured error // why an object in an array was no row
 }
 
 func newDecoder(s *wire.Stream) *decoder {
@@ -53,6 +57,11 @@ func newDecoder(s *wire.Stream) *decoder {
 	if d.run.headers == nil {
 		d.run.headers, d.run.objects = map[string]*layout{}, map[string]*layout{}
 		d.run.sources = map[string]*sourceFinder{}
+	}
+	if d.run.columns != s.Columns {
+		d.run.renamings, _ = parseRenamings(s.Columns) // CheckColumns has passed them
+		d.run.columns = s.Columns
+		clear(d.run.objects)
 	}
 	if d.run.sources[s.Input] == nil {
 		d.run.sources[s.Input] = newSourceFinder(s.Run)
@@ -62,44 +71,15 @@ func newDecoder(s *wire.Stream) *decoder {
 	return d
 }
 
-func sniff(head []byte, s *wire.Stream) bool {
-	d := newDecoder(s)
-	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
-		if isObject(line) {
-			return d.run.object.parse(line) && d.objectLayout().measures()
-		}
-		return d.current() != nil && d.whole(line) || d.header(line) != nil
-	})
-}
-
-func hint(head []byte, s *wire.Stream) string {
-	if bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
-		return "" // not text
-	}
-	d := newDecoder(s)
-	lines := wire.HeadLines(head, s)
-	for _, line := range lines {
-		switch l := readHeader(line, d.newLayout); {
-		case isObject(line) && d.run.object.parse(line):
-			return fmt.Sprint(d.objectLayout().problem)
-		case isObject(line) || string(trim(line)) == "[":
-			return "JSON needs one whole object to a line"
-		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
-			return l.problem.Error()
-		}
-	}
-	if slices.ContainsFunc(lines, numeric) {
-		return "a table needs a header that names its columns, such as time,sensor,x,y,z,range, or anchors' names with --anchors FILE"
-	}
-	return ""
-}
-
-func (d *decoder) newLayout(headings []string) *layout { return newLayout(headings, d.stream.Anchors) }
+func (d *decoder) newLayout(headings []string) *layout { return d.namedLayout(headings, nil) }
 
 func (l *layout) measures() bool { return l.value != nil || l.wide != nil }
 
 // header returns the layout if the line is a header that can follow those so far.
 func (d *decoder) header(line []byte) *layout {
+	if row, _ := d.run.renamings.rowOf(line); row != nil || d.run.renamings.numbered() && d.narrowest > 0 && numeric(line) {
+		return nil
+	}
 	l := readHeader(line, d.newLayout)
 	switch {
 	case l == nil || !l.measures() || l.known < 2:
@@ -120,22 +100,11 @@ func (d *decoder) current() *layout {
 	return d.layout
 }
 
-func (d *decoder) objectLayout() *layout {
-	l, ok := d.run.objects[string(d.run.object.keys)]
-	if !ok {
-		if len(d.run.objects) == maxObjects {
-			clear(d.run.objects)
-		}
-		l = d.newLayout(d.run.object.headings())
-		d.run.objects[string(d.run.object.keys)] = l
-	}
-	return l
-}
-
 // whole reports whether a piece of text could be a complete line.
 func (d *decoder) whole(line []byte) bool {
-	if isObject(line) {
-		return d.run.object.parse(line)
+	if text := objectsIn(line); text != nil {
+		_, whole := d.objectLayouts(text)
+		return whole
 	}
 	if l := d.current(); l != nil {
 		cells, closed := d.run.splitter.split(line, l.separator)
@@ -151,7 +120,18 @@ func (d *decoder) whole(line []byte) bool {
 }
 
 func (d *decoder) Write(p []byte) error {
-	d.lines.Split(p)
+	if d.stream.Datagrams {
+		d.lines.Split(p)
+		d.unendedObjects()
+		return d.failure
+	}
+	// In pieces, so that objects without line ends never add up to a line that is too long.
+	for piece := range slices.Chunk(p, wire.MaxLine/4) {
+		d.lines.Split(piece)
+		if bytes.IndexByte(piece, '}') >= 0 {
+			d.unendedObjects()
+		}
+	}
 	return d.failure
 }
 
@@ -177,6 +157,8 @@ func (d *decoder) End() error {
 		return errors.New("no row is usable; " + d.rows.refusal)
 	case d.layout != nil && d.layout.problem != nil:
 		return d.layout.problem
+	case d.unmeasured != nil:
+		return d.unmeasured
 	}
 	return errors.New("the table has a header but no rows")
 }
@@ -188,10 +170,17 @@ func (d *decoder) line(line []byte) {
 		}
 		d.abandonQuote()
 	}
+	if len(line) == 0 || d.failure != nil {
+		return
+	}
+	if topic, rest := cutTopic(line); isObject(rest) {
+		d.objectLine(topic, rest)
+		return
+	}
+	if d.narrowest == 0 && d.run.renamings != nil {
+		d.assumeHeader(line)
+	}
 	switch l := d.current(); {
-	case len(line) == 0 || d.failure != nil:
-	case isObject(line):
-		d.objectRow(line)
 	case line[0] < '0' && isComment(line):
 		if !d.adopt(line) {
 			d.remark(line)
@@ -225,22 +214,6 @@ func numeric(line []byte) bool {
 		}
 	}
 	return len(cells) > 1 && 3*numbers >= len(cells)
-}
-
-var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
-
-func (d *decoder) objectRow(line []byte) {
-	f := notObject
-	if d.run.object.parse(line) {
-		if l := d.objectLayout(); l.problem != nil {
-			f = &fault{"unusable object", l.problem.Error()}
-		} else {
-			f = d.read(l, d.run.object.values)
-		}
-	}
-	if f != nil {
-		d.skip(f)
-	}
 }
 
 func (d *decoder) delimitedRow(l *layout, line []byte) {
@@ -304,15 +277,18 @@ func (l *layout) fit(cells [][]byte, least int) *fault {
 // adopt makes the line the header, if it is one.
 func (d *decoder) adopt(line []byte) bool {
 	l := d.header(line)
-	if l == nil {
-		return false
+	if l != nil {
+		d.use(l, isComment(line))
 	}
-	d.layout, d.commented, d.narrowest = l, isComment(line), 0
+	return l != nil
+}
+
+func (d *decoder) use(l *layout, commented bool) {
+	d.layout, d.commented, d.narrowest = l, commented, 0
 	d.remarks.apply(l)
 	if l.problem == nil {
 		d.run.headers[d.stream.Input] = l
 	}
-	return true
 }
 
 func (d *decoder) read(l *layout, cells [][]byte) *fault {

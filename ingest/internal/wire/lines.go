@@ -111,6 +111,12 @@ func (l *Lines) hold(p []byte) {
 	}
 }
 
+// Held returns the start of a line that has yet to end.
+func (l *Lines) Held() []byte { return l.tail }
+
+// Drop forgets the first n bytes of it, which the decoder has used.
+func (l *Lines) Drop(n int) { l.tail = l.tail[:copy(l.tail, l.tail[n:])] }
+
 // Flush takes what is held as a line.
 func (l *Lines) Flush() {
 	if len(l.tail) > 0 || l.discard {

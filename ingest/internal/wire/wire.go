@@ -126,6 +126,8 @@ type Settings struct {
 	ElevationMask *float64          `json:"elevation_mask,omitempty"` // degrees
 	Prefer        Preference        `json:"prefer,omitempty"`
 	BasePosition  *geo.Vec          `json:"base_position,omitempty"` // of its marker, in ECEF
+	Columns       string            `json:"columns,omitempty"`       // of tables, as NAME=HEADING,…
+	Height        *float64          `json:"height,omitempty"`        // the source's, for sensors that have none
 }
 
 // Or fills the settings that the user left open from those of a recording.
@@ -138,6 +140,8 @@ func (s *Settings) Or(recorded Settings) Settings {
 		ElevationMask: cmp.Or(s.ElevationMask, recorded.ElevationMask),
 		Prefer:        cmp.Or(s.Prefer, recorded.Prefer),
 		BasePosition:  cmp.Or(s.BasePosition, recorded.BasePosition),
+		Columns:       cmp.Or(s.Columns, recorded.Columns),
+		Height:        cmp.Or(s.Height, recorded.Height),
 	}
 }
 

@@ -1,0 +1,51 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+
+	"fix99/ingest/internal/wire"
+)
+
+func sniff(head []byte, s *wire.Stream) bool {
+	d := newDecoder(s)
+	measures := func(line []byte) bool {
+		layouts, _ := d.objectLayouts(objectsIn(line))
+		return slices.ContainsFunc(layouts, (*layout).measures)
+	}
+	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
+	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
+		if objectsIn(line) != nil {
+			return measures(line)
+		}
+		row, _ := d.run.renamings.rowOf(line)
+		return row != nil || d.current() != nil && d.whole(line) || d.header(line) != nil
+	}) || measures(unended)
+}
+
+func hint(head []byte, s *wire.Stream) string {
+	if bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }) {
+		return "" // not text
+	}
+	d := newDecoder(s)
+	lines := wire.HeadLines(head, s)
+	for _, line := range lines {
+		layouts, whole := d.objectLayouts(objectsIn(line))
+		switch l := readHeader(line, d.newLayout); {
+		case layouts != nil && layouts[0].problem != nil:
+			return layouts[0].problem.Error()
+		case !whole || string(trim(line)) == "[":
+			return "JSON needs one whole object to a line"
+		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
+			return l.problem.Error()
+		}
+	}
+	const needed = "a table needs a header that names its columns, such as time,sensor,x,y,z,range, or anchors' names with --anchors FILE"
+	switch first := slices.IndexFunc(lines, numeric); {
+	case first > 0:
+		return needed + ". " + suggestColumns(wire.Text(lines[first-1]))
+	case first == 0:
+		return needed + ". Its first line is " + quote(wire.Text(lines[0])) + "; --columns takes numbers too, as in --columns time=1,sensor=2,range=3"
+	}
+	return ""
+}
