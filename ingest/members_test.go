@@ -29,6 +29,7 @@ func TestZipMembersAreInputs(t *testing.T) {
 	all := readInputs(t, o, path)
 	must(t, all.err)
 	sameLines(t, all.epochs, "0s: A(1 2 0)=5 B(3 4 0)=6", "1s: B(3 4 0)=7")
+	mentions(t, all.notices, "site.zip/README: left out: unknown format")
 	sameLines(t, readInputs(t, Options{}, o.Record).epochs, all.epochs...)
 
 	o.Record = ""

@@ -187,6 +187,9 @@ func (r *Reader) begin() error {
 			r.engine.Inform(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", known))
 		}
 	}
+	for _, m := range r.inputs.leftOut {
+		r.engine.Notify(m.name, "left out: "+m.reason)
+	}
 	data, err := json.Marshal(r.session)
 	if err != nil {
 		return err

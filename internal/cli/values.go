@@ -13,6 +13,7 @@ import (
 	"fix99/estimator"
 	"fix99/geo"
 	"fix99/ingest"
+	"fix99/internal/notation"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
 	"fix99/internal/truth"
@@ -48,6 +49,26 @@ func parseNumber(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a number", text)
 	}
 	return v, nil
+}
+
+// parseMetres reads a length in metres, or with a unit: 120cm, 4ft or 3'11".
+func parseMetres(text string) (float64, error) {
+	if v, ok := notation.FeetAndInches(text); ok {
+		return v, nil
+	}
+	text = strings.TrimSpace(text)
+	number := strings.TrimRight(text, "cm")
+	perMetre := map[string]float64{"": 1, "m": 1, "cm": 100, "mm": 1000}[text[len(number):]]
+	v, err := parseNumber(number)
+	if err != nil || perMetre == 0 {
+		return 0, fmt.Errorf(`%q is not a number of metres, or a length such as 120cm, 4ft or 3'11"`, text)
+	}
+	return v / perMetre, nil
+}
+
+func parseOptionalMetres(text string) (*float64, error) {
+	v, err := parseMetres(text)
+	return &v, err
 }
 
 // parseOptional is for a flag whose absence means something else than 0.
@@ -103,20 +124,37 @@ func parseEvery(text string) (time.Duration, error) {
 	return parseTime(text)
 }
 
-// parseNumbers reads a list parted by commas or spaces.
+// parseNumbers reads a point's coordinates, parted by commas or spaces. They may
+// have units, and the first two may be a latitude and a longitude as maps write them.
 func parseNumbers(text string) (numbers []float64, err error) {
 	parts := strings.Split(text, ",")
 	if len(parts) == 1 {
 		parts = strings.Fields(text)
 	}
+	if lat, lon, ok := parseAngles(parts); ok {
+		numbers, parts = []float64{lat, lon}, parts[2:]
+	}
 	for _, part := range parts {
-		v, err := parseNumber(part)
+		v, err := parseMetres(part)
 		if err != nil {
 			return nil, err
 		}
 		numbers = append(numbers, v)
 	}
 	return numbers, nil
+}
+
+// parseAngles reads the first two parts as angles. Their letters may put the longitude first.
+func parseAngles(parts []string) (lat, lon float64, ok bool) {
+	if len(parts) < 2 {
+		return 0, 0, false
+	}
+	lat, first, latOK := notation.Angle(parts[0])
+	lon, second, lonOK := notation.Angle(parts[1])
+	if first == notation.Longitude || second == notation.Latitude {
+		lat, lon = lon, lat
+	}
+	return lat, lon, latOK && lonOK && (first != second || first == notation.Either)
 }
 
 // parseTruth takes a point, or the name of a table.
@@ -147,7 +185,7 @@ func parseMarker(text string) (*geo.Vec, error) {
 }
 
 func parseLength(text string) (float64, error) {
-	v, err := parseNumber(text)
+	v, err := parseMetres(text)
 	if err == nil && v < 0 {
 		err = errors.New("it must be 0 or more")
 	}

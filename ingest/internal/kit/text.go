@@ -21,14 +21,19 @@ type dialect struct {
 	mark string
 	// parse reads a line that has the mark, in lower case. It may return errChatter.
 	parse func(line []byte, r *report) error
+	// assumed is what the user is told, where the lines leave something open.
+	assumed string
 }
 
 var dialects = []dialect{
-	{"MaUWB", bySlot, "at+range=", parseMaUWB},
-	{"MaUWB", bySlot, `"range"`, parseMaUWBObject},
-	{"Qorvo CLI", byAddress, "mac_address=", parseQorvo},
-	{"TREK1000", bySlot, "mc", parseTREK},
-	{"arduino-dw1000", byAddress, "from", parseArduino},
+	{kit: "MaUWB", naming: bySlot, mark: "at+range=", parse: parseMaUWB},
+	{
+		kit: "MaUWB", naming: bySlot, mark: `"range"`, parse: parseMaUWBObject,
+		assumed: "the objects have the shape of MaUWB's, so their ranges are taken to be centimetres, to anchors 0 to 7",
+	},
+	{kit: "Qorvo CLI", naming: byAddress, mark: "mac_address=", parse: parseQorvo},
+	{kit: "TREK1000", naming: bySlot, mark: "mc", parse: parseTREK},
+	{kit: "arduino-dw1000", naming: byAddress, mark: "from", parse: parseArduino},
 }
 
 var (
@@ -101,6 +106,9 @@ func (d *textDecoder) line(line []byte) {
 			return
 		}
 		d.rounds.kit, d.rounds.naming = d.dialect.kit, d.dialect.naming
+		if d.dialect.assumed != "" {
+			d.Stream.Inform(d.dialect.assumed)
+		}
 	}
 	switch err := d.dialect.read(line, &d.report); {
 	case err == nil:
@@ -179,6 +187,9 @@ func parseMaUWB(line []byte, r *report) error {
 var maUWBObject = regexp.MustCompile(`\{\s*(?:"id":\s*(\d{1,5}),\s*)?"range":\s*\[((?:\s*-?\d+\s*,){7}\s*-?\d+\s*)\](?:,\s*"id":\s*(\d{1,5}))?\s*\}`)
 
 func parseMaUWBObject(line []byte, r *report) error {
+	if bytes.IndexByte(line, '[') < 0 { // spares JSON Lines the pattern
+		return errDamaged
+	}
 	m := maUWBObject.FindSubmatch(line)
 	if m == nil || (m[1] == nil) == (m[3] == nil) {
 		return errDamaged

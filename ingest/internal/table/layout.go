@@ -255,6 +255,9 @@ func readHeader(line []byte, build func([]string) *layout) *layout {
 		if len(cells) < 2 || len(cells) > maxColumns || bytes.HasSuffix(cells[0], []byte{':'}) {
 			continue
 		}
+		if separator == ' ' && best != nil && best.known > 1 {
+			break // the blanks are within its headings, or pad them
+		}
 		l := build(headings(cells, separator))
 		if l.known > 0 && (best == nil || l.known > best.known) && (separator != ' ' || 2*l.known > l.width) {
 			best, l.separator = l, separator

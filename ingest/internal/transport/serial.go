@@ -19,7 +19,7 @@ import (
 )
 
 // bauds are tried in this order, the commonest first.
-var bauds = []int{115200, 9600, 4800, 38400, 57600, 19200, 230400, 460800, 921600}
+var bauds = []int{115200, 9600, 4800, 38400, 57600, 19200, 230400, 460800, 921600, 250000}
 
 const (
 	// listenFor is how long a rate is tried once bytes come: over a second, which
