@@ -31,7 +31,7 @@ func TestColumnsAreNamed(t *testing.T) {
 		sameLines(t, readInputs(t, Options{}, o.Record).epochs, got.epochs...)
 	}
 	got := readText(t, Options{Anchors: anchors, Columns: "time=1,sensor=2,range=3"}, "1,A,2\n2,A,lost\n3,A,4\n")
-	if len(got.epochs) != 2 || got.status.Skipped != 1 {
+	if len(got.epochs) != 2 || got.status.Inputs[0].Skipped != 1 {
 		t.Errorf("a bad row gave %v and %v", got.epochs, got.notices)
 	}
 }

@@ -105,8 +105,8 @@ func TestKits(t *testing.T) {
 			got := readText(t, o, sample.text)
 			must(t, got.err)
 			sameLines(t, got.epochs, sample.epochs...)
-			if got.status.Skipped != sample.skipped {
-				t.Errorf("skipped %d, want %d: %v", got.status.Skipped, sample.skipped, got.notices)
+			if got.status.Inputs[0].Skipped != sample.skipped {
+				t.Errorf("skipped %d, want %d: %v", got.status.Inputs[0].Skipped, sample.skipped, got.notices)
 			}
 			mentions(t, readText(t, Options{}, sample.text).err, "--anchors FILE")
 		})

@@ -56,25 +56,25 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	set.StringVar(&f.publish, "publish", "", "also send each source's reports to a topic below this `ADDRESS`, as in mqtt://host/site/positions")
 	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
 	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
-	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositive))
+	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositiveMetres))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
 	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
 	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: to suit its data on the screen, else 0)", into(&c.Speed, parseSpeed))
 	set.BoolVar(&f.ascii, "ascii", false, "draw the screen with ASCII characters alone")
 
 	set.Float64Var(&e.Confidence, "confidence", 0.99, "the intervals' `LEVEL`")
-	f.add("height", "METRES", "", "the source's known z, or on the Earth its ellipsoidal height", into(&e.Height, parseOptional))
+	f.add("height", "METRES", "", "the source's known z, or on the Earth its ellipsoidal height", into(&e.Height, parseOptionalMetres))
 	f.choice((*string)(&e.Side), "side", "SIDE", "where the source is, seen from sensors in a plane or line", "above", "below", "+x", "-x", "+y", "-y")
 	f.choice((*string)(&e.Clock), "clock", "MODEL", "the clock bias b, if not as the input suggests", "none", "constant", "per-epoch")
 	e.Motion = estimator.MotionAuto
 	f.choice((*string)(&e.Motion), "motion", "MODEL", "whether the source may move", "auto", "static", "moving")
 	f.add("sensor-bias", "METRES", "", fmt.Sprintf("standing error to expect of one sensor; 0 leaves the bias part out (default: %v for tables)",
-		pseudorange.AnchorBias), into(&e.SensorBias, parseOptional))
+		pseudorange.AnchorBias), into(&e.SensorBias, parseOptionalMetres))
 	f.add("truth", "POINT|FILE", "", "where the source truly is, to compare with: x,y[,z] or lat,lon[,height], or a table of time,[source,]x,y[,z]",
 		into(&c.Truth, parseTruth))
 	f.add("truth-accuracy", "METRES", "", "how far that table may be off; allowed for in its coverage", into(&f.truthAccuracy, parseLength))
 
-	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptional))
+	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptionalMetres))
 	f.add("datum", "NAME", "", "give positions in this frame: ETRF2000, NAD83 or GDA2020", func(text string) error {
 		e.Datum = geo.Datum(strings.TrimSuffix(strings.ToUpper(text), "(2011)"))
 		return nil // package estimator checks it
@@ -97,6 +97,10 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 func (f *runFlags) addInputFlags() {
 	o, set := &f.config.Ingest, f.cmd.Flags()
 	set.StringVar(&o.Anchors, "anchors", "", "`FILE` with the sensors' positions")
+	f.add("columns", "NAME=COLUMN,...", "", "which of a table's columns is which, by heading or number: range_mm=estimate,sensor=2", func(text string) error {
+		o.Columns = strings.TrimPrefix(o.Columns+","+text, ",")
+		return nil // package ingest checks it
+	})
 	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
 	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
 	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
@@ -177,7 +181,7 @@ func (f *runFlags) settle() error {
 	if f.method == "paper" {
 		c.Estimator.Paper = &f.paper
 	}
-	c.Ingest.Clock = c.Estimator.Clock
+	c.Ingest.Clock, c.Ingest.Height = c.Estimator.Clock, c.Estimator.Height
 	if c.Truth != nil {
 		c.Truth.Accuracy = f.truthAccuracy
 	}

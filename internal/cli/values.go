@@ -71,6 +71,16 @@ func parseOptionalMetres(text string) (*float64, error) {
 	return &v, err
 }
 
+func parsePositiveMetres(text string) (float64, error) {
+	v, err := parseMetres(text)
+	if err == nil && v <= 0 {
+		err = errNotPositive
+	}
+	return v, err
+}
+
+var errNotPositive = errors.New("it must be above 0")
+
 // parseOptional is for a flag whose absence means something else than 0.
 func parseOptional(text string) (*float64, error) {
 	v, err := parseNumber(text)
@@ -80,7 +90,7 @@ func parseOptional(text string) (*float64, error) {
 func parsePositive(text string) (float64, error) {
 	v, err := parseNumber(text)
 	if err == nil && v <= 0 {
-		err = errors.New("it must be above 0")
+		err = errNotPositive
 	}
 	return v, err
 }
