@@ -11,6 +11,7 @@ import (
 	"fix99/ingest/internal/dwm1001"
 	"fix99/ingest/internal/gpsd"
 	"fix99/ingest/internal/gpx"
+	"fix99/ingest/internal/kit"
 	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/rinex"
 	"fix99/ingest/internal/rtklib"
@@ -34,6 +35,8 @@ var formats = []wire.Format{
 	gpx.Format,
 	rtklib.Format,
 	dwm1001.Format,
+	kit.Text,
+	kit.LinkTrack,
 	table.Format,
 }
 
@@ -69,16 +72,18 @@ func Recognize(sample []byte) bool {
 // container says what to do with a kind of file that wraps data and is not read.
 func container(head []byte) string {
 	for _, c := range []struct{ magic, remedy string }{
-		{"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"},
-		{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
-		{"\x1f\x9d\x90", "this is packed with compress; unpack it with gzip -d"},
-		{"BZh91AY", "this is packed with bzip2; unpack it"},
+		{"\xd0\xcf\x11\xe0", "this is an .xls workbook, or one with a password; save the sheet as .xlsx or CSV"},
+		{"7z\xbc\xaf", "this is a 7-Zip archive; unpack it"},
 		{"\xfd7zXZ", "this is packed with xz; unpack it"},
 		{"\x28\xb5\x2f\xfd", "this is packed with zstd; unpack it"},
 	} {
 		if bytes.HasPrefix(head, []byte(c.magic)) {
 			return c.remedy
 		}
+	}
+	const tarMagicAt = 257
+	if bytes.HasPrefix(head[min(tarMagicAt, len(head)):], []byte("ustar")) {
+		return "this is a tar archive; unpack it"
 	}
 	if replay.IsRecording(head) {
 		return "this is a recording; give it alone, as a file"
