@@ -26,6 +26,14 @@ func (p *Products) AddBias(b Bias) error {
 	return nil
 }
 
+// Biases returns those of a satellite. The caller must not change them.
+func (p *Products) Biases(s gnss.Satellite) []Bias {
+	if own := p.satellites[s]; own != nil {
+		return own.biases
+	}
+	return nil
+}
+
 // delay returns that of one code against another, or against the clock.
 func (own *tables) delay(of, against gnss.Signal, t gnss.Time) (metres float64, ok bool) {
 	if of == against {

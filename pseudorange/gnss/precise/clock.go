@@ -39,11 +39,16 @@ func (c *clock) at(t gnss.Time) (r reading, ok bool) {
 		return r, true
 	}
 	if step := (Span{before.Time, after.Time}); step != c.step {
-		c.step, c.rate = step, c.walk(i)
+		c.step, c.rate = step, c.walk(i)*restlessness(since+until)
 	}
 	r.error = pseudorange.Bridge{Rate: c.rate, Since: since, Until: until}
 	return r, true
 }
+
+// restlessness returns how much faster a clock walks from minute to minute than from
+// sample to sample: (step/1 min)^¼. Clock files show the rubidium clocks of GPS Block IIR
+// to walk twice as fast over a minute as over fifteen.
+func restlessness(step time.Duration) float64 { return math.Pow(max(step.Minutes(), 1), 0.25) }
 
 // walk returns the metres by which the clock walks in a second, about step i. Clocks
 // differ tenfold in this, so it is measured: the median of how far the samples nearby

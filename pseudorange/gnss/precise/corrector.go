@@ -50,16 +50,16 @@ type Lacks struct {
 	Antenna, Radome bool
 	// SatelliteAntennas says that the satellites are used without calibrations.
 	SatelliteAntennas bool
-	// LeftOut is the systems of which no satellite is used for want of a calibration.
+	// LeftOut is the systems whose satellites are not used, for want of calibrations.
 	LeftOut []gnss.System
 }
 
 const (
 	// fewestSatellites fix a position.
 	fewestSatellites = 4
-	// defaultMask is that of the codes, and lowestMask the elevation down to which
-	// the mapping functions hold, in degrees.
-	defaultMask, lowestMask = 10, 3
+	// defaultMask is lower than that of the codes, since low satellites tell the
+	// height from the troposphere. The mapping functions hold down to lowestMask degrees.
+	defaultMask, lowestMask = 7, 3
 	// finestStep is the longest between clocks that costs little.
 	finestStep = time.Minute
 )
@@ -90,13 +90,13 @@ func (c *Corrector) Correct(o *gnss.Observations, near geo.Vec) (*pseudorange.Ca
 	s.antenna, exact = c.antennas.Receiver(o.Station.Antenna)
 
 	observed, paired, covered := c.gather(&s, o.Signals)
+	c.keepCalibrated(o.Time, &lacks)
 	if len(c.sights) < fewestSatellites {
 		lacks.SecondFrequency = observed >= fewestSatellites && paired < fewestSatellites
 		lacks.Products = paired >= fewestSatellites && covered < fewestSatellites
 		return nil, lacks
 	}
 	lacks.Antenna, lacks.Radome = s.antenna == nil, s.antenna != nil && !exact
-	c.keepCalibrated(&lacks)
 
 	carrier := &pseudorange.Carrier{
 		Origin: c.origin, Paths: make([]pseudorange.Path, len(c.sights)),
@@ -145,7 +145,7 @@ func (c *Corrector) gather(s *site, signals []gnss.Observation) (observed, paire
 			n++
 		}
 		t := c.trackOf(rest[0].Satellite)
-		if p, ok := t.listen(rest[:n]); ok {
+		if p, ok := t.arc.listen(s.time, rest[:n]); ok {
 			paired++
 			if c.sight(s, t, &p) {
 				covered++
@@ -161,17 +161,6 @@ func (c *Corrector) trackOf(s gnss.Satellite) *track {
 		c.tracks[s] = &track{satellite: s, name: s.String()}
 	}
 	return c.tracks[s]
-}
-
-// listen returns the pair in a satellite's observations. A loss of lock counts even
-// if there is none.
-func (t *track) listen(observations []gnss.Observation) (pair, bool) {
-	for i := range observations {
-		if o := &observations[i]; o.Slip && slices.Contains(t.arc.signals[:], o.Signal) {
-			t.arc.end()
-		}
-	}
-	return choosePair(observations, t.arc.signals)
 }
 
 // sight adds that of a satellite if it is of use, and reports whether the products cover it.
@@ -198,19 +187,27 @@ func (c *Corrector) sight(s *site, t *track, p *pair) (covered bool) {
 	return true
 }
 
-// keepCalibrated leaves out the satellites without a calibration, if enough have one.
-func (c *Corrector) keepCalibrated(lacks *Lacks) {
-	var with, without []gnss.System
-	for i := range c.sights {
-		if v := &c.sights[i]; v.antenna != nil {
-			with = append(with, v.track.satellite.System)
-		} else {
-			without = append(without, v.track.satellite.System)
+// keepCalibrated leaves out the satellites without a calibration, unless most of every
+// system's have none. It goes by all that were observed, so that one which the products
+// miss for a moment changes nothing.
+func (c *Corrector) keepCalibrated(t gnss.Time, lacks *Lacks) {
+	var lead [256]int // of those with a calibration over those without, by system
+	for i := range c.signals {
+		switch s := c.signals[i].Satellite; {
+		case i > 0 && s == c.signals[i-1].Satellite:
+		case c.antennas.Satellite(s, t) != nil:
+			lead[s.System]++
+		default:
+			lead[s.System]--
 		}
 	}
-	if lacks.SatelliteAntennas = len(with) < fewestSatellites; lacks.SatelliteAntennas {
+	if lacks.SatelliteAntennas = slices.Max(lead[:]) <= 0; lacks.SatelliteAntennas {
 		return
 	}
-	c.sights = slices.DeleteFunc(c.sights, func(v sight) bool { return v.antenna == nil })
-	lacks.LeftOut = slices.DeleteFunc(slices.Compact(without), func(s gnss.System) bool { return slices.Contains(with, s) })
+	c.sights = slices.DeleteFunc(c.sights, func(v sight) bool {
+		if system := v.track.satellite.System; lead[system] < 0 && !slices.Contains(lacks.LeftOut, system) {
+			lacks.LeftOut = append(lacks.LeftOut, system)
+		}
+		return v.antenna == nil
+	})
 }

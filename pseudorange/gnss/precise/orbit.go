@@ -77,7 +77,7 @@ func (o *orbit) at(t gnss.Time) (m motion, ok bool) {
 // fit lays a polynomial through the samples about step i. It fails if they are too
 // few, or if they are no smooth curve, as at a manoeuvre or a damaged digit.
 func (o *orbit) fit(i int) bool {
-	const roughest = 0.05 // metres that the last sample may add in mid-step
+	const roughest = 0.05 // metres that the farthest sample may add in mid-step
 	window := o.window(i)
 	if len(window) < nodes {
 		return false
@@ -86,14 +86,17 @@ func (o *orbit) fit(i int) bool {
 		o.times[k] = s.Time.Sub(o.step.First).Seconds()
 		o.newton[k] = turned(s.Value, -o.times[k])
 	}
-	last, middle := 1.0, o.step.Last.Sub(o.step.First).Seconds()/2
 	for order := 1; order < nodes; order++ {
 		for k := nodes - 1; k >= order; k-- {
 			o.newton[k] = o.newton[k].Sub(o.newton[k-1]).Scale(1 / (o.times[k] - o.times[k-order]))
 		}
-		last *= middle - o.times[order-1]
 	}
-	return o.newton[nodes-1].Scale(last).Norm() < roughest
+	middle := o.step.Last.Sub(o.step.First).Seconds() / 2
+	added := o.newton[nodes-1].Norm() / max(middle-o.times[0], o.times[nodes-1]-middle)
+	for _, t := range o.times {
+		added *= math.Abs(middle - t)
+	}
+	return added < roughest
 }
 
 // window returns the samples nearest to step i, as far as they go on without a gap.

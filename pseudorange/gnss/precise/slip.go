@@ -2,6 +2,7 @@ package precise
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"fix99/pseudorange/gnss"
@@ -28,6 +29,8 @@ type arc struct {
 const (
 	// longestPause is how long phases may be absent, and still go on.
 	longestPause = 5*time.Minute + time.Second
+	// loyalty is how long they are waited for.
+	loyalty = 2 * time.Minute
 	// leastSlip is in metres. One cycle on both L1 and L2 gives 0.054.
 	leastSlip = 0.035
 	// slipSigmas keeps a rough ionosphere from passing for slips.
@@ -40,6 +43,18 @@ const (
 
 // end makes the next phases begin another arc.
 func (a *arc) end() { a.time = 0 }
+
+// listen returns the pair in a satellite's observations. A loss of lock counts even if
+// there is none. Signals that drop out are waited for before others take their place.
+func (a *arc) listen(now gnss.Time, observations []gnss.Observation) (p pair, ok bool) {
+	for i := range observations {
+		if o := &observations[i]; o.Slip && slices.Contains(a.signals[:], o.Signal) {
+			a.end()
+		}
+	}
+	p, ok = choosePair(observations, a.signals)
+	return p, ok && (p.phases() == a.signals || now.Sub(a.time).Abs() > loyalty)
+}
 
 // follow takes in the phases of an epoch, and renumbers the arc if they may have slipped.
 func (a *arc) follow(now gnss.Time, p *pair) {
