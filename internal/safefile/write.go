@@ -2,6 +2,8 @@ package safefile
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
@@ -27,30 +29,37 @@ func (l Lines) Write(p []byte) (int, error) {
 	return whole, errors.Join(err, undoErr)
 }
 
-// Replace gives a file new contents, and keeps the old ones if that fails.
+// Replace gives a file new contents in one step, and keeps the old ones if that fails.
 func Replace(path string, contents []byte) error {
 	info, err := os.Lstat(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err := os.WriteFile(path, contents, 0o666); err != nil {
-			_ = os.Remove(path) // what was begun of it
-			return err
-		}
-		return nil
-	}
-	if err != nil || !info.Mode().IsRegular() { // a link or a device must stay one
+	exists := !errors.Is(err, fs.ErrNotExist)
+	if exists && (err != nil || !info.Mode().IsRegular()) { // a link or a device must stay one
 		return os.WriteFile(path, contents, 0o666)
 	}
-	draft, err := os.CreateTemp(filepath.Dir(path), ".fix99-*")
+	draft, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".fix99-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
-		return err
+		return named(path, err)
 	}
-	_, err = draft.Write(contents)
-	err = errors.Join(err, draft.Close(), os.Chmod(draft.Name(), info.Mode()))
+	if exists {
+		err = draft.Chmod(info.Mode())
+	}
+	if err == nil {
+		_, err = draft.Write(contents)
+	}
+	err = cmp.Or(err, draft.Sync(), draft.Close())
 	if err == nil {
 		err = os.Rename(draft.Name(), path)
 	}
 	if err != nil {
 		_ = os.Remove(draft.Name())
+	}
+	return named(path, err)
+}
+
+// named makes an error about a draft name the file that it was to replace.
+func named(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		cause.Path = path
 	}
 	return err
 }
