@@ -75,6 +75,6 @@ func (c *calibrated) warnings(roster *sensors.Roster) []Warning {
 		return nil
 	}
 	return []Warning{{WarnCalibration, fmt.Sprintf(
-		"the data contradict the calibration: sensor %s is off by %+.2f m; if a sensor has moved or the tag is another, calibrate again",
+		"the data contradict the calibration: sensor %s is off by %+.2f m; check its line of sight, and calibrate again if a sensor has moved or the tag is another",
 		worst.Label(), worst.Median)}}
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"fix99/estimator/internal/linalg"
-	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -29,22 +28,21 @@ func Calibrate(earlier *Site, visits []*Visit) (*Site, error) {
 	for i, p := range none.places {
 		p.Before = none.misses[i].rounded()
 	}
-	var kept terms
+	var m *model
 	var remains Remains
 	if len(s.spots(places)) == 1 {
-		kept, remains = alone(s, places)
+		m, remains = alone(s, places)
 	} else {
 		best := choose(s, places, none)
-		kept, remains = best.terms, best.remains()
+		m, remains = train(s, places, best.terms), best.remains()
+		// Places that lie together cannot show a sensor's shift, which may then be as
+		// large as an anchor's usual bias.
+		remains.Unseen = max(m.shifts, min(none.sigma, pseudorange.AnchorBias), hiddenShare*remains.SensorBias)
 		for i, p := range best.places {
 			p.After = best.misses[i].rounded()
 		}
 	}
-	m := train(s, places, kept)
-	// Places that lie together cannot show a sensor's shift, which may then be as
-	// large as an anchor's usual bias.
 	remains.Uncalibrated = none.sigma
-	remains.Unseen = max(m.shifts, min(none.sigma, pseudorange.AnchorBias), hiddenShare*remains.SensorBias)
 	s.take(m, remains)
 	markSensors(m, places, remains.SensorBias)
 	if err := s.check(); err != nil {
@@ -60,8 +58,7 @@ func gather(earlier *Site, visits []*Visit) (*Site, error) {
 	if earlier != nil {
 		s.Frame = earlier.Frame
 		for _, p := range earlier.Places {
-			again := func(v *Visit) bool { return v.Position.Sub(p.Position.vec()).Norm() <= resolution }
-			if !slices.ContainsFunc(visits, again) {
+			if !slices.ContainsFunc(visits, p.replacedBy) {
 				s.add(p, earlier.Sensors)
 			}
 		}
@@ -87,6 +84,14 @@ func gather(earlier *Site, visits []*Visit) (*Site, error) {
 	return s, s.checkPlaces()
 }
 
+// replacedBy reports whether a visit is to the same position, or to about where a
+// mistyped place was found to be.
+func (p *Place) replacedBy(v *Visit) bool {
+	typed := p.Position.vec()
+	return v.Position.Sub(typed).Norm() <= resolution ||
+		p.Found != nil && 2*v.Position.Sub(p.Found.vec()).Norm() < typed.Sub(p.Found.vec()).Norm()
+}
+
 // take sets the site's corrections, as its file will hold them.
 func (s *Site) take(m *model, r Remains) {
 	const scaleDigits = 1e3 // more than a length has
@@ -95,7 +100,7 @@ func (s *Site) take(m *model, r Remains) {
 	for k := range s.Sensors {
 		own := &m.sensors[k]
 		s.Sensors[k].Offset = rounded(own[linalg.B])
-		s.Sensors[k].Shift = Point(geo.Vec{X: rounded(own[0]), Y: rounded(own[1]), Z: rounded(own[2])})
+		s.Sensors[k].Shift = roundedPoint(own.Position())
 	}
 	s.Remains = Remains{
 		SensorBias: rounded(r.SensorBias), Common: rounded(r.Common), Floor: rounded(r.Floor),

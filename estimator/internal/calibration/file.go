@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 
+	"fix99/geo"
 	"fix99/pseudorange"
 )
 
@@ -134,6 +135,8 @@ func areLengths(metres ...float64) bool {
 
 // rounded drops the digits that nobody would read. Lengths keep 0.1 mm.
 func rounded(metres float64) float64 { return math.Round(metres*1e4)/1e4 + 0 }
+
+func roundedPoint(p geo.Vec) Point { return Point{X: rounded(p.X), Y: rounded(p.Y), Z: rounded(p.Z)} }
 
 // MarshalJSON writes [x, y, z].
 func (p Point) MarshalJSON() ([]byte, error) { return json.Marshal(p.vec().Array()) }

@@ -104,6 +104,7 @@ func (f *fitter) linearise(weigh func(z2 float64) float64) {
 
 // prior returns each unknown's σ. Those of the sensors have Student's tails, so
 // that one which is far off is corrected in full and does not loosen the rest.
+// A range's offset that stands out may be a wrong position, so it frees the shift.
 func (f *fitter) prior() unknowns {
 	prior := newUnknowns(firstPlaceIndex+len(f.places), len(f.sensors))
 	prior.shared[offsetIndex], prior.shared[scaleIndex] = f.sizes.offset, f.sizes.scale
@@ -116,6 +117,9 @@ func (f *fitter) prior() unknowns {
 	for k := range f.sensors {
 		shift, offset := f.tails(k)
 		sigma := f.sizes.shifts * math.Sqrt(shift)
+		if f.sizes.shifts > 0 && areRanges(f.places) {
+			sigma = math.Hypot(sigma, f.sizes.offsets*math.Sqrt(offset-1))
+		}
 		prior.sensors[k] = linalg.Vec{sigma, sigma, sigma, f.sizes.offsets * math.Sqrt(offset)}
 		if f.site.Frame == Frame(pseudorange.Plane) {
 			prior.sensors[k][2] = 0

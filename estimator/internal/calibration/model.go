@@ -15,6 +15,8 @@ const (
 	commonScale
 	sensorOffsets
 	sensorShifts
+
+	allTerms = commonOffset | commonScale | sensorOffsets | sensorShifts
 )
 
 // model is the values of the corrections.
@@ -76,7 +78,7 @@ func train(s *Site, places []*Place, t terms) *model {
 // shareResiduals sets the sensors' offsets from one spot, where nothing tells a
 // sensor's offset from a local error. It takes the share
 //
-//	w = σ² / (σ² + L²)
+//	w = max(1 − L²/2σ², 0)
 //
 // of each residual, for their spread σ and the largest likely local error L.
 // Clocks that differ by far more than L are then removed in full. Ranges take at
@@ -89,7 +91,7 @@ func (m *model) shareResiduals(places []*Place) {
 		all = append(all, m.residuals(p)...)
 	}
 	variance := stats.Square(clearSpread(all))
-	share := variance / (variance + stats.Square(likelyLocal(places)))
+	share := max(1-stats.Square(likelyLocal(places))/2/variance, 0)
 	sums, counts := make([]float64, len(m.sensors)), make([]float64, len(m.sensors))
 	for _, p := range places {
 		for i, r := range m.residuals(p) {
@@ -118,11 +120,13 @@ func likelyLocal(places []*Place) float64 {
 	return 2 * max(pseudorange.AnchorBias, median(scatters))
 }
 
+// Within this share of the typical range, two positions are as good as one.
+const nearby = 0.03
+
 // spots groups the places that are so close as to share their local errors.
 // One of them would predict another too well, so they are left out together.
 func (s *Site) spots(places []*Place) (groups [][]*Place) {
-	const near = 0.03 // of the typical range
-	limit := near * s.typicalRange(places)
+	limit := nearby * s.typicalRange(places)
 next:
 	for _, p := range places {
 		for i, group := range groups {

@@ -32,7 +32,7 @@ func newReach(s *Site) reach {
 			r.heard[p.Readings[i].Sensor] = true
 		}
 	}
-	var leverages, distances []float64
+	var distances []float64
 	for _, fold := range s.folds(places) {
 		others := without(places, fold)
 		if len(others) == 0 {
@@ -43,14 +43,13 @@ func newReach(s *Site) reach {
 			rest.places = append(rest.places, p.Position.vec())
 		}
 		for _, p := range fold {
-			var mean float64
 			for i := range p.Readings {
-				mean += rest.leverage(p.Readings[i].Sensor, p.Position.vec()) / float64(len(p.Readings))
+				r.usualLeverage += rest.leverage(p.Readings[i].Sensor, p.Position.vec()) / float64(len(p.Readings)*len(places))
 			}
-			leverages, distances = append(leverages, mean), append(distances, rest.distance(p.Position.vec()))
+			distances = append(distances, rest.distance(p.Position.vec()))
 		}
 	}
-	r.usualLeverage, r.usualDistance = median(leverages), median(distances)
+	r.usualDistance = median(distances)
 	return r
 }
 
@@ -87,17 +86,17 @@ func (r *reach) distance(at geo.Vec) float64 {
 	return nearest
 }
 
-// variance returns that of a range's error at a leverage q, for the usual q̄:
-//
-//	σ² + q − q̄             above q̄
-//	σ²·(σ² + q)/(σ² + q̄)   below it, as part of σ is the error of the corrections
+// variance returns σ² + q − q̄, that of a range's error at a leverage q. The places
+// left out had the mean leverage q̄, so that much of σ² was the corrections' error.
+// Only a share of it can have been, and none if there are no corrections.
 func (r *reach) variance(q float64) float64 {
-	const leastShare = 0.5
+	const leastShare = 0.6
 	near := stats.Square(r.site.Remains.SensorBias)
-	if q >= r.usualLeverage || !r.fitted {
-		return near + max(q-r.usualLeverage, 0)
+	least := near
+	if r.fitted {
+		least *= leastShare
 	}
-	return near * max((near+q)/(near+r.usualLeverage), leastShare)
+	return max(near+q-r.usualLeverage, least)
 }
 
 // remoteness returns the variance to add at a distance d beyond the usual one from

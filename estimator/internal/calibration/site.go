@@ -70,9 +70,9 @@ type Place struct {
 	Position Point  `json:"position"`
 	// Clocked says that the readings share an unknown constant, as arrival times do.
 	Clocked bool `json:"clocked,omitempty"`
-	// Mistyped says that the readings point elsewhere, and are not used.
+	// Mistyped says that the readings point to Found, and are not used.
 	Mistyped bool   `json:"mistyped,omitempty"`
-	Doubt    string `json:"doubt,omitempty"`
+	Found    *Point `json:"found,omitempty"`
 	// Before and After are the horizontal errors without a calibration, and with
 	// one made from the other places. They are nil where they cannot be measured.
 	Before   *float64  `json:"error_before,omitempty"`
@@ -139,6 +139,11 @@ func (s *Site) find(name string, stated geo.Vec) int {
 		}
 	}
 	return -1
+}
+
+// areRanges reports whether no place has a clock of its own.
+func areRanges(places []*Place) bool {
+	return !slices.ContainsFunc(places, func(p *Place) bool { return p.Clocked })
 }
 
 // usable returns the places that are not mistyped.

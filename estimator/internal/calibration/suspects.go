@@ -3,48 +3,59 @@ package calibration
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"fix99/estimator/internal/linalg"
 	"fix99/geo"
-	"fix99/pseudorange"
 )
 
 // markMistyped marks the places whose readings fit another position far better
 // than their own. One such place spoils the judgement of the others, so the
 // worst goes first and the rest are judged again.
 func markMistyped(s *Site) {
-	for {
-		places := s.usable()
-		var worst *Place
-		var worstAt geo.Vec
-		worstExcess := 1.0
-		for _, fold := range s.folds(places) {
-			others := without(places, fold)
-			m := train(s, others, commonOffset|commonScale|sensorOffsets|sensorShifts)
-			for _, p := range fold {
-				if at, excess := m.elsewhere(p, len(s.spots(others))); excess > worstExcess {
-					worst, worstAt, worstExcess = p, at, excess
-				}
+	for places := s.usable(); len(places) > 0; places = s.usable() {
+		tr, spots := crossValidate(s, places, allTerms), len(s.spots(places))-1
+		worst, worstExcess := -1, 1.0
+		for i, p := range tr.places {
+			if _, excess := tr.models[i].elsewhere(p, spots, 0); excess > worstExcess {
+				worst, worstExcess = i, excess
 			}
 		}
-		if worst == nil {
+		if worst < 0 {
 			return
 		}
-		worst.Mistyped = true
-		worst.Doubt = fmt.Sprintf("looks mistyped and is left out: it is given as %s, and its ranges point to about %s; check its coordinates",
-			s.Frame.format(worst.Position.vec()), s.Frame.format(worstAt))
+		// Few sensors fit their own places too well, so the suspect must also stand
+		// out from how the others predict each other.
+		p, usual := tr.places[worst], 0.0
+		if spots >= seasoned {
+			usual = crossValidate(s, without(places, []*Place{p}), allTerms).typicalSpread()
+		}
+		at, excess := tr.models[worst].elsewhere(p, spots, usual)
+		if excess <= 1 {
+			return
+		}
+		p.Mistyped, p.Found = true, new(roundedPoint(at))
 	}
 }
 
+// typicalSpread returns the median over the places of their residuals' spread.
+func (tr *trial) typicalSpread() float64 {
+	var spreads []float64
+	for _, residuals := range tr.residuals {
+		spreads = append(spreads, spread(residuals))
+	}
+	return median(spreads)
+}
+
+// seasoned is the number of spots from which a model knows its local error.
+const seasoned = 3
+
 // elsewhere returns the position that suits a place's readings, under a model of
-// so many other spots. It also returns how many times smaller the residuals are
-// there, over what chance could give.
-func (m *model) elsewhere(p *Place, spots int) (at geo.Vec, excess float64) {
+// so many other spots, whose ranges are off by at least the usual error. It also
+// returns how many times smaller the residuals are there, over what chance could give.
+func (m *model) elsewhere(p *Place, spots int, usual float64) (at geo.Vec, excess float64) {
 	const (
 		clearly   = 3.5
 		odds      = 300 // against ν spare residuals being r times smaller by chance, which are about r^ν
-		seasoned  = 3   // spots, from which the model knows its local error
 		leastMiss = 0.2 // metres: less is a careless tape, and no slip of the pen
 	)
 	typed := p.Position.vec()
@@ -52,12 +63,12 @@ func (m *model) elsewhere(p *Place, spots int) (at geo.Vec, excess float64) {
 	constant := p.Clocked || spots == 0
 	free, unknowns := freeUnknowns(m.site.Frame, true, constant)
 	spare := float64(len(p.Readings) - unknowns)
-	sigma, needed := m.local, clearly
+	sigma, needed := max(m.local, usual), clearly
 	if spots < seasoned {
-		sigma = max(sigma, likelyLocal([]*Place{p})/2)
+		sigma = max(m.local, likelyLocal([]*Place{p})/2)
 		needed = max(needed, math.Pow(odds, 1/spare))
 	}
-	if spare < 1 {
+	if spare < 1 || p.Clocked && spots == 0 { // the sensors' clocks could be anything
 		return typed, 0
 	}
 	var centre geo.Vec
@@ -78,7 +89,7 @@ func (m *model) elsewhere(p *Place, spots int) (at geo.Vec, excess float64) {
 	if constant {
 		residuals = centred(residuals)
 	}
-	if best.position.Sub(typed).Norm() < leastMiss {
+	if best.position.Sub(typed).Norm() < max(leastMiss, nearby*m.site.typicalRange([]*Place{p})) {
 		return typed, 0
 	}
 	left := max(spread(best.residuals)*math.Sqrt(float64(len(p.Readings))/spare), sigma)
@@ -89,9 +100,10 @@ func (m *model) elsewhere(p *Place, spots int) (at geo.Vec, excess float64) {
 // error σ that remains of a range.
 func markSensors(m *model, places []*Place, sigma float64) {
 	const (
-		standsOut = 4    // times the usual
-		least     = 0.25 // metres
-		fewest    = 3    // places, for a misfit to be the sensor's
+		standsOut   = 4    // times the usual
+		least       = 0.25 // metres
+		usualOffset = 0.1  // metres, the median among anchors of one make
+		fewest      = 3    // places, for a misfit to be the sensor's
 	)
 	s := m.site
 	shifts, offsets := make([]float64, len(s.Sensors)), make([]float64, len(s.Sensors))
@@ -105,13 +117,13 @@ func markSensors(m *model, places []*Place, sigma float64) {
 		}
 	}
 	limit := func(usual float64) float64 { return max(standsOut*max(usual, sigma), least) }
-	ranges := !slices.ContainsFunc(places, func(p *Place) bool { return p.Clocked })
+	ranges := areRanges(places)
 	for k := range s.Sensors {
 		switch sensor := &s.Sensors[k]; {
 		case shifts[k] > limit(median(shifts)):
 			sensor.Doubt = fmt.Sprintf("seems to be surveyed wrongly: it is given as %s, and the ranges put it at about %s",
 				s.Frame.format(sensor.Stated.vec()), s.Frame.format(m.position(k)))
-		case ranges && offsets[k] > limit(max(median(offsets), pseudorange.AnchorBias)):
+		case ranges && offsets[k] > limit(max(median(offsets), usualOffset)):
 			sensor.Doubt = fmt.Sprintf("reads %+.2f m unlike the rest; check its position and its antenna delay", sensor.Offset)
 		case len(misfits[k]) >= fewest && median(misfits[k]) > limit(0):
 			sensor.Doubt = fmt.Sprintf("is still off by %.2f m at most places; check its position and its line of sight", median(misfits[k]))
@@ -122,8 +134,9 @@ func markSensors(m *model, places []*Place, sigma float64) {
 // Doubts lists the places and sensors that the operator should check.
 func (s *Site) Doubts() (doubts []string) {
 	for i := range s.Places {
-		if p := &s.Places[i]; p.Doubt != "" {
-			doubts = append(doubts, fmt.Sprintf("place %q %s", p.Name, p.Doubt))
+		if p := &s.Places[i]; p.Mistyped && p.Found != nil {
+			doubts = append(doubts, fmt.Sprintf("place %q looks mistyped and is left out: it is given as %s, and its ranges point to about %s; check its coordinates",
+				p.Name, s.Frame.format(p.Position.vec()), s.Frame.format(p.Found.vec())))
 		}
 	}
 	for k := range s.Sensors {

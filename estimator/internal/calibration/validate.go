@@ -11,6 +11,7 @@ import (
 // trial is how some terms predict the places, each from the others.
 type trial struct {
 	terms     terms
+	models    []*model // by place, each of the others
 	places    []*Place
 	residuals [][]float64 // by place
 	misses    []*miss     // by place; nil where there is no position
@@ -36,13 +37,12 @@ func without(places, fold []*Place) []*Place {
 // crossValidate leaves out each fold in turn.
 func crossValidate(s *Site, places []*Place, t terms) *trial {
 	tr := &trial{terms: t}
-	var models []*model
 	for _, fold := range s.folds(places) {
 		m := train(s, without(places, fold), t)
 		for _, p := range fold {
 			tr.places = append(tr.places, p)
 			tr.residuals = append(tr.residuals, m.residuals(p))
-			models = append(models, m)
+			tr.models = append(tr.models, m)
 		}
 	}
 	tr.sigma = clearSpread(slices.Concat(tr.residuals...))
@@ -50,7 +50,7 @@ func crossValidate(s *Site, places []*Place, t terms) *trial {
 		tr.sigma *= math.Sqrt(n / (n - 1)) // the clock has taken a degree of freedom
 	}
 	for i, p := range tr.places {
-		tr.misses = append(tr.misses, models[i].miss(p, tr.sigma))
+		tr.misses = append(tr.misses, tr.models[i].miss(p, tr.sigma))
 	}
 	return tr
 }
@@ -77,7 +77,7 @@ var candidates = []struct {
 	{commonOffset | sensorOffsets, 2},
 	{commonOffset | commonScale | sensorOffsets, 2},
 	{commonOffset | sensorOffsets | sensorShifts, 3},
-	{commonOffset | commonScale | sensorOffsets | sensorShifts, 3},
+	{allTerms, 3},
 }
 
 // choose returns the trial of the terms that earn their place. Each set must
@@ -124,18 +124,21 @@ func (tr *trial) remains() Remains {
 }
 
 // floor returns the σ of the position errors e beyond what independent errors of
-// the ranges explain, which is v = σ²·dilution. It pools them with the prior f₀:
+// the ranges explain, which is v = σ²·dilution. A run meets larger residuals half
+// way, so σ does too. The errors are pooled with the prior f₀:
 //
 //	f² = (ν₀·f₀² + Σ a·(e² − v)) / (ν₀ + Σ a),   a = ((f₀² + v̄)/(f₀² + max(v, v̄)))²
 //
 // so that an axis counts less where the geometry is worse than the median v̄. A
-// few places may all be lucky, so f is never below f₀.
+// few places may all be lucky, so f² is never below f₀²·min(lucky/places, 1).
 func (tr *trial) floor() float64 {
+	const lucky = 4
 	var squares, explained []float64
-	for _, e := range tr.misses {
+	for i, e := range tr.misses {
 		if e != nil {
+			variance := (stats.Square(tr.sigma) + stats.Square(max(clearSpread(tr.residuals[i]), tr.sigma))) / 2
 			squares = append(squares, stats.Square(e.along[0]), stats.Square(e.along[1]))
-			explained = append(explained, tr.sigma*tr.sigma*e.dilution[0], tr.sigma*tr.sigma*e.dilution[1])
+			explained = append(explained, variance*e.dilution[0], variance*e.dilution[1])
 		}
 	}
 	prior, usual := stats.Square(hiddenShare*tr.sigma), median(explained)
@@ -144,18 +147,20 @@ func (tr *trial) floor() float64 {
 		a := stats.Square((prior + usual) / (prior + max(v, usual)))
 		c.add(a*(squares[i]-v), a)
 	}
-	return math.Sqrt(max(c.squares/c.dof, prior))
+	return math.Sqrt(max(c.squares/c.dof, prior*min(lucky/float64(len(tr.places)), 1)))
 }
 
-// alone returns the terms for a single spot, and what they leave. No place can
+// alone returns the model of a single spot, and what they leave. No place can
 // be left out, so a common term is kept if it explains much of the sensors'
 // residuals. Their disagreement is taken to remain in full, pooled with an
 // anchor's usual bias, unless it is clocks that differ by more than any local error.
-func alone(s *Site, places []*Place) (terms, Remains) {
+func alone(s *Site, places []*Place) (*model, Remains) {
 	const (
 		offsetGain, scaleGain = 0.8, 0.4 // of the residuals' spread
 		scaleSensors          = 5
 		usualDof              = 2
+		// Of the disagreement: these add up to it at a typical range from the spot.
+		nearShare, unseenShare = 0.8, 0.5
 	)
 	spreadUnder := func(t terms, unknowns int) float64 {
 		m, n := train(s, places, t), len(places[0].Readings)
@@ -180,10 +185,10 @@ func alone(s *Site, places []*Place) (terms, Remains) {
 		sigma = min(sigma, likelyLocal(places))
 	}
 	dof := float64(sensors - 1)
-	r.SensorBias = math.Sqrt((usualDof*stats.Square(pseudorange.AnchorBias) + dof*sigma*sigma) / (usualDof + dof))
-	r.Floor = hiddenShare * r.SensorBias
+	sigma = math.Sqrt((usualDof*stats.Square(pseudorange.AnchorBias) + dof*sigma*sigma) / (usualDof + dof))
+	r.SensorBias, r.Unseen, r.Floor = nearShare*sigma, unseenShare*sigma, hiddenShare*sigma
 	if !places[0].Clocked {
-		r.Common = r.SensorBias / math.Sqrt(float64(sensors))
+		r.Common = sigma / math.Sqrt(float64(sensors))
 	}
-	return kept | sensorOffsets, r
+	return train(s, places, kept|sensorOffsets), r
 }
