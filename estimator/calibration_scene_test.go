@@ -168,10 +168,10 @@ func (o *outcomes) String() string {
 }
 
 // compare calibrates some sites on so many places, and surveys others of each
-// with the calibration and without.
+// with the calibration. It surveys the first few without it too.
 func compare(t *testing.T, f flaws, frame pseudorange.Frame, sites, places int) (with, without *outcomes) {
 	t.Helper()
-	const surveys = 5
+	const surveys, plainSites = 5, 6
 	with, without = new(outcomes), new(outcomes)
 	for seed := range sites {
 		s := newFlawedSite(f, frame, uint64(seed))
@@ -180,7 +180,9 @@ func compare(t *testing.T, f flaws, frame pseudorange.Frame, sites, places int) 
 			at := s.anywhere()
 			epochs := s.log(at, visitEpochs)
 			with.add(surveyWith(t, c, epochs), at)
-			without.add(surveyWith(t, nil, epochs), at)
+			if seed < plainSites {
+				without.add(surveyWith(t, nil, epochs), at)
+			}
 		}
 	}
 	t.Logf("%d places: %v; uncalibrated: %v", places, with, without)

@@ -28,7 +28,7 @@ func (o *outcomes) mustCover(t *testing.T, share float64) {
 
 func TestCalibratedIntervalsCover(t *testing.T) {
 	for _, places := range []int{1, 3, 8} {
-		with, without := compare(t, flaws{offsets: 0.3, shifts: 0.1, noise: 0.05}, pseudorange.Space, 14, places)
+		with, without := compare(t, flaws{offsets: 0.3, shifts: 0.1, noise: 0.05}, pseudorange.Space, 40, places)
 		with.mustCover(t, 0.985)
 		if middle(with.misses) > middle(without.misses) || with.warnings > 0 {
 			t.Errorf("%d places do harm, or are contradicted", places)
@@ -142,9 +142,9 @@ func TestARunDistrustsACalibrationThatDoesNotHold(t *testing.T) {
 		t.Errorf("an unchanged site gives the warning %q", w)
 	}
 	for words, change := range map[string]func(*flawedSite){
-		"contradict the calibration: sensor A4": func(s *flawedSite) { s.actual[3].X++ },
-		`"A4" has another position`:             func(s *flawedSite) { s.actual[3].X++; s.stated[3].X++ },
-		"is not applied":                        func(s *flawedSite) { s.frame = pseudorange.Plane },
+		`contradict the calibration: sensor "A4"`: func(s *flawedSite) { s.actual[3].X++ },
+		`"A4" has another position`:               func(s *flawedSite) { s.actual[3].X++; s.stated[3].X++ },
+		"is not applied":                          func(s *flawedSite) { s.frame = pseudorange.Plane },
 	} {
 		changed := newFlawedSite(kit, pseudorange.Space, 3)
 		change(changed)
@@ -244,6 +244,10 @@ func TestDamagedCalibrationsAreRefused(t *testing.T) {
 		{`"scale"`, `"sacle"`, "sacle"},
 		{`"sensor": 7`, `"sensor": 8`, `place "P1"`},
 		{`"sensor_bias": `, `"sensor_bias": -`, "remains"},
+		{`"scale": 0,`, ``, `"scale" is missing`},
+		{`"scale": 0`, `"scale": "0"`, "line 6: scale cannot be string"},
+		{`[ 0, 0, 0 ]`, `[ 0, null, 0 ]`, "null"},
+		{`"fix99`, "f\x00i\x00x\x009\x009\x00", "UTF-16"},
 		{`[ 0, 0, 0 ]`, `[ 0, 0 ]`, "three numbers"},
 	} {
 		if _, err := estimator.ParseCalibration([]byte(strings.Replace(text, c.old, c.new, 1))); err == nil || !strings.Contains(err.Error(), c.words) {

@@ -2,9 +2,11 @@ package calibration
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
@@ -38,6 +40,8 @@ func Parse(data []byte) (*Site, error) {
 	}
 	err := json.Unmarshal(data, &head)
 	switch {
+	case bytes.Contains(data, []byte("f\x00i\x00x\x009\x009")):
+		return nil, errors.New("it is saved as UTF-16; save it as UTF-8")
 	case !bytes.Contains(data, []byte(formatName)) || err == nil && head.Format != formatName:
 		return nil, errNotCalibration
 	case err != nil:
@@ -51,7 +55,7 @@ func Parse(data []byte) (*Site, error) {
 	if err := decoder.Decode(s); err != nil {
 		return nil, damaged(data, err)
 	}
-	if err := s.check(); err != nil {
+	if err := cmp.Or(s.checkGiven(data), s.check()); err != nil {
 		return nil, damaged(data, err)
 	}
 	s.prepare()
@@ -59,11 +63,47 @@ func Parse(data []byte) (*Site, error) {
 }
 
 func damaged(data []byte, cause error) error {
-	where := ""
+	var offset int64
 	if syntax, ok := errors.AsType[*json.SyntaxError](cause); ok {
-		where = fmt.Sprintf(" at line %d", 1+bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n")))
+		offset = syntax.Offset
+	} else if kind, ok := errors.AsType[*json.UnmarshalTypeError](cause); ok {
+		offset, cause = kind.Offset, fmt.Errorf("%s cannot be %.40s", kind.Field, kind.Value)
+	} else {
+		return fmt.Errorf("the calibration is damaged: %w", cause)
 	}
-	return fmt.Errorf("the calibration is damaged%s: %w", where, cause)
+	return fmt.Errorf("the calibration is damaged at line %d: %w", 1+bytes.Count(data[:min(int(offset), len(data))], []byte("\n")), cause)
+}
+
+// checkGiven refuses a file that lacks a value, which would be read as zero.
+func (s *Site) checkGiven(data []byte) error {
+	whole, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	needed, _ := countStrings(whole)
+	given, null := countStrings(data)
+	if null {
+		return errors.New("a value is null")
+	}
+	for _, key := range slices.Sorted(maps.Keys(needed)) {
+		if given[key] < needed[key] {
+			return fmt.Errorf("a value of %.40q is missing", key)
+		}
+	}
+	return nil
+}
+
+// countStrings counts each key and text of sound JSON, and says whether it has a null.
+func countStrings(data []byte) (counts map[string]int, null bool) {
+	counts = map[string]int{}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	for token, err := decoder.Token(); err == nil; token, err = decoder.Token() {
+		if text, ok := token.(string); ok {
+			counts[text]++
+		}
+		null = null || token == nil
+	}
+	return counts, null
 }
 
 // An array or object of a few plain values is written on one line.

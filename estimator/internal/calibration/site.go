@@ -16,7 +16,7 @@ import (
 	"fix99/pseudorange"
 )
 
-// The limits keep a fit to seconds, and a site within one event of a recording.
+// The limits keep a fit under a minute, and a site within one event of a recording.
 const (
 	maxSensors  = 256
 	maxPlaces   = 200
