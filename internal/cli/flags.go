@@ -35,7 +35,7 @@ type runFlags struct {
 // keeps. Package ingest keeps those that shape decoding.
 var shaping = slices.Concat(stopping, paperOnly, []string{
 	"every", "restart-every", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
-	"antenna-height", "datum",
+	"antenna-height", "datum", "calibration",
 })
 
 var (
@@ -96,12 +96,8 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 // addInputFlags declares the flags that concern real inputs.
 func (f *runFlags) addInputFlags() {
 	o, set := &f.config.Ingest, f.cmd.Flags()
-	set.StringVar(&o.Anchors, "anchors", "", "`FILE` with the sensors' positions")
-	f.add("columns", "NAME=COLUMN,...", "", "which of a table's columns is which, by heading or number: range_mm=estimate,sensor=2", func(text string) error {
-		o.Columns = strings.TrimPrefix(o.Columns+","+text, ",")
-		return nil // package ingest checks it
-	})
-	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
+	f.addSensorFlags(o)
+	set.Var(&calibrationFlag{target: &f.config.Estimator.Calibration}, "calibration", "correct the sensors by what fix99 calibrate has found; none drops a recording's")
 	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
 	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
 	f.choice(&o.Prefer, "prefer", "KIND", "what to use of a stream that has both, if not the better", "ranges", "fixes")
@@ -110,13 +106,23 @@ func (f *runFlags) addInputFlags() {
 		o.BasePosition, err = parseMarker(text)
 		return err
 	})
+	set.StringVar(&o.Record, "record", "", "keep the input in this new `FILE`, for an exact replay")
+	set.BoolVar(&o.Resume, "resume", false, "with --record: replay the file if it exists, and carry on")
+}
+
+// addSensorFlags declares the flags for reading fixed sensors, which calibrate has too.
+func (f *runFlags) addSensorFlags(o *ingest.Options) {
+	f.cmd.Flags().StringVar(&o.Anchors, "anchors", "", "`FILE` with the sensors' positions")
+	f.add("columns", "NAME=COLUMN,...", "", "which of a table's columns is which, by heading or number: range_mm=estimate,sensor=2", func(text string) error {
+		o.Columns = strings.TrimPrefix(o.Columns+","+text, ",")
+		return nil // package ingest checks it
+	})
+	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
 	f.add("allow", "CIDR", "", "accept UDP senders and TCP clients from this network only; may be repeated", func(text string) error {
 		networks, err := parseNetworks(text)
 		o.Allow = append(o.Allow, networks...)
 		return err
 	})
-	set.StringVar(&o.Record, "record", "", "keep the input in this new `FILE`, for an exact replay")
-	set.BoolVar(&o.Resume, "resume", false, "with --record: replay the file if it exists, and carry on")
 }
 
 func (f *runFlags) add(name, kind, preset, help string, parse func(string) error) {
@@ -160,7 +166,7 @@ func (f *runFlags) inherit() (taken []string, err error) {
 		if err := set.Set(name, text); err != nil {
 			return nil, fmt.Errorf("the recording holds an %w; give --%s yourself", err, name)
 		}
-		taken = append(taken, flag)
+		taken = append(taken, shortFlag(flag))
 	}
 	return taken, nil
 }
