@@ -84,9 +84,12 @@ func (s *search) descend(i int, distance float64) {
 
 func (s *search) keep(distance float64) {
 	at, _ := slices.BinarySearchFunc(s.found, distance, func(c Candidate, d float64) int { return cmp.Compare(c.Distance, d) })
-	s.found = slices.Insert(s.found, at, Candidate{slices.Clone(s.values), distance})
-	if len(s.found) >= s.count {
-		s.found = s.found[:s.count]
+	var storage []float64
+	if last := s.count - 1; len(s.found) > last { // the worst makes way
+		storage, s.found = s.found[last].Values[:0], s.found[:last]
+	}
+	s.found = slices.Insert(s.found, at, Candidate{append(storage, s.values...), distance})
+	if len(s.found) == s.count {
 		s.radius = s.found[s.count-1].Distance
 	}
 }

@@ -41,28 +41,34 @@ type resolution struct {
 // resolve looks for the integers, given the variance of unit weight. While they
 // are in doubt or fit badly it leaves the worst satellites float and tries the
 // rest, down to half of them. It returns nil if nothing narrows the choice.
-func (j *joint) resolve(level, scale float64) (doubtful *resolution) {
+func (j *joint) resolve(level, scale float64) *resolution {
 	set, risk := j.settled(), riskShare*(1-level)
 	satellites := countSatellites(set)
 	fewest := max(fewestSatellites, satellites/2)
+	var doubtful []*contest
 	for try := 0; try < maxTries && countSatellites(set) >= fewest; try++ {
-		d := differencesOf(set)
-		candidates, misfit := plausible(d, risk, scale)
+		c, misfit := newContest(differencesOf(set), risk, scale)
 		switch {
 		case misfit:
 			risk /= float64(satellites) // each that could be left out is a chance of a false fit
 			set = withoutWorst(set)
 			continue
-		case len(candidates) == 1:
-			return j.resolution(d, candidates)
-		case candidates != nil && doubtful == nil:
-			doubtful = j.resolution(d, candidates)
+		case c == nil:
+		case c.won():
+			return j.resolution(c.differences, c.nearest[:1])
+		default:
+			doubtful = append(doubtful, c)
 		}
 		for range 1 + satellites/(2*maxTries) {
 			set = without(set, slices.MaxFunc(set, byLooseness(set)).track)
 		}
 	}
-	return doubtful
+	for _, c := range doubtful {
+		if candidates := c.plausible(); candidates != nil {
+			return j.resolution(c.differences, candidates)
+		}
+	}
+	return nil
 }
 
 // settled returns the ambiguities that the filter has had a chance to learn.
@@ -112,37 +118,59 @@ func byLooseness(set []*ambiguity) func(a, b *ambiguity) int {
 	return func(a, b *ambiguity) int { return cmp.Compare(looseness(a), looseness(b)) }
 }
 
-// plausible returns the fewest candidates that hold the right one but for the
-// risk allowed, or nil if they are too many. It is a misfit if not even the best
-// is near enough. Candidate i, at the distance dᵢ, has the probability
+// contest weighs the candidates for some differences. Candidate i, at the distance
+// dᵢ, has the probability
 //
 //	pᵢ ∝ exp(−dᵢ / (2·caution·σ₀²))
 //
 // where σ₀² is the filter's variance of unit weight, or d₁/n if that is more.
-func plausible(d *differences, risk, scale float64) (candidates []integer.Candidate, misfit bool) {
+type contest struct {
+	differences *differences
+	lattice     *integer.Lattice
+	nearest     []integer.Candidate // the first two
+	variance    float64             // σ₀²
+	risk        float64             // allowed, of leaving out the right one
+}
+
+// newContest returns nil if the differences are too loose to search, or with a
+// misfit if not even the best candidate is near enough.
+func newContest(d *differences, risk, scale float64) (c *contest, misfit bool) {
 	lattice := integer.Decorrelate(d.float, d.covariance)
 	if lattice == nil || lattice.SuccessRate(scale) < leastSuccess {
 		return nil, false
 	}
-	candidates = lattice.Search(2)
-	if candidates == nil {
+	nearest := lattice.Search(2)
+	if nearest == nil {
 		return nil, false
 	}
-	n, nearest := float64(len(d.list)), candidates[0].Distance
-	if nearest/scale > n+misfitSigmas*math.Sqrt(2*n) {
+	n, distance := float64(len(d.list)), nearest[0].Distance
+	if distance/scale > n+misfitSigmas*math.Sqrt(2*n) {
 		return nil, true
 	}
-	odds := func(c integer.Candidate) float64 {
-		return math.Exp((nearest - c.Distance) / (2 * caution * max(scale, nearest/n)))
-	}
+	return &contest{d, lattice, nearest, max(scale, distance/n), risk}, false
+}
+
+// odds returns a candidate's probability over that of the best.
+func (c *contest) odds(candidate integer.Candidate) float64 {
+	return math.Exp((c.nearest[0].Distance - candidate.Distance) / (2 * caution * c.variance))
+}
+
+// won reports whether the best candidate alone is plausible. The second usually
+// shows that it is not, which saves a long search.
+func (c *contest) won() bool { return c.odds(c.nearest[1]) <= 2*c.risk && len(c.plausible()) == 1 }
+
+// plausible returns the fewest candidates that hold the right one but for the
+// risk allowed, or nil if they are too many.
+func (c *contest) plausible() []integer.Candidate {
+	candidates := c.nearest
 	// All that are not listed are taken to weigh as much as maxCandidates of the last.
-	if maxCandidates*odds(candidates[1]) > risk {
-		candidates = lattice.Search(maxCandidates)
+	if maxCandidates*c.odds(candidates[1]) > c.risk {
+		candidates = c.lattice.Search(maxCandidates)
 	}
 	if candidates == nil {
-		return nil, false
+		return nil
 	}
-	return likeliest(candidates, odds, risk), false
+	return likeliest(candidates, c.odds, c.risk)
 }
 
 // likeliest drops candidates from the end for as long as their share of the odds
