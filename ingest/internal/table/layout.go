@@ -24,7 +24,8 @@ type layout struct {
 	known             int      // headings recognised
 	needed            int      // cells without which a row says nothing
 	sensor, reference place
-	level             float64 // the height of places that have no column for it
+	level             float64     // the height of places that have no column for it
+	fixes             *fixColumns // nil unless the rows are a receiver's own positions
 	// problem says why a table with this header cannot be read.
 	problem error
 }
@@ -111,6 +112,11 @@ func newLayout(headings []string, settings *wire.Settings) *layout {
 	if l.value == nil || l.columns[sensorCol] == nil {
 		if wide := newWideLayout(headings, anchors); wide != nil {
 			l = wide
+		}
+	}
+	if l.wide == nil && anchors == nil {
+		if fixes := fixLayout(headings); fixes != nil {
+			return fixes
 		}
 	}
 	// An id may only number the rows. Taken for a name, it would hide that they

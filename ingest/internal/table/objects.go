@@ -76,7 +76,7 @@ func (d *decoder) readObject(line int) {
 	}
 	d.rows.list = listed{open: true}
 	whole := d.eachRow(0, func(l *layout) {
-		if l.measures() {
+		if l.gives() {
 			d.objectRow(l, line)
 		} else { // as for an anchor that did not answer
 			d.stream.Ignore("no range", 1)

@@ -20,6 +20,7 @@ type rowReader struct {
 	sensors vet.Sensors
 	sources *sourceFinder
 	row     wire.Row
+	fixes   fixReader
 	topic   string // names the source of a row that does not
 	list    listed
 
@@ -32,7 +33,7 @@ const learnRows = 100
 
 func newRowReader(s *wire.Stream, sources *sourceFinder) rowReader {
 	return rowReader{
-		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources,
+		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources, fixes: newFixReader(s),
 		clock: clock{notice: func(text string) { s.Notice(text) }},
 	}
 }
@@ -53,6 +54,9 @@ func (d *rowReader) read(l *layout, cells [][]byte, line int) *fault {
 	}
 	if f := d.common(l, cells); f != nil {
 		return f
+	}
+	if l.fixes != nil {
+		return d.fix(l, cells)
 	}
 	if l.wide != nil {
 		return d.wide(l, cells)

@@ -11,7 +11,7 @@ func sniff(head []byte, s *wire.Stream) bool {
 	d := newDecoder(s)
 	measures := func(line []byte) bool {
 		layouts, _ := d.objectLayouts(objectsIn(line))
-		return slices.ContainsFunc(layouts, (*layout).measures)
+		return slices.ContainsFunc(layouts, (*layout).gives)
 	}
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
 	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {

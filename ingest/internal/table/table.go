@@ -75,6 +75,9 @@ func (d *decoder) newLayout(headings []string) *layout { return d.namedLayout(he
 
 func (l *layout) measures() bool { return l.value != nil || l.wide != nil }
 
+// gives reports whether the rows are of use, as measurements or as fixes.
+func (l *layout) gives() bool { return l.measures() || l.fixes != nil }
+
 // header returns the layout if the line is a header that can follow those so far.
 func (d *decoder) header(line []byte) *layout {
 	if row, _ := d.run.renamings.rowOf(line); row != nil || d.run.renamings.numbered() && d.narrowest > 0 && numeric(line) {
@@ -82,11 +85,11 @@ func (d *decoder) header(line []byte) *layout {
 	}
 	l := readHeader(line, d.newLayout)
 	switch {
-	case l == nil || !l.measures() || l.known < 2:
+	case l == nil || !l.gives() || l.known < 2:
 		return nil
 	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
 		return nil
-	case d.rows.given > 0 && l.problem != nil && l.known < 3:
+	case d.rows.given > 0 && (l.problem != nil && l.known < 3 || l.fixes != nil):
 		return nil // a remark, not a new table
 	}
 	return l
@@ -138,17 +141,20 @@ func (d *decoder) Write(p []byte) error {
 func (d *decoder) Idle() {
 	d.lines.Idle()
 	d.rows.sources.release()
+	d.rows.releaseFixes()
 }
 
 func (d *decoder) Gap() {
 	d.lines.Gap()
 	d.rows.sources.release()
+	d.rows.releaseFixes()
 	d.abandonQuote()
 }
 
 func (d *decoder) End() error {
 	d.lines.End()
 	d.rows.sources.release()
+	d.rows.releaseFixes()
 	d.abandonQuote()
 	switch {
 	case d.failure != nil:
@@ -160,7 +166,7 @@ func (d *decoder) End() error {
 	case d.unmeasured != nil:
 		return d.unmeasured
 	}
-	return errors.New("the table has a header but no rows")
+	return d.rows.fixes.list.Why(errors.New("the table has a header but no rows"))
 }
 
 func (d *decoder) line(line []byte) {
