@@ -65,3 +65,11 @@ func TestALastRowCutInMidNumberIsNotUsedInSilence(t *testing.T) {
 		mentions(t, got.notices, c.wantNotice)
 	}
 }
+
+func TestACutIsNoticedAfterAFewRowsOfAnyLength(t *testing.T) {
+	const rows = "x,y,range\n0,0,5.418\n0,0,8.95\n0,0,12.1\n0,0,7\n0,0,"
+	for _, last := range []string{"1", "11", "11.", "11.4", "11.49"} {
+		mentions(t, readText(t, Options{}, rows+last).notices, "no line end")
+	}
+	sameLines(t, readText(t, Options{}, rows+"11.493").notices)
+}

@@ -49,7 +49,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 		"Windows-1252":        in(charmap.Windows1252, cleanTable),
 		"decomposed accents":  with("ü", "u\u0308"),
 		"CR":                  with("\n", "\r"),
-		"no last line end":    strings.TrimSpace(cleanTable),
+		"no last line end":    with("1234.5\n", "1234.500"), // with fewer decimals than others, it may be cut
 		"decimal commas":      with(",", ";", ".", ","),
 		"tabs and commas":     with(",", "\t", ".", ","),
 		"quoted commas":       `"` + strings.TrimSuffix(with(",", `","`, ".", ",", "\n", "\"\n\""), `"`),

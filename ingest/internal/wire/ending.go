@@ -54,12 +54,10 @@ func (s *endings) judge(line []byte) (may, surely bool) {
 	}
 	fewest, most := int(s.fewest[e.before]), int(s.most[e.before])
 	unlike := most == 0 || e.digits < fewest
-	if s.lines < habitualEndings {
-		// A few lines with numbers of any length may be typed, and show nothing.
-		return unlike && fewest == most, false
-	}
 	// Whole digits may have lost a fraction, if other lines have one.
-	return unlike || e.digits < most || e.before != '.' && s.most['.'] > 0, unlike
+	may = unlike || e.digits < most || e.before != '.' && s.most['.'] > 0
+	// A few lines may be typed, with numbers of any length.
+	return may, unlike && s.lines >= habitualEndings
 }
 
 // End takes what is held as the last line, unless the stream was cut off in its last number.
