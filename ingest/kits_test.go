@@ -49,7 +49,7 @@ var kitSamples = map[string]struct {
 	skipped int64
 }{
 	"arduino-dw1000": {
-		"ets Jun  8 2016 00:22:57\r\n\xff\xferst:0x1\r\ndevice added ! ->  short:A1B\r\nfrom: A1B\t Range: 2.93 m\t RX power: -71.20 dBm\r\n" +
+		"ets Jun  8 2016 00:22:57\r\n\xff\xferst:0x1\r\ndevice added ! ->  short:A1B\r\nfrom: A1B\t Range:\u00a0\x1b[32m2.93\x1b[0m m\t RX power: -71.20 dBm\r\n" +
 			"from: 1782\t Range: 4.\r\n10:00:01.250 -> From=1782, range=-0.15m\r\ndelete inactive device: A1B\r\n",
 		[]string{"0s: 0x0A1B(2 0 0)=2.93", "10ms: 1782(3 0 0)=-0.15"}, 1,
 	},
@@ -59,7 +59,7 @@ var kitSamples = map[string]struct {
 			"AT+RANGE=tid:12,mask:03,seq:3,range:(100,200,0,0,0,0,0,0),ancid:(0,9,-1\r\n",
 		[]string{"0s 0: 1(1 0 0)=4.36", "0s 12: A0(0 0 0)=1 9(9 0 0)=2"}, 1,
 	},
-	"MaUWB as JSON": {"Hello!\n{\"id\":3,\"range\":[292,436,0,0,0,0,0,0]}\n", []string{"0s 3: A0(0 0 0)=2.92 1(1 0 0)=4.36"}, 0},
+	"MaUWB as JSON": {"Hello!\n{\"id\":3,\"range\":[29\n{\"id\":3,\"range\":[292,436,0,0,0,0,0,0]}\n", []string{"0s 3: A0(0 0 0)=2.92 1(1 0 0)=4.36"}, 1},
 	"Qorvo CLI": {
 		"DEVICE_MAC_ADDRESS: 0x0000,\r\nok\r\nSESSION_INFO_NTF: {session_handle=1, sequence_number=0, block_index=0, n_measurements=3\r\n" +
 			" [mac_address=0x0009, status=\"RX_TIMEOUT\"];\r\n [mac_address=0x0001, status=\"SUCCESS\", distance[cm]=292, RSSI[dBm]=-62.0];\r\n" +

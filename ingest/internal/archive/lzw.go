@@ -67,12 +67,13 @@ func (z *lzw) reset() {
 // Read fills p if it can without waiting for its source.
 func (z *lzw) Read(p []byte) (n int, err error) {
 	for n < len(p) && err == nil {
-		if len(z.unread) > 0 {
+		switch {
+		case len(z.unread) > 0:
 			copied := copy(p[n:], z.unread)
 			n, z.unread = n+copied, z.unread[copied:]
-		} else if n > 0 && z.from.Buffered() < lzwWidest {
-			break
-		} else {
+		case n > 0 && z.from.Buffered() < lzwWidest:
+			return n, nil
+		default:
 			err = z.step()
 		}
 	}

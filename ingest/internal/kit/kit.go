@@ -88,7 +88,11 @@ func (d *rounds) emit(r *report, line int) {
 		return
 	}
 	if err := d.checkAnchors(r); err != nil {
-		d.refuse(line, err)
+		d.refusal = err
+		if !d.hopeless() {
+			d.stream.Notice(err.Error())
+			d.stream.Ignore("anchors not placed", len(r.ranges))
+		}
 		return
 	}
 	d.sensors.Advise()
@@ -116,6 +120,17 @@ func (d *rounds) emit(r *report, line int) {
 	}
 }
 
+// hopeless reports whether the stream is a file that cannot give a measurement.
+func (d *rounds) hopeless() bool { return d.stream.Anchors == nil && !d.stream.Live }
+
+// failure is the result of a decoder's Write.
+func (d *rounds) failure() error {
+	if d.hopeless() {
+		return d.refusal
+	}
+	return nil
+}
+
 func (d *rounds) refuse(line int, err error) {
 	d.refusal = cmp.Or(d.refusal, err)
 	d.stream.Skip(line, "unknown anchor", err.Error())
@@ -125,8 +140,8 @@ func (d *rounds) refuse(line int, err error) {
 // from 1 where the kit counts from 0 would put each range at the wrong anchor.
 func (d *rounds) checkAnchors(r *report) error {
 	if d.stream.Anchors == nil {
-		return fmt.Errorf("%s does not say where its anchors are; give --anchors FILE, a table of sensor,x,y,z with a row for each, such as %q",
-			d.kit, d.name(r.ranges[0].anchor))
+		return fmt.Errorf("%s does not say where its anchors are; give --anchors FILE, a table of sensor,x,y,z that names them like %q",
+			d.kit, d.name(1))
 	}
 	zero := false
 	for _, m := range r.ranges {

@@ -136,10 +136,7 @@ type linkTrackDecoder struct {
 func (d *linkTrackDecoder) Write(p []byte) error {
 	d.held = append(d.held, p...)
 	d.scan(false)
-	if s := d.rounds.stream; s.Anchors == nil && !s.Live {
-		return d.rounds.refusal
-	}
-	return nil
+	return d.rounds.failure()
 }
 
 func (d *linkTrackDecoder) scan(all bool) {

@@ -19,7 +19,7 @@ type dialect struct {
 	naming naming
 	// mark is in every line of ranges, in lower case. Lines without it are chatter.
 	mark string
-	// parse reads a line that has the mark, in lower case. It may return errChatter.
+	// parse reads a [plain] line that has the mark. It may return errChatter.
 	parse func(line []byte, r *report) error
 	// assumed is what the user is told, where the lines leave something open.
 	assumed string
@@ -41,7 +41,15 @@ var (
 	errDamaged = errors.New("the line is cut short or damaged")
 )
 
-// read parses a line in lower case.
+var colourCode = regexp.MustCompile(`\x1b\[[0-9;]*m`)
+
+// plain returns text in lower case, without what a terminal or an editor adds.
+func plain(text []byte) []byte {
+	text = bytes.ReplaceAll(bytes.ToLower(text), []byte("\u00a0"), []byte(" "))
+	return colourCode.ReplaceAll(text, nil)
+}
+
+// read parses a plain line.
 func (k *dialect) read(line []byte, r *report) error {
 	r.reset()
 	if !bytes.Contains(line, []byte(k.mark)) || bytes.HasPrefix(bytes.TrimSpace(line), []byte("#")) {
@@ -50,7 +58,7 @@ func (k *dialect) read(line []byte, r *report) error {
 	return k.parse(line, r)
 }
 
-// dialectOf returns that of a line in lower case, or nil.
+// dialectOf returns that of a plain line, or nil.
 func dialectOf(line []byte) *dialect {
 	var r report
 	for i := range dialects {
@@ -62,7 +70,7 @@ func dialectOf(line []byte) *dialect {
 }
 
 func sniffText(head []byte, s *wire.Stream) bool {
-	return slices.ContainsFunc(wire.HeadLines(bytes.ToLower(head), s), func(line []byte) bool { return dialectOf(line) != nil })
+	return slices.ContainsFunc(wire.HeadLines(plain(head), s), func(line []byte) bool { return dialectOf(line) != nil })
 }
 
 type textDecoder struct {
@@ -74,16 +82,13 @@ type textDecoder struct {
 
 func newTextDecoder(s *wire.Stream) *textDecoder {
 	d := &textDecoder{rounds: newRounds(s, "the kit", bySlot)}
-	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: func(line []byte) bool { return dialectOf(bytes.ToLower(line)) != nil }}
+	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: func(line []byte) bool { return dialectOf(plain(line)) != nil }}
 	return d
 }
 
 func (d *textDecoder) Write(p []byte) error {
 	d.Split(p)
-	if d.Stream.Anchors == nil && !d.Stream.Live {
-		return d.rounds.refusal
-	}
-	return nil
+	return d.rounds.failure()
 }
 
 func (d *textDecoder) End() error {
@@ -100,15 +105,9 @@ func (d *textDecoder) Name() string {
 }
 
 func (d *textDecoder) line(line []byte) {
-	line = bytes.ToLower(line)
-	if d.dialect == nil {
-		if d.dialect = dialectOf(line); d.dialect == nil {
-			return
-		}
-		d.rounds.kit, d.rounds.naming = d.dialect.kit, d.dialect.naming
-		if d.dialect.assumed != "" {
-			d.Stream.Inform(d.dialect.assumed)
-		}
+	line = plain(line)
+	if d.dialect == nil && !d.settle(line) {
+		return
 	}
 	switch err := d.dialect.read(line, &d.report); {
 	case err == nil:
@@ -118,6 +117,21 @@ func (d *textDecoder) line(line []byte) {
 	case bytes.Contains(line, []byte(qorvoRound)):
 		d.rounds.emit(&d.report, d.Number) // without ranges, it only ends the round before
 	}
+}
+
+// settle takes the dialect from the first sound line. One before it may be damaged.
+func (d *textDecoder) settle(line []byte) bool {
+	if d.dialect = dialectOf(line); d.dialect == nil {
+		if slices.ContainsFunc(dialects, func(k dialect) bool { return errors.Is(k.read(line, &d.report), errDamaged) }) {
+			d.Stream.Skip(d.Number, "bad line", errDamaged.Error())
+		}
+		return false
+	}
+	d.rounds.kit, d.rounds.naming = d.dialect.kit, d.dialect.naming
+	if d.dialect.assumed != "" {
+		d.Stream.Inform(d.dialect.assumed)
+	}
+	return true
 }
 
 // number parses digits of which a pattern has made sure that they fit.
@@ -148,12 +162,12 @@ const centi, milli = -2, -3
 //
 //	AT+RANGE=tid:0,mask:03,seq:7,range:(292,436,0,0,0,0,0,0),rssi:(…),ancid:(0,9,-1,-1,-1,-1,-1,-1)
 var (
-	maUWBLine    = regexp.MustCompile(`at\+range=tid: *(\d{1,5}), *mask: *(?:0x)?([0-9a-f]{1,8}), *seq: *\d+, *range: *\(([^()]*)\)((?:, *\w+: *(?:\([^()]*\)|[\w.-]+))*)\s*$`)
-	maUWBAnchors = regexp.MustCompile(`ancid: *\(([^()]*)\)`)
+	maUWBLine    = regexp.MustCompile(`at\+range=tid:(\d{1,5}),mask:(?:0x)?([0-9a-f]{1,8}),seq:\d+,range:\(([^()]*)\)((?:,\w+:(?:\([^()]*\)|[\w.-]+))*)$`)
+	maUWBAnchors = regexp.MustCompile(`ancid:\(([^()]*)\)`)
 )
 
 func parseMaUWB(line []byte, r *report) error {
-	m := maUWBLine.FindSubmatch(line)
+	m := maUWBLine.FindSubmatch(bytes.Join(bytes.Fields(line), nil))
 	if m == nil {
 		return errDamaged
 	}

@@ -32,7 +32,7 @@ func (p *Pipe) begin() (*bufio.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	content, _, err := unpack(handle)
+	content, err := unpack(handle)
 	if err == nil {
 		_, _ = content.Peek(1) // an error comes again
 	}

@@ -84,7 +84,7 @@ func (c *connection) serve(ctx context.Context, f *feed) (heard bool, err error)
 // byteStream is a network connection whose content, unpacked if need be, is passed on as it comes.
 func byteStream(conn io.ReadCloser, detail string) *connection {
 	return &connection{detail: detail, Closer: conn, read: func(ctx context.Context, f *feed) (heard bool, err error) {
-		content, _, err := unpack(conn)
+		content, err := unpack(conn)
 		if err == nil {
 			heard, err = f.copy(ctx, "", content)
 		}

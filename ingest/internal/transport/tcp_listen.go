@@ -87,7 +87,7 @@ func (l *listener) serve(ctx context.Context, f *feed, conn *net.TCPConn, origin
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	_ = conn.SetKeepAliveConfig(keepAlive) // without it, a client that vanishes keeps its place for longer
 	heard := false
-	content, _, err := unpack(conn)
+	content, err := unpack(conn)
 	if err == nil {
 		heard, err = f.copy(ctx, origin, content)
 	}

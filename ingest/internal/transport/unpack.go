@@ -14,9 +14,9 @@ import (
 )
 
 // unpack returns r's content, which is r itself unless it is packed.
-func unpack(r io.Reader) (content *bufio.Reader, packed bool, err error) {
+func unpack(r io.Reader) (*bufio.Reader, error) {
 	c, err := archive.Unpack(r, 0)
-	return c.Reader, c.Packed, err
+	return c.Reader, err
 }
 
 // Members returns the files that a path names within a zip archive, or the sheets
