@@ -27,14 +27,19 @@ ln -s "$(command -v fix99)" fix99
 ln -s "$ROOT/testdata" testdata
 `
 
-// TestReadme runs the README's sh blocks in order, in one empty folder.
 func TestReadme(t *testing.T) {
 	t.Parallel()
+	runBlocks(t, "README.md")
+}
+
+// runBlocks runs a page's sh blocks in order, in one empty folder, and returns their output.
+func runBlocks(t *testing.T, page string) string {
+	t.Helper()
 	root, err := filepath.Abs("..")
 	must(t, err)
-	blocks := regexp.MustCompile("(?ms)^```sh\n(.*?)^```").FindAllStringSubmatch(contents(filepath.Join(root, "README.md")), -1)
+	blocks := regexp.MustCompile("(?ms)^```sh\n(.*?)^```").FindAllStringSubmatch(contents(filepath.Join(root, page)), -1)
 	if len(blocks) == 0 {
-		t.Fatal("README.md has no sh block")
+		t.Fatal(page, "has no sh block")
 	}
 	script := readmePrelude
 	for _, block := range blocks {
@@ -48,7 +53,9 @@ func TestReadme(t *testing.T) {
 	cmd.Env = append(os.Environ(), "ROOT="+root, "PATH="+filepath.Dir(binary)+":"+os.Getenv("PATH"))
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-	if err := cmd.Run(); err != nil {
+	out, err := cmd.Output()
+	if err != nil {
 		t.Fatalf("%v\n%s", err, &trace)
 	}
+	return string(out)
 }

@@ -2,10 +2,10 @@ package calibration
 
 import (
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 	"text/tabwriter"
+	"unicode/utf8"
 
 	"fix99/pseudorange"
 )
@@ -17,11 +17,13 @@ func (s *Site) Summary() string {
 	fmt.Fprintf(&b, "%s, %s\n", count(len(places), "place"), count(len(s.Sensors), "sensor"))
 	fmt.Fprintf(&b, "common offset %+.3f m, scale %+.2f%%\n\n", s.Offset, 100*s.Scale)
 
+	var tables strings.Builder
+	s.listSensors(&tables)
+	tables.WriteString("\n")
+	before, after := s.listPlaces(&tables)
 	w := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	s.listSensors(w)
-	fmt.Fprintln(w)
-	before, after := s.listPlaces(w)
-	_ = w.Flush() // a strings.Builder never fails
+	_, _ = w.Write([]byte(tables.String())) // a strings.Builder never fails
+	_ = w.Flush()
 
 	if len(s.spots(places)) == 1 {
 		fmt.Fprint(&b, "\nOne place cannot check itself, so the corrections are cautious and the intervals stay wide.\nAdd places far from it.\n")
@@ -38,7 +40,7 @@ func (s *Site) Summary() string {
 	return b.String()
 }
 
-func (s *Site) listSensors(w io.Writer) {
+func (s *Site) listSensors(w *strings.Builder) {
 	axes := pseudorange.Frame(s.Frame).Axes()
 	fmt.Fprintf(w, "sensor\toffset\tshift in %s\n", strings.Join(axes, ", "))
 	for k := range s.Sensors {
@@ -54,7 +56,7 @@ func (s *Site) listSensors(w io.Writer) {
 }
 
 // listPlaces also returns the errors that it lists.
-func (s *Site) listPlaces(w io.Writer) (before, after []float64) {
+func (s *Site) listPlaces(w *strings.Builder) (before, after []float64) {
 	metres := func(v *float64) string {
 		if v == nil {
 			return "-"
@@ -78,7 +80,7 @@ func (s *Site) listPlaces(w io.Writer) (before, after []float64) {
 
 // plain escapes what a name holds that is not text.
 func plain(name string) string {
-	if strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsGraphic(r) }) {
+	if !utf8.ValidString(name) || strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsGraphic(r) }) {
 		return strconv.QuoteToGraphic(name)
 	}
 	return name
