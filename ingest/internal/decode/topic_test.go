@@ -67,3 +67,15 @@ func TestOtherMessagesCostNoMeasurementAndFewWords(t *testing.T) {
 		t.Errorf("got %s with\n%s", s.sources(), told)
 	}
 }
+
+func TestAHeaderWithoutALineEndMayDifferFromAnotherTopics(t *testing.T) {
+	s := begin(t, mqtt)
+	for _, message := range []string{"a x,y,range", "a 0,0,1", "b time,x,y,z,range", "b 1,0,0,0,1", "c x;y;range", "c 0;0;1", "c 1;0;1"} {
+		topic, payload, _ := strings.Cut(message, " ")
+		s.send(topic, payload)
+	}
+	s.finish()
+	if got := s.sources(); got != "[a:1 b:1 c:2]" || len(s.notices) > 0 {
+		t.Errorf("got %s with %q", got, s.notices)
+	}
+}

@@ -111,15 +111,17 @@ func (d *decoder) whole(line []byte) bool {
 	}
 	if l := d.current(); l != nil {
 		cells, closed := d.run.splitter.split(line, l.separator)
-		if !closed || l.fit(cells, l.width) != nil {
+		if closed && l.fit(cells, l.width) == nil {
+			return len(cells[l.width-1]) > 0 || l.needed < l.width // the last cell may be optional
+		}
+		if d.layout != nil { // otherwise the header was another sender's, and this may be its own
 			return false
 		}
-		return len(cells[l.width-1]) > 0 || l.needed < l.width // the last cell may be optional
 	}
 	if l := d.header(line); l != nil {
 		return l.problem == nil
 	}
-	return numeric(line) // a row that came before its header
+	return d.current() == nil && numeric(line) // a row that came before its header
 }
 
 func (d *decoder) Write(p []byte) error {
