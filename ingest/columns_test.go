@@ -30,8 +30,8 @@ func TestColumnsAreNamed(t *testing.T) {
 		must(t, readInputs(t, o, "-").err)
 		sameLines(t, readInputs(t, Options{}, o.Record).epochs, got.epochs...)
 	}
-	got := readText(t, Options{Anchors: anchors, Columns: "time=1,sensor=2,range=3"}, "1,A,2\n2,A,lost\n3,A,4\n")
-	if len(got.epochs) != 2 || got.status.Inputs[0].Skipped != 1 {
+	got := readText(t, Options{Anchors: anchors, Columns: "time=1,sensor=2,range=3"}, "0,A,NaN\n1,A,2\n2,A,lost\n3,A,4\n")
+	if len(got.epochs) != 2 || got.status.Inputs[0].Skipped != 2 {
 		t.Errorf("a bad row gave %v and %v", got.epochs, got.notices)
 	}
 }

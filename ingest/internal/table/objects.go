@@ -11,6 +11,15 @@ import (
 // JSON comes one object to a line, several to a line, with no line ends at all, or
 // behind a topic. An object is a row, or holds rows in its arrays.
 
+// objectReader turns one stream's JSON into rows.
+type objectReader struct {
+	stream *wire.Stream
+	run    *shared
+	rows   *rowReader
+
+	unmeasured error // why an object in an array was no row
+}
+
 var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
 
 // cutTopic splits a line as mosquitto_sub -v prints it. Where the line has no topic,
@@ -34,13 +43,13 @@ func objectsIn(line []byte) []byte {
 	return nil
 }
 
-// objectRows reads the objects at the start of text, and returns what is left.
-func (d *decoder) objectRows(text []byte, line int) (rest []byte) {
+// readAll reads the objects at the start of text, and returns what is left.
+func (d *objectReader) readAll(text []byte, line int) (rest []byte) {
 	o := &d.run.object
 	for len(text) > 0 {
 		rest, ok := o.parseFirst(text)
 		if ok {
-			d.readObject(line)
+			d.read(line)
 		} else if next := bytes.Index(text, []byte("}{")); next >= 0 {
 			rest = text[next+1:]
 			d.rows.skip(line, notObject)
@@ -52,32 +61,25 @@ func (d *decoder) objectRows(text []byte, line int) (rest []byte) {
 	return text
 }
 
-// objectLine reads a line of JSON, which may stand behind a topic.
-func (d *decoder) objectLine(topic, text []byte) {
+// readLine reads a line of JSON, which may stand behind a topic.
+func (d *objectReader) readLine(topic, text []byte, line int) {
 	d.rows.topic, _ = d.rows.names.Get(topic)
-	if rest := d.objectRows(text, d.lines.Number); len(rest) > 0 {
-		d.skip(notObject)
+	if rest := d.readAll(text, line); len(rest) > 0 {
+		d.rows.skip(line, notObject)
 	}
 	d.rows.topic = ""
 }
 
-// unendedObjects reads the whole objects on a line that has yet to end.
-func (d *decoder) unendedObjects() {
-	if held := d.lines.Held(); d.current() == nil && isObject(held) {
-		d.lines.Drop(len(held) - len(d.objectRows(held, d.lines.Number+1)))
-	}
-}
-
-func (d *decoder) readObject(line int) {
+func (d *objectReader) read(line int) {
 	o := &d.run.object
 	if len(o.lists) == 0 {
-		d.objectRow(d.objectLayout(), line)
+		d.readRow(d.layout(), line)
 		return
 	}
 	d.rows.list = listed{open: true}
 	whole := d.eachRow(0, func(l *layout) {
 		if l.gives() {
-			d.objectRow(l, line)
+			d.readRow(l, line)
 		} else { // as for an anchor that did not answer
 			d.stream.Ignore("no range", 1)
 			d.unmeasured = l.problem
@@ -88,7 +90,7 @@ func (d *decoder) readObject(line int) {
 	}
 }
 
-func (d *decoder) objectRow(l *layout, line int) {
+func (d *objectReader) readRow(l *layout, line int) {
 	if l.problem != nil {
 		d.rows.skip(line, &fault{"unusable object", l.problem.Error()})
 	} else if f := d.rows.read(l, d.run.object.values, line); f != nil {
@@ -98,17 +100,17 @@ func (d *decoder) objectRow(l *layout, line int) {
 
 // eachRow calls f for the object that has been parsed, or if that has no measurement,
 // for each object in its arrays. It reports whether all were well formed.
-func (d *decoder) eachRow(depth int, f func(*layout)) bool {
+func (d *objectReader) eachRow(depth int, f func(*layout)) bool {
 	o := &d.run.object
-	if l := d.objectLayout(); len(o.lists) == 0 || l.measures() {
+	if l := d.layout(); len(o.lists) == 0 || l.measures() {
 		f(l)
 		return true
 	}
 	return depth < maxDepth && o.eachElement(func() bool { return d.eachRow(depth+1, f) })
 }
 
-// objectLayouts returns those of the rows on a line of JSON, as far as it is well formed.
-func (d *decoder) objectLayouts(text []byte) (layouts []*layout, whole bool) {
+// layouts returns those of the rows on a line of JSON, as far as it is well formed.
+func (d *objectReader) layouts(text []byte) (layouts []*layout, whole bool) {
 	for len(text) > 0 {
 		rest, ok := d.run.object.parseFirst(text)
 		if !ok || !d.eachRow(0, func(l *layout) { layouts = append(layouts, l) }) {
@@ -119,7 +121,7 @@ func (d *decoder) objectLayouts(text []byte) (layouts []*layout, whole bool) {
 	return layouts, true
 }
 
-func (d *decoder) objectLayout() *layout {
+func (d *objectReader) layout() *layout {
 	o := &d.run.object
 	l, ok := d.run.objects[string(o.keys)]
 	if !ok {
@@ -127,7 +129,7 @@ func (d *decoder) objectLayout() *layout {
 			clear(d.run.objects)
 		}
 		seen, inner := elementHeadings(o.headings())
-		l = d.namedLayout(seen, func(headings []string) { settleElement(headings, inner) })
+		l = d.run.renamings.layout(seen, &d.stream.Settings, func(headings []string) { settleElement(headings, inner) })
 		d.run.objects[string(o.keys)] = l
 	}
 	return l

@@ -56,7 +56,7 @@ func CheckColumns(text string, anchors *wire.Anchors) error {
 		_, isUnit := readUnitHeading(c)
 		if (c.role == extra || !c.role.takes(c.unit.dimension)) && !isAnchor && !isUnit && r.name != ignored {
 			return fmt.Errorf("%s is not a kind of column; write time, source, sensor, x, y, z, lat, lon, height, range, pseudorange, toa, tdoa, "+
-				"reference, sigma, ignore or an anchor's name, with a unit if need be, as in range_mm", quote(r.name))
+				"reference, sigma, source_height, ignore or an anchor's name, with a unit if need be, as in range_mm", quote(r.name))
 		}
 	}
 	return err
@@ -121,14 +121,10 @@ func (list renamings) apply(headings []string) (renamed, missing []string) {
 	return renamed, missing
 }
 
-func (list renamings) numbered() bool {
-	return slices.ContainsFunc(list, func(r renaming) bool { return r.number > 0 })
-}
-
-// rowOf returns the cells of a line that has a number where a measurement is given
-// by its column's number. Such a table needs no header.
+// rowOf returns the cells of a line that has numbers, if a measurement is given by
+// its column's number. Such a table needs no header.
 func (list renamings) rowOf(line []byte) (cells [][]byte, separator byte) {
-	widest, measured := 0, []int(nil)
+	widest, measured := 2, []int(nil)
 	for _, r := range list {
 		widest = max(widest, r.number)
 		if role := readHeading(0, r.name).role; r.number > 0 && r.name != ignored && (role.measures() || role == extra) {
@@ -140,25 +136,30 @@ func (list renamings) rowOf(line []byte) (cells [][]byte, separator byte) {
 	}
 	for _, separator := range []byte(";\t|, ") { // the comma may be a decimal mark
 		cells, _ = new(splitter).split(line, separator)
-		if len(cells) >= widest && len(cells) <= maxColumns && slices.ContainsFunc(measured, func(i int) bool { return startsAsNumber(cells[i]) }) {
+		if len(cells) < widest || len(cells) > maxColumns {
+			continue
+		}
+		if slices.ContainsFunc(cells, isNumber) || slices.ContainsFunc(measured, func(i int) bool { return startsAsNumber(cells[i]) }) {
 			return cells, separator
 		}
 	}
 	return nil, 0
 }
 
+func isNumber(cell []byte) bool { return !isWord(cell) }
+
 func startsAsNumber(cell []byte) bool {
 	cell = bytes.TrimLeft(cell, "+-.")
 	return len(cell) > 0 && cell[0]-'0' <= 9
 }
 
-// namedLayout understands headings as --columns renames them, and as settle then does, if not nil.
-func (d *decoder) namedLayout(headings []string, settle func([]string)) *layout {
-	renamed, missing := d.run.renamings.apply(headings)
+// layout understands headings once they are renamed. settle, if not nil, may change them further.
+func (list renamings) layout(headings []string, settings *wire.Settings, settle func([]string)) *layout {
+	renamed, missing := list.apply(headings)
 	if settle != nil {
 		settle(renamed)
 	}
-	l := newLayout(renamed, &d.stream.Settings)
+	l := newLayout(renamed, settings)
 	absent := ""
 	if missing != nil {
 		absent = fmt.Sprintf("--columns names %s, which the table lacks", quote(strings.Join(missing, ", ")))

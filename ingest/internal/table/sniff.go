@@ -10,7 +10,7 @@ import (
 func sniff(head []byte, s *wire.Stream) bool {
 	d := newDecoder(s)
 	measures := func(line []byte) bool {
-		layouts, _ := d.objectLayouts(objectsIn(line))
+		layouts, _ := d.objects.layouts(objectsIn(line))
 		return slices.ContainsFunc(layouts, (*layout).gives)
 	}
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
@@ -30,7 +30,7 @@ func hint(head []byte, s *wire.Stream) string {
 	d := newDecoder(s)
 	lines := wire.HeadLines(head, s)
 	for _, line := range lines {
-		layouts, whole := d.objectLayouts(objectsIn(line))
+		layouts, whole := d.objects.layouts(objectsIn(line))
 		switch l := readHeader(line, d.newLayout); {
 		case layouts != nil && layouts[0].problem != nil:
 			return layouts[0].problem.Error()

@@ -37,10 +37,11 @@ const maxObjects = 64
 
 // decoder tells headers, rows and remarks apart, and cuts rows into cells.
 type decoder struct {
-	stream *wire.Stream
-	lines  wire.Lines
-	run    *shared
-	rows   rowReader
+	stream  *wire.Stream
+	lines   wire.Lines
+	run     *shared
+	rows    rowReader
+	objects objectReader
 
 	layout     *layout
 	remarks    remarks // above the first row
@@ -49,7 +50,6 @@ type decoder struct {
 	unclosed   []byte  // the start of a row with a line break in a quoted cell
 	unclosedAt int
 	failure    error
-	unmeasured error // why an object in an array was no row
 }
 
 func newDecoder(s *wire.Stream) *decoder {
@@ -67,11 +67,14 @@ func newDecoder(s *wire.Stream) *decoder {
 		d.run.sources[s.Input] = newSourceFinder(s.Run)
 	}
 	d.rows = newRowReader(s, d.run.sources[s.Input])
+	d.objects = objectReader{stream: s, run: d.run, rows: &d.rows}
 	d.lines = wire.Lines{Stream: s, Each: d.line, Whole: d.whole}
 	return d
 }
 
-func (d *decoder) newLayout(headings []string) *layout { return d.namedLayout(headings, nil) }
+func (d *decoder) newLayout(headings []string) *layout {
+	return d.run.renamings.layout(headings, &d.stream.Settings, nil)
+}
 
 func (l *layout) measures() bool { return l.value != nil || l.wide != nil }
 
@@ -80,7 +83,7 @@ func (l *layout) gives() bool { return l.measures() || l.fixes != nil }
 
 // header returns the layout if the line is a header that can follow those so far.
 func (d *decoder) header(line []byte) *layout {
-	if row, _ := d.run.renamings.rowOf(line); row != nil || d.run.renamings.numbered() && d.narrowest > 0 && numeric(line) {
+	if row, _ := d.run.renamings.rowOf(line); row != nil {
 		return nil
 	}
 	l := readHeader(line, d.newLayout)
@@ -106,7 +109,7 @@ func (d *decoder) current() *layout {
 // whole reports whether a piece of text could be a complete line.
 func (d *decoder) whole(line []byte) bool {
 	if text := objectsIn(line); text != nil {
-		_, whole := d.objectLayouts(text)
+		_, whole := d.objects.layouts(text)
 		return whole
 	}
 	if l := d.current(); l != nil {
@@ -140,6 +143,13 @@ func (d *decoder) Write(p []byte) error {
 	return d.failure
 }
 
+// unendedObjects reads the whole objects on a line that has yet to end.
+func (d *decoder) unendedObjects() {
+	if held := d.lines.Held(); d.current() == nil && isObject(held) {
+		d.lines.Drop(len(held) - len(d.objects.readAll(held, d.lines.Number+1)))
+	}
+}
+
 func (d *decoder) Idle() {
 	d.lines.Idle()
 	d.rows.sources.release()
@@ -165,8 +175,8 @@ func (d *decoder) End() error {
 		return errors.New("no row is usable; " + d.rows.refusal)
 	case d.layout != nil && d.layout.problem != nil:
 		return d.layout.problem
-	case d.unmeasured != nil:
-		return d.unmeasured
+	case d.objects.unmeasured != nil:
+		return d.objects.unmeasured
 	}
 	return d.rows.fixes.list.Why(errors.New("the table has a header but no rows"))
 }
@@ -182,7 +192,7 @@ func (d *decoder) line(line []byte) {
 		return
 	}
 	if topic, rest := cutTopic(line); isObject(rest) {
-		d.objectLine(topic, rest)
+		d.objects.readLine(topic, rest, d.lines.Number)
 		return
 	}
 	if d.narrowest == 0 && d.run.renamings != nil {
