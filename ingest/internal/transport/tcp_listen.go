@@ -13,7 +13,7 @@ import (
 	"fix99/replay"
 )
 
-// maxClients are served at once. Each has some 150 kB of buffers, and all share the
+// maxClients are served at once. Each reads [MaxChunk] bytes at a time, and all share the
 // link's room in the queue. It stays below the usual limit of 1,024 open files.
 const maxClients = 256
 
@@ -82,15 +82,12 @@ func (l *listener) admit(ctx context.Context, f *feed, conn *net.TCPConn) {
 	_ = conn.Close() // nothing was read or written
 }
 
-// serve passes on a client's bytes, and then says that it has gone.
+// serve passes on a client's bytes, and then says that it has gone. They are not
+// unpacked, since each client's archive could take tens of megabytes.
 func (l *listener) serve(ctx context.Context, f *feed, conn *net.TCPConn, origin string) {
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	_ = conn.SetKeepAliveConfig(keepAlive) // without it, a client that vanishes keeps its place for longer
-	heard := false
-	content, err := unpack(conn)
-	if err == nil {
-		heard, err = f.copy(ctx, origin, content)
-	}
+	heard, err := f.copy(ctx, origin, conn)
 	if heard {
 		gone := replay.Event{Kind: replay.Down, Input: f.input, At: f.now(), Origin: origin}
 		if !errors.Is(err, io.EOF) {
