@@ -51,12 +51,15 @@ func parse(line []byte) (r report, err error) {
 	return r, err
 }
 
-func sniff(head []byte, s *wire.Stream) bool {
-	return bytes.Contains(head, []byte(`"TPV"`)) && slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
+// sniff takes GST too, whose lat and lon a table would take for a place.
+func sniff(head []byte, _ *wire.Stream) bool {
+	return bytes.Contains(head, []byte(`"class"`)) && slices.ContainsFunc(bytes.FieldsFunc(head, isLineEnd), func(line []byte) bool {
 		r, _ := parse(line)
-		return r.Class == "TPV"
+		return r.Class == "TPV" || r.Class == "GST"
 	})
 }
+
+func isLineEnd(r rune) bool { return r == '\r' || r == '\n' }
 
 // device is what has been reported of one receiver.
 type device struct {

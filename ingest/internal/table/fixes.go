@@ -114,6 +114,15 @@ func fixLayout(headings []string) *layout {
 	return l
 }
 
+// hasFix reports whether a line is a row of this layout of fixes, which may be nil.
+func (l *layout) hasFix(line []byte) bool {
+	if l == nil || isComment(line) {
+		return false
+	}
+	cells, _ := new(splitter).split(line, l.separator)
+	return l.fit(cells, l.needed) == nil && startsAsNumber(cells[l.columns[latCol].index])
+}
+
 var rangeWords = wordSet("range ranges slant pseudorange toa tdoa tof twtt traveltime rtt")
 
 // hintsAtRange reports whether a heading may be that of a measurement, in which

@@ -13,13 +13,18 @@ func sniff(head []byte, s *wire.Stream) bool {
 		layouts, _ := d.objects.layouts(objectsIn(line))
 		return slices.ContainsFunc(layouts, (*layout).gives)
 	}
+	var announced *layout // by a comment that names a latitude and a longitude, as those of other formats do
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
 	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
 		if objectsIn(line) != nil {
 			return measures(line)
 		}
 		row, _ := d.run.renamings.rowOf(line)
-		return row != nil || d.current() != nil && d.whole(line) || d.header(line) != nil
+		l := d.header(line)
+		if l != nil && l.fixes != nil && isComment(line) {
+			announced, l = l, nil
+		}
+		return row != nil || d.current() != nil && d.whole(line) || l != nil || announced.hasFix(line)
 	}) || measures(unended)
 }
 
