@@ -56,14 +56,23 @@ func (s *Survey) hasLeft() bool {
 	if !s.unconfirmed || s.epochs%every != 0 || s.epochs == 0 {
 		return false
 	}
-	old, own := s.earlier.ownEstimate(relockLevel), s.ownEstimate(relockLevel)
-	for a, apart := range s.earlier.model.axes.Local(own.Position).Sub(s.earlier.model.axes.Local(old.Position)).Array() {
-		if math.Abs(apart) > old.Axes[a].HalfWidth+own.Axes[a].HalfWidth+minStep {
-			*s = *s.earlier
+	own := s.ownEstimate(relockLevel)
+	if s.earlier.isApart(own) {
+		*s = *s.earlier
+		return true
+	}
+	s.unconfirmed = !own.Fixed
+	return false
+}
+
+// isApart reports whether an estimate's intervals and the survey's own fail to meet.
+func (s *Survey) isApart(other *interval.Estimate) bool {
+	own := s.ownEstimate(relockLevel)
+	for a, apart := range s.model.axes.Local(other.Position).Sub(s.model.axes.Local(own.Position)).Array() {
+		if math.Abs(apart) > own.Axes[a].HalfWidth+other.Axes[a].HalfWidth+minStep {
 			return true
 		}
 	}
-	s.unconfirmed = !own.Fixed
 	return false
 }
 

@@ -12,6 +12,7 @@
 //	ambiguity.go   double differences, and the position given their integers
 //	fix.go         when the integers are safe to use
 //	relock.go      a fixed survey across a loss of lock
+//	witness.go     a float survey across a loss of lock
 //	terms.go       the interval
 package phase
 
@@ -48,8 +49,9 @@ type Survey struct {
 	jump  linalg.Vec // where, from the estimate
 	left  bool       // it has been reported to have moved, so its arcs are void
 
-	earlier     *Survey // up to a loss of lock, or nil
-	unconfirmed bool    // the receiver may have moved since
+	earlier     *Survey  // up to a loss of lock, or nil
+	unconfirmed bool     // the receiver may have moved since
+	witness     *witness // of a float survey after a loss of lock, or nil
 }
 
 // New returns an empty survey.
@@ -71,14 +73,14 @@ const (
 // estimate is then still of the place that it left.
 func (s *Survey) Add(now pseudorange.Time, c *pseudorange.Carrier) (moved bool) {
 	if s.left {
-		s.left = false
+		s.left, s.witness = false, nil
 		s.model.endArcs()
 	}
 	if s.integer && s.model.losesLock(c) {
 		s.setAside()
 	}
 	before := s.epochs
-	s.left = s.add(now, c) || s.epochs > before && s.hasLeft()
+	s.left = s.watch(now, c) || s.add(now, c) || s.epochs > before && s.hasLeft()
 	return s.left
 }
 

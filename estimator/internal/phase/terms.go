@@ -20,6 +20,9 @@ import (
 // the level. Otherwise it spans the candidates, or is the float solution if that
 // is narrower. While a jump is in doubt, the intervals span it too.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
+	if s.left && s.witness != nil {
+		return s.witness.before.ownEstimate(level)
+	}
 	own := s.ownEstimate(level)
 	if s.earlier == nil {
 		return own
