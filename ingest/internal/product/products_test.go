@@ -84,9 +84,11 @@ func TestSP3(t *testing.T) {
 	}
 }
 
-func TestSP3Flags(t *testing.T) {
-	for name, flags := range map[string]string{"a predicted clock": "               P", "a manoeuvre": "                  M"} {
-		r := read(t, SP3, strings.Replace(sp3Text, "106.000000", "106.000000"+flags, 1))
+func TestSP3ValuesThatAreNoSolution(t *testing.T) {
+	for name, text := range map[string]string{
+		"a predicted clock": "106.000000               P", "a manoeuvre": "106.000000                  M", "a repeated clock": "105.000000",
+	} {
+		r := read(t, SP3, strings.Replace(sp3Text, "106.000000", text, 1))
 		if _, clock, ok := at(r, 85*time.Minute); ok {
 			t.Errorf("%s gives %v", name, clock)
 		}
@@ -94,6 +96,9 @@ func TestSP3Flags(t *testing.T) {
 }
 
 func TestDamagedSP3(t *testing.T) {
+	if headless := []byte(sp3Text[1:]); SP3.Sniff(headless, nil) || SP3.Hint(headless, nil) == "" {
+		t.Error("a file without its first line is not explained")
+	}
 	complaints(t, SP3, sp3Text, map[string][2]string{
 		`line 4: the time system "XYZ"`:     {"cc GPS", "cc XYZ"},
 		"8: this position is damaged":       {"26560.123456", "26560.12345"},

@@ -13,9 +13,21 @@ import (
 )
 
 // SP3 is the format of precise orbits, in its versions a to d.
-var SP3 = format("SP3", sp3Start.Match, func(f *file) parser { return &sp3{file: f} })
+var SP3 = func() wire.Format {
+	f := format("SP3", sp3Start.Match, func(f *file) parser { return &sp3{file: f} })
+	f.Hint = func(head []byte, _ *wire.Stream) string {
+		if !sp3Record.Match(head) {
+			return ""
+		}
+		return "this is SP3, but its first line is missing or out of its columns; use the file as it was written"
+	}
+	return f
+}()
 
-var sp3Start = regexp.MustCompile(`^#[a-d][PV ]\d{4}( [ \d]\d){5}\.\d`)
+var (
+	sp3Start  = regexp.MustCompile(`^#[a-d][PV ]\d{4}( [ \d]\d){5}\.\d`)
+	sp3Record = regexp.MustCompile(`\nP[GEC]\d\d\D+\d+\.\d{6}\D`)
+)
 
 type sp3 struct {
 	*file
@@ -87,11 +99,18 @@ func (p *sp3) position(text []byte) {
 		p.skip("out of order", "%v already has a position at %v or later", s, p.time)
 	default:
 		p.last = max(p.last, p.time)
-		// A clock that is not known reads 999999.999999, and a predicted one is out by a metre.
-		if clock != 0 && max(clock, -clock) < largestClock && fortran.Char(text, clockPredicted) != 'P' {
+		if p.known(s, clock) && fortran.Char(text, clockPredicted) != 'P' { // a prediction is out by a metre
 			p.clocks.add(s, p.time, clock)
 		}
 	}
+}
+
+// known reports whether a clock was solved for. One that was not reads 999999.999999,
+// or, from some centres, the same as the one before.
+func (p *sp3) known(s gnss.Satellite, clock float64) bool {
+	before := p.clocks.samples[s]
+	repeated := len(before) > 0 && before[len(before)-1].Value == clock
+	return clock != 0 && max(clock, -clock) < largestClock && !repeated
 }
 
 // sp3Values returns a record's metres and seconds. The clock may be left out.

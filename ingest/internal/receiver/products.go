@@ -79,11 +79,11 @@ func (a *adviser) advise(o *gnss.Observations, lacks *precise.Lacks) {
 	}
 	file := antennaFile(a.products.Frame(o.Time))
 	if product.Antennas(a.stream.Run).Empty() {
-		a.stream.Notice("there is no antenna file, which costs about 3 cm across and 10 cm in height" + allowed + "add " + file)
+		a.stream.Notice("there is no antenna file, which costs about 2 cm across and 10 cm in height" + allowed + "add " + file)
 		return
 	}
 	if lacks.SatelliteAntennas {
-		a.stream.Notice("the antenna file lacks the satellites of this date, which costs about 3 cm across and 7 cm in height" + allowed + "add the whole of " + file)
+		a.stream.Notice("the antenna file lacks the satellites of this date, which costs about 2 cm across and 6 cm in height" + allowed + "add the whole of " + file)
 	}
 	for _, s := range lacks.LeftOut {
 		a.stream.Notice(fmt.Sprintf("%v is left out of the carrier phase, since the antenna file lacks its satellites; add the whole of %s", s, file))
@@ -98,7 +98,7 @@ func (a *adviser) advise(o *gnss.Observations, lacks *precise.Lacks) {
 	}
 }
 
-const byCodes = "; until then those epochs count only by their codes, to a metre"
+const byCodes = "; without them those epochs count only by their codes, to a metre"
 
 // conclude tells what the whole stream lacked, given when it began.
 func (a *adviser) conclude(began gnss.Time) {
@@ -106,6 +106,8 @@ func (a *adviser) conclude(began gnss.Time) {
 	switch {
 	case !a.active() && len(clocks) > 0:
 		a.stream.Notice("a clock file is of no use without its orbits, so the position is from codes, to a metre; add an SP3 file, such as " + productName(began, false))
+	case !a.active() && !a.stream.Based && !product.Antennas(a.stream.Run).Empty():
+		a.stream.Notice("an antenna file is of use only with a --base or with precise orbits, such as " + productName(began, false))
 	case 2*a.single > a.epochs:
 		a.stream.Notice("centimetres from products take code and phase on two frequencies, which the observations lack, " +
 			"so the position is from codes, to a metre; one frequency is enough against a --base")

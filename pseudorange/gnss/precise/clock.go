@@ -24,7 +24,33 @@ type reading struct {
 	error pseudorange.Bridge
 }
 
-func (c *clock) add(samples []Sample[float64]) { *c = clock{samples: splice(c.samples, samples)} }
+func (c *clock) add(samples []Sample[float64]) {
+	*c = clock{samples: splice(c.samples, solved(samples))}
+}
+
+// solved returns a file's samples without those that were only interpolated, which
+// would hide the error between the others. Most then lie on the line between their
+// neighbours, to the picosecond in which they are written.
+func solved(samples []Sample[float64]) []Sample[float64] {
+	const rounding, coarsest = 1.1e-12, 15 * time.Minute
+	var kept []Sample[float64]
+	for k, s := range samples {
+		inner := k > 0 && k+1 < len(samples) && samples[k+1].Time.Sub(kept[len(kept)-1].Time) <= coarsest
+		if !inner || math.Abs(offLine(samples[k-1:])) > rounding {
+			kept = append(kept, s)
+		}
+	}
+	if 2*len(kept) > len(samples)+1 {
+		return samples
+	}
+	return kept
+}
+
+// offLine returns how far the second of three samples is from the line between the others.
+func offLine(s []Sample[float64]) float64 {
+	share := float64(s[1].Time-s[0].Time) / float64(s[2].Time-s[0].Time)
+	return s[1].Value - s[0].Value - share*(s[2].Value-s[0].Value)
+}
 
 func (c *clock) at(t gnss.Time) (r reading, ok bool) {
 	const flight = 150 * time.Millisecond // a signal received at a sample's time left less before it
@@ -79,6 +105,5 @@ func (c *clock) walk(i int) float64 {
 func (c *clock) stray(k int) float64 {
 	before, own, after := c.samples[k-1], c.samples[k], c.samples[k+1]
 	a, b := own.Time.Sub(before.Time).Seconds(), after.Time.Sub(own.Time).Seconds()
-	off := own.Value - (b*before.Value+a*after.Value)/(a+b)
-	return light * math.Abs(off) / math.Sqrt(a*b/(a+b))
+	return light * math.Abs(offLine(c.samples[k-1:])) / math.Sqrt(a*b/(a+b))
 }

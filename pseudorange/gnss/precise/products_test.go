@@ -95,6 +95,18 @@ func TestClockErrorIsMeasured(t *testing.T) {
 	}
 }
 
+func TestInterpolatedClocksAreNoSamples(t *testing.T) {
+	var samples []Sample[float64]
+	for minute := range 61 { // a zigzag with a corner every five minutes
+		samples = append(samples, Sample[float64]{start.Add(time.Duration(minute) * time.Minute), 1e-10 * math.Abs(float64(minute%10-5))})
+	}
+	var c clock
+	c.add(samples)
+	if r, _ := c.at(start.Add(22 * time.Minute)); r.error.Since != 2*time.Minute || r.error.Until != 3*time.Minute {
+		t.Errorf("got %+v", r.error)
+	}
+}
+
 // The IERS Conventions put the delay of a GPS signal at 19 mm at most.
 func TestShapiro(t *testing.T) {
 	const earth, orbit = 6371e3, 26560e3
