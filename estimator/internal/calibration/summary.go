@@ -42,7 +42,11 @@ func (s *Site) Summary() string {
 
 func (s *Site) listSensors(w *strings.Builder) {
 	axes := pseudorange.Frame(s.Frame).Axes()
-	fmt.Fprintf(w, "sensor\toffset\tshift in %s\n", strings.Join(axes, ", "))
+	offset := "offset"
+	if !areRanges(s.usable()) {
+		offset = "clock offset"
+	}
+	fmt.Fprintf(w, "sensor\t%s (m)\tshift in %s (m)\n", offset, strings.Join(axes, ", "))
 	for k := range s.Sensors {
 		c := &s.Sensors[k]
 		frame := s.Frame.at(c.Stated.vec())
@@ -63,7 +67,7 @@ func (s *Site) listPlaces(w *strings.Builder) (before, after []float64) {
 		}
 		return fmt.Sprintf("%.3f", *v)
 	}
-	fmt.Fprint(w, "place\tsensors\terror before\tafter\n")
+	fmt.Fprint(w, "place\tsensors\terror before (m)\tafter\n")
 	for i := range s.Places {
 		p := &s.Places[i]
 		result := metres(p.After)
