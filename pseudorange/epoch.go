@@ -44,6 +44,11 @@ type Epoch struct {
 	// along each axis where VelocitySigma, its standard deviation, is above 0.
 	Velocity, VelocitySigma geo.Vec
 
+	// Height is the source's known z, or on the Earth its ellipsoidal height, if
+	// HasHeight. It is for [Anchors], and holds until another epoch gives one.
+	Height    float64
+	HasHeight bool
+
 	// Supersedes says that the source's earlier epochs were stand-ins for ones
 	// like this, as a receiver's fixes are for its raw ranges, and are void.
 	Supersedes bool

@@ -53,6 +53,8 @@ type draft struct {
 	timed, dated bool
 	frame        pseudorange.Frame
 	kind         wire.Kind
+	height       float64 // the source's, if hasHeight
+	hasHeight    bool
 	measurements []pseudorange.Measurement
 	differences
 
@@ -135,6 +137,9 @@ func (a *assembler) row(in *ledger, r *wire.Row) {
 		d = a.timed(in, s, r)
 	} else {
 		d = a.untimed(in, s, r)
+	}
+	if r.HasHeight {
+		d.height, d.hasHeight = r.Height, true
 	}
 	a.rows++
 	d.row, d.heard = a.rows, a.now
@@ -254,6 +259,7 @@ func (a *assembler) send(d *draft) {
 	e := &a.epoch
 	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
 	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements
+	e.Height, e.HasHeight = d.height, d.hasHeight
 	if len(e.Measurements) > 0 {
 		a.out.deliver(e, d.progress)
 	}

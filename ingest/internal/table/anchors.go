@@ -60,6 +60,7 @@ type anchorReader struct {
 
 func anchorLayout(headings []string, height *float64) *layout {
 	l := readColumns(headings)
+	l.columns[heightCol] = nil // it may be meant for the anchors'
 	l.assumeLevel(height)
 	l.checkUnits()
 	l.complain(l.sensor.problem)

@@ -18,6 +18,7 @@ const (
 	sensorCol
 	referenceCol
 	sigmaCol
+	heightCol // the source's
 	// The measurements, in the order of wire.Kind.
 	rangeCol
 	pseudorangeCol
@@ -58,6 +59,7 @@ var names = map[role][]string{
 	},
 	referenceCol:   {"reference", "ref", "referenceid refid referencesensor refsensor referenceanchor refanchor"},
 	sigmaCol:       {"sigma", "std stddev stdev sd standarddeviation rangesigma rangestd distancestd", "uncertainty", "sigmarange rangesd rangestddev toasigma"},
+	heightCol:      {"sourceheight", "tagheight"},
 	rangeCol:       {"range distance", "dist ranges distances measuredrange measureddistance", "rng", "d r"},
 	pseudorangeCol: {"pseudorange", "pseudoranges prange", "", "pr"},
 	toaCol:         {"toa", "timeofarrival arrivaltime", "", "arrival"},

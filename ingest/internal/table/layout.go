@@ -79,7 +79,7 @@ func readColumns(headings []string) *layout {
 	l.sensor.frame, l.sensor.problem = l.frame(xCol)
 	l.reference.frame, l.reference.problem = l.frame(refXCol)
 	l.each(func(c *column) {
-		if c.role != sigmaCol {
+		if c.role != sigmaCol && c.role != heightCol {
 			l.needed = max(l.needed, c.index+1)
 		}
 	})
@@ -124,6 +124,7 @@ func newLayout(headings []string, settings *wire.Settings) *layout {
 	if c := l.columns[sensorCol]; c != nil && c.rank >= meanings["id"].rank && anchors == nil && !l.needsReference() && l.sensor.problem == nil {
 		l.columns[sensorCol] = nil
 	}
+	l.reviewSourceHeight(headings, settings)
 	l.checkUnits()
 	l.findQualifiers(headings)
 	switch named := l.columns[sensorCol] != nil; {

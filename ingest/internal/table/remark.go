@@ -49,7 +49,7 @@ func (s scope) covers(r role) bool {
 		return s&timed != 0
 	case xCol, yCol, refXCol, refYCol:
 		return s&across != 0
-	case zCol, refZCol:
+	case zCol, refZCol, heightCol:
 		return s&upward != 0
 	}
 	return s&measured != 0 && (r.measures() || r == sigmaCol)

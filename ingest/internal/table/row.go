@@ -115,6 +115,11 @@ func (d *rowReader) common(l *layout, cells [][]byte) (f *fault) {
 		}
 		r.Source = cmp.Or(r.Source, d.topic)
 	}
+	if r.HasHeight = false; l.columns[heightCol] != nil {
+		if f = d.sourceHeight(l.columns[heightCol], cells); f != nil {
+			return f
+		}
+	}
 	if !l.needsReference() {
 		return nil
 	}

@@ -28,7 +28,7 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 			continue
 		}
 		switch readHeading(i, heading).role {
-		case timeCol, dateCol, sourceCol, referenceCol, sigmaCol:
+		case timeCol, dateCol, sourceCol, referenceCol, sigmaCol, heightCol:
 			others[i] = heading
 		}
 	}

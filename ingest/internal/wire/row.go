@@ -21,6 +21,10 @@ type Row struct {
 	// Measurement is in metres. Its Range is unused under [TOA].
 	pseudorange.Measurement
 
+	// Height is the source's own, if HasHeight.
+	Height    float64
+	HasHeight bool
+
 	// Arrival is the time of arrival, under [TOA].
 	Arrival Seconds
 	// Reference names the sensor whose arrival was subtracted, under [TDOA].
