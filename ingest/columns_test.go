@@ -67,6 +67,10 @@ func TestRowsInJSON(t *testing.T) {
 	} {
 		sameLines(t, readText(t, o, text).epochs, want...)
 	}
+	const a, b = "\n  \"t\": 1, \"anchor\": \"A\", \"note\": \"\\\"}\",\n  \"range\": 5\n", "\n  \"t\": 1, \"all\": [\n  {\"id\": \"B\", \"d\": 6}\n  ]\n"
+	for _, text := range []string{"[\n{" + a + "},\n{" + b + "}\n]", "[{" + a + "}, {" + b + "}]\n", "{" + a + "}\n{\n  \"t\": 1,\n{" + b + "}\n"} {
+		sameLines(t, readText(t, o, text).epochs, "1s:"+both)
+	}
 	// The place around an array is the tag's own estimate.
 	sameLines(t, readText(t, Options{}, `{"x":7,"y":7,"all":[{"x":1,"y":2,"d":5}]}`).epochs, "0s: (1 2 0)=5")
 	mentions(t, readText(t, Options{}, `{"x":7,"y":7,"all":[{"id":"A","d":5}]}`).err, "no position")

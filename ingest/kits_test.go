@@ -146,6 +146,7 @@ func FuzzKits(f *testing.F) {
 		f.Add(sample.text, "")
 	}
 	f.Add(`a/b {"t":1,"tags":[{"id":2,"anchors":[{"id":1,"d":2}]}]}`, "sigma=t")
+	f.Add("[{\n \"A0\": 1\n}, {\n \"9\": 2\n}]\n", "")
 	f.Add("1;A0;8' 2\"\n2;9;3,5\n", "time=1,sensor=2,range=3")
 	anchors := f.TempDir() + "/anchors.csv"
 	must(f, os.WriteFile(anchors, []byte(kitAnchors), 0o600))

@@ -203,7 +203,7 @@ func TestUselessTablesEndWithTheReason(t *testing.T) {
 		"x\ty\trange\n1\t2\t1,234\n":            `range "1,234" is ambiguous`,
 		"x;y;range\n1,5;2;1.234\n":              `range "1.234" is ambiguous`,
 		`{"time":1,"x":2}`:                      `The columns are "time, x"`,
-		"[\n  {\n    \"range\": 1,\n  }\n]\n":   "one whole object to a line",
+		"[\n  {\n    \"range\" 1\n  }\n]\n":     "the JSON is damaged",
 		strings.Repeat("\x00\xff\x10", 100_000): "unknown format",
 	} {
 		got := readText(t, Options{}, text)

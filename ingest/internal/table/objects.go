@@ -8,8 +8,8 @@ import (
 	"fix99/ingest/internal/wire"
 )
 
-// JSON comes one object to a line, several to a line, with no line ends at all, or
-// behind a topic. An object is a row, or holds rows in its arrays.
+// JSON comes one object to a line, several to a line, indented, with no line ends at
+// all, or behind a topic. An object is a row, or holds rows in its arrays.
 
 // objectReader turns one stream's JSON into rows.
 type objectReader struct {
@@ -17,10 +17,11 @@ type objectReader struct {
 	run    *shared
 	rows   *rowReader
 
+	folded     unfolder
 	unmeasured error // why an object in an array was no row
 }
 
-var notObject = &fault{"not JSON", "the line is not one whole JSON object"}
+var notObject = &fault{"not JSON", "this is not one whole JSON object of at most 64 KiB"}
 
 // cutTopic splits a line as mosquitto_sub -v prints it. Where the line has no topic,
 // it is all rest. A first word that starts with a digit is more likely a time.
@@ -59,6 +60,22 @@ func (d *objectReader) readAll(text []byte, line int) (rest []byte) {
 		text = rest
 	}
 	return text
+}
+
+// readFolded takes in a line if it is part of an indented object, and reports whether it is.
+func (d *objectReader) readFolded(line []byte, number int) bool {
+	if !d.folded.takes(line) {
+		return false
+	}
+	text, first := d.folded.add(line, number)
+	d.readLine(nil, text, first)
+	return true
+}
+
+// abandon counts an indented object that will not be completed.
+func (d *objectReader) abandon() {
+	text, first := d.folded.end()
+	d.readLine(nil, text, first)
 }
 
 // readLine reads a line of JSON, which may stand behind a topic.

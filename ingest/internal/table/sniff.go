@@ -15,7 +15,7 @@ func sniff(head []byte, s *wire.Stream) bool {
 	}
 	var announced *layout // by a comment that names a latitude and a longitude, as those of other formats do
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
-	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool {
+	return slices.ContainsFunc(unfold(wire.HeadLines(head, s)), func(line []byte) bool {
 		if objectsIn(line) != nil {
 			return measures(line)
 		}
@@ -33,14 +33,14 @@ func hint(head []byte, s *wire.Stream) string {
 		return "" // not text
 	}
 	d := newDecoder(s)
-	lines := wire.HeadLines(head, s)
+	lines := unfold(wire.HeadLines(head, s))
 	for _, line := range lines {
 		layouts, whole := d.objects.layouts(objectsIn(line))
 		switch l := readHeader(line, d.newLayout); {
 		case layouts != nil && layouts[0].problem != nil:
 			return layouts[0].problem.Error()
-		case !whole || string(trim(line)) == "[":
-			return "JSON needs one whole object to a line"
+		case !whole:
+			return "the JSON is damaged, or has an object over the limit of 64 KiB; write an object for each row or round"
 		case l != nil && l.problem != nil && !isComment(line) && (l.known > 1 || l.width > 3):
 			return l.problem.Error()
 		}

@@ -145,7 +145,7 @@ func (d *decoder) Write(p []byte) error {
 
 // unendedObjects reads the whole objects on a line that has yet to end.
 func (d *decoder) unendedObjects() {
-	if held := d.lines.Held(); d.current() == nil && isObject(held) {
+	if held := d.lines.Held(); d.current() == nil && d.objects.folded.text == nil && isObject(held) {
 		d.lines.Drop(len(held) - len(d.objects.readAll(held, d.lines.Number+1)))
 	}
 }
@@ -158,6 +158,7 @@ func (d *decoder) Idle() {
 
 func (d *decoder) Gap() {
 	d.lines.Gap()
+	d.objects.abandon()
 	d.rows.sources.release()
 	d.rows.releaseFixes()
 	d.abandonQuote()
@@ -165,6 +166,7 @@ func (d *decoder) Gap() {
 
 func (d *decoder) End() error {
 	d.lines.End()
+	d.objects.abandon()
 	d.rows.sources.release()
 	d.rows.releaseFixes()
 	d.abandonQuote()
@@ -188,7 +190,7 @@ func (d *decoder) line(line []byte) {
 		}
 		d.abandonQuote()
 	}
-	if len(line) == 0 || d.failure != nil {
+	if len(line) == 0 || d.failure != nil || d.current() == nil && d.objects.readFolded(line, d.lines.Number) {
 		return
 	}
 	if topic, rest := cutTopic(line); isObject(rest) {
