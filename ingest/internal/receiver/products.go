@@ -71,7 +71,7 @@ func (a *adviser) advise(o *gnss.Observations, lacks *precise.Lacks) {
 	was, changed := a.told, o.Station.Antenna != a.antenna
 	a.told, a.antenna = *lacks, o.Station.Antenna
 	if lacks.Clocks && !was.Clocks {
-		a.stream.Notice("the satellites' clocks are minutes apart, which about doubles the error of an hour's survey" + allowed +
+		a.stream.Notice("the satellites' clocks are minutes apart, which can double the error of an hour's survey" + allowed +
 			"add a clock file, such as " + productName(o.Time, true))
 	}
 	if !changed && lacks.Antenna == was.Antenna && lacks.SatelliteAntennas == was.SatelliteAntennas && slices.Equal(lacks.LeftOut, was.LeftOut) {

@@ -40,6 +40,8 @@ func (b *bench) parts() []part {
 		with("NMEA, at rest", b.nmea, phoneNMEA),
 		with("RINEX, a day", b.rinex, observations, navigation),
 		with("against a base, a day", b.baseline, baselineDay...),
+		with("products, a day", b.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
+		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("tenfold CSV", b.tenfoldSimulated, "--format", "csv"),
 		with("tenfold JSON Lines", b.tenfoldSimulated, "--format", "jsonl"),
 		with("tenfold NMEA ranges", b.tenfoldSimulated, "--format", "nmea"),
