@@ -70,7 +70,10 @@ func dialectOf(line []byte) *dialect {
 }
 
 func sniffText(head []byte, s *wire.Stream) bool {
-	return slices.ContainsFunc(wire.HeadLines(plain(head), s), func(line []byte) bool { return dialectOf(line) != nil })
+	if head = plain(head); bytes.HasSuffix(head, []byte("}")) {
+		head = append(head, '\n') // a table would take the object without waiting for its line end
+	}
+	return slices.ContainsFunc(wire.HeadLines(head, s), func(line []byte) bool { return dialectOf(line) != nil })
 }
 
 type textDecoder struct {

@@ -15,7 +15,11 @@ func sniff(head []byte, s *wire.Stream) bool {
 	}
 	var announced *layout // by a comment that names a latitude and a longitude, as those of other formats do
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
-	return slices.ContainsFunc(unfold(wire.HeadLines(head, s)), func(line []byte) bool {
+	lines := unfold(wire.HeadLines(head, s))
+	if s.Live && !s.Datagrams && len(lines) == 1 && d.current() == nil && objectsIn(lines[0]) == nil && numeric(lines[0]) {
+		lines = nil // the end of a kit's line can pass for a header of numbered anchors
+	}
+	return slices.ContainsFunc(lines, func(line []byte) bool {
 		if objectsIn(line) != nil {
 			return measures(line)
 		}

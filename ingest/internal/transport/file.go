@@ -108,6 +108,9 @@ func (f *File) Head(n int) ([]byte, error) {
 	n, err := io.ReadFull(f, head)
 	if err != nil && (f.content == nil || n == 0 && !errors.Is(err, io.EOF)) {
 		f.Park()
+		if errors.Is(err, io.ErrUnexpectedEOF) {
+			return nil, errors.New("the compressed data is cut short")
+		}
 		return nil, message.Cause(err)
 	}
 	if f.open == nil {
