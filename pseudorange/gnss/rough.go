@@ -51,9 +51,9 @@ func (g *geometry) measure(tracks []*track) bool {
 // invert returns the inverse of a symmetric matrix by its rows, and whether that
 // is well conditioned.
 func invert(x, y, z geo.Vec) (inverse [3]geo.Vec, ok bool) {
-	determinant, trace := x.Dot(cross(y, z)), x.X+y.Y+z.Z
+	determinant, trace := x.Dot(y.Cross(z)), x.X+y.Y+z.Z
 	scale := 1 / determinant
-	inverse = [3]geo.Vec{cross(y, z).Scale(scale), cross(z, x).Scale(scale), cross(x, y).Scale(scale)}
+	inverse = [3]geo.Vec{y.Cross(z).Scale(scale), z.Cross(x).Scale(scale), x.Cross(y).Scale(scale)}
 	return inverse, determinant > 1e-9*trace*trace*trace
 }
 
@@ -84,10 +84,6 @@ func (g *geometry) unexplained(list []float64, tracks []*track, of func(*track) 
 		list[i] = (list[i] - clocks[t.group] - g.gradient(t).Dot(shift)) / math.Sqrt(t.variance)
 	}
 	return list
-}
-
-func cross(v, w geo.Vec) geo.Vec {
-	return geo.Vec{X: v.Y*w.Z - v.Z*w.Y, Y: v.Z*w.X - v.X*w.Z, Z: v.X*w.Y - v.Y*w.X}
 }
 
 // step returns the way to where the ranges put the receiver. It leaves out those

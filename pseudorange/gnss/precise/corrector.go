@@ -35,8 +35,8 @@ type track struct {
 	arc       arc
 	windUp    float64 // cycles
 	// Its phases go on only while they are modelled alike.
-	fine    bool
-	antenna *antenna.Calibration
+	solution solution
+	antenna  *antenna.Calibration
 }
 
 // Lacks says what an epoch was modelled without. Its errors allow for that.
@@ -178,10 +178,10 @@ func (c *Corrector) sight(s *site, t *track, p *pair) (covered bool) {
 		t.arc.end()
 		return true
 	}
-	if v.fine != t.fine || v.antenna != t.antenna {
+	if v.solution != t.solution || v.antenna != t.antenna {
 		t.arc.end()
 	}
-	t.fine, t.antenna = v.fine, v.antenna
+	t.solution, t.antenna = v.solution, v.antenna
 	t.arc.follow(s.time, p)
 	c.sights = append(c.sights, v)
 	return true

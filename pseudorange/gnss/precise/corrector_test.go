@@ -191,3 +191,25 @@ func TestArcs(t *testing.T) {
 		}
 	}
 }
+
+func TestArcsEndWithTheirFile(t *testing.T) {
+	s := newScene(t, gnss.GPS)
+	s.products = new(Products)
+	const cut = 12 // at three hours
+	for _, part := range [][2]int{{0, cut}, {cut, 2 * cut}} {
+		positions, clocks := tabulate(s.ephemerides...)
+		for satellite := range positions {
+			positions[satellite], clocks[satellite] = positions[satellite][part[0]:part[1]], clocks[satellite][part[0]:part[1]]
+		}
+		must(t, s.products.AddOrbits("IGS20", positions, clocks))
+	}
+	corrector := s.corrector()
+	var arcs []uint32
+	for _, minutes := range []int{178, 179, 180, 181} {
+		carrier, _ := corrector.Correct(s.observe(time.Duration(minutes)*time.Minute), s.marker)
+		arcs = append(arcs, carrier.Paths[0].Signals[0].Arc)
+	}
+	if !slices.Equal(arcs, []uint32{1, 1, 2, 2}) {
+		t.Errorf("got the arcs %v", arcs)
+	}
+}

@@ -117,7 +117,19 @@ func (p *Products) Frame(t gnss.Time) string {
 type state struct {
 	motion
 	reading
-	fine bool // its clock is a clock file's
+	solution
+}
+
+// solution tells apart the files that a satellite's clock may come from. From one to
+// the next each clock steps by centimetres of its own, as at a cycle slip.
+type solution struct {
+	fine  bool // it is a clock file
+	index int  // among those of its kind; −1 between two files
+}
+
+// indexOf returns that of the first span that holds a time, or −1.
+func indexOf(spans []Span, t gnss.Time) int {
+	return slices.IndexFunc(spans, func(s Span) bool { return s.holds(t) })
 }
 
 // state returns a satellite's, if the products cover it. The clocks of one time
@@ -130,12 +142,11 @@ func (p *Products) state(s gnss.Satellite, t gnss.Time) (v state, ok bool) {
 	if v.motion, ok = own.orbit.at(t); !ok {
 		return v, false
 	}
-	if v.reading, v.fine = own.fine.at(t); v.fine {
-		return v, true
+	v.index = indexOf(p.clocks, t)
+	if v.reading, v.fine = own.fine.at(t); v.fine || v.index >= 0 {
+		return v, v.fine
 	}
-	if slices.ContainsFunc(p.clocks, func(s Span) bool { return s.holds(t) }) {
-		return v, false
-	}
+	v.index = indexOf(p.orbits, t)
 	v.reading, ok = own.coarse.at(t)
 	return v, ok
 }
