@@ -18,7 +18,7 @@ func TestAKitIsKnownFromAnyByteOn(t *testing.T) {
 		"mc 01 00000b71 00000000 00000000 00000000 0001 02 00000000 t0:0\r\n",
 	} {
 		for start := range len(line) {
-			text := []byte(line[start:] + strings.Repeat(line, 2))
+			text := []byte("Hello\r\n" + line[start:] + strings.Repeat(line, 2))
 			s := &wire.Stream{Run: &wire.Run{Settings: wire.Settings{Anchors: anchors}}, Live: true}
 			var format *wire.Format
 			for end := 0; format == nil; end++ {

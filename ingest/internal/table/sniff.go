@@ -16,8 +16,9 @@ func sniff(head []byte, s *wire.Stream) bool {
 	var announced *layout // by a comment that names a latitude and a longitude, as those of other formats do
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
 	lines := unfold(wire.HeadLines(head, s))
-	if s.Live && !s.Datagrams && len(lines) == 1 && d.current() == nil && objectsIn(lines[0]) == nil && numeric(lines[0]) {
-		lines = nil // the end of a kit's line can pass for a header of numbered anchors
+	// The end of a kit's line can pass for a header of numbered anchors, until the next line comes.
+	if last := len(lines) - 1; s.Live && !s.Datagrams && last >= 0 && d.current() == nil && objectsIn(lines[last]) == nil && numeric(lines[last]) {
+		lines = lines[:last]
 	}
 	return slices.ContainsFunc(lines, func(line []byte) bool {
 		if objectsIn(line) != nil {
