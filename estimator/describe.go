@@ -3,6 +3,7 @@ package estimator
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/sensors"
@@ -22,6 +23,14 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 	return l.describe(confidence, l.carrier.over(l.method).estimate(confidence))
 }
 
+// SnapshotAfter is [Localizer.Snapshot] when nothing has been heard for so long.
+// The intervals of a moving source then hold wherever it may have gone.
+func (l *Localizer) SnapshotAfter(silence time.Duration) Snapshot {
+	l.scene.silence = silence
+	defer func() { l.scene.silence = 0 }()
+	return l.Snapshot()
+}
+
 // describe makes the snapshot around an estimate, which may be nil.
 func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	h, scene := &l.header, l.scene
@@ -39,7 +48,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	}
 	l.config.refer(&s, l.carrier.label(&s, e))
 	s.Warnings = append(s.Warnings, l.calibrated.warnings(&scene.window.Roster)...)
-	_, s.Rejected = scene.survey.Samples()
+	s.Rejected = d.rejected
 	if l.config.Until > 0 {
 		s.Goal = l.goal.progress(l.config.Until, e, &s)
 	}

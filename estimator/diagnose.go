@@ -95,7 +95,7 @@ func (d *diagnosis) warnings() (list []Warning) {
 	}
 	warn(d.estimate != nil && d.estimate.WrongSide, WarnSide,
 		"no position on the side that --side gives fits the data, so the interval spans both sides; check --side, and the signs of the sensors' coordinates")
-	warn(s.moved, WarnMovement,
+	warn(s.watch.moved, WarnMovement,
 		"the source has moved, but is taken as static; use --motion auto")
 	warn(d.header.backwards, WarnTimeBackwards,
 		"time runs backwards; sort the rows by time, or check the sender's clock")
@@ -174,7 +174,7 @@ func (d *diagnosis) heightMessage() string {
 func (d *diagnosis) offsetMessage() string {
 	const notableScale = 0.005
 	switch m, e := &d.scene.model, d.estimate; {
-	case e == nil:
+	case e == nil || d.findings.Misread():
 		return ""
 	case math.Abs(m.Scale) > notableScale:
 		return fmt.Sprintf("all ranges read about %+.0f%% off, which is taken off; check --wave-speed or the clock's rate, or run fix99 calibrate", 100*m.Scale)

@@ -6,7 +6,6 @@ import (
 	"fix99/estimator/internal/paper"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
-	"fix99/estimator/internal/survey"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -74,6 +73,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		case l.config.Paper != nil:
 			l.method = published{paper.New(&s.model, &s.window, l.config.Runs, paper.Settings(*l.config.Paper))}
 		case l.config.Motion == MotionMoving:
+			s.tracker = s.newTracker()
 			l.method = moving{s}
 		default:
 			l.method = resting{s}
@@ -82,17 +82,29 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		if c == leftRest {
 			final = new(l.describe(l.config.Confidence, l.carrier.final(s)))
 			final.Final = true
+			if calm := &s.watch.calm; calm.n > 0 && !l.carrier.started() {
+				surveyed, _ := s.survey.Samples()
+				final.Time, final.N = calm.time, final.N-max(surveyed-calm.n, 0)
+				final.Epochs -= (s.survey.Sweeps() - calm.sweeps) * s.window.Sweep
+			}
 		}
 		h.start, h.n, h.epochs = h.time, len(s.window.Recent(1)), s.window.Sweep
 		l.goal, l.carrier.survey = goal{}, nil
+		if s.tracker == nil {
+			s.tracker = s.newTracker()
+		}
+		s.tracker.Rejected = 0
+		s.window.Pardon()
+		resting{s}.startTracker(s.tracker)
 		l.method = moving{s}
-		s.surveyAnew()
 	case cameToRest:
-		h.start = s.survey.Began()
+		sweeps, began := s.tracker.Rested()
+		s.watch = watch{seen: new(s.tracker.Position())}
+		s.survey.Restart(sweeps, began)
+		s.survey.Review(s.hint())
+		h.start, h.epochs = began, s.survey.Sweeps()*s.window.Sweep
 		h.n, _ = s.survey.Samples()
-		h.epochs = s.survey.Sweeps() * s.window.Sweep
 		l.method = resting{s}
-		s.reviewIfDue(false, false)
 	}
 	return final
 }
@@ -153,6 +165,7 @@ func (l *Localizer) note(e *pseudorange.Epoch) {
 	h.n += len(e.Measurements)
 	h.epochs++
 	l.scene.window.Time = e.Time
+	l.scene.velocity, l.scene.velocitySigma = e.Velocity, e.VelocitySigma
 	m.Near = h.near
 	m.Calibrated = l.calibrated.applies(h.clock)
 	m.Errors = e.Errors
@@ -175,10 +188,3 @@ func (h *header) noteEarth(e *pseudorange.Epoch) {
 
 // Reached reports, at no cost, whether [Config.Until] has been met.
 func (l *Localizer) Reached() bool { return l.goal.reached }
-
-func (s *scene) reset(c *Config) {
-	*s = scene{config: c, window: s.window}
-	s.model.SetClock(cmp.Or(c.Clock, pseudorange.ClockNone))
-	s.window.Reset(&s.model)
-	s.survey = survey.New(&s.model, &s.window, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0, Static: c.Motion == MotionStatic})
-}

@@ -13,7 +13,7 @@ import (
 )
 
 func TestAJumpIsNoticedWithinTenEpochs(t *testing.T) {
-	const before, after = 200, 100
+	const before, after = 200, 400
 	// One epoch in the room is off by about σ/2 along x.
 	for _, c := range []struct{ sigma, bias, jump float64 }{{0.1, 0, 0.5}, {0.05, 0.15, 0.4}, {0.1, 0.1, 5}, {1, 0, 5}, {0.1, 0, 300}} {
 		for _, clock := range clocks {

@@ -43,10 +43,13 @@ type carrierState struct {
 	datum  string
 }
 
+// started reports whether there is an estimate from carrier phase.
+func (c *carrierState) started() bool { return c.survey != nil && c.survey.Started() }
+
 // label says in a snapshot what an estimate from carrier phase is of. It returns
 // how far below the antenna the estimate is.
 func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64) {
-	if e == nil || c.survey == nil || !c.survey.Started() {
+	if e == nil || !c.started() {
 		return 0
 	}
 	s.Point, s.Datum, s.Solution = c.point, cmp.Or(c.datum, s.Datum), Float
@@ -58,7 +61,7 @@ func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64)
 
 // over returns the method that gives the estimate, given the one for the codes.
 func (c *carrierState) over(coarse method) method {
-	if c.survey == nil || !c.survey.Started() {
+	if !c.started() {
 		return coarse
 	}
 	return precise{coarse, c.survey}
@@ -67,7 +70,7 @@ func (c *carrierState) over(coarse method) method {
 // final returns the estimate of a rest that has ended.
 func (c *carrierState) final(s *scene) *interval.Estimate {
 	level := s.config.Confidence
-	if c.survey == nil || !c.survey.Started() {
+	if !c.started() {
 		return s.survey.Estimate(level)
 	}
 	return c.survey.Estimate(level)
@@ -91,7 +94,7 @@ func (c *carrierState) add(e *pseudorange.Epoch, coarse method, s *scene) change
 	case !moved:
 		return unchanged
 	case config.Motion == MotionStatic:
-		s.moved = true
+		s.watch.moved = true
 		return unchanged
 	case c.survey.Mature():
 		return leftRest

@@ -101,9 +101,18 @@ func (e *Estimate) Outline(u *Uncertainty, level float64, dof int) {
 // Span widens the intervals and the region to hold another estimate's.
 func (e *Estimate) Span(other *Estimate, frame pseudorange.Frame) {
 	axes := frame.At(e.Position)
-	offset := axes.Local(other.Position).Array()
+	offset := axes.Local(other.Position)
+	e.Reach(geo.Vec{
+		X: math.Abs(offset.X) + other.Axes[0].HalfWidth,
+		Y: math.Abs(offset.Y) + other.Axes[1].HalfWidth,
+		Z: math.Abs(offset.Z) + other.Axes[2].HalfWidth,
+	})
+}
+
+// Reach widens the intervals and the region to at least some half-widths.
+func (e *Estimate) Reach(least geo.Vec) {
 	for i, before := range e.Axes {
-		half := max(before.HalfWidth, math.Abs(offset[i])+other.Axes[i].HalfWidth)
+		half := max(before.HalfWidth, least.Array()[i])
 		if before.HalfWidth > 0 && before.Bounded() {
 			e.Shape[i][i] *= stats.Square(half / before.HalfWidth)
 		}

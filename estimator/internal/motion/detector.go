@@ -1,4 +1,3 @@
-// Package motion notices that a source has moved, and follows it.
 package motion
 
 import (
@@ -15,6 +14,7 @@ import (
 const (
 	triggerSigmas   = 1.8 // of the cheap running score: refit the latest sweeps
 	suspectSigmas   = 3.0 // widen the intervals; a moving source is not at rest
+	suddenSigmas    = 4.0 // the same for the latest sweep alone, which is noisier than three
 	movedSigmas     = 5.5 // half the jump that must be noticed, and beyond chance
 	satelliteSigmas = 7.0 // the same for satellites, whose drift reaches 5 at recorded stations
 )
@@ -26,56 +26,15 @@ const (
 	MovedSweeps = 4
 )
 
-// Score is a cheap running test for movement: the gradient of the loss over the
-// latest sweeps. It compares each sensor's residuals with their own long-run
-// mean, so that standing errors hide no movement and look like none.
-type Score struct {
-	Epochs int // in this sweep
-
-	gradient linalg.Vec // Σh·ψ(r) in this sweep
-	weight   float64    // Σw in this sweep
-	smoothed linalg.Vec // gradient/√weight, over the latest sweeps
-}
-
-// Add adds an epoch's rows, whose σ at rest is sigma.
-func (s *Score) Add(rows []solve.Row, epoch []solve.Sample, list []sensors.Sensor, sigma float64) {
-	const clip = 3 // standard deviations
-	limit := clip * sigma
-	for i := range rows {
-		r := &rows[i]
-		change := r.R
-		if k := epoch[i].Sensor; k != solve.Unlisted {
-			change -= list[k].Standing
-		}
-		change *= r.Precision
-		if change > limit {
-			change = limit
-		} else if change < -limit {
-			change = -limit
-		}
-		s.gradient.Add(change*r.Precision, &r.H)
-		s.weight += r.Precision * r.Precision
-	}
-	s.Epochs++
-}
-
-// EndSweep reports whether the score calls for a refit. It is given the inverse
-// information of one row.
-func (s *Score) EndSweep(rowInverse *linalg.Mat, sigma float64) bool {
-	const smoothing = 0.4 // the latest sweep's share
-	s.smoothed.Scale(1 - smoothing)
-	s.smoothed.Add(smoothing/math.Sqrt(s.weight+linalg.Tiny), &s.gradient)
-	s.gradient, s.weight, s.Epochs = linalg.Vec{}, 0, 0
-	return rowInverse.Form(&s.smoothed) > stats.Square(triggerSigmas*sigma)
-}
-
 // Rest is the position that a source is taken to rest at.
 type Rest struct {
 	solve.Point
-	Info    *linalg.Mat // Σwhhᵀ of its rows
-	Common  linalg.Mat  // covariance of one epoch's common errors
-	Sigma   float64     // of a row of weight 1
-	Samples int
+	Info            *linalg.Mat // Σwhhᵀ of its rows
+	Common          linalg.Mat  // covariance of one epoch's common errors
+	Sigma           float64     // of a row of weight 1
+	Samples, Sweeps int
+	// UnderWay says that the source's measured velocity is not zero.
+	UnderWay bool
 }
 
 // Displacement is how recent data differ from a rest.
@@ -84,54 +43,91 @@ type Displacement struct {
 	Sigmas float64
 	// Clear says that this is far, and explains more than one blocked sensor would.
 	Clear bool
+	// Certain says that so many sensors agree on it that no second sweep is needed.
+	Certain bool
+	// Sudden says that only the latest sweep is displaced.
+	Sudden bool
+	// Blocked says that one long range explains it as well.
+	Blocked bool
 }
 
-// Refit solves the latest sweeps, and compares the result with a rest.
+// Refit solves the latest sweeps, and compares the result with a rest. It looks at
+// the very latest alone too, which is all that a jump has changed.
 func Refit(m *solve.Model, w *sensors.Window, rest *Rest) Displacement {
+	if m.Restated {
+		return refit(m, w, rest, 1)
+	}
+	var latest Displacement
+	if rest.Sweeps >= 2*MovedSweeps { // until then, too little is known of the noise
+		latest = refit(m, w, rest, 1)
+	}
+	if latest.Clear {
+		return latest
+	}
+	shift := refit(m, w, rest, refitSweeps)
+	if latest.Sigmas > suddenSigmas && shift.Sigmas < suspectSigmas {
+		shift.To, shift.Sudden = latest.To, true
+	}
+	return shift
+}
+
+func refit(m *solve.Model, w *sensors.Window, rest *Rest, recent int) Displacement {
 	work := solve.Borrow()
 	defer work.Release()
-	var p solve.Problem
-	var now solve.Solution
-	far := movedSigmas
-	if m.Restated {
-		p = w.Pose(w.Recent(1), work)
-		now = solve.Solution{Point: m.Place(m.Near, 0), Scale: 1}
-	} else {
-		p = w.Pose(w.LessStanding(solve.Latest(w.Recent(refitSweeps), rest.Samples), work), work)
-		if p.Sensors < 2 {
-			return Displacement{} // one sensor's fault looks the same
-		}
-		p.LeastScale = rest.Sigma
-		now = p.Search(&rest.Point)
+	samples, far := w.Recent(recent), movedSigmas
+	if !m.Restated {
+		samples = w.LessStanding(solve.Latest(samples, rest.Samples), work)
 	}
 	if m.Located && !m.Restated {
 		far = satelliteSigmas
-		now = orRoughPosition(&p, now)
 	}
+	p := w.Pose(samples, work)
+	if p.Sensors < 2 {
+		return Displacement{} // one sensor's fault looks the same
+	}
+	p.LeastScale = rest.Sigma
+	now := searchFrom(&p, &rest.Point)
 	sweeps := max(float64(solve.CountEpochs(p.Data))/float64(w.Sweep), 1)
 	old := rest.Point
 	p.Recentre(&old)
 	gain := -p.Evaluate(&now.Point, now.Scale) / sweeps
 	gain += p.Evaluate(&old, now.Scale) / sweeps
 
-	margin := 1.1 * stats.OutlierLoss
-	if len(w.List) <= m.Unknowns() {
-		margin = stats.OutlierLoss / 2 // a fault and a movement look alike
-	}
 	metric, shift := shiftMetric(&p, rest, now.Scale, sweeps), old.Offset(&now.Point)
-	sigmas := math.Sqrt(metric.Form(&shift))
-	return Displacement{To: &now.Point, Sigmas: sigmas, Clear: gain > margin && sigmas > far}
+	d := Displacement{To: &now.Point, Sigmas: math.Sqrt(metric.Form(&shift))}
+	d.Blocked = oneBlocked(&p, rest.Sigma)
+	d.Clear = gain > movementMargin(&p) && d.Sigmas > far && !d.Blocked
+	if rest.UnderWay && d.Sigmas > 1 { // with no shift at all, the speed is the receiver's error
+		d.Clear, d.Sigmas = true, max(d.Sigmas, far)
+	}
+	d.Certain = d.Clear && recent == 1 && gain > overwhelming+stats.OutlierLoss && now.Scale < 2*rest.Sigma
+	return d
 }
 
-// orRoughPosition tries the epoch's rough position too, which is the nearer
-// start if the source has gone far.
-func orRoughPosition(p *solve.Problem, s solve.Solution) solve.Solution {
-	if s.Scale > p.LeastScale {
-		if other := p.Refine(p.Model.Place(p.Model.Near, 0)); other.Scale < s.Scale {
-			return other
+// oneBlocked reports whether the rows, which are at the rest, are as they would be
+// if one sensor read too long: the others then show no movement by themselves.
+func oneBlocked(p *solve.Problem, sigma float64) bool {
+	const chance = 3.5 // standard deviations of one sweep's position
+	if p.Model.Located || p.Sensors <= p.Model.Unknowns() {
+		return false
+	}
+	rows, longest := p.Work.Rows, 0
+	for i := range rows {
+		if rows[i].R*rows[i].Precision > rows[longest].R*rows[longest].Precision {
+			longest = i
 		}
 	}
-	return s
+	var others solve.Normal
+	culprit, limit := p.Data[longest].Sensor, stats.HampelZero*sigma
+	for i := range rows {
+		if r := &rows[i]; i != longest && (culprit == solve.Unlisted || p.Data[i].Sensor != culprit) && r.Precision > 0 {
+			others.Add(&r.H, min(max(r.R*r.Precision, -limit), limit)/r.Precision, r.Precision*r.Precision)
+		}
+	}
+	inverse := others.Info.Inverse(&p.Model.Free)
+	repeats := float64(len(rows)) / float64(p.Sensors)
+	long := rows[longest].R*rows[longest].Precision > suspectSigmas*sigma
+	return long && inverse.Form(&others.Gradient) < repeats*stats.Square(chance*sigma)
 }
 
 // shiftMetric returns the inverse covariance of the difference between one
@@ -165,10 +161,10 @@ type Detector struct {
 // Moved takes in a sweep. A source that has been seen to rest gets the benefit
 // of the doubt, and only a clear displacement counts against it.
 func (d *Detector) Moved(shift Displacement, trusted bool) bool {
-	d.Suspect = shift.Sigmas > suspectSigmas
+	d.Suspect = shift.Sigmas > suspectSigmas || shift.Sudden
 	d.Streak++
-	if !shift.Clear && (!d.Suspect || trusted) {
+	if !shift.Clear && (!d.Suspect || trusted || shift.Blocked) {
 		d.Streak = 0
 	}
-	return d.Streak >= MovedSweeps
+	return d.Streak >= MovedSweeps || shift.Certain
 }

@@ -31,6 +31,11 @@ type Window struct {
 	// Sweep is how many epochs it takes to hear the sensors once: one, unless
 	// they are polled in turn.
 	Sweep int
+	// Crowd says that most samples are each of another sensor.
+	Crowd bool
+	// Platform says that the sensors are places along the way of one vehicle, as
+	// when a ship ranges to the seabed. Their errors are then alike for long.
+	Platform bool
 
 	model     *solve.Model
 	size      int
@@ -161,4 +166,18 @@ func (w *Window) Suit(p *solve.Problem) {
 		w.Sweep = int(math.Ceil(float64(min(p.Sensors, mostPolled)) / perEpoch))
 	}
 	w.size = min(max(windowSweeps*p.Sensors, minWindow), maxWindow)
+	w.Crowd = 2*p.Sensors > len(p.Data)
+	w.Platform = w.Crowd && w.Sweep > 1 && w.model.Clock == pseudorange.ClockNone && followPath(p.Data)
+}
+
+// followPath reports whether most samples were taken close to the one before.
+func followPath(samples []solve.Sample) bool {
+	const near = 0.2 // of the range
+	var steps int
+	for i := 1; i < len(samples); i++ {
+		if samples[i].Position.Sub(samples[i-1].Position).Norm() < near*math.Abs(samples[i].Range) {
+			steps++
+		}
+	}
+	return len(samples) >= 2*Judged && 4*steps > 3*len(samples)
 }

@@ -58,6 +58,12 @@ func (g *Geometry) Examine(p *Problem, best *Solution, side geo.Vec) {
 	g.bindSide(p, best)
 }
 
+// Other returns the second minimum, if there is one that the side allows, and by
+// how much its loss exceeds the first's.
+func (g *Geometry) Other() (other Point, excess float64, ok bool) {
+	return g.other, g.excess, g.twofold && !g.sided
+}
+
 // findOther descends from every start that may lead to a second minimum. It
 // returns the residual of a sample that the first minimum rejects, or 0.
 func (g *Geometry) findOther(p *Problem, scale float64) (outlier float64) {

@@ -9,6 +9,14 @@ import (
 	"fix99/pseudorange"
 )
 
+// Findings is the evidence that the data do not suit the model.
+type Findings struct {
+	Shortage
+	Misfit
+	ClockDrifted bool // under a constant clock
+	Disputed     bool // two minima differ in which sensor is faulty
+}
+
 // Shortage is what some samples lack for a position.
 type Shortage struct {
 	Places   int  // distinct sensor positions, counted up to as many as are needed

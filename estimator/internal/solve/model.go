@@ -99,6 +99,9 @@ const (
 	// Resolution is the least error, in metres, that a measurement is believed
 	// to have. It keeps rounding in noise-free data from looking like outliers.
 	Resolution = 1e-6
+	// WanderShare of the expected bias is how far a sensor's error wanders while
+	// the source rests, as things move about.
+	WanderShare = 0.25
 	// MaxLength bounds every length, in metres, so that no square overflows.
 	MaxLength = 1e18
 )
@@ -155,4 +158,26 @@ func (m *Model) Uncertainty(info *linalg.Mat) (u interval.Uncertainty, inverse l
 		u.Condition[2][2] = 1 / linalg.Singular
 	}
 	return u, inverse
+}
+
+// MeasureHeight is told how many rows an epoch has, and whether it is an estimate's
+// first. For as long as no fix has had a height, that is held fixed. It reports
+// whether the height has just become unknown.
+func (m *Model) MeasureHeight(rows int, first bool) (freed bool) {
+	if !m.Located || m.Height != nil {
+		return false
+	}
+	measured := rows > 2
+	freed = measured && m.Free[2] == 0
+	if freed {
+		m.Free[2] = 1
+	} else if !measured && first {
+		m.Free[2] = 0
+	}
+	return freed
+}
+
+// DeclaresCommon reports whether the epochs declare errors that move the position as a whole.
+func (m *Model) DeclaresCommon() bool {
+	return m.Errors.Drift != (geo.Vec{}) || m.Errors.Floor != (geo.Vec{})
 }

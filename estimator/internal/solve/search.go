@@ -14,6 +14,8 @@ const (
 	Decisive = 9.0
 	// tie is a difference in loss too small to prefer either minimum.
 	tie = Decisive / 4
+	// Unbeatable times the least scale is a fit that nothing can clearly better.
+	Unbeatable = 1.5
 	// SearchSamples is how many samples a search needs to look at.
 	SearchSamples = 96
 )
@@ -30,14 +32,13 @@ var starts = [...]func(*Problem) Point{
 // Search finds the best minimum. It keeps to the one nearest to hint, if there
 // is a hint, unless another is clearly better.
 func (p *Problem) Search(hint *Point) Solution {
-	const unbeatable = 1.5 // times the least scale: nothing can fit clearly better
 	var best Solution
 	found := hint != nil
 	if found {
 		best = p.Refine(*hint)
 	}
 	for _, start := range starts {
-		if found && (p.Model.Located || best.Scale <= unbeatable*p.LeastScale) {
+		if found && (p.Model.Located || best.Scale <= Unbeatable*p.LeastScale) {
 			break
 		}
 		s := p.Refine(start(p))

@@ -17,8 +17,9 @@ type Workspace struct {
 	Samples []Sample // for altered copies of the data
 	Summary []Sample // for one sample a sensor
 
-	subset []pseudorange.Measurement
-	starts [3]Point
+	subset   []pseudorange.Measurement
+	starts   [3]Point
+	geometry Geometry
 }
 
 var workspaces = sync.Pool{New: func() any { return new(Workspace) }}
@@ -31,6 +32,9 @@ func Borrow() *Workspace {
 
 // Release gives a workspace back.
 func (w *Workspace) Release() { workspaces.Put(w) }
+
+// Geometry returns one whose findings last until the workspace is released.
+func (w *Workspace) Geometry() *Geometry { return &w.geometry }
 
 // Resize returns n elements of storage with arbitrary contents.
 func Resize[T Row | float64 | int](s *[]T, n int) []T {

@@ -11,8 +11,10 @@ import (
 
 // Noise is how the measurements vary while the source rests, for rows of weight 1.
 type Noise struct {
-	Sigma  float64 // of a residual about its sensor's mean
-	jitter jitter
+	Sigma float64 // of a residual about its sensor's mean
+	// Autocorrelation is τ: the successive errors of a sensor that count as one.
+	Autocorrelation float64
+	jitter          jitter
 }
 
 // Jitter returns the variance of the residuals that are left when each sweep is
@@ -72,6 +74,22 @@ func fitSweeps(p *solve.Problem, sweep int) (f sweepFits) {
 	return f
 }
 
+// fewest is how many samples or sweeps it takes for their mean to mean something.
+const fewest = 4
+
+// NoteStanding notes in the roster each sensor's mean residual at the runs' mean.
+// In a crowd that would be no more than the sensor's noise.
+func (s *Survey) NoteStanding() {
+	x := s.runs.mean()
+	for k := range s.sums.tallies {
+		standing := 0.0
+		if t := &s.sums.tallies[k]; t.n >= fewest && !s.window.Crowd {
+			standing = t.mean(&x)
+		}
+		s.window.List[k].Standing = standing
+	}
+}
+
 // measureNoise learns what rest looks like from the latest sweeps, and reports
 // whether they show a constant clock to drift.
 //
@@ -79,21 +97,15 @@ func fitSweeps(p *solve.Problem, sweep int) (f sweepFits) {
 //
 // The first factor allows for a jitter that few degrees of freedom made too
 // small. The wander is that of standing errors, as things move about.
-func (s *Survey) measureNoise(p *solve.Problem, moving bool) (clockDrifts bool) {
+func (s *Survey) measureNoise(p *solve.Problem) (clockDrifts bool) {
 	const (
 		sweeps      = 12
-		fewest      = 4    // samples or sweeps, before their mean means something
-		smallSample = 4    // c
-		wanderShare = 0.25 // of the expected bias
+		smallSample = 4 // c
+		// One platform's ranges drift together by this share, as the speed of sound
+		// does in a day at sea, and no sweep's fit shows it.
+		platformShare = 0.002
 	)
-	x := s.runs.mean()
-	for k := range s.sums.tallies {
-		standing := 0.0
-		if t := &s.sums.tallies[k]; t.n >= fewest {
-			standing = t.mean(&x)
-		}
-		s.window.List[k].Standing = standing
-	}
+	s.NoteStanding()
 	p.Take(s.window.LessStanding(solve.Latest(s.window.Recent(sweeps), s.n), p.Work))
 	p.LeastScale = p.Model.NoiseFloor()
 	at := s.Position()
@@ -101,14 +113,17 @@ func (s *Survey) measureNoise(p *solve.Problem, moving bool) (clockDrifts bool) 
 	fits := fitSweeps(p, s.window.Sweep)
 
 	j := &s.Noise.jitter
-	if !moving && len(p.Data) >= s.n {
+	if len(p.Data) >= s.n {
 		*j = jitter{} // it came from these same samples
 	}
 	j.pool(fits.rss, fits.dof)
 	s.Noise.Sigma = s.scale
 	if j.dof > 0 {
-		wander := min(stats.Square(wanderShare*s.model.Errors.SensorBias*float64(p.Data[0].Precision)), j.variance/3)
+		wander := min(stats.Square(solve.WanderShare*s.model.Errors.SensorBias*float64(p.Data[0].Precision)), j.variance/3)
 		s.Noise.Sigma = max(math.Sqrt((1+smallSample/float64(j.dof))*j.variance+wander), p.LeastScale)
+	}
+	if latest := &p.Data[len(p.Data)-1]; s.window.Platform {
+		s.Noise.Sigma = math.Hypot(s.scale, platformShare*latest.Range*float64(latest.Precision))
 	}
 	n := float64(fits.count)
 	return fits.count >= fewest && s.onlyClockChanges(fits.byClock/n, fits.byAll/n)

@@ -4,18 +4,11 @@ import (
 	"math"
 
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
 )
-
-// Findings is the evidence that the data do not suit the model.
-type Findings struct {
-	solve.Shortage
-	solve.Misfit
-	ClockDrifted bool // under a constant clock
-	Disputed     bool // two minima differ in which sensor is faulty
-}
 
 // Doubt is how far the source is suspected of having moved.
 type Doubt uint8
@@ -59,9 +52,9 @@ func (s *Survey) young() bool { return s.n <= len(s.window.Samples) }
 // Review does all that is too slow for every measurement, on the window: it
 // judges the sensors, looks for better and for mirror solutions, and sets the
 // scales that later measurements are held against. The hint, if not nil, is
-// where the source was last seen, and moving says that it may not be at rest.
-func (s *Survey) Review(hint *solve.Point, moving bool) {
-	if !s.reviewOnce(hint, moving) {
+// where the source was last seen.
+func (s *Survey) Review(hint *solve.Point) {
+	if !s.reviewOnce(hint) {
 		return
 	}
 	s.Findings.ClockDrifted = true
@@ -70,13 +63,13 @@ func (s *Survey) Review(hint *solve.Point, moving bool) {
 	if s.window.Sweep == 1 {
 		s.model.SetClock(pseudorange.ClockPerEpoch)
 		s.started = false
-		s.reviewOnce(hint, moving)
+		s.reviewOnce(hint)
 	}
 }
 
 // reviewOnce reviews under the present model, and reports whether a clock that
 // it takes as constant drifts.
-func (s *Survey) reviewOnce(hint *solve.Point, moving bool) (clockDrifts bool) {
+func (s *Survey) reviewOnce(hint *solve.Point) (clockDrifts bool) {
 	work := solve.Borrow()
 	defer work.Release()
 	p := s.window.Pose(solve.Latest(s.window.Samples, s.n), work)
@@ -107,7 +100,7 @@ func (s *Survey) reviewOnce(hint *solve.Point, moving bool) (clockDrifts bool) {
 	}
 	s.reviewed = s.n
 	s.rejectedThen = s.sums.rejected
-	return !s.model.Restated && s.measureNoise(&p, moving)
+	return !s.model.Restated && s.measureNoise(&p)
 }
 
 // firstPosition solves the survey's latest samples.
@@ -144,13 +137,13 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 		at = best.Point
 	}
 	if summary.Summary {
-		s.autocorrelation = summary.autocorrelation
+		s.Noise.Autocorrelation = summary.autocorrelation
 		s.scale = max(summary.judge(&s.window.Roster, &best, &at), p.LeastScale)
 		at.B *= s.model.Free[linalg.B] // a summary has a b of its own
 	} else {
 		s.scale = p.ScaleAt(&at)
 	}
-	s.model.Blocked = !s.Findings.Misread() && s.obstruction.update(s.model, s.window, p.Work, &at, s.scale)
+	s.model.Blocked = !s.Findings.Misread() && s.obstruction.Update(s.model, s.window, p.Work, &at, s.scale)
 	p.Model.Blocked = s.model.Blocked
 	return at, restart
 }
@@ -166,7 +159,7 @@ func (s *Survey) correctOffset(summary *solve.Problem, best *solve.Solution, you
 	if change := math.Abs(offset - s.model.Offset); change == 0 || !young && change < s.model.Errors.SensorBias {
 		return false
 	}
-	s.obstruction = obstruction{}
+	s.obstruction = sensors.Obstruction{}
 	s.model.Offset, s.model.Blocked = offset, false
 	summary.Model.Offset, summary.Model.Blocked = offset, false
 	*best = summary.Refine(at)

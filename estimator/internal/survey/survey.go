@@ -29,13 +29,13 @@ type Options struct {
 // Survey is the estimate of a source at rest. It adds to its window, judges the
 // window's sensors, and changes the model where the data refute it.
 type Survey struct {
-	Findings Findings
+	Findings solve.Findings
 	Noise    Noise
 
 	options     Options
 	model       *solve.Model
 	window      *sensors.Window
-	obstruction obstruction
+	obstruction sensors.Obstruction
 	rows        []solve.Row // of the latest epoch
 
 	place
@@ -49,12 +49,11 @@ type place struct {
 	observed observedTime
 	common   commonErrors
 
-	origin          solve.Point // what the runs' parameters are offsets from
-	runs            runs
-	sums            sums
-	scale           float64 // σ of a row of weight 1, noise and bias together
-	autocorrelation float64 // τ: successive errors of a sensor that count as one
-	geometry        solve.Geometry
+	origin   solve.Point // what the runs' parameters are offsets from
+	runs     runs
+	sums     sums
+	scale    float64 // σ of a row of weight 1, noise and bias together
+	geometry solve.Geometry
 
 	reviewed, rejectedThen int // n and sums.rejected at the latest review
 }
@@ -103,9 +102,7 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 		s.started = false
 		s.reviewed = 0
 	}
-	if missing := len(s.window.List) - len(s.sums.tallies); missing > 0 {
-		s.sums.tallies = append(s.sums.tallies, make([]tally, missing)...)
-	}
+	s.enrol()
 	s.count(epoch)
 	if !s.started {
 		return epoch, nil
@@ -115,37 +112,35 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 	return epoch, s.rows
 }
 
-// Restart begins anew with the window's latest sweep.
-func (s *Survey) Restart() {
+// Restart begins anew with the window's latest sweeps, which began at a time.
+func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 	s.geometry.Reset()
 	s.place = place{runs: runs{all: s.runs.all}, sums: sums{tallies: s.sums.tallies}, geometry: s.geometry}
 	s.window.Pardon()
-	s.count(s.window.Recent(1))
+	s.enrol()
+	s.count(s.window.Recent(sweeps))
+	s.began = began
+}
+
+// enrol gives each sensor of the window a tally.
+func (s *Survey) enrol() {
+	if missing := len(s.window.List) - len(s.sums.tallies); missing > 0 {
+		s.sums.tallies = append(s.sums.tallies, make([]tally, missing)...)
+	}
 }
 
 // count makes the window's latest samples part of the survey.
 func (s *Survey) count(epoch []solve.Sample) {
-	if s.model.Located && s.model.Height == nil {
-		s.noteHeight(len(epoch) > 2)
+	if s.model.MeasureHeight(len(epoch), s.n == 0) {
+		s.started = false
 	}
 	if s.n == 0 {
 		s.began = s.window.Time
 	}
 	s.n += len(epoch)
 	s.observed.add(s.window.Time)
-	if errors := &s.model.Errors; errors.Drift != (geo.Vec{}) || errors.Floor != (geo.Vec{}) {
-		s.common.add(errors, epoch)
-	}
-}
-
-// noteHeight holds the height fixed for as long as no epoch has measured it.
-func (s *Survey) noteHeight(measured bool) {
-	switch {
-	case measured && s.model.Free[2] == 0:
-		s.model.Free[2] = 1
-		s.started = false
-	case !measured && s.n == 0:
-		s.model.Free[2] = 0
+	if s.model.DeclaresCommon() {
+		s.common.add(&s.model.Errors, epoch)
 	}
 }
 

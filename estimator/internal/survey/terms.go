@@ -71,7 +71,7 @@ func runSpread(ev *evidence, u *interval.Uncertainty) {
 		return
 	}
 	t := stats.Student(ev.level, dof)
-	u.Spread.Add(t*t*borderInflation(s.autocorrelation, s.runs.blocks*s.window.Sweep, s.runs.steps), &spread)
+	u.Spread.Add(t*t*borderInflation(s.Noise.Autocorrelation, s.runs.blocks*s.window.Sweep, s.runs.steps), &spread)
 }
 
 // borderInflation returns the factor by which the runs' spread understates the

@@ -55,7 +55,7 @@ func (r ring) survey(seed uint64) *Survey {
 		window.Time = window.Time.Add(time.Second)
 		s.Add(ms)
 		if s.ReviewDue(i == 0, NoDoubt) {
-			s.Review(new(model.Place(geo.Vec{}, 0)), false)
+			s.Review(new(model.Place(geo.Vec{}, 0)))
 		}
 	}
 	return &s

@@ -1,9 +1,8 @@
-package survey
+package sensors
 
 import (
 	"math"
 
-	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
@@ -13,9 +12,9 @@ import (
 // Wi-Fi's are indoors, no majority of sensors is right, and a symmetric loss is
 // off by several metres. The shortest ranges are then the ones to believe.
 
-// obstruction is the evidence for that: fading sums of the residuals beyond the
+// Obstruction is the evidence for that: fading sums of the residuals beyond the
 // noise, in sensor biases, at the place that the shortest ranges point to.
-type obstruction struct{ long, short, n float64 }
+type Obstruction struct{ long, short, n float64 }
 
 // These were chosen so that the recording of Wi-Fi in an office counts as
 // blocked, and those of UWB do not.
@@ -30,8 +29,8 @@ const (
 	mostExcess, excessToBegin, excessToStay = 3, 0.75, 0.4
 )
 
-// update adds the latest sweeps to the evidence, and reports whether paths are blocked.
-func (o *obstruction) update(m *solve.Model, w *sensors.Window, work *solve.Workspace, at *solve.Point, scale float64) bool {
+// Update adds the latest sweeps to the evidence, and reports whether paths are blocked.
+func (o *Obstruction) Update(m *solve.Model, w *Window, work *solve.Workspace, at *solve.Point, scale float64) bool {
 	bias := m.Errors.SensorBias
 	if m.Clock != pseudorange.ClockNone || bias == 0 || m.Located {
 		return false
@@ -42,7 +41,7 @@ func (o *obstruction) update(m *solve.Model, w *sensors.Window, work *solve.Work
 		return m.Blocked
 	}
 	keep := obstructionMemory / (obstructionMemory + float64(len(p.Data)))
-	*o = obstruction{keep * o.long, keep * o.short, keep*o.n + float64(len(p.Data))}
+	*o = Obstruction{keep * o.long, keep * o.short, keep*o.n + float64(len(p.Data))}
 	if m.Blocked || scale > poorFit*max(p.LeastScale, noise*float64(p.Data[0].Precision)) {
 		p.Model.Blocked = true
 		p.Descend(*at, scale)

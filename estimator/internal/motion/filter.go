@@ -1,0 +1,102 @@
+package motion
+
+import "fix99/estimator/internal/linalg"
+
+// A state is the position and b, as in a [linalg.Vec], and then the velocity.
+const (
+	velocity = linalg.B + 1 // the index of its first axis
+	states   = velocity + linalg.B
+)
+
+type state [states]float64
+
+func (x *state) place() *linalg.Vec { return (*linalg.Vec)(x[:velocity]) }
+
+// add adds s·u to x.
+func (x *state) add(s float64, u *state) {
+	x[0] += s * u[0]
+	x[1] += s * u[1]
+	x[2] += s * u[2]
+	x[3] += s * u[3]
+	x[4] += s * u[4]
+	x[5] += s * u[5]
+	x[6] += s * u[6]
+}
+
+// filter is a Kalman filter of constant velocity.
+type filter struct {
+	x state
+	p [states]state // covariance
+}
+
+// predict moves on by t seconds, under white acceleration of spectral density q
+// along each axis:
+//
+//	x ← F·x,   P ← F·P·Fᵀ + q·[t³/3, t²/2; t²/2, t],   F = [1, t; 0, 1]
+func (f *filter) predict(t float64, q *[linalg.B]float64) {
+	for i := range linalg.B {
+		f.x[i] += t * f.x[velocity+i]
+		f.p[i].add(t, &f.p[velocity+i])
+	}
+	for i := range f.p {
+		row := &f.p[i]
+		row[0] += t * row[velocity]
+		row[1] += t * row[velocity+1]
+		row[2] += t * row[velocity+2]
+	}
+	for i, density := range q {
+		f.p[i][i] += density * t * t * t / 3
+		f.p[i][velocity+i] += density * t * t / 2
+		f.p[velocity+i][i] += density * t * t / 2
+		f.p[velocity+i][velocity+i] += density * t
+	}
+}
+
+// observePlace takes in y = h·(θ, b) + ε, where ε has a variance of 1. It returns
+// the innovation and its variance.
+func (f *filter) observePlace(h *linalg.Vec, y float64) (innovation, variance float64) {
+	var ph state
+	for i := range ph {
+		ph[i] = f.p[i].place().Dot(h)
+	}
+	innovation, variance = y-f.x.place().Dot(h), 1+max(ph.place().Dot(h), 0)
+	f.correct(&ph, innovation, variance)
+	return innovation, variance
+}
+
+// observeVelocity is observePlace for the velocity along one axis, measured with
+// the variance r.
+func (f *filter) observeVelocity(axis int, y, r float64) (innovation, variance float64) {
+	ph := f.p[velocity+axis]
+	innovation, variance = y-f.x[velocity+axis], r+max(ph[velocity+axis], 0)
+	f.correct(&ph, innovation, variance)
+	return innovation, variance
+}
+
+// correct applies an innovation ν of variance S:
+//
+//	x ← x + Ph·ν/S,   P ← P − Ph·(Ph)ᵀ/S
+func (f *filter) correct(ph *state, innovation, variance float64) {
+	inverse := 1 / variance
+	f.x.add(innovation*inverse, ph)
+	for i := range f.p {
+		f.p[i].add(-ph[i]*inverse, ph)
+	}
+}
+
+// blend makes f the Gaussian with the moments of a mixture, in which other has
+// the share s. With d the difference of the means,
+//
+//	x ← x + s·d,   P ← (1 − s)·P + s·P′ + s(1 − s)·ddᵀ
+func (f *filter) blend(s float64, other *filter) {
+	d := other.x
+	d.add(-1, &f.x)
+	f.x.add(s, &d)
+	keep := 1 - s
+	for i := range f.p {
+		row, from, spread := &f.p[i], &other.p[i], s*keep*d[i]
+		for j := range row {
+			row[j] = keep*row[j] + s*from[j] + spread*d[j]
+		}
+	}
+}
