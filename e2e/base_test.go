@@ -75,6 +75,20 @@ func TestBaseFromAFile(t *testing.T) {
 	}
 }
 
+func TestABaseServesWhateverItsOwnFixesSay(t *testing.T) {
+	t.Parallel()
+	const rtkFixes = "$GNRMC,234947.00,A,3518.93233,S,14900.60300,E,0.0,,140718,,,R*6A\r\n" +
+		"$GNGGA,234947.00,3518.93233,S,14900.60300,E,4,12,0.6,780.9,M,19.1,M,,*61\r\n" +
+		"$GNRMC,234948.00,A,3518.93233,S,14900.60300,E,0.0,,140718,,,R*65\r\n" +
+		"$GNGGA,234948.00,3518.93233,S,14900.60300,E,4,12,0.6,780.9,M,19.1,M,,*6E\r\n" +
+		"$GNRMC,234949.00,A,3518.93233,S,14900.60300,E,0.0,,140718,,,R*64\r\n" +
+		"$GNGGA,234949.00,3518.93233,S,14900.60300,E,4,12,0.6,780.9,M,19.1,M,,*6F\r\n"
+	data, rover := stromlo(t)
+	base := filepath.Join(t.TempDir(), "base.log")
+	must(t, os.WriteFile(base, append([]byte(rtkFixes), data...), 0o600))
+	fixedAtStromlo(t, output(t, "run", "--every", "0", "--base", base, stromloPosition, rover, sharedData(t, stromloAntennas)))
+}
+
 func TestBaseFromACasterThatWantsGGAReplaysExactly(t *testing.T) {
 	t.Parallel()
 	data, rover := stromlo(t)

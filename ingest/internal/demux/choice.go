@@ -109,8 +109,14 @@ func (c *choice) trusts(from origin) bool {
 
 // fix takes an epoch of fixes, which has no measurements if it only shows the sky.
 func (c *choice) fix(e *pseudorange.Epoch) {
-	c.heard = true
 	isFix := len(e.Measurements) > 0
+	if c.stream.Base { // of which only the ranges serve
+		if isFix {
+			c.stream.Ignore(besideRanges, 1)
+		}
+		return
+	}
+	c.heard = true
 	if isFix {
 		c.weigh(e)
 	}
