@@ -52,6 +52,8 @@ func checkValues(e *pseudorange.Epoch) error {
 		return fmt.Errorf("the epoch's SensorBias %v is not a length of 0 m or more", errors.SensorBias)
 	case !isLength(size(errors.Drift) + size(errors.Floor)):
 		return fmt.Errorf("the epoch's Drift %v or Floor %v is out of range", errors.Drift, errors.Floor)
+	case e.HasHeight && !isLength(math.Abs(e.Height)):
+		return fmt.Errorf("the source's height %v is out of range", e.Height)
 	case e.Frame != pseudorange.Earth:
 	case !isLength(size(e.Near)):
 		return fmt.Errorf("the epoch's Near %v is out of range", e.Near)

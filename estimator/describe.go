@@ -46,6 +46,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	if e != nil {
 		s.Estimate.Offset, s.Estimate.Scale = scene.model.Offset, scene.model.Scale
 	}
+	l.levelled.raise(&s)
 	l.config.refer(&s, l.carrier.label(&s, e))
 	s.Warnings = append(s.Warnings, l.calibrated.warnings(&scene.window.Roster)...)
 	s.Rejected = d.rejected

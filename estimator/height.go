@@ -15,15 +15,15 @@ import (
 // On the Earth, up is taken at the first sensor. A source an angle θ from there is
 // held Δh·θ²/2 off its height: 0.1 m for a rise of 1 km, 100 km away.
 type levelled struct {
-	first *float64 // nil until an epoch states a height
+	first *float64 // nil until an epoch states a height; then it stands in for [Config.Height]
 	up    geo.Vec
 	rise  geo.Vec // since the first
 	epoch pseudorange.Epoch
 }
 
-// begins reports whether an epoch is the first to state a height that can be used.
-func (v *levelled) begins(e *pseudorange.Epoch) bool {
-	return e.HasHeight && v.first == nil && len(e.Measurements) > 0 && e.Frame != pseudorange.Plane && e.Kind <= pseudorange.Anchors
+// statesHeight reports whether an epoch has a height that can be used.
+func statesHeight(e *pseudorange.Epoch) bool {
+	return e.HasHeight && len(e.Measurements) > 0 && e.Frame != pseudorange.Plane && e.Kind <= pseudorange.Anchors
 }
 
 func newLevelled(e *pseudorange.Epoch) levelled {

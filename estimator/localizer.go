@@ -25,6 +25,7 @@ type Localizer struct {
 
 	carrier    carrierState
 	calibrated calibrated
+	levelled   levelled
 }
 
 // header is what the epochs say besides their measurements.
@@ -67,6 +68,9 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 	case restarted:
 		*h = header{source: h.source, clock: cmp.Or(l.config.Clock, pseudorange.ClockNone)}
 		s.reset(&l.config)
+		if l.levelled.first != nil {
+			l.config.Height, l.levelled = nil, levelled{}
+		}
 		l.calibrated = newCalibrated(l.config.Calibration)
 		l.goal, l.carrier = goal{}, carrierState{}
 		switch {
@@ -119,7 +123,12 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if e.Supersedes {
 		l.Restart()
 	}
-	e = l.calibrated.correct(e)
+	if l.config.Height == nil && statesHeight(e) {
+		l.Restart()
+		l.levelled = newLevelled(e)
+		l.config.Height = l.levelled.first
+	}
+	e = l.levelled.lower(l.calibrated.correct(e))
 	l.note(e)
 	if len(e.Measurements) == 0 {
 		return nil, nil
