@@ -19,12 +19,23 @@ func (f *runFlags) checkFiles() error {
 		if target.path == "" || target.path == "-" {
 			continue
 		}
-		if slices.ContainsFunc(used, func(path string) bool { return sameFile(path, target.path) }) {
+		if slices.ContainsFunc(used, func(path string) bool { return liesIn(path, target.path) }) {
 			return fmt.Errorf("--%s %s is a file that this run already uses; choose another name", target.flag, target.path)
 		}
 		used = append(used, target.path)
 	}
 	return nil
+}
+
+// liesIn reports whether a path is that of a file, or leads into it as into an archive.
+func liesIn(path, file string) bool {
+	for !sameFile(path, file) {
+		if _, err := os.Stat(path); err == nil || path == filepath.Dir(path) {
+			return false
+		}
+		path = filepath.Dir(path)
+	}
+	return true
 }
 
 func sameFile(a, b string) bool {
