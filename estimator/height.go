@@ -38,16 +38,16 @@ func (v *levelled) lower(e *pseudorange.Epoch) *pseudorange.Epoch {
 	if e.HasHeight {
 		v.rise = v.up.Scale(e.Height - *v.first)
 	}
-	measurements := append(v.epoch.Measurements[:0], e.Measurements...)
-	for i := range measurements {
-		m := &measurements[i]
+	room := v.epoch.Measurements[:0]
+	v.epoch = *e
+	v.epoch.Measurements = room
+	for _, m := range e.Measurements {
 		if m.Sensor == "" { // its position will not tell it from the others any more
 			m.Sensor = fmt.Sprintf("(%.9g, %.9g, %.9g)", m.Position.X, m.Position.Y, m.Position.Z)
 		}
 		m.Position = m.Position.Sub(v.rise)
+		v.epoch.Measurements = append(v.epoch.Measurements, m)
 	}
-	v.epoch = *e
-	v.epoch.Measurements = measurements
 	return &v.epoch
 }
 
