@@ -42,7 +42,7 @@ func (l *Localizer) check(e *pseudorange.Epoch) error {
 func checkValues(e *pseudorange.Epoch) error {
 	for i := range e.Measurements {
 		m := &e.Measurements[i]
-		if !isLength(size(m.Position)+math.Abs(m.Range)+m.Sigma) || m.Sigma < 0 || m.Group >= pseudorange.Groups {
+		if !isSquare(m.Position.Dot(m.Position)+m.Range*m.Range+m.Sigma*m.Sigma) || m.Sigma < 0 || m.Group >= pseudorange.Groups {
 			return fmt.Errorf("sensor %q: position %v, range %v m, sigma %v m or group %d is out of range",
 				m.Sensor, m.Position, m.Range, m.Sigma, m.Group)
 		}
@@ -50,20 +50,26 @@ func checkValues(e *pseudorange.Epoch) error {
 	switch errors := &e.Errors; {
 	case !isLength(errors.SensorBias):
 		return fmt.Errorf("the epoch's SensorBias %v is not a length of 0 m or more", errors.SensorBias)
-	case !isLength(size(errors.Drift) + size(errors.Floor)):
+	case !isSquare(errors.Drift.Dot(errors.Drift) + errors.Floor.Dot(errors.Floor)):
 		return fmt.Errorf("the epoch's Drift %v or Floor %v is out of range", errors.Drift, errors.Floor)
 	case e.HasHeight && !isLength(math.Abs(e.Height)):
 		return fmt.Errorf("the source's height %v is out of range", e.Height)
+	case !isSquare(e.Velocity.Dot(e.Velocity) + e.VelocitySigma.Dot(e.VelocitySigma)):
+		return fmt.Errorf("the epoch's Velocity %v or VelocitySigma %v is out of range", e.Velocity, e.VelocitySigma)
 	case e.Frame != pseudorange.Earth:
-	case !isLength(size(e.Near)):
+	case !isSquare(e.Near.Dot(e.Near)):
 		return fmt.Errorf("the epoch's Near %v is out of range", e.Near)
 	case e.HasGeoid && !isLength(math.Abs(e.Geoid)):
 		return fmt.Errorf("the epoch's Geoid %v is out of range", e.Geoid)
 	}
+	if e.Carrier == nil {
+		return nil
+	}
 	return checkCarrier(e)
 }
 
-func size(v geo.Vec) float64 { return math.Abs(v.X) + math.Abs(v.Y) + math.Abs(v.Z) }
+// isSquare reports whether a sum of squares is that of lengths.
+func isSquare(sum float64) bool { return sum <= solve.MaxLength*solve.MaxLength }
 
 func isLength(metres float64) bool { return metres >= 0 && metres <= solve.MaxLength }
 

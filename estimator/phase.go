@@ -118,7 +118,7 @@ const maxPaths = 256
 func checkCarrier(e *pseudorange.Epoch) error {
 	c := e.Carrier
 	switch {
-	case c == nil || len(c.Paths) == 0:
+	case len(c.Paths) == 0:
 		return nil
 	case e.Frame != pseudorange.Earth || c.Origin == geo.Vec{} || !isLength(size(c.Origin)):
 		return fmt.Errorf("carrier phase must be on the Earth and have an Origin, not %v", c.Origin)
@@ -161,3 +161,5 @@ func areLengths(metres ...float64) bool {
 	}
 	return true
 }
+
+func size(v geo.Vec) float64 { return math.Abs(v.X) + math.Abs(v.Y) + math.Abs(v.Z) }

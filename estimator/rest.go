@@ -56,7 +56,7 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 func (r resting) wasAtRest() bool {
 	const shortest = 3 * time.Second
 	c := &r.watch.calm
-	return motion.Settled(&r.model, c.sweeps) || c.sweeps >= motion.MovedSweeps && c.time.Sub(r.survey.Began()) >= shortest
+	return motion.Settled(&r.model, c.sweeps) || c.sweeps >= motion.MovedSweeps && c.time.Sub(r.survey.Began) >= shortest
 }
 
 // estimate returns the survey's. While that may be out of date, its intervals also
@@ -88,7 +88,7 @@ func (r resting) allowCreep(e *interval.Estimate) {
 	if reach, ok := score.Creep(rowInverse, noise.Sigma, noise.Autocorrelation); ok {
 		e.Reach(reach.Position())
 	}
-	if r.tracker != nil && r.window.Time.Sub(r.survey.Began()) < pause {
+	if r.tracker != nil && r.window.Time.Sub(r.survey.Began) < pause {
 		reach := score.Blind(rowInverse, noise.Sigma)
 		e.Reach(reach.Position())
 	}

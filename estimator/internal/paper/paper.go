@@ -66,7 +66,7 @@ func (r *run) Update(m row) {
 	r.steps++
 	if r.steps != p.step {
 		p.step = r.steps
-		p.eta = p.settings.Eta * math.Pow(float64(r.steps), -p.settings.Beta)
+		p.eta = p.settings.Eta * math.Exp(-p.settings.Beta*math.Log(float64(r.steps)))
 	}
 	d := r.x.Position().Sub(m.position)
 	distance := d.Norm()

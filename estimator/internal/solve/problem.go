@@ -75,7 +75,7 @@ func (p *Problem) Evaluate(at *Point, scale float64) float64 {
 		}
 	}
 	if p.prior.precision > 0 {
-		p.Work.Rows = append(rows, Row{H: linalg.Vec{linalg.B: 1}, R: p.prior.mean - at.B, Precision: p.prior.precision})
+		p.Work.Rows = append(p.Work.Rows, Row{H: linalg.Vec{linalg.B: 1}, R: p.prior.mean - at.B, Precision: p.prior.precision})
 	}
 	return p.Model.Weigh(p.Work.Rows, scale, 0)
 }

@@ -39,8 +39,12 @@ const (
 	leastShare = 0.6
 	// ampleSpare sensors leave no room for one's fault to hide.
 	ampleSpare = 6
-	// NoSensor and AllSensors are the culprits of hypotheses that blame no one sensor.
-	NoSensor, AllSensors = -2, -3
+)
+
+// The culprits of hypotheses that blame no one sensor.
+const (
+	NoSensor   = -2
+	AllSensors = -3
 )
 
 // hypothesis is one explanation of a summary's ranges.

@@ -31,6 +31,7 @@ type Options struct {
 type Survey struct {
 	Findings solve.Findings
 	Noise    Noise
+	Began    pseudorange.Time // its first epoch
 
 	options     Options
 	model       *solve.Model
@@ -44,7 +45,6 @@ type Survey struct {
 // place is the part of a survey that is forgotten when the source moves.
 type place struct {
 	started  bool
-	began    pseudorange.Time
 	n        int // samples
 	observed observedTime
 	common   commonErrors
@@ -65,6 +65,13 @@ type sums struct {
 	clocks   int
 	rejected int
 	clock    solve.EpochClock // the latest
+}
+
+// enrol gives so many sensors a tally each.
+func (s *sums) enrol(sensors int) {
+	if missing := sensors - len(s.tallies); missing > 0 {
+		s.tallies = append(s.tallies, make([]tally, missing)...)
+	}
 }
 
 // tally sums a sensor's part in the estimate, with w its rows' weights.
@@ -102,7 +109,7 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 		s.started = false
 		s.reviewed = 0
 	}
-	s.enrol()
+	s.sums.enrol(len(s.window.List))
 	s.count(epoch)
 	if !s.started {
 		return epoch, nil
@@ -117,16 +124,9 @@ func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 	s.geometry.Reset()
 	s.place = place{runs: runs{all: s.runs.all}, sums: sums{tallies: s.sums.tallies}, geometry: s.geometry}
 	s.window.Pardon()
-	s.enrol()
+	s.sums.enrol(len(s.window.List))
 	s.count(s.window.Recent(sweeps))
-	s.began = began
-}
-
-// enrol gives each sensor of the window a tally.
-func (s *Survey) enrol() {
-	if missing := len(s.window.List) - len(s.sums.tallies); missing > 0 {
-		s.sums.tallies = append(s.sums.tallies, make([]tally, missing)...)
-	}
+	s.Began = began
 }
 
 // count makes the window's latest samples part of the survey.
@@ -135,7 +135,7 @@ func (s *Survey) count(epoch []solve.Sample) {
 		s.started = false
 	}
 	if s.n == 0 {
-		s.began = s.window.Time
+		s.Began = s.window.Time
 	}
 	s.n += len(epoch)
 	s.observed.add(s.window.Time)
@@ -199,9 +199,6 @@ func (s *Survey) Position() solve.Point {
 
 // Started reports whether the survey has a position.
 func (s *Survey) Started() bool { return s.started }
-
-// Began returns the time of the survey's first epoch.
-func (s *Survey) Began() pseudorange.Time { return s.began }
 
 // Samples returns how many the survey has taken in, and how many of those it
 // gave no weight.
