@@ -104,7 +104,7 @@ func readRINEX(t *testing.T, text string) map[key]float64 {
 		}
 		for i, code := range types[line[0]] {
 			field := line[min(3+16*i, len(line)):min(3+16*i+14, len(line))]
-			if v, err := strconv.ParseFloat(strings.TrimSpace(field), 64); err == nil && strings.Contains("CLD", code[:1]) {
+			if v, err := strconv.ParseFloat(strings.TrimSpace(field), 64); err == nil && strings.ContainsAny(code[:1], "CLD") {
 				values[key{at.Round(time.Millisecond), strings.ReplaceAll(line[:3], " ", "0"), code}] = v
 			}
 		}
