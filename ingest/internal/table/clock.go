@@ -11,7 +11,7 @@ import (
 
 // clock reads a table's times. The first one settles how all are read.
 type clock struct {
-	notice func(string)
+	notice, inform func(string)
 
 	settled  bool
 	dated    bool
@@ -125,13 +125,13 @@ func (k *clock) guessUnit(c *column, v float64, cell []byte) {
 	for i, name := range []string{"milliseconds", "microseconds", "nanoseconds"} {
 		if s := v / math.Pow(1e3, float64(i+1)); s >= firstUnix && s < lastUnix {
 			k.shift = -3 * (i + 1)
-			k.notice(fmt.Sprintf("column %q is read as Unix time in %s", c.heading, name))
+			k.inform(fmt.Sprintf("column %q is read as Unix time in %s", c.heading, name))
 		}
 	}
 	switch days := v > 36526 && v < 55153; { // from 2000 to 2050
 	case days && strings.Contains(strings.ToLower(c.heading), "date"):
 		k.serial = true
-		k.notice(fmt.Sprintf("column %q is read as a spreadsheet's count of days", c.heading))
+		k.inform(fmt.Sprintf("column %q is read as a spreadsheet's count of days", c.heading))
 	case days && len(cell) > len("46027.422916"):
 		k.notice(fmt.Sprintf(`column %q is read as seconds; if it is a spreadsheet's count of days, name it "date"`, c.heading))
 	}

@@ -34,7 +34,7 @@ const learnRows = 100
 func newRowReader(s *wire.Stream, sources *sourceFinder) rowReader {
 	return rowReader{
 		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources, fixes: newFixReader(s),
-		clock: clock{notice: func(text string) { s.Notice(text) }},
+		clock: clock{notice: func(text string) { s.Notice(text) }, inform: s.Inform},
 	}
 }
 

@@ -30,7 +30,7 @@ type TrackPoint struct {
 // a table of measurements may be, so that the times of both mean the same. Any
 // bad row is an error.
 func ReadTrack(file string, text []byte) (*Track, error) {
-	r := trackReader{lines: anchorReader{build: trackLayout}, clock: clock{notice: func(string) {}}}
+	r := trackReader{lines: anchorReader{build: trackLayout}, clock: clock{notice: func(string) {}, inform: func(string) {}}}
 	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
 	var waiting []anchorRow // until the decimal mark is known
 	number := 0
