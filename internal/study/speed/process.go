@@ -81,11 +81,13 @@ func (b *bench) simulate(n int, args ...string) (string, error) {
 	return path, err
 }
 
-// recorded returns plain copies of files of the recorded data.
+// recorded returns plain copies of files of the recorded data. Flags pass through.
 func (b *bench) recorded(names []string) (paths []string, err error) {
 	paths = make([]string, len(names))
 	for i, name := range names {
-		if paths[i], err = b.unpack(name); err != nil {
+		if strings.HasPrefix(name, "--") {
+			paths[i] = name
+		} else if paths[i], err = b.unpack(name); err != nil {
 			break
 		}
 	}

@@ -48,9 +48,10 @@ func (b *bench) parts() []part {
 		with("tenfold NMEA fixes", b.tenfoldRecorded, phoneNMEA),
 		with("tenfold RINEX", b.tenfoldRecorded, observations, navigation),
 		with("tenfold Hatanaka", b.tenfoldRecorded, hatanaka, navigation),
-		with("tenfold UBX", b.tenfoldRecorded, ubxLog),
+		with("tenfold UBX", b.tenfoldRecorded, ubxLog, "--prefer=ranges"),
 		with("tenfold RTCM", b.tenfoldRecorded, rtcmLog),
-		with("5,000 tags", b.tags, "uwb", "--tags", "5000"),
+		with("5,000 tags", b.tags(300), "uwb", "--tags", "5000"),
+		with("5,000 moving tags", b.tags(400), "moving", "--tags", "5000"),
 		with("5,000 tags through MQTT", b.broker),
 		with("study on two cores", b.cores, "study", "linear", "--trials", "400"),
 	}
@@ -66,7 +67,7 @@ var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark([A-Za-z]+)\S*\s+\d+\s+([\
 func (b *bench) steps(string, ...string) error {
 	fastest, allocations := map[string]float64{}, map[string]string{}
 	for range 2 * max(b.repeats, 1) {
-		out, err := exec.Command("go", "test", "-run", "^$", "-bench", "^Benchmark(BareASGD|Paper|Localizer)$",
+		out, err := exec.Command("go", "test", "-run", "^$", "-bench", "^Benchmark(BareASGD|Paper|Localizer|Tracker)$",
 			"-benchmem", "-benchtime", "300ms", "fix99/estimator").Output()
 		if err != nil {
 			return fmt.Errorf("go test -bench: %w", err)
@@ -81,13 +82,14 @@ func (b *bench) steps(string, ...string) error {
 			}
 		}
 	}
-	if len(fastest) != 3 {
-		return fmt.Errorf("found %d of the three benchmarks", len(fastest))
+	if len(fastest) != 4 {
+		return fmt.Errorf("found %d of the four benchmarks", len(fastest))
 	}
 	bare, paper, auto := fastest["BareASGD"], fastest["Paper"], fastest["Localizer"]
 	b.judge("the paper's method", paper <= 1.1*bare, "≤ 1.1× bare ASGD", "%.2f×: %.1f ns against %.1f", paper/bare, paper, bare)
 	b.judge("the default localizer", auto <= 4*bare && allocations["Localizer"] == "0", "≤ 4× bare ASGD, no allocation",
 		"%.2f×: %.1f ns against %.1f, %s allocations", auto/bare, auto, bare, allocations["Localizer"])
+	b.judge("the tracker", allocations["Tracker"] == "0", "no allocation", "%.0f ns, %s allocations", fastest["Tracker"], allocations["Tracker"])
 	return nil
 }
 
@@ -161,21 +163,24 @@ func (b *bench) tenfold(name string, paths ...string) error {
 	return nil
 }
 
-// tags gives each tag 250 epochs, which takes it well past its start.
-func (b *bench) tags(name string, args ...string) error {
+// tags holds a site to a limit on memory. Each tag has 250 epochs, which takes it
+// well past its start.
+func (b *bench) tags(megabytes float64) func(string, ...string) error {
 	const n = 10_000_000
-	path, err := b.simulate(n, args...)
-	if err != nil {
-		return err
+	return func(name string, args ...string) error {
+		path, err := b.simulate(n, args...)
+		if err != nil {
+			return err
+		}
+		costs, err := b.race(b.run("--every", "0", path))
+		if err != nil {
+			return err
+		}
+		millions := n / costs[0].seconds / 1e6
+		b.judge(name, millions >= 1 && costs[0].megabytes < megabytes, fmt.Sprintf("≥ 1 million a second, < %v MB", megabytes),
+			"%.2f million a second: %v, %.0f MB", millions, costs[0], costs[0].megabytes)
+		return nil
 	}
-	costs, err := b.race(b.run("--every", "0", path))
-	if err != nil {
-		return err
-	}
-	millions := n / costs[0].seconds / 1e6
-	b.judge(name, millions >= 1 && costs[0].megabytes < 300, "≥ 1 million a second, < 300 MB",
-		"%.2f million a second: %v, %.0f MB", millions, costs[0], costs[0].megabytes)
-	return nil
 }
 
 func (b *bench) cores(name string, args ...string) error {
