@@ -23,13 +23,9 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 	return l.describe(confidence, l.carrier.over(l.method).estimate(confidence))
 }
 
-// SnapshotAfter is [Localizer.Snapshot] when nothing has been heard for so long.
-// The intervals of a moving source then hold wherever it may have gone.
-func (l *Localizer) SnapshotAfter(silence time.Duration) Snapshot {
-	l.scene.silence = silence
-	defer func() { l.scene.silence = 0 }()
-	return l.Snapshot()
-}
+// NoteSilence says that nothing has been heard for so long. Until the next
+// measurement, the intervals of a moving source hold wherever it may have gone.
+func (l *Localizer) NoteSilence(d time.Duration) { l.scene.silence = max(d, 0) }
 
 // describe makes the snapshot around an estimate, which may be nil.
 func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"fix99/estimator"
 	"fix99/geo"
@@ -220,14 +221,27 @@ func TestSensorsMayBeReadOneAfterAnother(t *testing.T) {
 	}
 }
 
+func TestAMovingReceiverThatLosesItsHeightStopsClimbing(t *testing.T) {
+	l := localizer(t, estimator.Config{Motion: estimator.MotionMoving})
+	for i := range 200 {
+		e := fixAt(float64(i+i%3), 2+int(is(i < 50)))
+		e[0].Time = e[0].Time.Add(time.Duration(i) * time.Second)
+		feed(t, l, e)
+	}
+	if h := geo.FromECEF(l.Snapshot().Estimate.Position).Height; math.Abs(h-40) > 0.1 {
+		t.Errorf("at a height of %v", h)
+	}
+}
+
 func TestAReceiverThatLosesItsHeightAndMovesStaysOnTheGround(t *testing.T) {
 	l := localizer(t, estimator.Config{})
 	for i := range 200 {
-		if i < 50 {
-			feed(t, l, fixAt(float64(i%3), 3))
-		} else {
-			feed(t, l, fixAt(500+float64(i%3), 2))
+		e := fixAt(float64(i%3), 3)
+		if i >= 50 {
+			e = fixAt(500+float64(i%3), 2)
 		}
+		e[0].Time = e[0].Time.Add(time.Duration(i) * time.Second)
+		feed(t, l, e)
 	}
 	got := l.Snapshot()
 	e := got.Estimate

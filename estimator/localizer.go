@@ -99,6 +99,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		}
 		s.tracker.Rejected = 0
 		s.window.Pardon()
+		s.model.MeasureHeight(h.n, true)
 		resting{s}.startTracker(s.tracker)
 		l.method = moving{s}
 	case cameToRest:
@@ -173,7 +174,7 @@ func (l *Localizer) note(e *pseudorange.Epoch) {
 	h.time, h.dated = e.Time, e.Dated
 	h.n += len(e.Measurements)
 	h.epochs++
-	l.scene.window.Time = e.Time
+	l.scene.window.Time, l.scene.silence = e.Time, 0
 	l.scene.velocity, l.scene.velocitySigma = e.Velocity, e.VelocitySigma
 	m.Near = h.near
 	m.Calibrated = l.calibrated.applies(h.clock)

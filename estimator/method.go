@@ -69,7 +69,7 @@ type scene struct {
 	tracker *motion.Tracker
 
 	velocity, velocitySigma geo.Vec       // of the latest epoch
-	silence                 time.Duration // since then, for the snapshot that is being made
+	silence                 time.Duration // since then, as far as has been said
 }
 
 func (s *scene) reset(c *Config) {

@@ -137,6 +137,7 @@ func (r resting) displacement() motion.Displacement {
 	w := &r.watch
 	info, rowInverse := r.survey.Information()
 	triggered := w.score.EndSweep(rowInverse, r.survey.Noise.Sigma)
+	triggered = triggered || r.model.Restated && w.score.Leap // a fix has one row an axis, too few to move the score
 	underWay := motion.UnderWay(r.velocity, r.velocitySigma)
 	if !triggered && !underWay && !w.detector.Suspect || w.moved {
 		return motion.Displacement{}

@@ -99,6 +99,30 @@ func TestASlowPingerIsFollowedAtOnce(t *testing.T) {
 	}
 }
 
+func TestFixesThatDriveOffWidenAtOnce(t *testing.T) {
+	const rest, speed = 120, 2.0 // seconds, and m/s
+	l := localizer(t, estimator.Config{})
+	var finals []*estimator.Snapshot
+	for second := range rest + 10 {
+		truth := fixAt(speed*float64(max(second-rest, 0)), 3)[0].Near
+		e := fixAt(speed*float64(max(second-rest, 0))+0.005*float64(second%3-1), 3)
+		e[0].Time = e[0].Time.Add(time.Duration(second) * time.Second)
+		for i := range e[0].Measurements {
+			e[0].Measurements[i].Sigma = 0.01
+		}
+		finals = append(finals, feed(t, l, e)...)
+		if got := l.Snapshot().Estimate; second > 10 && got.Position.Sub(truth).Norm() > got.Axes[0].HalfWidth {
+			t.Errorf("at %d s: %.2f m off, within ±%.2f", second, got.Position.Sub(truth).Norm(), got.Axes[0].HalfWidth)
+		}
+	}
+	if len(finals) != 1 {
+		t.Fatalf("%d final estimates", len(finals))
+	}
+	if got := finals[0]; got.Time.Sub(got.Start) != rest*time.Second || got.Estimate.Axes[0].HalfWidth > 0.05 {
+		t.Errorf("the rest ends after %v, at ±%v", got.Time.Sub(got.Start), got.Estimate.Axes[0].HalfWidth)
+	}
+}
+
 func TestATransponderRangedFromAShipIsAtRest(t *testing.T) {
 	random, l := rand.New(rand.NewPCG(1, 2)), localizer(t, estimator.Config{Side: estimator.Below})
 	transponder := geo.Vec{X: 50, Y: 400, Z: -1340}
@@ -177,11 +201,10 @@ func TestTheIntervalGrowsInSilenceAndTheTrackRecovers(t *testing.T) {
 		j := inDepot(walk)
 		j.polled, j.outage = polled, [2]float64{15, 45}
 		j.run(t, estimator.Config{}, 1, 50, func(at float64, l *estimator.Localizer) {
-			silence := time.Duration(max(at-15, 0) * float64(time.Second))
-			if at > 45 {
-				silence = 0
+			if at > 15 && at < 45 {
+				l.NoteSilence(time.Duration((at - 15) * float64(time.Second)))
 			}
-			e := l.SnapshotAfter(silence).Estimate
+			e := l.Snapshot().Estimate
 			if narrow := e.Axes[0].HalfWidth < 0.5; at > 2 && !covers(e, walk(at)) || at > 17 && at < 45 && narrow || at > 46 && !narrow {
 				t.Fatalf("polled %v, at %v s: %+v", polled, at, e)
 			}

@@ -99,22 +99,18 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 		if !t.stale && (tick.Down || t.overdue(s.now)) {
 			t.stale, t.due = true, s.now
 		}
+		if t.stale {
+			t.localizer.NoteSilence(s.now - t.heard)
+			t.outdated = true
+		}
 		switch {
 		case t.stale && t.n > 0 && t.reportDue(s.now, s.config.every(s.now-t.heard)):
-			s.publish(t, s.present(t), false)
+			s.publish(t, new(t.localizer.Snapshot()), false)
 		case inspect && len(s.warned) < maxWarnings:
 			s.warn(new(t.localizer.Snapshot()))
 		}
 	}
 	return nil
-}
-
-// present returns a track's snapshot as of now. A stale source may have moved on.
-func (s *survey) present(t *track) *estimator.Snapshot {
-	if !t.stale {
-		return new(t.localizer.Snapshot())
-	}
-	return new(t.localizer.SnapshotAfter(s.now - t.heard))
 }
 
 // tickUnheard keeps the log alive while no measurement has come.

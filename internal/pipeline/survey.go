@@ -74,8 +74,11 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		t.n, t.fixes = 0, 0
 		s.publish(t, left, true)
 	}
-	if t.n == 0 {
-		t.settled, t.report, t.judge = elapsed, windowAt(elapsed, s.config.every(0)), windowAt(elapsed, truth.Every)
+	switch fresh := windowAt(elapsed, s.config.every(0)); {
+	case left != nil: // a report that is due stays so
+		t.settled, t.report.end = elapsed, min(t.report.end, fresh.end)
+	case t.n == 0:
+		t.settled, t.report, t.judge = elapsed, fresh, windowAt(elapsed, truth.Every)
 	}
 	t.count(e)
 	if t.history != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -168,5 +169,24 @@ func TestDurationEndsAPipeThatHasASilentSource(t *testing.T) {
 	late := pseudorange.Epoch{Source: "a", Time: 20e9, Measurements: make([]pseudorange.Measurement, 1)}
 	if err := b.add(&late); !errors.Is(err, errStop) {
 		t.Errorf("after twice the duration: %v", err)
+	}
+}
+
+func TestTheEpochThatEndsARestIsReportedToo(t *testing.T) {
+	scene, err := sim.Named("room")
+	must(t, err)
+	scene.Period = time.Second
+	b, stream := newBench(t, Config{Every: time.Second}, false), scene.Stream(1)
+	for i := range 311 {
+		e, _ := stream.Next()
+		for k := range e.Measurements {
+			if i >= 300 {
+				e.Measurements[k].Position.X += 2
+			}
+		}
+		must(t, b.add(e))
+	}
+	if all := strings.Join(b.log, "\n"); strings.Count(all, "final") != 1 || strings.Count(all, "report") != 310 {
+		t.Errorf("%q", b.log[295:])
 	}
 }

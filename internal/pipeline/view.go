@@ -48,7 +48,7 @@ func (p *Pipeline) View(source string) View {
 	var t *track
 	if len(s.tracks) > 0 {
 		t = cmp.Or(s.byName[source], s.tracks[0])
-		v.Snapshot = *s.present(t)
+		v.Snapshot = t.localizer.Snapshot()
 		t.list(&v.Snapshot)
 	}
 	v.Status, v.Sources = b.status, b.sources(s, &p.player)

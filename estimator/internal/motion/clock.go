@@ -15,7 +15,7 @@ type dataClock struct {
 
 	still    int     // epochs since time last advanced
 	borrowed float64 // made-up time since then
-	unsure   bool    // the steps are largely made up, so no speed follows from them
+	unsure   bool    // there is no step yet, or they are largely made up, so no speed follows
 }
 
 // advance returns the step to an epoch, and whether that is a gap in the data.

@@ -18,15 +18,17 @@ type path struct {
 	rejected     int        // of them, in a row
 }
 
+// pathMemory is the count of samples for which a wall stays in a walker's way.
+const pathMemory = 32
+
 // note adds a residual.
 func (p *path) note(residual float64, rejected bool) {
-	const memory = 32 // samples, for which a wall stays in a walker's way
 	if p.n == 0 {
 		p.residuals = [3]float64{residual, residual, residual}
 	}
 	p.residuals = [3]float64{residual, p.residuals[0], p.residuals[1]}
 	p.n++
-	p.excess += (residual - p.excess) / float64(min(p.n, memory))
+	p.excess += (residual - p.excess) / float64(min(p.n, pathMemory))
 	p.rejected++
 	if !rejected {
 		p.rejected = 0
@@ -162,7 +164,7 @@ func (ps *paths) describe(roster *sensors.Roster, noise float64, judged bool) {
 			continue
 		}
 		s := &roster.List[p.Sensor]
-		s.Residual, s.Median, s.Samples = p.residuals[0], p.excess, min(p.n, sensors.Judged)
+		s.Residual, s.Median, s.Samples = p.residuals[0], p.excess, min(p.n, pathMemory)
 		s.Precision, s.Scatter = float64(p.Precision), noise/float64(p.Precision)
 		roster.Trust[p.Sensor] = solve.Trust{Gain: 1, SetAside: judged && p.rejected >= sensors.Judged}
 	}

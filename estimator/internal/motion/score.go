@@ -14,7 +14,8 @@ import (
 // latest sweeps. It compares each sensor's residuals with their own long-run
 // mean, so that standing errors hide no movement and look like none.
 type Score struct {
-	Epochs int // in this sweep
+	Epochs int  // in this sweep
+	Leap   bool // a row of the latest epoch has changed by more than chance allows
 
 	gradient linalg.Vec // Σh·ψ(r) in this sweep
 	weight   float64    // Σw in this sweep
@@ -30,6 +31,7 @@ const fastShare, slowShare = 0.4, 0.1
 func (s *Score) Add(rows []solve.Row, epoch []solve.Sample, list []sensors.Sensor, sigma float64) {
 	const clip = 3 // standard deviations
 	limit := clip * sigma
+	s.Leap = false
 	for i := range rows {
 		r := &rows[i]
 		change := r.R
@@ -37,10 +39,9 @@ func (s *Score) Add(rows []solve.Row, epoch []solve.Sample, list []sensors.Senso
 			change -= list[k].Standing
 		}
 		change *= r.Precision
-		if change > limit {
-			change = limit
-		} else if change < -limit {
-			change = -limit
+		if size := math.Abs(change); size > limit {
+			s.Leap = s.Leap || size > movedSigmas*sigma
+			change = math.Copysign(limit, change)
 		}
 		s.gradient.Add(change*r.Precision, &r.H)
 		s.weight += r.Precision * r.Precision

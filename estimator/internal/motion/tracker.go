@@ -21,6 +21,7 @@ type Tracker struct {
 	side   geo.Vec
 
 	started bool
+	flat    int // epochs since the height was measured
 	clock   dataClock
 	at      solve.Point // the latest estimate, from which the filters' states are offsets
 	bank    bank
@@ -65,7 +66,7 @@ func (t *Tracker) Rested() (sweeps int, began pseudorange.Time) {
 func (t *Tracker) Start(hint *solve.Point, jitter float64, jitterDof int) {
 	const mostDof = 20 // noise at rest is no more than a hint of noise on the move
 	t.started, t.dwell = false, dwell{}
-	t.clock.latest = t.window.Time
+	t.clock.latest, t.clock.unsure = t.window.Time, true
 	if t.sizes.white.dof == 0 {
 		dof := float64(min(jitterDof, mostDof))
 		t.sizes.white = fading{jitter * dof, dof}
@@ -139,7 +140,7 @@ func (t *Tracker) restart(p *solve.Problem, s *solve.Solution, speed float64) {
 // Add takes in the epoch that has just joined the window, and its velocity along
 // the axes where that has a σ.
 func (t *Tracker) Add(epoch []solve.Sample, v, sigma geo.Vec) {
-	if t.model.MeasureHeight(len(epoch), !t.started) || !t.started {
+	if t.heightChanges(len(epoch)) || !t.started {
 		t.Start(nil, 0, 0)
 		t.audit()
 		return
@@ -161,6 +162,19 @@ func (t *Tracker) Add(epoch []solve.Sample, v, sigma geo.Vec) {
 	if t.audits.due(t.clock.elapsed) {
 		t.audit()
 	}
+}
+
+// heightChanges reports whether an epoch of so many rows frees the height, or ends
+// so long a run of 2-D fixes that it is held: the vertical speed would carry it off.
+func (t *Tracker) heightChanges(rows int) bool {
+	const patience = 5 // epochs
+	t.flat++
+	if rows > 2 {
+		t.flat = 0
+	}
+	free := t.model.Free
+	t.model.MeasureHeight(rows, !t.started || t.model.Restated && t.flat > patience)
+	return t.model.Free != free
 }
 
 // predict moves the filters on to the window's time. A constant b wanders a

@@ -109,6 +109,9 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 		s.started = false
 		s.reviewed = 0
 	}
+	if s.model.MeasureHeight(len(epoch), s.n == 0) {
+		s.started = false
+	}
 	s.sums.enrol(len(s.window.List))
 	s.count(epoch)
 	if !s.started {
@@ -124,6 +127,7 @@ func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 	s.geometry.Reset()
 	s.place = place{runs: runs{all: s.runs.all}, sums: sums{tallies: s.sums.tallies}, geometry: s.geometry}
 	s.window.Pardon()
+	s.model.MeasureHeight(len(s.window.Recent(1)), true)
 	s.sums.enrol(len(s.window.List))
 	s.count(s.window.Recent(sweeps))
 	s.Began = began
@@ -131,9 +135,6 @@ func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 
 // count makes the window's latest samples part of the survey.
 func (s *Survey) count(epoch []solve.Sample) {
-	if s.model.MeasureHeight(len(epoch), s.n == 0) {
-		s.started = false
-	}
 	if s.n == 0 {
 		s.Began = s.window.Time
 	}
