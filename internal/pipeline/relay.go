@@ -10,7 +10,7 @@ import (
 const (
 	// batchSize is enough measurements to make a hand-over cheap, and few enough
 	// to stay in a core's cache.
-	batchSize = 1024
+	batchSize = 2048
 	// batches lets either side run ahead of the other for a moment.
 	batches = 3
 )
@@ -39,7 +39,8 @@ func newBatch() *batch {
 	return &batch{epochs: make([]carried, 0, batchSize), measurements: make([]pseudorange.Measurement, 0, batchSize+batchSize/8)}
 }
 
-// carried is an epoch with the inputs' losses up to it.
+// carried is an epoch with the inputs' losses up to it. Of its slices only the
+// lengths count: their contents are the next in the batch's storage.
 type carried struct {
 	pseudorange.Epoch
 	skipped, dropped int64
@@ -47,7 +48,7 @@ type carried struct {
 
 func newRelay(p *Pipeline) *relay {
 	r := &relay{p: p, open: newBatch(), full: make(chan *batch, batches), free: make(chan *batch, batches)}
-	for range batches - 1 {
+	for range batches {
 		r.free <- newBatch()
 	}
 	go func() {
@@ -56,7 +57,7 @@ func newRelay(p *Pipeline) *relay {
 			if err == nil {
 				err = r.estimate(b)
 			}
-			*b = batch{epochs: b.epochs[:0], measurements: b.measurements[:0], sky: b.sky[:0], err: err}
+			b.err = err
 			r.free <- b
 		}
 	}()
@@ -84,11 +85,10 @@ func (r *relay) wrap(direct ingest.Handler) ingest.Handler {
 
 func (r *relay) add(e *pseudorange.Epoch) error {
 	b := r.open
-	m, s := len(b.measurements), len(b.sky)
 	b.measurements, b.sky = append(b.measurements, e.Measurements...), append(b.sky, e.Sky...)
-	b.epochs = append(b.epochs, carried{Epoch: *e})
+	b.epochs = b.epochs[:len(b.epochs)+1]
 	c := &b.epochs[len(b.epochs)-1]
-	c.Measurements, c.Sky = b.measurements[m:], b.sky[s:]
+	c.Epoch = *e
 	c.skipped, c.dropped = r.p.reader.Lost()
 	if max(len(b.measurements), len(b.sky), len(b.epochs)) >= batchSize {
 		r.send()
@@ -96,20 +96,23 @@ func (r *relay) add(e *pseudorange.Epoch) error {
 	return r.err
 }
 
-// send hands over the open batch and takes a free one.
+// send hands over a copy of the open batch. Memory that the other core has read
+// is slow to write piecemeal, and quick to overwrite whole.
 func (r *relay) send() {
-	r.open.progress = r.p.reader.Status().Progress
-	r.full <- r.open
-	r.open = <-r.free
-	if r.open.err != nil {
-		r.err = r.open.err
-	}
+	b, open := <-r.free, r.open
+	r.err = cmp.Or(r.err, b.err)
+	b.epochs = append(b.epochs[:0], open.epochs...)
+	b.measurements = append(b.measurements[:0], open.measurements...)
+	b.sky = append(b.sky[:0], open.sky...)
+	b.progress = r.p.reader.Status().Progress
+	r.full <- b
+	*open = batch{epochs: open.epochs[:0], measurements: open.measurements[:0], sky: open.sky[:0]}
 }
 
 // drain returns when the survey has seen every epoch so far: batches come back
 // in order, so one full round brings back the last that held any.
 func (r *relay) drain() error {
-	for range batches {
+	for range batches + 1 {
 		r.send()
 	}
 	return r.err
@@ -129,10 +132,14 @@ func (r *relay) estimate(b *batch) error {
 	p := r.p
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	e, measurements, sky := new(pseudorange.Epoch), b.measurements, b.sky
 	for i := range b.epochs {
 		c := &b.epochs[i]
+		*e = c.Epoch
+		e.Measurements, measurements = measurements[:len(e.Measurements)], measurements[len(e.Measurements):]
+		e.Sky, sky = sky[:len(e.Sky)], sky[len(e.Sky):]
 		p.survey.skipped, p.survey.dropped = c.skipped, c.dropped
-		if err := p.survey.add(&c.Epoch); err != nil {
+		if err := p.survey.add(e); err != nil {
 			return cmp.Or(p.outbox.deliver(), err)
 		}
 	}
