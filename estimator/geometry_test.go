@@ -225,10 +225,15 @@ func TestAMovingReceiverThatLosesItsHeightStopsClimbing(t *testing.T) {
 	l := localizer(t, estimator.Config{Motion: estimator.MotionMoving})
 	for i := range 200 {
 		e := fixAt(float64(i+i%3), 2+int(is(i < 50)))
+		climb := pseudorange.Earth.At(e[0].Near).Global(geo.Vec{Z: float64(min(i, 49))}).Sub(e[0].Near)
+		e[0].Near = e[0].Near.Add(climb)
+		for k := range e[0].Measurements {
+			e[0].Measurements[k].Position = e[0].Measurements[k].Position.Add(climb)
+		}
 		e[0].Time = e[0].Time.Add(time.Duration(i) * time.Second)
 		feed(t, l, e)
 	}
-	if h := geo.FromECEF(l.Snapshot().Estimate.Position).Height; math.Abs(h-40) > 0.1 {
+	if h := geo.FromECEF(l.Snapshot().Estimate.Position).Height; math.Abs(h-89) > 0.1 {
 		t.Errorf("at a height of %v", h)
 	}
 }
