@@ -225,7 +225,8 @@ func TestAMovingReceiverThatLosesItsHeightStopsClimbing(t *testing.T) {
 	l := localizer(t, estimator.Config{Motion: estimator.MotionMoving})
 	for i := range 200 {
 		e := fixAt(float64(i+i%3), 2+int(is(i < 50)))
-		climb := pseudorange.Earth.At(e[0].Near).Global(geo.Vec{Z: float64(min(i, 49))}).Sub(e[0].Near)
+		axes := pseudorange.Earth.At(e[0].Near)
+		climb := axes.Global(geo.Vec{Z: float64(min(i, 49))}).Sub(e[0].Near)
 		e[0].Near = e[0].Near.Add(climb)
 		for k := range e[0].Measurements {
 			e[0].Measurements[k].Position = e[0].Measurements[k].Position.Add(climb)
