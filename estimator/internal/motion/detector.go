@@ -65,7 +65,7 @@ func Refit(m *solve.Model, w *sensors.Window, rest *Rest) Displacement {
 		return latest
 	}
 	shift := refit(m, w, rest, refitSweeps)
-	if latest.Sigmas > suddenSigmas && shift.Sigmas < suspectSigmas {
+	if latest.Sigmas > suddenSigmas && shift.Sigmas < suspectSigmas && !w.Crowd { // a crowd's one sweep may bound nothing
 		shift.To, shift.Sudden = latest.To, true
 	}
 	return shift
