@@ -38,6 +38,19 @@ func TestManoeuvresAreCovered(t *testing.T) {
 	}
 }
 
+func TestAWalkAtOneSweepASecondIsFollowedFromItsStart(t *testing.T) {
+	j := inDepot(walk)
+	j.period = 1
+	finals := j.run(t, estimator.Config{}, 1, 12, func(at float64, l *estimator.Localizer) {
+		if got := l.Snapshot(); !covers(got.Estimate, walk(at)) {
+			t.Errorf("at %v s: %s %+v", at, got.State, got.Estimate.Axes)
+		}
+	})
+	if len(finals) > 0 {
+		t.Errorf("it never rested, but has %d final estimates", len(finals))
+	}
+}
+
 func TestOnlyARestEndsInAFinalEstimate(t *testing.T) {
 	walker, stopper := inDepot(walk), inDepot(stopAndGo)
 	if got := walker.judge(t, estimator.Config{}, 5, 40); got.finals > 0 || got.moving < 0.99 {

@@ -16,7 +16,8 @@ const (
 	suspectSigmas   = 3.0 // widen the intervals; a moving source is not at rest
 	suddenSigmas    = 4.0 // the same for the latest sweep alone, which is noisier than three
 	movedSigmas     = 5.5 // half the jump that must be noticed, and beyond chance
-	satelliteSigmas = 7.0 // the same for satellites, whose drift reaches 5 at recorded stations
+	youngSigmas     = 15  // moved, by the latest sweep, while little is known of the noise; recorded UWB at rest reaches 11
+	satelliteSigmas = 7.0 // moved, for satellites, whose drift reaches 5 at recorded stations
 )
 
 // Durations, in sweeps.
@@ -57,9 +58,9 @@ func Refit(m *solve.Model, w *sensors.Window, rest *Rest) Displacement {
 	if m.Restated {
 		return refit(m, w, rest, 1)
 	}
-	var latest Displacement
-	if rest.Sweeps >= 2*MovedSweeps { // until then, too little is known of the noise
-		latest = refit(m, w, rest, 1)
+	latest := refit(m, w, rest, 1)
+	if rest.Sweeps < 2*MovedSweeps && latest.Sigmas < youngSigmas {
+		latest = Displacement{}
 	}
 	if latest.Clear {
 		return latest

@@ -66,7 +66,7 @@ func (s *Score) EndSweep(rowInverse *linalg.Mat, sigma float64) bool {
 // mean has the variance σ²·τ·s/(2 − s), where s is slowShare.
 func (s *Score) Creep(rowInverse *linalg.Mat, sigma, tau float64) (reach linalg.Vec, ok bool) {
 	const sigmas = 4.2 // at 3.5, one report in a hundred of a source at rest is widened
-	const lag = 2 // the mean is behind a steady movement by as much as it shows
+	const lag = 2      // the mean is behind a steady movement by as much as it shows
 	variance := sigma * sigma * min(max(tau, 1)*slowShare/(2-slowShare), 1)
 	if !(rowInverse.Form(&s.slow) > sigmas*sigmas*variance) {
 		return reach, false
