@@ -69,3 +69,25 @@ func TestStoppingKeepsCoverage(t *testing.T) {
 		t.Errorf("coverage %.3f; %.2f of the trials stopped", got, r.Stopped)
 	}
 }
+
+// In these streams, the first dozen measurements happen to agree far too well.
+func TestAChanceAgreementAtTheStartIsNoMovement(t *testing.T) {
+	const first = 0x9e3779b97f4a7c15 // the seed of a study's first trial
+	for name, trial := range map[string]uint64{"off-centre": 3949, "polled": 2999, "per-epoch": 1575} {
+		s := scene(t, name)
+		stream := s.Stream(first + trial)
+		l, err := estimator.New(estimator.Config{SensorBias: new(0.0)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 30 {
+			epoch, _ := stream.Next()
+			if _, err := l.Add(epoch); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if got := l.Snapshot().State; got != estimator.Static {
+			t.Errorf("%s: a source at rest is %s", name, got)
+		}
+	}
+}

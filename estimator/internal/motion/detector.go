@@ -59,8 +59,8 @@ func Refit(m *solve.Model, w *sensors.Window, rest *Rest) Displacement {
 		return refit(m, w, rest, 1)
 	}
 	latest := refit(m, w, rest, 1)
-	if rest.Sweeps < 2*MovedSweeps && latest.Sigmas < youngSigmas {
-		latest = Displacement{}
+	if rest.Sweeps < 2*MovedSweeps && (latest.Sigmas < youngSigmas || w.Crowd) {
+		latest = Displacement{} // a crowd's first few residuals are too often small by chance
 	}
 	if latest.Clear {
 		return latest
