@@ -10,7 +10,7 @@ import (
 const (
 	// batchSize is enough measurements to make a hand-over cheap, and few enough
 	// to stay in a core's cache.
-	batchSize = 2048
+	batchSize = 1024
 	// batches lets either side run ahead of the other for a moment.
 	batches = 3
 )
