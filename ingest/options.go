@@ -1,15 +1,12 @@
 package ingest
 
 import (
-	"fmt"
 	"io"
 	"net/netip"
 
 	"fix99/geo"
-	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/table"
-	"fix99/ingest/internal/transport"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
@@ -87,18 +84,13 @@ func (o *Options) settings() (wire.Settings, error) {
 	return s, nil
 }
 
-// maxAnchorsFile is in bytes.
-const maxAnchorsFile = 4 << 20
+// maxAnchorsFile is in MiB.
+const maxAnchorsFile = 4
 
 func readAnchors(path string, height *float64) (*wire.Anchors, error) {
-	f := transport.FileAt(path)
-	defer f.Park()
-	raw, err := io.ReadAll(io.LimitReader(f, maxAnchorsFile+1))
+	name, text, err := readWhole(path, "the anchors file", maxAnchorsFile)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, message.Cause(err))
+		return nil, err
 	}
-	if len(raw) > maxAnchorsFile {
-		return nil, fmt.Errorf("%s: the anchors file is larger than the limit of %d bytes", f.Name, maxAnchorsFile)
-	}
-	return table.ReadAnchors(f.Name, decode.ToUTF8(raw), height)
+	return table.ReadAnchors(name, text, height)
 }

@@ -3,16 +3,13 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"fix99/geo"
-	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/table"
-	"fix99/ingest/internal/transport"
 	"fix99/pseudorange"
 )
 
@@ -24,22 +21,17 @@ type Place struct {
 	Position geo.Vec
 }
 
-// maxPlacesFile is in bytes.
-const maxPlacesFile = 1 << 20
+// maxPlacesFile is in MiB.
+const maxPlacesFile = 1
 
 // ReadPlaces reads a table of file,x,y[,z] or file,lat,lon,height. Its files are
 // relative to it, and must exist: a row cannot name a device or an address.
 func ReadPlaces(path string) ([]Place, error) {
-	f := transport.FileAt(path)
-	defer f.Park()
-	raw, err := io.ReadAll(io.LimitReader(f, maxPlacesFile+1))
+	name, text, err := readWhole(path, "the table of places", maxPlacesFile)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, message.Cause(err))
+		return nil, err
 	}
-	if len(raw) > maxPlacesFile {
-		return nil, fmt.Errorf("%s: the table of places is larger than the limit of %d bytes", f.Name, maxPlacesFile)
-	}
-	rows, err := table.ReadPlaces(f.Name, decode.ToUTF8(raw))
+	rows, err := table.ReadPlaces(name, text)
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +39,7 @@ func ReadPlaces(path string) ([]Place, error) {
 	for i, row := range rows {
 		log, err := findLog(filepath.Dir(path), row.File)
 		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %q: %w; files are relative to the table", f.Name, row.Line, row.File, message.Cause(err))
+			return nil, fmt.Errorf("%s:%d: %q: %w; files are relative to the table", name, row.Line, row.File, message.Cause(err))
 		}
 		places[i] = Place{Name: row.File, Path: log, Frame: row.Frame, Position: row.Position}
 	}

@@ -1,14 +1,8 @@
 package ingest
 
 import (
-	"fmt"
-	"io"
-
 	"fix99/geo"
-	"fix99/ingest/internal/decode"
-	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/table"
-	"fix99/ingest/internal/transport"
 	"fix99/pseudorange"
 )
 
@@ -27,23 +21,18 @@ type TrackPoint struct {
 	Position geo.Vec
 }
 
-// maxTrackFile is in bytes, unpacked: some four million rows.
-const maxTrackFile = 256 << 20
+// maxTrackFile is in MiB, unpacked: some four million rows.
+const maxTrackFile = 256
 
 // ReadTrack reads a table of time,[source,]x,y[,z] or time,[source,]lat,lon[,height],
 // which may be compressed. Its headings, units and times are read as those of a
 // table of measurements.
 func ReadTrack(path string) (*Track, error) {
-	f := transport.FileAt(path)
-	defer f.Park()
-	raw, err := io.ReadAll(io.LimitReader(f, maxTrackFile+1))
+	name, text, err := readWhole(path, "the track", maxTrackFile)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, message.Cause(err))
+		return nil, err
 	}
-	if len(raw) > maxTrackFile {
-		return nil, fmt.Errorf("%s: the track is larger than the limit of %d MiB", f.Name, maxTrackFile>>20)
-	}
-	rows, err := table.ReadTrack(f.Name, decode.ToUTF8(raw))
+	rows, err := table.ReadTrack(name, text)
 	if err != nil {
 		return nil, err
 	}

@@ -20,17 +20,9 @@ const maxAnchors = 10000
 func ReadAnchors(file string, text []byte, height *float64) (*wire.Anchors, error) {
 	build := func(headings []string) *layout { return anchorLayout(headings, height) }
 	r := anchorReader{build: build, Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
-	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
-	var rows []anchorRow
-	for i, line := range strings.Split(lines, "\n") {
-		l, cells, err := r.split([]byte(line))
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, i+1, err)
-		}
-		if l != nil {
-			r.numbers.learn(l, cells)
-			rows = append(rows, anchorRow{i + 1, l, cells})
-		}
+	rows, err := r.rows(file, text)
+	if err != nil {
+		return nil, err
 	}
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s: no anchors; it needs a header such as sensor,x,y,z or sensor,lat,lon,height, and a row for each", file)
@@ -56,6 +48,23 @@ type anchorReader struct {
 	remarks remarks
 	begun   bool // an anchor has been read
 	numbers numbers
+}
+
+// rows splits a whole table, and learns how it writes its numbers.
+func (r *anchorReader) rows(file string, text []byte) ([]anchorRow, error) {
+	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
+	var rows []anchorRow
+	for i, line := range strings.Split(lines, "\n") {
+		l, cells, err := r.split([]byte(line))
+		if err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", file, i+1, err)
+		}
+		if l != nil {
+			r.numbers.learn(l, cells)
+			rows = append(rows, anchorRow{i + 1, l, cells})
+		}
+	}
+	return rows, nil
 }
 
 func anchorLayout(headings []string, height *float64) *layout {

@@ -29,19 +29,12 @@ var fileHeadings = strings.Fields("file filename filepath path log logfile input
 // any way that a table of anchors may be.
 func ReadPlaces(file string, text []byte) ([]Place, error) {
 	r := anchorReader{build: placeLayout}
-	var rows []anchorRow
-	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text)), "\n") {
-		l, cells, err := r.split([]byte(line))
-		if err == nil && l != nil && len(rows) == maxPlaces {
-			err = fmt.Errorf("there are more places than the limit of %d", maxPlaces)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, i+1, err)
-		}
-		if l != nil {
-			r.numbers.learn(l, cells)
-			rows = append(rows, anchorRow{i + 1, l, cells})
-		}
+	rows, err := r.rows(file, text)
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) > maxPlaces {
+		return nil, fmt.Errorf("%s:%d: there are more places than the limit of %d", file, rows[maxPlaces].line, maxPlaces)
 	}
 	if len(rows) == 0 {
 		return nil, fmt.Errorf("%s: no places; it needs a header such as file,x,y,z or file,lat,lon,height, and a row for each", file)
