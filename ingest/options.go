@@ -30,6 +30,9 @@ type Options struct {
 	// Height is the source's, if known. Sensors that have only a latitude and a
 	// longitude are taken to be level with it.
 	Height *float64
+	// Sigma is the standard deviation of ranges and arrivals that state none, written
+	// as a cell of a table's sigma column: "0.1", "5cm" or "2ns".
+	Sigma string
 
 	// Base lists the inputs of one base station, against which the carrier phase
 	// of the others is taken. BasePosition is its marker in ECEF; the one it states.
@@ -77,6 +80,9 @@ func (o *Options) settings() (wire.Settings, error) {
 	}
 	if err != nil {
 		return s, err
+	}
+	if s.Sigma, err = table.ParseSigma(o.Sigma); err != nil {
+		return s, message.Usagef("--sigma: %v", err)
 	}
 	if err := table.CheckColumns(o.Columns, s.Anchors); err != nil {
 		return s, message.Usagef("--columns: %v", err)

@@ -117,6 +117,7 @@ func (f *runFlags) addSensorFlags(o *ingest.Options) {
 		o.Columns = strings.TrimPrefix(o.Columns+","+text, ",")
 		return nil // package ingest checks it
 	})
+	f.cmd.Flags().StringVar(&o.Sigma, "sigma", "", "standard deviation of measurements that state none: a `VALUE` such as 5cm or 1ms; bare, in metres, or seconds for arrival times")
 	f.add("wave-speed", "M/S", "", "speed of the signal, for times of arrival; 343 for sound (default: light's)", into(&o.WaveSpeed, parsePositive))
 	f.add("allow", "CIDR", "", "accept UDP senders and TCP clients from this network only; may be repeated", func(text string) error {
 		networks, err := parseNetworks(text)

@@ -232,6 +232,6 @@ func (d *decoder) add(cells [][]byte) error {
 	}
 	name, _ := d.names.Get(cells[0])
 	d.epoch.Measurements = append(d.epoch.Measurements,
-		pseudorange.Measurement{Sensor: name, Position: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Range: v[3]})
+		pseudorange.Measurement{Sensor: name, Position: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Range: v[3], Sigma: d.Stream.DefaultSigma(1)})
 	return nil
 }

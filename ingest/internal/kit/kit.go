@@ -107,7 +107,7 @@ func (d *rounds) emit(r *report, line int) {
 			d.refuse(line, fmt.Errorf("anchor %q has no position; add it to %s", d.name(m.anchor), d.stream.Anchors.File))
 			continue
 		}
-		row.Measurement = pseudorange.Measurement{Sensor: a.name, Position: a.position, Range: m.metres}
+		row.Measurement = pseudorange.Measurement{Sensor: a.name, Position: a.position, Range: m.metres, Sigma: d.stream.DefaultSigma(1)}
 		if d.sensors.Unheard(&row.Measurement) {
 			continue
 		}

@@ -147,6 +147,7 @@ func (r *ranges) readValue() {
 	default:
 		r.refuse(kindField, "R for range, P for pseudorange or T for time of arrival")
 	}
+	row.Sigma = r.stream.DefaultSigma(unit)
 	if len(r.s.Field(sigmaField)) > 0 {
 		row.Sigma = unit * r.number(sigmaField, 0, 1e12, "a standard deviation")
 	}

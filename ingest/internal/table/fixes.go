@@ -174,6 +174,9 @@ func (d *rowReader) fix(l *layout, cells [][]byte) *fault {
 			}
 		}
 	}
+	if sigma := d.stream.DefaultSigma(1); sigma > 0 && math.IsNaN(v[accuracy]) {
+		v[accuracy] = sigma
+	}
 	row := heldFix{Fix: newFix(geo.FromECEF(at), &v), timed: d.row.Timed, line: d.row.Line}
 	row.Source, row.Time, row.Dated = d.row.Source, d.row.Time, d.row.Dated
 	row.AngleStep = x.digits.Step(cells[l.columns[latCol].index], cells[l.columns[lonCol].index])

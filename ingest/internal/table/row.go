@@ -203,19 +203,14 @@ func (d *rowReader) wide(l *layout, cells [][]byte) (f *fault) {
 // measure reads column c, and the sigma that goes with it, into d.row.
 func (d *rowReader) measure(l *layout, c *column, cells [][]byte) (f *fault) {
 	r := &d.row
-	r.Kind, r.Sigma = c.kind(), 0
+	r.Kind = c.kind()
 	if r.Kind == wire.TOA {
 		r.Arrival, f = d.arrival(c, cells[c.index])
 	} else {
 		r.Range, f = d.metres(c, cells[c.index], r.Kind == wire.TDOA)
 	}
-	sigma := l.columns[sigmaCol]
-	if f != nil || sigma == nil || sigma.index >= len(cells) || len(cells[sigma.index]) == 0 {
-		return f
-	}
-	timed := r.Kind >= wire.TOA && c.unit.dimension != length
-	if r.Sigma, f = d.metres(sigma, cells[sigma.index], timed); r.Sigma < 0 {
-		return faultf("out of range", "%s %s is negative", sigma.heading, quote(wire.Text(cells[sigma.index])))
+	if f == nil {
+		r.Sigma, f = d.sigma(l, c, cells)
 	}
 	return f
 }

@@ -128,6 +128,7 @@ type Settings struct {
 	BasePosition  *geo.Vec          `json:"base_position,omitempty"` // of its marker, in ECEF
 	Columns       string            `json:"columns,omitempty"`       // of tables, as NAME=HEADING,…
 	Height        *float64          `json:"height,omitempty"`        // the source's, for sensors that have none
+	Sigma         Sigma             `json:"sigma,omitzero"`
 }
 
 // Or fills the settings that the user left open from those of a recording.
@@ -142,6 +143,7 @@ func (s *Settings) Or(recorded Settings) Settings {
 		BasePosition:  cmp.Or(s.BasePosition, recorded.BasePosition),
 		Columns:       cmp.Or(s.Columns, recorded.Columns),
 		Height:        cmp.Or(s.Height, recorded.Height),
+		Sigma:         cmp.Or(s.Sigma, recorded.Sigma),
 	}
 }
 
