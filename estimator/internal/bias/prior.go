@@ -1,0 +1,41 @@
+package bias
+
+import "fix99/pseudorange"
+
+// Prior is what to expect of an error that may be absent: with some probability,
+// it is Gaussian.
+type Prior struct{ Probability, Mean, Sigma float64 }
+
+// The priors. Those of lengths are in units of [Unit].
+var (
+	// Offset is shared by all ranges: an uncalibrated DW1000 reads about 0.5 m long.
+	Offset = Prior{0.2, 3.5, 2}
+	// GrossOffset is that of one with no antenna delay set, which reads 154 m long.
+	GrossOffset = Prior{0.01, 0, 1000}
+	// Scale is the share of their length by which all ranges are off. The speed of
+	// sound changes by 5% with the weather, and by 2% in the sea.
+	Scale = Prior{0.1, 0, 0.04}
+	// LongRange is one sensor's error if it is blocked or wrongly surveyed: mostly 0.5 to 3 m.
+	LongRange = Prior{0.03, 9, 7}
+)
+
+// Unit returns the length in which priors are stated, in metres, for sensors of
+// an expected bias.
+func Unit(expected float64) float64 { return max(expected, pseudorange.AnchorBias) }
+
+// In returns the prior in metres.
+func (p Prior) In(unit float64) Prior { return Prior{p.Probability, p.Mean * unit, p.Sigma * unit} }
+
+// Directional returns the variance, along each axis, of the hidden bias: a standing
+// error that varies smoothly with direction, as an antenna's or the wind's does, and
+// so moves the position without leaving a residual. It is taken to be as large as
+// the sensors' visible disagreement, and half as large where that far exceeds the
+// expected bias. All UWB and acoustic recordings with a surveyed truth show one.
+// Where the errors were measured, as a satellite's or a calibrated anchor's are,
+// only half of the excess is left. The arguments are variances.
+func Directional(visible, expected float64, measured bool) float64 {
+	if measured {
+		return max(visible-expected, 0) / 2
+	}
+	return max(min(visible, expected), visible/4)
+}
