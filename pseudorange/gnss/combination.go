@@ -1,16 +1,6 @@
 package gnss
 
-import (
-	"strings"
-	"time"
-)
-
-// code is a set of signals on one band that share a ranging code, and so their
-// delays in satellite and receiver. The modes are in order of preference.
-type code struct {
-	band  byte
-	modes string
-}
+import "fix99/internal/signal"
 
 // maxCodes is the most codes that a family has.
 const maxCodes = 5
@@ -29,52 +19,51 @@ const none = -1
 // family is the satellites of which a receiver measures with one clock.
 type family struct {
 	system  System
-	codes   []code
+	codes   []signal.Band
 	pairs   []combination // in order of preference
 	singles []combination
 	orbit   float64 // the usual error of the broadcast orbit and clock, in metres
 }
 
-// The families. A receiver delays the signals of BeiDou's second and third
-// generation by amounts that differ by metres, so they are two. The codes of the
-// third are the first of the second's, so a satellite can change in mid-epoch.
+// The families, by [signal.Family]. The codes of BeiDou-3 are the first of
+// BeiDou-2's, so a satellite can change in mid-epoch.
 //
 // The GPS clock is that of the P(Y) codes. C/A differs from P(Y) by about 0.35 m
 // from satellite to satellite, which LNAV does not tell, and the combination
 // with L2 multiplies that by 2.5. Galileo prefers E5b, since its clock in I/NAV
 // needs no group delay and every receiver of E1 gets that message.
-var families = [...]family{
+var families = [signal.Families]family{
 	{
 		system:  GPS,
-		codes:   []code{{'1', "C"}, {'1', "WPY"}, {'2', "WPYD"}, {'2', "LXSC"}, {'5', "QXI"}},
+		codes:   []signal.Band{signal.L1CA, signal.L1P, signal.L2P, signal.L2C, signal.L5},
 		pairs:   []combination{{1, 2, 0}, {0, 2, 0.8}, {0, 3, 0.8}, {0, 4, 1.5}},
 		singles: []combination{{0, none, 0.35}, {1, none, 0.15}},
 		orbit:   0.4,
 	},
 	{
 		system:  Galileo,
-		codes:   []code{{'1', "CXB"}, {'7', "QXI"}, {'5', "QXI"}},
+		codes:   []signal.Band{signal.E1, signal.E5b, signal.E5a},
 		pairs:   []combination{{0, 1, 0}, {0, 2, 0}},
 		singles: []combination{{0, none, 0.15}},
 		orbit:   0.2,
 	},
 	{
 		system:  BeiDou,
-		codes:   []code{{'2', "IXQ"}, {'6', "IXQ"}},
+		codes:   []signal.Band{signal.B1I, signal.B3I},
 		pairs:   []combination{{0, 1, 0.5}},
 		singles: []combination{{0, none, 0.3}},
 		orbit:   0.5,
 	},
 	{
 		system:  BeiDou,
-		codes:   []code{{'2', "IXQ"}, {'6', "IXQ"}, {'7', "IXQ"}},
+		codes:   []signal.Band{signal.B1I, signal.B3I, signal.B2I},
 		pairs:   []combination{{0, 2, 0.7}, {0, 1, 1}},
 		singles: []combination{{0, none, 0.5}},
 		orbit:   1,
 	},
 	{
 		system:  QZSS,
-		codes:   []code{{'1', "CE"}, {'2', "LXS"}, {'5', "QXI"}},
+		codes:   []signal.Band{signal.QZL1, signal.QZL2, signal.L5},
 		pairs:   []combination{{0, 1, 0.3}, {0, 2, 0.7}},
 		singles: []combination{{0, none, 0.3}},
 		orbit:   0.8,
@@ -99,35 +88,22 @@ func pairs(tracks []*track) []combination {
 	return families[tracks[0].family].pairs
 }
 
-// BeiDou-2 had the numbers up to 18 to itself until April 2026. Then most of it
-// was retired, and satellites of BeiDou-3 took its numbers.
-const lastOfBeiDou2 = 18
-
-var beiDouRenumbering = Calendar(time.Date(2026, time.April, 1, 0, 0, 0, 0, time.UTC))
-
-// family returns the index of a supported satellite's family at a time. Of
-// BeiDou's two generations, only the second sends B2I.
+// family returns the index of a supported satellite's family at a time.
 func (s Satellite) family(t Time, sendsB2I bool) int {
-	beiDou2 := s.System == BeiDou && s.Number <= lastOfBeiDou2 && (t < beiDouRenumbering || sendsB2I)
-	if s.System == QZSS || beiDou2 {
-		return s.System.index() + 1
-	}
-	return s.System.index()
+	return int(signal.FamilyOf(byte(s.System), s.Number, t.Calendar, sendsB2I))
 }
 
 // isB2I tells that signal from BeiDou-3's B2b, which is on the same band.
 func (o *Observation) isB2I() bool {
-	return o.Satellite.System == BeiDou && o.Signal.Band == '7' && strings.IndexByte("IXQ", o.Signal.Mode) >= 0 && o.Code != 0
+	return o.Satellite.System == BeiDou && signal.B2I.Rank(o.Signal.Band, o.Signal.Mode) > 0 && o.Code != 0
 }
 
 // find returns the code to which a signal belongs, and its rank there, from 1.
 // The rank is 0 if the signal is of no use.
 func (f *family) find(s Signal) (index, rank int) {
 	for i, c := range f.codes {
-		if c.band == s.Band {
-			if at := strings.IndexByte(c.modes, s.Mode); at >= 0 {
-				return i, at + 1
-			}
+		if rank := c.Rank(s.Band, s.Mode); rank > 0 {
+			return i, rank
 		}
 	}
 	return 0, 0
@@ -137,7 +113,10 @@ func (f *family) find(s Signal) (index, rank int) {
 // that a decoder can spare itself the rest.
 func (s System) Uses(signal Signal) bool {
 	for i := range families {
-		if _, rank := families[i].find(signal); rank > 0 && families[i].system == s {
+		if families[i].system != s {
+			continue
+		}
+		if _, rank := families[i].find(signal); rank > 0 {
 			return true
 		}
 	}

@@ -1,6 +1,9 @@
 package gnss
 
-import "fix99/geo"
+import (
+	"fix99/geo"
+	"fix99/internal/signal"
+)
 
 // Signal is a band's digit and a tracking mode's letter, as in RINEX 3.04:
 // {'1', 'C'} is GPS L1 C/A, and {'2', 'I'} is BeiDou B1I.
@@ -49,27 +52,8 @@ type Station struct {
 // Frequency returns the carrier frequency of a band in hertz, or 0 if the
 // system is unsupported or has no such band. Bands are numbered as in RINEX 3.04.
 func (s System) Frequency(band byte) float64 {
-	const base = 1.023e6
-	switch {
-	case !s.Supported():
-		return 0
-	case band == '1':
-		return 1540 * base
-	case band == '5':
-		return 1150 * base
-	case band == '2' && s == BeiDou:
-		return 1526 * base
-	case band == '2' && s != Galileo:
-		return 1200 * base
-	case band == '6' && s == BeiDou:
-		return 1240 * base
-	case band == '6' && s != GPS:
-		return 1250 * base
-	case band == '7' && (s == Galileo || s == BeiDou):
-		return 1180 * base
-	case band == '8' && (s == Galileo || s == BeiDou):
-		return 1165 * base
-	default:
+	if !s.Supported() {
 		return 0
 	}
+	return signal.Frequency(byte(s), band)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"fix99/geo"
+	"fix99/internal/signal"
 )
 
 // track is what one receiver knows of one satellite. Lengths are metres.
@@ -54,8 +55,6 @@ type reading struct {
 
 // take notes an observation, if it is of use and better than one already noted.
 func (t *track) take(o *Observation) {
-	// No receiver's clock is wrong by a second, and no phase has counted so far.
-	const longestCode, longestPhase = light, 1e11
 	const largestShift = 1e6 // Hz: an oscillator that is 600 ppm out
 	if !t.sendsB2I && o.isB2I() {
 		t.sendsB2I, t.family = true, t.satellite.family(t.time, true)
@@ -65,10 +64,10 @@ func (t *track) take(o *Observation) {
 		return
 	}
 	r := &t.readings[i]
-	if o.Code != 0 && math.Abs(o.Code) < longestCode && (r.code == 0 || rank < r.codeRank) {
+	if o.Code != 0 && signal.Possible(o.Code, 0) && (r.code == 0 || rank < r.codeRank) {
 		r.code, r.codeRank = o.Code, rank
 	}
-	if o.Phase != 0 && math.Abs(o.Phase) < longestPhase && (r.phase == 0 || rank < r.phaseRank) {
+	if o.Phase != 0 && signal.Possible(0, o.Phase) && (r.phase == 0 || rank < r.phaseRank) {
 		r.phase = o.Phase * light / t.satellite.System.Frequency(o.Signal.Band)
 		r.phaseRank, r.carrier, r.slip = rank, o.Signal, o.Slip
 	}
@@ -85,7 +84,7 @@ func (t *track) offers(c *combination) bool {
 	return c != nil && t.readings[c.first].code != 0 && (c.second == none || t.readings[c.second].code != 0)
 }
 
-func (t *track) band(code int) byte { return families[t.family].codes[code].band }
+func (t *track) band(code int) byte { return families[t.family].codes[code].Number }
 
 func (t *track) frequency(code int) float64 { return t.satellite.System.Frequency(t.band(code)) }
 
@@ -93,7 +92,7 @@ func (t *track) frequency(code int) float64 { return t.satellite.System.Frequenc
 // will do, and receivers often give only one.
 func (t *track) carrier(code int) *reading {
 	for i, c := range families[t.family].codes {
-		if c.band == t.band(code) && t.readings[i].phase != 0 {
+		if c.Number == t.band(code) && t.readings[i].phase != 0 {
 			return &t.readings[i]
 		}
 	}

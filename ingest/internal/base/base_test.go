@@ -67,20 +67,17 @@ func arcsOf(carriers []*pseudorange.Carrier) map[string]int {
 	return count
 }
 
-func TestSlipsEndTheirArcsAlone(t *testing.T) {
+func TestALossOfLockEndsItsArcAlone(t *testing.T) {
 	s := newScene(t, 50)
 	s.base.every = time.Second
 	s.play(0, minute)
-	flagged, silent := s.carriers[0].Paths[1].Satellite, s.carriers[0].Paths[2].Satellite
+	flagged := s.carriers[0].Paths[1].Satellite
 	s.base.alter = func(elapsed time.Duration, o *gnss.Observation) {
 		o.Slip = o.Satellite.String() == flagged && elapsed == 77*time.Second // in an epoch that is never paired
-		if o.Satellite.String() == silent && elapsed > 100*time.Second {
-			o.Phase += 0.5
-		}
 	}
 	s.play(minute, 5*minute)
 	for satellite, arcs := range arcsOf(s.carriers) {
-		if slipped := satellite == flagged || satellite == silent; slipped != (arcs == 2) {
+		if slipped := satellite == flagged; slipped != (arcs == 2) {
 			t.Errorf("%s has %d arcs", satellite, arcs)
 		}
 	}

@@ -1,16 +1,5 @@
-// Package base sets a rover's observations against those of a base station, so
-// that orbits, satellite clocks and most of the atmosphere cancel.
-//
-//	pairing.go     which epoch of the base goes with which of a rover
-//	receiver.go    one receiver's epochs, with the arcs of their phases
-//	position.go    where the base is
-//	difference.go  a pair of epochs to single differences
-//	sight.go       the model of a path to one end
-//	antenna.go     the two ends' antennas
-//	channel.go     which signals are differenced
-//	slip.go        cycle slips that no receiver has flagged
-//	budget.go      the errors that are left
-//	activity.go    how uneven the ionosphere is
+// Package base pairs a rover's epochs with those of a base station, and settles
+// where that is. Package rtk forms their differences.
 package base
 
 import (
@@ -19,7 +8,10 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/ingest/internal/product"
 	"fix99/ingest/internal/wire"
+	"fix99/internal/carrier"
+	"fix99/internal/rtk"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
@@ -56,7 +48,7 @@ type Pairing struct {
 	base     receiver
 	stream   *wire.Stream // of the base
 	name     string       // of its first source
-	recent   []*epoch     // of the base, in order
+	recent   []*rtk.Base  // of the base, in order
 	ended    bool
 	lag      time.Duration // of the base behind the rovers
 	position position
@@ -68,10 +60,26 @@ type Pairing struct {
 	calling bool      // the base stays silent until it is told where the rover is
 }
 
+// receiver is one end.
+type receiver struct {
+	carrier.Receiver
+	time           gnss.Time
+	step, interval time.Duration // from the epoch before, and the shorter of the last two such
+}
+
+func (r *receiver) take(o *gnss.Observations) *carrier.Epoch {
+	if r.time != 0 {
+		step := o.Time.Sub(r.time).Abs()
+		r.step, r.interval = step, min(step, r.step)
+	}
+	r.time = o.Time
+	return r.Take(o)
+}
+
 // rover is one source that is set against the base.
 type rover struct {
 	receiver
-	differencer differencer
+	differencer rtk.Differencer
 	used        gnss.Time // of the base's epoch that it was last paired with
 	paired      gnss.Time // its own time then, or that of its first epoch
 }
@@ -79,7 +87,8 @@ type rover struct {
 // held is a rover's epoch that waits.
 type held struct {
 	rover    *rover
-	observed *epoch
+	observed *carrier.Epoch
+	interval time.Duration
 	coarse   pseudorange.Epoch // from its codes alone
 	stream   *wire.Stream
 	arrived  time.Duration // since the first tick
@@ -105,8 +114,8 @@ func (p *Pairing) Base(s *wire.Stream, o *gnss.Observations, coarse *pseudorange
 	if o.Time < p.base.time {
 		p.recent = nil // another log begins
 	}
-	e := p.base.take(o)
-	e.Station.Marker, e.misplaced = marker, p.position.misplaced()
+	e := &rtk.Base{Epoch: p.base.take(o), Misplaced: p.position.misplaced()}
+	e.Station.Marker = marker
 	p.recent = append(p.recent[max(len(p.recent)+1-maxHeld, 0):], e)
 	p.lag = min(max(p.latest.Sub(o.Time), 0), maxLag)
 	p.release()
@@ -120,14 +129,17 @@ func (p *Pairing) Rover(s *wire.Stream, o *gnss.Observations, coarse *pseudorang
 		if p.rovers == nil || len(p.rovers) == maxRovers {
 			p.rovers = map[string]*rover{}
 		}
-		r = &rover{paired: o.Time, differencer: differencer{live: s.Live || p.feed.BaseLive}}
+		r = &rover{paired: o.Time, differencer: rtk.Differencer{
+			Navigation: wire.Shared[gnss.Navigation](s.Run), Antennas: product.Antennas(s.Run), Live: s.Live || p.feed.BaseLive,
+		}}
 		p.rovers[coarse.Source] = r
 	}
 	p.latest = o.Time
 	if len(coarse.Measurements) > 0 {
 		p.near = coarse.Near
 	}
-	p.waiting = append(p.waiting, held{r, r.take(o), wire.CloneEpoch(coarse), s, p.now.Sub(p.began)})
+	observed := r.take(o)
+	p.waiting = append(p.waiting, held{r, observed, r.interval, wire.CloneEpoch(coarse), s, p.now.Sub(p.began)})
 	p.release()
 }
 
@@ -225,11 +237,13 @@ func (p *Pairing) forget(t gnss.Time) {
 func (p *Pairing) pass(h *held) {
 	const lonely = 2 * time.Minute
 	r, t := h.rover, h.observed.Time
-	switch partner := p.partner(r, h.observed); {
+	switch partner := p.partner(r, h); {
 	case len(h.coarse.Measurements) == 0:
 	case partner != nil:
 		r.used, r.paired = partner.Time, t
-		r.differencer.difference(h.stream, h.observed, partner, &h.coarse)
+		if caveat := r.differencer.Difference(h.observed, partner, &h.coarse); caveat != "" {
+			h.stream.Notice(caveat)
+		}
 	case t.Sub(r.paired).Abs() > lonely || p.ended && r.used == 0:
 		h.stream.Notice(p.whyAlone())
 	}
@@ -238,13 +252,13 @@ func (p *Pairing) pass(h *held) {
 
 // partner returns the base's epoch to pair with a rover's, or nil. Each is the
 // nearest to the other, so the pairs come at the slower receiver's rate.
-func (p *Pairing) partner(r *rover, e *epoch) *epoch {
+func (p *Pairing) partner(r *rover, h *held) *rtk.Base {
 	if len(p.recent) == 0 {
 		return nil
 	}
-	skew := func(b *epoch) time.Duration { return b.Time.Sub(e.Time).Abs() }
-	nearest := slices.MinFunc(p.recent, func(a, b *epoch) int { return cmp.Compare(skew(a), skew(b)) })
-	if nearest.Time == r.used || skew(nearest) > min(max(e.interval/2, sameTime), maxSkew) {
+	skew := func(b *rtk.Base) time.Duration { return b.Time.Sub(h.observed.Time).Abs() }
+	nearest := slices.MinFunc(p.recent, func(a, b *rtk.Base) int { return cmp.Compare(skew(a), skew(b)) })
+	if nearest.Time == r.used || skew(nearest) > min(max(h.interval/2, sameTime), maxSkew) {
 		return nil
 	}
 	return nearest

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"fix99/geo"
-	"fix99/pseudorange/gnss"
+	"fix99/internal/signal"
 )
 
 // nominalAttitude returns a satellite's axes x, y and z as East, North and Up. It
@@ -47,11 +47,11 @@ type steering struct {
 // steeringOf returns that of a satellite, by its kind in an antenna file if that is
 // known. The rates of GPS are from Kouba, "A simplified yaw-attitude model for
 // eclipsing GPS satellites" (2009). Galileo and BeiDou-3 begin their turns early.
-func steeringOf(s gnss.Satellite, kind string) steering {
+func steeringOf(family signal.Family, kind string) steering {
 	switch {
-	case isBeiDou2(s):
+	case family == signal.FamilyBeiDou2:
 		return steering{yawRate: 0.09, resting: 4.5}
-	case s.System != gnss.GPS:
+	case family != signal.FamilyGPS:
 		return steering{yawRate: 0.09}
 	case strings.HasPrefix(kind, "BLOCK IIR"):
 		return steering{yawRate: 0.2}

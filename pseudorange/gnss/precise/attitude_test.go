@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"fix99/geo"
-	"fix99/pseudorange/gnss"
+	"fix99/internal/signal"
 )
 
 // crossedDipoles returns the cycles by which a wave from one pair of dipoles lags at
@@ -74,11 +74,11 @@ func TestEclipses(t *testing.T) {
 		{"BLOCK IIR-M", 2.5, 0, 0},
 		{"BLOCK IIR-M", 2.3, 15 + 15, 15 + 15},
 	} {
-		night, day := doubted(steeringOf(g01, c.kind), c.beta)
+		night, day := doubted(steeringOf(signal.FamilyGPS, c.kind), c.beta)
 		near(t, c.kind+" at night", night.Minutes(), c.night, 2)
 		near(t, c.kind+" by day", day.Minutes(), c.day, 2)
 	}
-	if night, _ := doubted(steeringOf(gnss.Satellite{System: gnss.BeiDou, Number: 11}, ""), 3.9); night < 5*time.Hour {
+	if night, _ := doubted(steeringOf(signal.FamilyBeiDou2, ""), 3.9); night < 5*time.Hour {
 		t.Errorf("BeiDou-2, which stops yawing below 4°, is doubted for only %v", night)
 	}
 }

@@ -61,11 +61,11 @@ func (own *tables) codeBiases(system gnss.System, codes [2]gnss.Signal, t gnss.T
 	}
 	known = true
 	for k, code := range codes {
-		if b := bands[system][k]; code.Band != b.number {
+		if b := bands[system][k]; code.Band != b.Number {
 			known = false
-		} else if b.clocked != 0 && code.Mode != 'P' && code.Mode != 'Y' { // W is the same code, tracked otherwise
+		} else if system == gnss.GPS && code.Mode != 'P' && code.Mode != 'Y' { // W is the same code, tracked otherwise
 			var ok bool
-			metres[k], ok = own.delay(code, gnss.Signal{Band: b.number, Mode: b.clocked}, t)
+			metres[k], ok = own.delay(code, gnss.Signal{Band: b.Number, Mode: b.Modes[0]}, t)
 			known = known && ok
 		}
 	}

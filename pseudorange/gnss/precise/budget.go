@@ -5,19 +5,14 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/internal/carrier"
+	"fix99/internal/signal"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
 
 // The errors that the model leaves, as standard deviations in metres. They are the
 // field's usual figures; the estimator widens its intervals where the data are worse.
-
-// A signal's noise overhead. It is mostly multipath, which changes over noiseTime.
-const (
-	phaseNoise = 0.002
-	codeNoise  = 0.3
-	noiseTime  = 40 * time.Second
-)
 
 // What a code is out by for a whole pass.
 const (
@@ -68,7 +63,7 @@ var (
 // describe sets the errors that all of an epoch's paths share. The missing
 // calibrations all raise the position, so they are added as they are.
 func describe(c *pseudorange.Carrier, lacks *Lacks) {
-	c.Zenith, c.Tilt, c.NoiseTime = zenith, tilt, noiseTime
+	c.Zenith, c.Tilt, c.NoiseTime = zenith, tilt, carrier.NoiseTime
 	c.Floor, c.Loading = always, oceanLoading
 	if lacks.Radome {
 		c.Floor = c.Floor.Add(withoutRadome)
@@ -81,21 +76,20 @@ func describe(c *pseudorange.Carrier, lacks *Lacks) {
 	}
 }
 
-// describePath sets the errors of a path. Its noise at the elevation e is
-// √((1 + 1/sin²e)/2) times that overhead.
+// describePath sets the errors of a path.
 func describePath(p *pseudorange.Path, v *sight, biasKnown bool) {
 	p.Ionosphere.Sigma = math.Inf(1)
 	p.Orbit = pseudorange.Process{Sigma: v.orbitError(), Time: orbitTime}
 	p.Clock, p.Jitter = v.error, clockNoise
-	slant := math.Sqrt((1 + 1/(v.towards.Z*v.towards.Z)) / 2)
+	slant := carrier.NoiseFactor(v.Towards.Z)
 	for k := range p.Signals {
 		s := &p.Signals[k]
-		s.PhaseSigma, s.CodeSigma, s.CodeBias = phaseNoise*slant, codeNoise*slant, v.codeBias(biasKnown)
+		s.PhaseSigma, s.CodeSigma, s.CodeBias = carrier.PhaseNoise*slant, carrier.CodeNoise*slant, v.codeBias(biasKnown)
 	}
 }
 
 func (v *sight) orbitError() float64 {
-	system := v.track.satellite.System
+	system := v.pair.System
 	switch {
 	case v.antenna == nil:
 		return uncalibratedError
@@ -109,8 +103,8 @@ func (v *sight) orbitError() float64 {
 }
 
 func (v *sight) codeBias(known bool) float64 {
-	switch s := v.track.satellite; {
-	case isBeiDou2(s), !known && v.pair.standIn && s.System != gnss.Galileo: // whose E5a and E5b are one signal
+	switch {
+	case v.pair.Family == signal.FamilyBeiDou2, !known && v.pair.standIn && v.pair.System != gnss.Galileo: // whose E5a and E5b are one signal
 		return bandBias
 	case !known, v.antenna == nil:
 		return modeBias

@@ -1,15 +1,16 @@
 package precise
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"time"
 
 	"fix99/geo"
+	"fix99/internal/carrier"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 	"fix99/pseudorange/gnss/antenna"
+	"fix99/pseudorange/gnss/earth"
 )
 
 // Corrector turns one receiver's observations into carrier phase against products.
@@ -19,21 +20,19 @@ type Corrector struct {
 	systems  []gnss.System
 	lowest   float64 // the sine of the elevation mask
 
-	origin  geo.Vec // of the marker, for which the terms are modelled
-	station gnss.Station
-	tracks  map[gnss.Satellite]*track
+	origin   geo.Vec // of the marker, for which the terms are modelled
+	station  gnss.Station
+	passes   map[gnss.Satellite]*pass
+	receiver carrier.Receiver
+	clocks   carrier.Clocks
 
-	// The epoch in hand.
-	signals []gnss.Observation // by satellite
-	sights  []sight
+	sights []sight // of the epoch in hand
 }
 
-// track is what a corrector keeps of one satellite.
-type track struct {
-	satellite gnss.Satellite
-	name      string
-	arc       arc
-	windUp    float64 // cycles
+// pass is what a corrector keeps of one satellite.
+type pass struct {
+	arc    arc
+	windUp float64 // cycles
 	// Its phases go on only while they are modelled alike.
 	solution solution
 	antenna  *antenna.Calibration
@@ -73,7 +72,7 @@ func NewCorrector(products *Products, antennas *antenna.Catalog, o gnss.Options)
 	}
 	return &Corrector{
 		products: products, antennas: antennas, systems: slices.Clone(o.Systems),
-		lowest: math.Sin(max(mask, lowestMask) * degree), tracks: map[gnss.Satellite]*track{},
+		lowest: math.Sin(max(mask, lowestMask) * degree), passes: map[gnss.Satellite]*pass{},
 	}
 }
 
@@ -81,100 +80,90 @@ func NewCorrector(products *Products, antennas *antenna.Catalog, o gnss.Options)
 // metres. It returns their carrier phase, which is nil if too few satellites have any.
 func (c *Corrector) Correct(o *gnss.Observations, near geo.Vec) (*pseudorange.Carrier, Lacks) {
 	var lacks Lacks
+	e := c.receiver.Take(o)
 	if near == (geo.Vec{}) {
 		return nil, lacks
 	}
 	c.settle(near, &o.Station)
-	s := newSite(c.origin, o.Station.Offset, o.Time)
-	var exact bool
-	s.antenna, exact = c.antennas.Receiver(o.Station.Antenna)
+	sky := earth.SkyAt(o.Time)
+	calibration, exact := c.antennas.Receiver(o.Station.Antenna)
+	s := site{carrier.NewSite(e, c.origin, sky.Tide(c.origin), calibration), sky.Sun}
 
-	observed, paired, covered := c.gather(&s, o.Signals)
-	c.keepCalibrated(o.Time, &lacks)
+	e.Satellites = slices.DeleteFunc(e.Satellites, func(s carrier.Satellite) bool {
+		return !Serves(s.System) || len(c.systems) > 0 && !slices.Contains(c.systems, s.System)
+	})
+	paired, covered := c.gather(&s, e)
+	c.keepCalibrated(e, &lacks)
 	if len(c.sights) < fewestSatellites {
-		lacks.SecondFrequency = observed >= fewestSatellites && paired < fewestSatellites
+		lacks.SecondFrequency = len(e.Satellites) >= fewestSatellites && paired < fewestSatellites
 		lacks.Products = paired >= fewestSatellites && covered < fewestSatellites
 		return nil, lacks
 	}
-	lacks.Antenna, lacks.Radome = s.antenna == nil, s.antenna != nil && !exact
+	lacks.Antenna, lacks.Radome = calibration == nil, calibration != nil && !exact
 
-	carrier := &pseudorange.Carrier{
+	phases := &pseudorange.Carrier{
 		Origin: c.origin, Paths: make([]pseudorange.Path, len(c.sights)),
 		Point: pseudorange.Marker, Height: o.Station.Offset.Z, Datum: c.products.Frame(o.Time),
 	}
 	for i := range c.sights {
 		v := &c.sights[i]
-		satellite := v.track.satellite
+		satellite := v.pair.Satellite.Satellite
 		biases, known := c.products.satellites[satellite].codeBiases(satellite.System, v.pair.codes(), o.Time)
-		carrier.Paths[i] = s.path(v, biases)
-		describePath(&carrier.Paths[i], v, known)
+		phases.Paths[i] = s.path(v, biases, &c.clocks)
+		describePath(&phases.Paths[i], v, known)
 		lacks.Clocks = lacks.Clocks || !v.fine && v.error.Since+v.error.Until > finestStep
 	}
-	describe(carrier, &lacks)
-	return carrier, lacks
+	describe(phases, &lacks)
+	return phases, lacks
 }
 
 // settle keeps the origin near the receiver, and ends all arcs if its antenna has changed.
 func (c *Corrector) settle(near geo.Vec, station *gnss.Station) {
-	const farthest = 30 // metres, over which the model is straight to under 1 mm
-	if near.Sub(c.origin).Norm() > farthest {
-		c.origin = near
-	}
+	c.origin = carrier.Recentre(c.origin, near)
 	if station.Antenna != c.station.Antenna || station.Offset != c.station.Offset {
-		for _, t := range c.tracks {
+		for _, t := range c.passes {
 			t.arc.end()
 		}
 	}
 	c.station = *station
 }
 
-// gather lists the sights that can be modelled. It counts the satellites that were
-// observed, those of them that have a pair of signals, and those that also have products.
-func (c *Corrector) gather(s *site, signals []gnss.Observation) (observed, paired, covered int) {
-	c.signals = slices.DeleteFunc(append(c.signals[:0], signals...), func(o gnss.Observation) bool {
-		system := o.Satellite.System
-		return !Serves(system) || len(c.systems) > 0 && !slices.Contains(c.systems, system)
-	})
-	slices.SortStableFunc(c.signals, func(a, b gnss.Observation) int {
-		return cmp.Or(cmp.Compare(a.Satellite.System, b.Satellite.System), cmp.Compare(a.Satellite.Number, b.Satellite.Number))
-	})
+// gather lists the sights that can be modelled. It counts the satellites that have
+// a pair of signals, and those of them that also have products.
+func (c *Corrector) gather(s *site, e *carrier.Epoch) (paired, covered int) {
 	c.sights = c.sights[:0]
-	for rest := c.signals; len(rest) > 0; observed++ {
-		n := 1
-		for n < len(rest) && rest[n].Satellite == rest[0].Satellite {
-			n++
-		}
-		t := c.trackOf(rest[0].Satellite)
-		if p, ok := t.arc.listen(s.time, rest[:n]); ok {
+	for i := range e.Satellites {
+		t := c.passOf(e.Satellites[i].Satellite)
+		if p, ok := t.arc.listen(s.Time, &e.Satellites[i]); ok {
 			paired++
 			if c.sight(s, t, &p) {
 				covered++
 			}
 		}
-		rest = rest[n:]
 	}
-	return observed, paired, covered
+	return paired, covered
 }
 
-func (c *Corrector) trackOf(s gnss.Satellite) *track {
-	if c.tracks[s] == nil {
-		c.tracks[s] = &track{satellite: s, name: s.String()}
+func (c *Corrector) passOf(s gnss.Satellite) *pass {
+	if c.passes[s] == nil {
+		c.passes[s] = new(pass)
 	}
-	return c.tracks[s]
+	return c.passes[s]
 }
 
 // sight adds that of a satellite if it is of use, and reports whether the products cover it.
-func (c *Corrector) sight(s *site, t *track, p *pair) (covered bool) {
-	v, covered := s.look(c.products, t.satellite, p.channels[0].code.Code)
-	if !covered || v.towards.Z < c.lowest || v.geostationary() {
+func (c *Corrector) sight(s *site, t *pass, p *pair) (covered bool) {
+	satellite := p.Satellite.Satellite
+	v, covered := s.look(c.products, satellite, p.channels[0].code.Code)
+	if !covered || v.Towards.Z < c.lowest || v.geostationary() {
 		return covered
 	}
-	v.track, v.pair, v.antenna = t, *p, c.antennas.Satellite(t.satellite, s.time)
+	v.pass, v.pair, v.antenna = t, *p, c.antennas.Satellite(satellite, s.Time)
 	var kind string
 	if v.antenna != nil {
 		kind = v.antenna.Type
 	}
-	if !steeringOf(t.satellite, kind).nominal(&v.motion, s.sun) {
+	if !steeringOf(p.Family, kind).nominal(&v.motion, s.sun) {
 		t.arc.end()
 		return true
 	}
@@ -182,7 +171,7 @@ func (c *Corrector) sight(s *site, t *track, p *pair) (covered bool) {
 		t.arc.end()
 	}
 	t.solution, t.antenna = v.solution, v.antenna
-	t.arc.follow(s.time, p)
+	t.arc.follow(s.Time, p)
 	c.sights = append(c.sights, v)
 	return true
 }
@@ -190,14 +179,12 @@ func (c *Corrector) sight(s *site, t *track, p *pair) (covered bool) {
 // keepCalibrated leaves out the satellites without a calibration, unless most of every
 // system's have none. It goes by all that were observed, so that one which the products
 // miss for a moment changes nothing.
-func (c *Corrector) keepCalibrated(t gnss.Time, lacks *Lacks) {
+func (c *Corrector) keepCalibrated(e *carrier.Epoch, lacks *Lacks) {
 	var lead [256]int // of those with a calibration over those without, by system
-	for i := range c.signals {
-		switch s := c.signals[i].Satellite; {
-		case i > 0 && s == c.signals[i-1].Satellite:
-		case c.antennas.Satellite(s, t) != nil:
+	for _, s := range e.Satellites {
+		if c.antennas.Satellite(s.Satellite, e.Time) != nil {
 			lead[s.System]++
-		default:
+		} else {
 			lead[s.System]--
 		}
 	}
@@ -205,7 +192,7 @@ func (c *Corrector) keepCalibrated(t gnss.Time, lacks *Lacks) {
 		return
 	}
 	c.sights = slices.DeleteFunc(c.sights, func(v sight) bool {
-		if system := v.track.satellite.System; lead[system] < 0 && !slices.Contains(lacks.LeftOut, system) {
+		if system := v.pair.System; lead[system] < 0 && !slices.Contains(lacks.LeftOut, system) {
 			lacks.LeftOut = append(lacks.LeftOut, system)
 		}
 		return v.antenna == nil

@@ -69,10 +69,10 @@ func (s *scene) observe(since time.Duration) *gnss.Observations {
 		}
 		metres := length - clock + light*ahead.Seconds() + troposphere.Slant(towards).Delay
 		for _, b := range bands[e.Satellite.System] {
-			wavelength := light / e.Satellite.System.Frequency(b.number)
+			wavelength := light / e.Satellite.System.Frequency(b.Number)
 			ionosphere := ionosphereAt(wavelength)
 			o.Signals = append(o.Signals, gnss.Observation{
-				Satellite: e.Satellite, Signal: gnss.Signal{Band: b.number, Mode: b.modes[0]},
+				Satellite: e.Satellite, Signal: gnss.Signal{Band: b.Number, Mode: b.Modes[0]},
 				Code: metres + ionosphere, Phase: (metres - ionosphere) / wavelength,
 			})
 		}
@@ -108,7 +108,7 @@ func TestOnlyTheClockAndIonosphereAreLeft(t *testing.T) {
 
 func TestLacks(t *testing.T) {
 	onlyFirstBand := func(o *gnss.Observations) {
-		o.Signals = slices.DeleteFunc(o.Signals, func(s gnss.Observation) bool { return s.Signal.Band != bands[s.Satellite.System][0].number })
+		o.Signals = slices.DeleteFunc(o.Signals, func(s gnss.Observation) bool { return s.Signal.Band != bands[s.Satellite.System][0].Number })
 	}
 	all := []gnss.System{gnss.GPS, gnss.Galileo, gnss.BeiDou}
 	for name, c := range map[string]struct {

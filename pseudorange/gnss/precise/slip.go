@@ -2,9 +2,9 @@ package precise
 
 import (
 	"math"
-	"slices"
 	"time"
 
+	"fix99/internal/carrier"
 	"fix99/pseudorange/gnss"
 )
 
@@ -17,6 +17,7 @@ import (
 type arc struct {
 	number  uint32
 	signals [2]gnss.Signal
+	locks   [2]uint32
 	time    gnss.Time // of the latest phases; 0 once the arc has ended
 
 	difference float64 // then
@@ -29,8 +30,6 @@ type arc struct {
 const (
 	// longestPause is how long phases may be absent, and still go on.
 	longestPause = 5*time.Minute + time.Second
-	// loyalty is how long they are waited for.
-	loyalty = 2 * time.Minute
 	// leastSlip is in metres. One cycle on both L1 and L2 gives 0.054.
 	leastSlip = 0.035
 	// slipSigmas keeps a rough ionosphere from passing for slips.
@@ -44,28 +43,23 @@ const (
 // end makes the next phases begin another arc.
 func (a *arc) end() { a.time = 0 }
 
-// listen returns the pair in a satellite's observations. A loss of lock counts even if
-// there is none. Signals that drop out are waited for before others take their place.
-func (a *arc) listen(now gnss.Time, observations []gnss.Observation) (p pair, ok bool) {
-	for i := range observations {
-		if o := &observations[i]; o.Slip && slices.Contains(a.signals[:], o.Signal) {
-			a.end()
-		}
-	}
-	p, ok = choosePair(observations, a.signals)
-	return p, ok && (p.phases() == a.signals || now.Sub(a.time).Abs() > loyalty)
+// listen returns a satellite's pair. Signals that drop out are waited for before others take their place.
+func (a *arc) listen(now gnss.Time, s *carrier.Satellite) (p pair, ok bool) {
+	p, ok = choosePair(s, a.signals)
+	return p, ok && (p.phases() == a.signals || now.Sub(a.time).Abs() > carrier.SignalHoldTime)
 }
 
 // follow takes in the phases of an epoch, and renumbers the arc if they may have slipped.
 func (a *arc) follow(now gnss.Time, p *pair) {
-	difference := p.channels[0].metres() - p.channels[1].metres()
+	difference := p.channels[0].phase.Phase - p.channels[1].phase.Phase
 	pause := now.Sub(a.time)
-	lost := a.time == 0 || pause <= 0 || pause > longestPause || p.phases() != a.signals
+	lost := a.time == 0 || pause <= 0 || pause > longestPause || p.phases() != a.signals || p.locks() != a.locks
 	if lost || a.slipped(difference, pause.Seconds()) {
 		a.number++
 		a.rate, a.length = 0, 0
 	}
-	a.signals, a.time, a.difference = p.phases(), now, difference
+	a.signals, a.locks = p.phases(), p.locks()
+	a.time, a.difference = now, difference
 	a.length++
 }
 

@@ -1,4 +1,4 @@
-package base
+package rtk
 
 import (
 	"fmt"
@@ -13,28 +13,28 @@ import (
 // cancel, so they need no calibration.
 type antennas struct {
 	rover, base *antenna.Calibration // nil for none
-	doubt
+	allowance
 	caveat string // for the user, or empty
 }
 
-// doubt is the error that the antennas leave, as standard deviations in metres.
-type doubt struct {
+// allowance is the error that the antennas leave, as standard deviations in metres.
+type allowance struct {
 	position geo.Vec // east, north and up
 	path     float64 // of one satellite's phase, by its direction
 }
 
 var (
-	// unnamedDoubt is that of two antennas that are only supposed to be alike. Cheap
+	// unnamedAllowance is that of two antennas that are only supposed to be alike. Cheap
 	// ones differ by this much with the ground plane and the way that they face.
-	unnamedDoubt = doubt{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.004}}
-	// calibratedDoubt is that of different types with calibrations. Each antenna differs
+	unnamedAllowance = allowance{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.004}}
+	// calibratedAllowance is that of different types with calibrations. Each antenna differs
 	// from its type's mean, and its mount changes it further.
-	calibratedDoubt = doubt{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.0035}}
-	// radomeDoubt is that of a radome without a calibration.
-	radomeDoubt = doubt{geo.Vec{X: 0.001, Y: 0.001, Z: 0.01}, 0.002}
-	// typeDoubt is that of different types, of which one has no calibration. Phase
+	calibratedAllowance = allowance{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.0035}}
+	// radomeAllowance is that of a radome without a calibration.
+	radomeAllowance = allowance{geo.Vec{X: 0.001, Y: 0.001, Z: 0.01}, 0.002}
+	// typeAllowance is that of different types, of which one has no calibration. Phase
 	// centres lie from 1 cm to 16 cm above the reference point.
-	typeDoubt = doubt{geo.Vec{X: 0.003, Y: 0.003, Z: 0.04}, 0.005}
+	typeAllowance = allowance{geo.Vec{X: 0.003, Y: 0.003, Z: 0.04}, 0.005}
 
 	// typical stands in for an antenna without a calibration.
 	typical = &antenna.Calibration{Patterns: []antenna.Pattern{{System: gnss.GPS, Band: '1', Offset: geo.Vec{Z: 0.07}}}}
@@ -48,18 +48,18 @@ func antennasOf(catalog *antenna.Catalog, roverType, baseType string) antennas {
 	a := antennas{rover: rover, base: base}
 	switch {
 	case roverType == "" && baseType == "":
-		a.doubt = unnamedDoubt
+		a.allowance = unnamedAllowance
 		a.caveat = "neither end names its antenna, so they are taken to be of one type; if they are not, the height can be 0.1 m out"
 	case roverType == baseType:
 	case rover == typical:
-		a.doubt, a.caveat = typeDoubt, uncalibrated("rover", roverType)
+		a.allowance, a.caveat = typeAllowance, uncalibrated("rover", roverType)
 	case base == typical:
-		a.doubt, a.caveat = typeDoubt, uncalibrated("base", baseType)
+		a.allowance, a.caveat = typeAllowance, uncalibrated("base", baseType)
 	case !roverExact || !baseExact:
-		a.doubt = radomeDoubt
+		a.allowance = radomeAllowance
 		a.caveat = "an antenna has no calibration with its radome, so that without serves; the height's interval allows for it"
 	default:
-		a.doubt = calibratedDoubt
+		a.allowance = calibratedAllowance
 	}
 	return a
 }

@@ -1,19 +1,16 @@
-package base
+package rtk
 
 import (
 	"math"
 	"time"
 
 	"fix99/geo"
+	"fix99/internal/carrier"
 	"fix99/pseudorange"
 )
 
-// The errors of one receiver overhead, as standard deviations in metres. They
-// are mostly multipath, which changes over noiseTime.
+// Errors as standard deviations in metres.
 const (
-	phaseNoise = 0.002
-	codeNoise  = 0.3
-	noiseTime  = 40 * time.Second
 	// codeBias is what two receivers differ by on one satellite for its whole pass.
 	codeBias = 0.2
 	// slowMultipath is the two ends' reflections from close by, which change over
@@ -28,20 +25,13 @@ const (
 	pathTime       = 10 * time.Minute // as the wind carries eddies across a path
 )
 
-// noiseFactor returns how many times noisier than overhead a signal is:
-//
-//	√((1 + 1/sin²e) / 2)
-func noiseFactor(sinElevation float64) float64 {
-	return math.Sqrt((1 + 1/(sinElevation*sinElevation)) / 2)
-}
-
 // baseline is what the errors that do not cancel depend on.
 type baseline struct {
 	length, rise float64       // metres between the ends, and between their heights
 	skew         time.Duration // between their epochs
 	gradient     float64       // of the ionosphere's vertical delay, in metres a metre
 	misplaced    float64       // metres from the base's stated position to its true one
-	antennas     doubt
+	antennas     allowance
 }
 
 // negligible is an error, in metres, that is not worth a state of the filter.
@@ -58,7 +48,7 @@ func process(sigma float64, tau time.Duration) pseudorange.Process {
 // takes the ionosphere from two frequencies, it combines their standing errors to
 // about twice the size. Where it does not, part of the ionosphere stays.
 func (b *baseline) describe(c *pseudorange.Carrier) {
-	c.NoiseTime = noiseTime
+	c.NoiseTime = carrier.NoiseTime
 	c.Zenith = process(b.zenithTerm(), zenithTime)
 	free := b.ionosphereFree(c.Paths)
 	standing := quadrature(multipathTerm(), b.antennas.position).Scale(1 + free)
@@ -92,7 +82,7 @@ func (b *baseline) slopeTerm() geo.Vec {
 // describePath sets the errors of a path.
 func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 	p.Ionosphere = process(b.ionosphereTerm(sinElevation), ionosphereTime)
-	slow := square(b.orbitTerm()) + square(b.turbulenceTerm(p.Mapping)) + square(b.antennas.path) + square(slowMultipath*noiseFactor(sinElevation))
+	slow := square(b.orbitTerm()) + square(b.turbulenceTerm(p.Mapping)) + square(b.antennas.path) + square(slowMultipath*carrier.NoiseFactor(sinElevation))
 	p.Orbit = process(math.Sqrt(slow), pathTime)
 	p.Jitter = b.skewTerm()
 }

@@ -1,10 +1,11 @@
-package base
+package rtk
 
 import (
 	"math"
 	"slices"
 	"time"
 
+	"fix99/geo"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
@@ -19,7 +20,7 @@ import (
 // n. Each of a few values of g has its likelihood, and the estimate of g² is their
 // posterior mean.
 type activity struct {
-	marks      map[*[2]carrier]mark
+	marks      map[string]mark
 	likelihood [len(gradients)]float64 // as logarithms
 	time       gnss.Time
 }
@@ -58,33 +59,34 @@ func (a *activity) gradient() float64 {
 }
 
 // add takes in an epoch's single differences.
-func (a *activity) add(now gnss.Time, b *baseline, paths []tracked) {
+func (a *activity) add(now gnss.Time, b *baseline, paths []pseudorange.Path, up geo.Vec) {
 	if a.marks == nil {
-		a.marks = map[*[2]carrier]mark{}
+		a.marks = map[string]mark{}
 	}
 	kept := math.Exp(-float64(now.Sub(a.time).Abs()) / float64(activityMemory))
 	for i := range a.likelihood {
 		a.likelihood[i] *= kept
 	}
 	a.time = now
-	for _, p := range paths {
+	for i := range paths {
+		p := &paths[i]
 		first, second := &p.Signals[0], &p.Signals[1]
 		if first.PhaseSigma == 0 || second.PhaseSigma == 0 {
 			continue
 		}
 		dispersion := (square(second.Wavelength) - square(first.Wavelength)) / square(pseudorange.L1Wavelength)
-		before, known := a.marks[p.carriers]
+		before, known := a.marks[p.Satellite]
 		latest := mark{now, [2]uint32{first.Arc, second.Arc}, (first.Phase - second.Phase) / dispersion}
 		lag := now.Sub(before.time).Abs()
 		if known && latest.arcs == before.arcs {
 			if lag < activityLag {
 				continue
 			}
-			expected := 2 * square(b.length*slant(p.sinElevation)) * -math.Expm1(-float64(lag)/float64(ionosphereTime))
+			expected := 2 * square(b.length*slant(-p.Gradient.Dot(up))) * -math.Expm1(-float64(lag)/float64(ionosphereTime))
 			noise := 2 * (square(first.PhaseSigma) + square(second.PhaseSigma)) / square(dispersion)
 			a.count(square(latest.delay-before.delay), expected, noise)
 		}
-		a.marks[p.carriers] = latest
+		a.marks[p.Satellite] = latest
 	}
 }
 
