@@ -111,3 +111,45 @@ func TestTypedTables(t *testing.T) {
 		mentions(t, readText(t, Options{}, "lat,lon,height,range\n"+row+",0,1\n").err, want)
 	}
 }
+
+func TestColumnsServeTheAnchors(t *testing.T) {
+	for columns, text := range map[string]string{
+		"x=px,y=py,sensor=node":                        "serial,node,px,py\n77,A,1,2\n",
+		"x_mm=x,y_mm=y":                                "sensor,x,y\nA,1000,2000\n",
+		"anchors.sensor=3,anchors.x=1,anchors.y_cm=2":  "1 200 A\n",
+		"ignore=ceiling height,input.x=y,truth.y=name": "name,x,y,ceiling height\nA,1,2,3\n",
+	} {
+		o := Options{Anchors: tempFile(t, "anchors.csv", text), Columns: columns}
+		got := readText(t, o, "time,sensor,range\n1,A,5\n")
+		sameLines(t, got.epochs, "1s: A(1 2 0)=5")
+		if !strings.HasPrefix(columns, "ignore") {
+			sameLines(t, got.notices)
+		}
+	}
+	o := Options{Anchors: tempFile(t, "anchors.csv", "sensor,x,y\nA,1,2\n"), Columns: "ignore=x,sensor=3"}
+	sameLines(t, readText(t, o, "x,range,who\n9,5,A\n").epochs, "0s: A(1 2 0)=5")
+}
+
+func TestLeadingZerosDoNotMatterInNames(t *testing.T) {
+	o := Options{Anchors: tempFile(t, "anchors.csv", "sensor,x,y\nA1,1,2\nB-007,3,4\nA10,5,6\nE7,7,8\n")}
+	got := readText(t, o, "t,sensor,range\n1,A01,5\n1,b7,6\n1,A010,7\n1,A100,8\n")
+	sameLines(t, got.epochs, "1s: A1(1 2 0)=5 B-007(3 4 0)=6 A10(5 6 0)=7")
+	sameLines(t, readText(t, o, "t,range_A01,range_E7\n1,5,6\n").epochs, "1s: A1(1 2 0)=5 E7(7 8 0)=6")
+}
+
+func TestLevelsOfTheTopic(t *testing.T) {
+	anchors := tempFile(t, "anchors.csv", "sensor,x,y\nhall,1,2\n7,3,4\n")
+	for _, c := range []struct{ columns, text, want string }{
+		{"", `home/devices/keys/hall {"id":"keys","name":"Keys","distance":5}`, "0s keys: hall(1 2 0)=5"},
+		{"", `home/hall/keys {"distance":5}`, "0s home/keys: hall(1 2 0)=5"},
+		{"", `home/hall {"tag":"cat","distance":5}`, "0s cat: hall(1 2 0)=5"},
+		{"", `tags/7 {"id":"hall","distance":5}`, "0s tags/7: hall(1 2 0)=5"},
+		{"sensor=topic2,source=topic3", `home/hall/7 {"id":"x1","distance":5}`, "0s 7: hall(1 2 0)=5"},
+		{"source=topic2", `home/cat/ranges {"hall":5}`, "0s cat: hall(1 2 0)=5"},
+	} {
+		sameLines(t, readText(t, Options{Anchors: anchors, Columns: c.columns}, c.text+"\n").epochs, c.want)
+	}
+	mentions(t, readText(t, Options{Anchors: anchors}, `tags/7 {"id":"attic","distance":5}`+"\n").err, `"attic" has no position`)
+	mentions(t, readText(t, Options{Anchors: anchors, Columns: "sensor=topic3"}, `a/b {"distance":5}`+"\n").err, `topic3, but the topic is "a/b"`)
+	mentions(t, readText(t, Options{Columns: "range=topic3"}, "").err, "a level of the topic names")
+}

@@ -25,7 +25,8 @@ type Options struct {
 	// and raw ranges; whichever is better.
 	Prefer string
 	// Columns gives a table's columns headings that are understood, by their own or
-	// by their numbers from 1: "range_mm=estimate,sensor=2".
+	// by their numbers from 1: "range_mm=estimate,sensor=2". Headings hold for the
+	// Anchors file too, and an entry such as "anchors.x=2" for that alone.
 	Columns string
 	// Height is the source's, if known. Sensors that have only a latitude and a
 	// longitude are taken to be level with it.
@@ -76,7 +77,7 @@ func (o *Options) settings() (wire.Settings, error) {
 	case o.Resume && o.Record == "":
 		err = message.Usagef("--resume needs --record FILE")
 	case o.Anchors != "":
-		s.Anchors, err = readAnchors(o.Anchors, o.Height)
+		s.Anchors, err = o.readAnchors()
 	}
 	if err != nil {
 		return s, err
@@ -93,10 +94,8 @@ func (o *Options) settings() (wire.Settings, error) {
 // maxAnchorsFile is in MiB.
 const maxAnchorsFile = 4
 
-func readAnchors(path string, height *float64) (*wire.Anchors, error) {
-	name, text, err := readWhole(path, "the anchors file", maxAnchorsFile)
-	if err != nil {
-		return nil, err
-	}
-	return table.ReadAnchors(name, text, height)
+func (o *Options) readAnchors() (*wire.Anchors, error) {
+	f := openList(o.Anchors, "the anchors file", maxAnchorsFile)
+	defer f.Park()
+	return table.ReadAnchors(f.Name, f.text(), o.Columns, o.Height)
 }

@@ -27,11 +27,9 @@ const maxPlacesFile = 1
 // ReadPlaces reads a table of file,x,y[,z] or file,lat,lon,height. Its files are
 // relative to it, and must exist: a row cannot name a device or an address.
 func ReadPlaces(path string) ([]Place, error) {
-	name, text, err := readWhole(path, "the table of places", maxPlacesFile)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := table.ReadPlaces(name, text)
+	f := openList(path, "the table of places", maxPlacesFile)
+	defer f.Park()
+	rows, err := table.ReadPlaces(f.Name, f.text())
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +37,7 @@ func ReadPlaces(path string) ([]Place, error) {
 	for i, row := range rows {
 		log, err := findLog(filepath.Dir(path), row.File)
 		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %q: %w; files are relative to the table", name, row.Line, row.File, message.Cause(err))
+			return nil, fmt.Errorf("%s:%d: %q: %w; files are relative to the table", f.Name, row.Line, row.File, message.Cause(err))
 		}
 		places[i] = Place{Name: row.File, Path: log, Frame: row.Frame, Position: row.Position}
 	}

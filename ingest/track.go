@@ -21,24 +21,30 @@ type TrackPoint struct {
 	Position geo.Vec
 }
 
-// maxTrackFile is in MiB, unpacked: some four million rows.
+// maxTrackFile is in MiB, unpacked.
 const maxTrackFile = 256
 
 // ReadTrack reads a table of time,[source,]x,y[,z] or time,[source,]lat,lon[,height],
 // which may be compressed. Its headings, units and times are read as those of a
 // table of measurements.
 func ReadTrack(path string) (*Track, error) {
-	name, text, err := readWhole(path, "the track", maxTrackFile)
+	var points []TrackPoint
+	t, err := ScanTrack(path, "", func(p TrackPoint) { points = append(points, p) })
 	if err != nil {
 		return nil, err
 	}
-	rows, err := table.ReadTrack(name, text)
-	if err != nil {
-		return nil, err
-	}
-	t := &Track{Points: make([]TrackPoint, len(rows.Points)), Timed: rows.Timed, Flat: rows.Flat, Earth: rows.Earth}
-	for i, p := range rows.Points {
-		t.Points[i] = TrackPoint(p)
-	}
+	t.Points = points
 	return t, nil
+}
+
+// ScanTrack is [ReadTrack] with columns as in [Options.Columns]. It passes each point
+// to a function, and keeps none in the Track.
+func ScanTrack(path, columns string, each func(TrackPoint)) (*Track, error) {
+	f := openList(path, "the track", maxTrackFile)
+	defer f.Park()
+	kind, err := table.ReadTrack(f.Name, f.text(), columns, func(p table.TrackPoint) { each(TrackPoint(p)) })
+	if err != nil {
+		return nil, err
+	}
+	return &Track{Timed: kind.Timed, Flat: kind.Flat, Earth: kind.Earth}, nil
 }

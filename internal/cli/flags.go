@@ -208,5 +208,8 @@ func (f *runFlags) settle() error {
 	if _, err := estimator.New(c.Estimator); err != nil {
 		return err
 	}
+	if err := f.loadTruth(); err != nil {
+		return err
+	}
 	return f.checkFiles()
 }

@@ -12,7 +12,6 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
-	"fix99/ingest"
 	"fix99/internal/notation"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
@@ -167,7 +166,7 @@ func parseAngles(parts []string) (lat, lon float64, ok bool) {
 	return lat, lon, latOK && lonOK && (first != second || first == notation.Either)
 }
 
-// parseTruth takes a point, or the name of a table.
+// parseTruth takes a point, or the name of a table, which is loaded once --columns is known.
 func parseTruth(text string) (*truth.Table, error) {
 	if v, err := parseNumbers(text); err == nil && (len(v) == 2 || len(v) == 3) {
 		flat := len(v) == 2
@@ -177,11 +176,14 @@ func parseTruth(text string) (*truth.Table, error) {
 	if _, err := os.Stat(text); err != nil {
 		return nil, errors.New("write x,y or x,y,z or lat,lon,height, or name a file of time,x,y,z that exists")
 	}
-	track, err := ingest.ReadTrack(text)
-	if err != nil {
-		return nil, err
+	return &truth.Table{Name: text}, nil
+}
+
+func (f *runFlags) loadTruth() error {
+	if t := f.config.Truth; f.cmd.Flags().Changed("truth") && t.Name != "" {
+		return t.Load(f.config.Ingest.Columns)
 	}
-	return truth.New(text, track)
+	return nil
 }
 
 // parseMarker reads a place on the Earth, and returns it in ECEF.

@@ -27,27 +27,55 @@ type Table struct {
 	Accuracy float64
 
 	timed, flat, earth bool
-	bySource           map[string][]ingest.TrackPoint // in the order of time
+	bySource           map[string][]point // in the order of time
+}
+
+type point struct {
+	Time     pseudorange.Time
+	Position geo.Vec
 }
 
 // Point returns a table in which every source is at p.
 func Point(p report.Truth) *Table {
-	return &Table{flat: p.Flat, bySource: map[string][]ingest.TrackPoint{"": {{Position: p.Point}}}}
+	return &Table{flat: p.Flat, bySource: map[string][]point{"": {{Position: p.Point}}}}
 }
 
 // New returns the table of a track.
 func New(name string, track *ingest.Track) (*Table, error) {
-	t := &Table{Name: name, timed: track.Timed, flat: track.Flat, earth: track.Earth, bySource: map[string][]ingest.TrackPoint{}}
+	t := &Table{Name: name, bySource: map[string][]point{}}
 	for _, p := range track.Points {
-		t.bySource[p.Source] = append(t.bySource[p.Source], p)
+		t.add(p)
 	}
+	return t, t.finish(track)
+}
+
+// Load reads the file that the table is named after, with columns as in [ingest.Options].
+func (t *Table) Load(columns string) error {
+	t.bySource = map[string][]point{}
+	track, err := ingest.ScanTrack(t.Name, columns, t.add)
+	if err != nil {
+		return err
+	}
+	return t.finish(track)
+}
+
+func (t *Table) add(p ingest.TrackPoint) {
+	points := t.bySource[p.Source]
+	if len(points) == cap(points) { // doubling leaves a quarter of the garbage that append's steps do
+		points = append(make([]point, 0, 2*len(points)), points...)
+	}
+	t.bySource[p.Source] = append(points, point{p.Time, p.Position})
+}
+
+func (t *Table) finish(track *ingest.Track) error {
+	t.timed, t.flat, t.earth = track.Timed, track.Flat, track.Earth
 	for _, points := range t.bySource {
-		if !t.timed && slices.ContainsFunc(points, func(p ingest.TrackPoint) bool { return p != points[0] }) {
-			return nil, fmt.Errorf("%s: a source has several positions; add a time column, or a source column", name)
+		if !t.timed && slices.ContainsFunc(points, func(p point) bool { return p != points[0] }) {
+			return fmt.Errorf("%s: a source has several positions; add a time column, or a source column", t.Name)
 		}
-		slices.SortStableFunc(points, func(a, b ingest.TrackPoint) int { return cmp.Compare(a.Time, b.Time) })
+		slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.Time, b.Time) })
 	}
-	return t, nil
+	return nil
 }
 
 // Timed reports whether the table holds tracks.
@@ -55,7 +83,7 @@ func (t *Table) Timed() bool { return t != nil && t.timed }
 
 // pointsOf returns a source's rows. Names need to match only where both the
 // table and the input have them.
-func (t *Table) pointsOf(source string) []ingest.TrackPoint {
+func (t *Table) pointsOf(source string) []point {
 	if len(t.bySource) == 1 {
 		for name, points := range t.bySource {
 			if name == "" || source == "" {
@@ -72,7 +100,7 @@ func (t *Table) At(source string, at pseudorange.Time) *report.Truth {
 		return nil
 	}
 	points := t.pointsOf(source)
-	i, exact := slices.BinarySearchFunc(points, at, func(p ingest.TrackPoint, at pseudorange.Time) int { return cmp.Compare(p.Time, at) })
+	i, exact := slices.BinarySearchFunc(points, at, func(p point, at pseudorange.Time) int { return cmp.Compare(p.Time, at) })
 	switch {
 	case len(points) > 0 && !t.timed:
 		return t.truthOf(points[0].Position)

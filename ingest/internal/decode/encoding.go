@@ -1,7 +1,10 @@
 package decode
 
 import (
+	"bufio"
 	"bytes"
+	"errors"
+	"io"
 	"regexp"
 
 	"golang.org/x/text/encoding"
@@ -43,3 +46,22 @@ func ToUTF8(head []byte) []byte {
 	text, _ := enc.NewDecoder().Bytes(head[mark:]) // it replaces what it cannot decode
 	return text
 }
+
+// UTF8Reader is [ToUTF8] for a whole stream.
+func UTF8Reader(r io.Reader) io.Reader {
+	text := bufio.NewReader(r)
+	head, err := text.Peek(text.Size())
+	if err != nil && !errors.Is(err, io.EOF) {
+		return failedReader{err}
+	}
+	enc, mark := encodingOf(head)
+	_, _ = text.Discard(mark) // it is in the buffer
+	if enc == nil {
+		return text
+	}
+	return enc.NewDecoder().Reader(text)
+}
+
+type failedReader struct{ err error }
+
+func (r failedReader) Read([]byte) (int, error) { return 0, r.err }

@@ -22,7 +22,12 @@ type session struct {
 
 func begin(t *testing.T, inputs ...Declared) *session {
 	t.Helper()
-	s := &session{t: t, engine: New(wire.Settings{})}
+	return beginWith(t, wire.Settings{}, inputs...)
+}
+
+func beginWith(t *testing.T, settings wire.Settings, inputs ...Declared) *session {
+	t.Helper()
+	s := &session{t: t, engine: New(settings)}
 	s.engine.Handle(Handler{
 		Epoch: func(e *pseudorange.Epoch) error {
 			if len(e.Measurements) > 0 {

@@ -73,7 +73,7 @@ func (in *input) admit(now int64, origin string) *list.Element {
 		Live: in.delivery.Live(), Datagrams: in.delivery.Pieces(), Base: in.base,
 	}
 	if in.delivery == wire.FromTopics {
-		s.wire.Sink = topic{from}
+		s.wire.Sink, s.wire.Topic = topic{from}, from.base
 	}
 	if in.origins == nil {
 		in.origins = map[string]*list.Element{}

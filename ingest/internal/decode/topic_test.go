@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"fix99/geo"
 	"fix99/ingest/internal/wire"
 )
 
@@ -77,5 +78,28 @@ func TestAHeaderWithoutALineEndMayDifferFromAnotherTopics(t *testing.T) {
 	s.finish()
 	if got := s.sources(); got != "[a:1 b:1 c:2]" || len(s.notices) > 0 {
 		t.Errorf("got %s with %q", got, s.notices)
+	}
+}
+
+func TestATopicNamesTheAnchor(t *testing.T) {
+	anchors := &wire.Anchors{Positions: map[string]geo.Vec{"hall": {X: 1}, "den": {X: 2}}}
+	for _, c := range []struct{ columns, payload, source string }{
+		{"", `{"id":"keys","distance":3.5}`, "keys"},
+		{"sensor=topic3", "time,range\n1,3.5", "home/keys"},
+		{"sensor=topic3,source=topic2,range_cm=1", "350", "keys"},
+	} {
+		s := beginWith(t, wire.Settings{Anchors: anchors, Columns: c.columns}, mqtt)
+		s.send("home/keys/hall", c.payload)
+		s.send("home/keys/den", c.payload)
+		s.finish()
+		var got []string
+		for _, e := range s.epochs {
+			for _, m := range e.Measurements {
+				got = append(got, fmt.Sprint(e.Source, " ", m.Sensor, " ", m.Range))
+			}
+		}
+		if want := fmt.Sprintf("[%s hall 3.5 %[1]s den 3.5]", c.source); fmt.Sprint(got) != want || len(s.notices) > 0 {
+			t.Errorf("%s: got %v with %q, want %s", c.columns, got, s.notices, want)
+		}
 	}
 }

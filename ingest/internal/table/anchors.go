@@ -3,8 +3,8 @@ package table
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
-	"strings"
 
 	"fix99/geo"
 	"fix99/ingest/internal/wire"
@@ -14,57 +14,25 @@ import (
 // maxAnchors is the most that an anchors file may list.
 const maxAnchors = 10000
 
-// ReadAnchors reads a table of sensors' names and positions, written in any way
-// that a table of measurements may be. Any bad row is an error, since the
-// measurements of its anchor would all be lost. height is the source's, or nil.
-func ReadAnchors(file string, text []byte, height *float64) (*wire.Anchors, error) {
-	build := func(headings []string) *layout { return anchorLayout(headings, height) }
-	r := anchorReader{build: build, Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
-	rows, err := r.rows(file, text)
-	if err != nil {
+// ReadAnchors reads a table of sensors' names and positions. columns is as in
+// [wire.Settings], and height is the source's, or nil.
+func ReadAnchors(file string, text io.Reader, columns string, height *float64) (*wire.Anchors, error) {
+	r := anchorReader{Anchors: &wire.Anchors{File: file, Positions: map[string]geo.Vec{}}}
+	r.renamings = renamingsOf(columns, anchorsTable)
+	r.build = func(headings []string) *layout { return anchorLayout(headings, height) }
+	if err := r.read(file, text, r.add); err != nil {
 		return nil, err
 	}
-	if len(rows) == 0 {
-		return nil, fmt.Errorf("%s: no anchors; it needs a header such as sensor,x,y,z or sensor,lat,lon,height, and a row for each", file)
-	}
-	for _, row := range rows {
-		if err := r.add(row.layout, row.cells); err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, row.line, err)
-		}
+	if len(r.Positions) == 0 {
+		return nil, fmt.Errorf("%s: no anchors; it needs a header such as sensor,x,y,z or sensor,lat,lon,height, and a row for each, "+
+			"or else --columns anchors.sensor=1,anchors.x=2,anchors.y=3", file)
 	}
 	return r.Anchors, nil
 }
 
-type anchorRow struct {
-	line   int
-	layout *layout
-	cells  [][]byte
-}
-
 type anchorReader struct {
 	*wire.Anchors
-	build   func(headings []string) *layout
-	layout  *layout
-	remarks remarks
-	begun   bool // an anchor has been read
-	numbers numbers
-}
-
-// rows splits a whole table, and learns how it writes its numbers.
-func (r *anchorReader) rows(file string, text []byte) ([]anchorRow, error) {
-	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
-	var rows []anchorRow
-	for i, line := range strings.Split(lines, "\n") {
-		l, cells, err := r.split([]byte(line))
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, i+1, err)
-		}
-		if l != nil {
-			r.numbers.learn(l, cells)
-			rows = append(rows, anchorRow{i + 1, l, cells})
-		}
-	}
-	return rows, nil
+	listReader
 }
 
 func anchorLayout(headings []string, height *float64) *layout {
@@ -100,55 +68,8 @@ func (l *layout) seekHeight(headings []string) {
 	}
 }
 
-// split returns the layout and cells of a line that holds an anchor.
-func (r *anchorReader) split(line []byte) (*layout, [][]byte, error) {
-	if isEmpty(line) {
-		return nil, nil, nil
-	}
-	if isObject(line) {
-		var o object
-		if !o.parse(line) {
-			return nil, nil, errors.New("this is not one whole JSON object; write one anchor to a line")
-		}
-		l := r.build(o.headings())
-		r.remarks.apply(l)
-		return l, o.values, l.problem
-	}
-	if l := readHeader(line, r.build); l != nil && l.known >= 2 {
-		if !isComment(line) || r.layout == nil && l.problem == nil {
-			r.layout = l
-			r.remarks.apply(l)
-		} else {
-			r.remark(line)
-		}
-		return nil, nil, nil
-	}
-	if r.layout == nil || isComment(line) {
-		r.remark(line)
-		return nil, nil, nil
-	}
-	cells, _ := new(splitter).split(line, r.layout.separator)
-	if r.layout.readUnits(cells) {
-		return nil, nil, nil
-	}
-	r.begun = true
-	return r.layout, cells, r.layout.problem
-}
-
-// remark takes in a title or a comment above the first anchor.
-func (r *anchorReader) remark(line []byte) {
-	if !r.begun {
-		r.remarks.add(line, r.layout)
-	}
-}
-
-func (r *anchorReader) add(l *layout, cells [][]byte) error {
-	if f := l.fit(cells, l.needed); f != nil {
-		return errors.New(f.detail)
-	}
-	if f := l.applyUnits(cells); f != nil {
-		return errors.New(f.detail)
-	}
+func (r *anchorReader) add(row listRow) error {
+	l, cells := row.layout, row.cells
 	for _, text := range l.advice {
 		if text = r.File + ": " + text; !slices.Contains(r.Advice, text) && len(r.Advice) < maxStatements {
 			r.Advice = append(r.Advice, text)

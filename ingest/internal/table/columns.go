@@ -40,12 +40,14 @@ const (
 
 func (r role) measures() bool { return r >= rangeCol && r <= tdoaCol }
 
+func (r role) places() bool { return r >= xCol && r <= lonCol }
+
 // names lists each role's headings, without spaces or units. Where a table has
 // several, one from an earlier group wins, and two from one group are ambiguous.
 var names = map[role][]string{
 	timeCol: {
 		"time", "timestamp", "datetime", "utc timeutc timestamputc utctime", "unixtime epochtime unixtimestamp",
-		"t ts stamp", "localtime", "systemtime", "gpstime", "timeofday", "elapsed elapsedtime", "seconds secs", "epoch", "event eventid",
+		"t ts tst stamp", "localtime", "systemtime", "gpstime", "timeofday", "elapsed elapsedtime", "seconds secs", "epoch", "event eventid",
 	},
 	dateCol: {"date"},
 	sourceCol: {
@@ -157,6 +159,7 @@ var units = func() map[string]unit {
 		"min minute minutes":                         {duration, 0, 60},
 		"h hour hours":                               {duration, 0, 3600},
 		"deg degree degrees":                         {angle, 0, 0},
+		"e7 dege7":                                   {angle, -7, 0}, // as MAVLink, UBX and Google's location history count them
 		"rad radian radians":                         {angle, 0, 57.29577951308232},
 	} {
 		for s := range strings.FieldsSeq(spellings) {

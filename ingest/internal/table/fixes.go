@@ -179,7 +179,7 @@ func (d *rowReader) fix(l *layout, cells [][]byte) *fault {
 	}
 	row := heldFix{Fix: newFix(geo.FromECEF(at), &v), timed: d.row.Timed, line: d.row.Line}
 	row.Source, row.Time, row.Dated = d.row.Source, d.row.Time, d.row.Dated
-	row.AngleStep = x.digits.Step(cells[l.columns[latCol].index], cells[l.columns[lonCol].index])
+	row.AngleStep = x.digits.Step(cells[l.columns[latCol].index], cells[l.columns[lonCol].index]) * math.Pow10(l.columns[latCol].unit.shift)
 	if row.label, f = d.name(l.fixes.label, cells); f != nil {
 		return f
 	}

@@ -189,10 +189,10 @@ func (l *layout) frame(first role) (pseudorange.Frame, error) {
 		"or name them in a sensor column and give --anchors FILE")
 }
 
-// each calls f on every column in use.
+// each calls f on every column in use, other than levels of the topic.
 func (l *layout) each(f func(*column)) {
 	for _, c := range l.columns {
-		if c != nil {
+		if c != nil && c.index >= 0 {
 			f(c)
 		}
 	}

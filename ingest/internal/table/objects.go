@@ -78,13 +78,15 @@ func (d *objectReader) abandon() {
 	d.readLine(nil, text, first)
 }
 
-// readLine reads a line of JSON, which may stand behind a topic.
-func (d *objectReader) readLine(topic, text []byte, line int) {
-	d.rows.topic, _ = d.rows.names.Get(topic)
+// readLine reads a line of JSON, which may stand behind its printed topic.
+func (d *objectReader) readLine(printed, text []byte, line int) {
+	if name, _ := d.rows.names.Get(printed); name != "" {
+		d.rows.topic = topic(name)
+	}
 	if rest := d.readAll(text, line); len(rest) > 0 {
 		d.rows.skip(line, notObject)
 	}
-	d.rows.topic = ""
+	d.rows.topic = topic(d.stream.Topic)
 }
 
 func (d *objectReader) read(line int) {
@@ -138,16 +140,28 @@ func (d *objectReader) layouts(text []byte) (layouts []*layout, whole bool) {
 	return layouts, true
 }
 
+// layout returns that of the object in hand.
 func (d *objectReader) layout() *layout {
+	l := d.layoutWith("")
+	if columns := d.anchorInTopic(l); columns != "" {
+		return d.layoutWith(columns)
+	}
+	return l
+}
+
+// layoutWith adds entries to --columns.
+func (d *objectReader) layoutWith(columns string) *layout {
 	o := &d.run.object
-	l, ok := d.run.objects[string(o.keys)]
+	key := append(o.keys, columns...)
+	l, ok := d.run.objects[string(key)]
 	if !ok {
 		if len(d.run.objects) == maxObjects {
 			clear(d.run.objects)
 		}
 		seen, inner := elementHeadings(o.headings())
-		l = d.run.renamings.layout(seen, &d.stream.Settings, func(headings []string) { settleElement(headings, inner) })
-		d.run.objects[string(o.keys)] = l
+		list := slices.Concat(d.run.renamings, renamingsOf(columns, inputTables))
+		l = list.layout(seen, &d.stream.Settings, func(headings []string) { settleElement(headings, inner) })
+		d.run.objects[string(key)] = l
 	}
 	return l
 }

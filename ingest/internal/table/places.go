@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -27,25 +28,21 @@ var fileHeadings = strings.Fields("file filename filepath path log logfile input
 
 // ReadPlaces reads a table of file,x,y[,z] or file,lat,lon,height, written in
 // any way that a table of anchors may be.
-func ReadPlaces(file string, text []byte) ([]Place, error) {
-	r := anchorReader{build: placeLayout}
-	rows, err := r.rows(file, text)
+func ReadPlaces(file string, text io.Reader) (places []Place, err error) {
+	r := listReader{build: placeLayout}
+	err = r.read(file, text, func(row listRow) error {
+		if len(places) == maxPlaces {
+			return fmt.Errorf("there are more places than the limit of %d", maxPlaces)
+		}
+		p, err := readPlace(&r.numbers, row, places)
+		places = append(places, p)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	if len(rows) > maxPlaces {
-		return nil, fmt.Errorf("%s:%d: there are more places than the limit of %d", file, rows[maxPlaces].line, maxPlaces)
-	}
-	if len(rows) == 0 {
+	if len(places) == 0 {
 		return nil, fmt.Errorf("%s: no places; it needs a header such as file,x,y,z or file,lat,lon,height, and a row for each", file)
-	}
-	var places []Place
-	for _, row := range rows {
-		p, err := readPlace(&r.numbers, row, places)
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, row.line, err)
-		}
-		places = append(places, p)
 	}
 	return places, nil
 }
@@ -67,17 +64,11 @@ func placeLayout(headings []string) *layout {
 	return l
 }
 
-func readPlace(n *numbers, row anchorRow, earlier []Place) (Place, error) {
+func readPlace(n *numbers, row listRow, earlier []Place) (Place, error) {
 	l := row.layout
 	p := Place{Line: row.line, Frame: l.sensor.frame}
-	f := l.fit(row.cells, l.needed)
-	if f == nil {
-		f = l.applyUnits(row.cells)
-	}
-	if f == nil {
-		p.Position, f = n.position(l, xCol, p.Frame, row.cells)
-	}
-	if f != nil {
+	var f *fault
+	if p.Position, f = n.position(l, xCol, p.Frame, row.cells); f != nil {
 		return p, errors.New(f.detail)
 	}
 	p.File = wire.Text(row.cells[l.columns[sensorCol].index])

@@ -2,6 +2,7 @@ package table
 
 import (
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -18,7 +19,7 @@ func TestReadPlaces(t *testing.T) {
 		"file,x,y\na,1,2\n":                                    {"a", 2, pseudorange.Plane, geo.Vec{X: 1, Y: 2}},
 		"file,lat,lon,height\na,0,0,0\n":                       {"a", 2, pseudorange.Earth, geo.Vec{X: 6378137}},
 	} {
-		if got, err := ReadPlaces("p.csv", []byte(text)); err != nil || !reflect.DeepEqual(got, []Place{want}) {
+		if got, err := ReadPlaces("p.csv", strings.NewReader(text)); err != nil || !reflect.DeepEqual(got, []Place{want}) {
 			t.Errorf("%q gives %+v, %v; want %+v", text, got, err, want)
 		}
 	}
@@ -26,15 +27,15 @@ func TestReadPlaces(t *testing.T) {
 
 func TestBadPlacesAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		"file,x,y\n":               "p.csv: no places",
-		"x,y,z\n1,2,3\n":           "no column names the logs",
-		"file,x,y\na,1,2\na,3,4\n": `p.csv:3: "a" is listed twice`,
-		"file,x,y\na,1,two\n":      "p.csv:2: ",
-		"file,x,y,z\na,1,2\n":      "p.csv:2: ",
-		"file,x,y\n,1,2\n":         "p.csv:2: the place has no file",
-		"file,x,y\n" + strings.Repeat("a,1,2\n", maxPlaces+1): "limit of 200",
+		"file,x,y\n":                           "p.csv: no places",
+		"x,y,z\n1,2,3\n":                       "no column names the logs",
+		"file,x,y\na,1,2\na,3,4\n":             `p.csv:3: "a" is listed twice`,
+		"file,x,y\na,1,two\n":                  "p.csv:2: ",
+		"file,x,y,z\na,1,2\n":                  "p.csv:2: ",
+		"file,x,y\n,1,2\n":                     "p.csv:2: the place has no file",
+		"file,x,y\n" + manyPlaces(maxPlaces+1): "limit of 200",
 	} {
-		if _, err := ReadPlaces("p.csv", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ReadPlaces("p.csv", strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q gives %v, want an error with %q", text, err, want)
 		}
 	}
@@ -44,7 +45,7 @@ func FuzzReadPlaces(f *testing.F) {
 	f.Add([]byte("file,x,y,z\na.csv,1,2,3\n\"b.csv\",4,5,6\n"))
 	f.Add([]byte("title\nlat;lon;height;log\n48,1;11,2;500;a\n"))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		places, err := ReadPlaces("p.csv", text)
+		places, err := ReadPlaces("p.csv", strings.NewReader(string(text)))
 		if (err == nil) == (len(places) == 0) {
 			t.Fatalf("%d places and the error %v", len(places), err)
 		}
@@ -54,4 +55,11 @@ func FuzzReadPlaces(f *testing.F) {
 			}
 		}
 	})
+}
+
+func manyPlaces(n int) (rows string) {
+	for i := range n {
+		rows += strconv.Itoa(i) + ".log,1,2\n"
+	}
+	return rows
 }

@@ -12,6 +12,7 @@ import (
 
 // renaming is one entry of --columns: it gives a column a heading that is understood.
 type renaming struct {
+	table   string // the one that it is meant for, if it says so
 	name    string
 	heading string // of the column, unless it has a number
 	number  int    // from 1
@@ -22,6 +23,53 @@ type renamings []renaming
 // ignored is the name for a column that must not be used.
 const ignored = "ignore"
 
+// The tables that an entry can be meant for, as in truth.time=stamp.
+const inputTables, anchorsTable, truthTable = "input", "anchors", "truth"
+
+// renamingsOf returns the entries for one kind of table: its own, and those for any.
+// [CheckColumns] says what is wrong with the others.
+func renamingsOf(text, table string) renamings {
+	all, _ := parseRenamings(text)
+	var own, common renamings
+	for _, r := range all {
+		if r.table == table {
+			own = append(own, r)
+		}
+	}
+	for _, r := range all {
+		overruled := slices.ContainsFunc(own, func(o renaming) bool { return o.heading == r.heading || slotOf(o.name) == slotOf(r.name) })
+		if r.table == "" && r.serves(table) && !overruled {
+			common = append(common, r)
+		}
+	}
+	return append(common, own...)
+}
+
+// serves reports whether an entry for any table holds for this kind. Only the inputs
+// count their columns alike, and an x that they must ignore is sound in the others.
+func (r *renaming) serves(table string) bool {
+	is := slotOf(r.name)
+	switch {
+	case table == inputTables:
+		return true
+	case r.number > 0:
+		return false
+	case r.name == ignored:
+		return slotOf(r.heading) == extra
+	case table == anchorsTable:
+		return is == sensorCol || is.places()
+	}
+	return is == timeCol || is == dateCol || is == sourceCol || is.places()
+}
+
+// slotOf returns the role of a heading, with all kinds of measurement as one.
+func slotOf(heading string) role {
+	if r := readHeading(0, heading).role; !r.measures() {
+		return r
+	}
+	return rangeCol
+}
+
 func parseRenamings(text string) (list renamings, err error) {
 	if text == "" {
 		return nil, nil
@@ -29,6 +77,9 @@ func parseRenamings(text string) (list renamings, err error) {
 	for entry := range strings.SplitSeq(text, ",") {
 		name, heading, _ := strings.Cut(entry, "=")
 		r := renaming{name: wire.Text([]byte(name)), heading: wire.Text([]byte(heading))}
+		if table, rest, ok := strings.Cut(r.name, "."); ok && (table == inputTables || table == anchorsTable || table == truthTable) {
+			r.table, r.name = table, rest
+		}
 		n, notNumber := strconv.Atoi(r.heading)
 		if r.name == "" || r.heading == "" || notNumber == nil && (n < 1 || n > maxColumns) {
 			return nil, fmt.Errorf("%s is not NAME=HEADING or NAME=NUMBER, as in range=estimate or range_mm=3; the first column is 1", quote(entry))
@@ -36,7 +87,7 @@ func parseRenamings(text string) (list renamings, err error) {
 		if notNumber == nil {
 			r.number = n
 		}
-		if slices.ContainsFunc(list, func(other renaming) bool { return other.heading == r.heading }) {
+		if slices.ContainsFunc(list, func(other renaming) bool { return other.table == r.table && other.heading == r.heading }) {
 			return nil, fmt.Errorf("column %s is named twice", quote(r.heading))
 		}
 		list = append(list, r)
@@ -54,6 +105,9 @@ func CheckColumns(text string, anchors *wire.Anchors) error {
 		c := readHeading(0, r.name)
 		_, isAnchor := readWideHeading(0, r.name, anchors)
 		_, isUnit := readUnitHeading(c)
+		if topicLevel(r.heading) > 0 && c.role != sourceCol && c.role != sensorCol && c.role != referenceCol {
+			return fmt.Errorf("%s cannot be %s: a level of the topic names a source, a sensor or a reference", r.heading, quote(r.name))
+		}
 		if (c.role == extra || !c.role.takes(c.unit.dimension)) && !isAnchor && !isUnit && r.name != ignored {
 			return fmt.Errorf("%s is not a kind of column; write time, source, sensor, x, y, z, lat, lon, height, range, pseudorange, toa, tdoa, "+
 				"reference, sigma, source_height, ignore or an anchor's name, with a unit if need be, as in range_mm", quote(r.name))
@@ -90,23 +144,25 @@ func (r *renaming) over(old string) string {
 // unnamed is the heading of a column that has none, or must mean nothing.
 func unnamed(index int) string { return fmt.Sprintf("column %d", index+1) }
 
+// numbered returns the headings of a table that has none.
+func numbered(columns int) (headings []string) {
+	for i := range columns {
+		headings = append(headings, unnamed(i))
+	}
+	return headings
+}
+
 // apply returns the headings as renamed, and the columns that it did not find. A
 // column that is named has no rival.
-func (list renamings) apply(headings []string) (renamed, missing []string) {
+func (list renamings) apply(headings []string) (renamed []string, missing renamings) {
 	renamed = slices.Clone(headings)
-	kind := func(heading string) role {
-		if r := readHeading(0, heading).role; !r.measures() {
-			return r
-		}
-		return rangeCol
-	}
 	for _, r := range list {
 		if r.find(headings) < 0 {
-			missing = append(missing, r.heading)
+			missing = append(missing, r)
 			continue
 		}
 		for i, heading := range headings {
-			if k := kind(heading); k != extra && k == kind(r.name) {
+			if k := slotOf(heading); k != extra && k == slotOf(r.name) {
 				renamed[i] = unnamed(i)
 			}
 		}
@@ -121,22 +177,25 @@ func (list renamings) apply(headings []string) (renamed, missing []string) {
 	return renamed, missing
 }
 
-// rowOf returns the cells of a line that has numbers, if a measurement is given by
-// its column's number. Such a table needs no header.
+// rowOf returns the cells of a line that has numbers, if a measurement or a place is
+// given by its column's number. Such a table needs no header.
 func (list renamings) rowOf(line []byte) (cells [][]byte, separator byte) {
-	widest, measured := 2, []int(nil)
+	widest, measured := 0, []int(nil)
 	for _, r := range list {
 		widest = max(widest, r.number)
-		if role := readHeading(0, r.name).role; r.number > 0 && r.name != ignored && (role.measures() || role == extra) {
+		if is := slotOf(r.name); r.number > 0 && r.name != ignored && (is == rangeCol || is == extra || is == xCol || is == latCol) {
 			measured = append(measured, r.number-1)
 		}
 	}
 	if measured == nil || isComment(line) {
 		return nil, 0
 	}
+	if widest == 1 && isNumber(trim(line)) { // a message whose topic says the rest
+		return [][]byte{trim(line)}, ';'
+	}
 	for _, separator := range []byte(";\t|, ") { // the comma may be a decimal mark
 		cells, _ = new(splitter).split(line, separator)
-		if len(cells) < widest || len(cells) > maxColumns {
+		if len(cells) < max(widest, 2) || len(cells) > maxColumns {
 			continue
 		}
 		if slices.ContainsFunc(cells, isNumber) || slices.ContainsFunc(measured, func(i int) bool { return startsAsNumber(cells[i]) }) {
@@ -155,15 +214,24 @@ func startsAsNumber(cell []byte) bool {
 
 // layout understands headings once they are renamed. settle, if not nil, may change them further.
 func (list renamings) layout(headings []string, settings *wire.Settings, settle func([]string)) *layout {
-	renamed, missing := list.apply(headings)
+	all := list.withTopic(headings)
+	renamed, missing := list.apply(all)
 	if settle != nil {
-		settle(renamed)
+		settle(renamed[:len(headings)])
 	}
 	l := newLayout(renamed, settings)
+	l.bindTopic(all, len(headings))
+	var lacked []string
+	for _, r := range missing {
+		// The anchors file may be meant.
+		if is := slotOf(r.name); settings.Anchors == nil || l.problem != nil || !is.places() && is != sensorCol {
+			lacked = append(lacked, r.heading)
+		}
+	}
 	absent := ""
-	if missing != nil {
-		absent = fmt.Sprintf("--columns names %s, which the table lacks", quote(strings.Join(missing, ", ")))
-		l.advise("%s", absent)
+	if lacked != nil {
+		absent = fmt.Sprintf("--columns names %s, which the table lacks", quote(strings.Join(lacked, ", ")))
+		l.advise("%s; an entry for another table alone starts with anchors. or truth.", absent)
 		absent += "; "
 	}
 	if l.problem != nil {
@@ -186,11 +254,7 @@ func (d *decoder) assumeHeader(line []byte) {
 	if d.stream.Live && !d.stream.Datagrams && d.lines.Number == 1 {
 		return // it may have lost its first cells
 	}
-	var headings []string
-	for i := range cells {
-		headings = append(headings, unnamed(i))
-	}
-	l := d.newLayout(headings)
+	l := d.newLayout(numbered(len(cells)))
 	l.separator, l.advice = separator, nil
 	d.use(l, false)
 }

@@ -21,7 +21,7 @@ type rowReader struct {
 	sources *sourceFinder
 	row     wire.Row
 	fixes   fixReader
-	topic   string // names the source of a row that does not
+	topic   topic
 	list    listed
 
 	given   int    // measurements, counted up to learnRows
@@ -33,7 +33,7 @@ const learnRows = 100
 
 func newRowReader(s *wire.Stream, sources *sourceFinder) rowReader {
 	return rowReader{
-		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources, fixes: newFixReader(s),
+		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources, topic: topic(s.Topic), fixes: newFixReader(s),
 		clock: clock{notice: func(text string) { s.Notice(text) }, inform: s.Inform},
 	}
 }
@@ -109,11 +109,13 @@ func (d *rowReader) common(l *layout, cells [][]byte) (f *fault) {
 	}
 	r.Dated = r.Timed && d.clock.dated
 	// The source seldom changes from one row to the next.
-	if c := l.columns[sourceCol]; c == nil || string(cells[c.index]) != r.Source {
+	if c := l.columns[sourceCol]; c == nil || c.index < 0 || string(cells[c.index]) != r.Source {
 		if r.Source, f = d.name(c, cells); f != nil {
 			return f
 		}
-		r.Source = cmp.Or(r.Source, d.topic)
+		if r.Source == "" {
+			r.Source = d.topic.source(l)
+		}
 	}
 	if r.HasHeight = false; l.columns[heightCol] != nil {
 		if f = d.sourceHeight(l.columns[heightCol], cells); f != nil {
@@ -141,7 +143,13 @@ func (d *rowReader) name(c *column, cells [][]byte) (string, *fault) {
 	if c == nil {
 		return "", nil
 	}
-	name, ok := d.names.Get(cells[c.index])
+	var cell []byte
+	if c.index >= 0 {
+		cell = cells[c.index]
+	} else if cell = d.topic.level(c.index); len(cell) == 0 {
+		return "", faultf("no such level", "--columns names topic%d, but the topic is %s", -c.index, quote(string(d.topic)))
+	}
+	name, ok := d.names.Get(cell)
 	if !ok {
 		return "", faultf("name too long", "%s is longer than the limit of %d bytes", c.heading, wire.MaxName)
 	}
@@ -267,7 +275,8 @@ func (n *numbers) position(l *layout, first role, frame pseudorange.Frame, cells
 	}
 	lat, lon := angles[0], angles[1]
 	if math.Abs(lat) > 90 || math.Abs(lon) > 360 {
-		return geo.Vec{}, faultf("out of range", "latitude %v, longitude %v is not a place in degrees; are they swapped?", lat, lon)
+		return geo.Vec{}, faultf("out of range", "latitude %s, longitude %s is not a place in degrees; are they swapped? "+
+			"For degrees × 10⁷, give --columns lat_e7=HEADING,lon_e7=HEADING", wire.Text(cells[columns[0].index]), wire.Text(cells[columns[1].index]))
 	}
 	return geo.Geodetic{Lat: lat, Lon: lon, Height: v[2]}.ECEF(), nil
 }

@@ -59,7 +59,7 @@ func newDecoder(s *wire.Stream) *decoder {
 		d.run.sources = map[string]*sourceFinder{}
 	}
 	if d.run.columns != s.Columns {
-		d.run.renamings, _ = parseRenamings(s.Columns) // CheckColumns has passed them
+		d.run.renamings = renamingsOf(s.Columns, inputTables)
 		d.run.columns = s.Columns
 		clear(d.run.objects)
 	}
@@ -124,7 +124,8 @@ func (d *decoder) whole(line []byte) bool {
 	if l := d.header(line); l != nil {
 		return l.problem == nil
 	}
-	return d.current() == nil && numeric(line) // a row that came before its header
+	row, _ := d.run.renamings.rowOf(line)
+	return d.current() == nil && (row != nil || numeric(line)) // a row that came before its header
 }
 
 func (d *decoder) Write(p []byte) error {

@@ -4,20 +4,22 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
+	"io"
 
 	"fix99/geo"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
 
-// Track is a table of where sources were.
+// Track says what a table of true positions holds.
 type Track struct {
-	Points []TrackPoint
-	Timed  bool // it has a time column
-	Flat   bool // it has no z or height
-	Earth  bool // it gave latitude and longitude, and the points are ECEF
+	Timed bool // it has a time column
+	Flat  bool // it has no z or height
+	Earth bool // it gave latitude and longitude, and the points are ECEF
 }
+
+// maxTrackRows and maxTrackSources bound the memory of whoever keeps a track.
+const maxTrackRows, maxTrackSources = 4_000_000, 250_000
 
 // TrackPoint is a row of a [Track].
 type TrackPoint struct {
@@ -26,39 +28,27 @@ type TrackPoint struct {
 	Position geo.Vec
 }
 
-// ReadTrack reads a table of time, source and position, written in any way that
-// a table of measurements may be, so that the times of both mean the same. Any
-// bad row is an error.
-func ReadTrack(file string, text []byte) (*Track, error) {
-	r := trackReader{lines: anchorReader{build: trackLayout}, clock: clock{notice: func(string) {}, inform: func(string) {}}}
-	lines := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
-	var waiting []anchorRow // until the decimal mark is known
-	number := 0
-	for line := range strings.SplitSeq(lines, "\n") {
-		number++
-		l, cells, err := r.lines.split([]byte(line))
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", file, number, err)
-		}
-		if l == nil {
-			continue
-		}
-		r.numbers.learn(l, cells)
-		waiting = append(waiting, anchorRow{number, l, cells})
-		if len(waiting) == learnRows {
-			if err := r.addAll(file, waiting); err != nil {
-				return nil, err
-			}
-			waiting = waiting[:0]
-		}
+// ReadTrack calls each for the rows of a table of time, source and position. Its times
+// mean what they would in a table of measurements. columns is as in [wire.Settings].
+func ReadTrack(file string, text io.Reader, columns string, each func(TrackPoint)) (Track, error) {
+	r := trackReader{
+		listReader: listReader{build: trackLayout, renamings: renamingsOf(columns, truthTable)},
+		clock:      clock{notice: func(string) {}, inform: func(string) {}},
+		sources:    map[string]string{},
 	}
-	if err := r.addAll(file, waiting); err != nil {
-		return nil, err
+	err := r.read(file, text, func(row listRow) error {
+		p, f := r.point(row.layout, row.cells)
+		if f != nil {
+			return errors.New(f.detail)
+		}
+		each(p)
+		return nil
+	})
+	if err == nil && r.rows == 0 {
+		err = fmt.Errorf("%s: no positions; it needs a header such as time,x,y,z or time,source,lat,lon,height, and rows below it, "+
+			"or else --columns truth.time=1,truth.x=2,truth.y=3", file)
 	}
-	if len(r.track.Points) == 0 {
-		return nil, fmt.Errorf("%s: no positions; it needs a header such as time,x,y,z or time,source,lat,lon,height, and rows below it", file)
-	}
-	return &r.track, nil
+	return r.track, err
 }
 
 func trackLayout(headings []string) *layout {
@@ -80,42 +70,39 @@ func trackLayout(headings []string) *layout {
 }
 
 type trackReader struct {
-	lines   anchorReader
-	numbers numbers
+	listReader
 	clock   clock
 	track   Track
+	rows    int
+	sources map[string]string // by how they are written
 }
 
-func (r *trackReader) addAll(file string, rows []anchorRow) error {
-	for _, row := range rows {
-		if f := r.add(row.layout, row.cells); f != nil {
-			return fmt.Errorf("%s:%d: %s", file, row.line, f.detail)
-		}
+func (r *trackReader) point(l *layout, cells [][]byte) (p TrackPoint, f *fault) {
+	kind := Track{Timed: l.columns[timeCol] != nil, Flat: l.columns[zCol] == nil, Earth: l.sensor.frame == pseudorange.Earth}
+	if r.rows > 0 && kind != r.track {
+		return p, faultf("other columns", "the row has other columns than those before it")
 	}
-	return nil
-}
-
-func (r *trackReader) add(l *layout, cells [][]byte) *fault {
-	if f := l.fit(cells, l.needed); f != nil {
-		return f
+	r.track = kind
+	r.rows++
+	if c := l.columns[sourceCol]; c != nil {
+		p.Source = r.source(cells[c.index])
 	}
-	t := &r.track
-	timed, flat, earth := l.columns[timeCol] != nil, l.columns[zCol] == nil, l.sensor.frame == pseudorange.Earth
-	if len(t.Points) > 0 && (timed != t.Timed || flat != t.Flat || earth != t.Earth) {
-		return faultf("other columns", "the row has other columns than those before it")
+	if r.rows > maxTrackRows || len(r.sources) > maxTrackSources {
+		return p, faultf("too many rows", "the track is over the limit of %d rows or %d sources; keep those of this run", maxTrackRows, maxTrackSources)
 	}
-	t.Timed, t.Flat, t.Earth = timed, flat, earth
-
-	var p TrackPoint
-	var badTime, badPlace *fault
-	badUnit := l.applyUnits(cells)
-	if timed {
+	var badTime *fault
+	if kind.Timed {
 		p.Time, badTime = r.clock.read(l, cells, &r.numbers)
 	}
-	if c := l.columns[sourceCol]; c != nil {
-		p.Source = wire.Text(cells[c.index])
+	p.Position, f = r.numbers.position(l, xCol, l.sensor.frame, cells)
+	return p, cmp.Or(badTime, f)
+}
+
+func (r *trackReader) source(cell []byte) string {
+	name, known := r.sources[string(cell)]
+	if !known {
+		name = wire.Text(cell)
+		r.sources[string(cell)] = name
 	}
-	p.Position, badPlace = r.numbers.position(l, xCol, l.sensor.frame, cells)
-	t.Points = append(t.Points, p)
-	return cmp.Or(badUnit, badTime, badPlace)
+	return name
 }

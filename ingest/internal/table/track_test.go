@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -17,14 +18,49 @@ var tracks = map[string]TrackPoint{
 	"name,latitude,longitude,height\n" + strings.Repeat("p,0,0,3\n", 250): {"p", 0, geo.Vec{X: 6378140}},
 }
 
+func trackOf(text, columns string) (points []TrackPoint, err error) {
+	_, err = ReadTrack("f", strings.NewReader(text), columns, func(p TrackPoint) { points = append(points, p) })
+	return points, err
+}
+
+func TestColumnsServeTheTrack(t *testing.T) {
+	want := TrackPoint{"", 1.5e9, geo.Vec{X: 1, Y: 2}}
+	for columns, text := range map[string]string{
+		"time_ms=when,x=px,y=py,range=3":             "when,px,py\n1500,1,2\n",
+		"truth.time=1,truth.x=2,truth.y=3,time=2":    "# stamp tx ty qw\n1.5 1 2 0.7\n",
+		"time_ms=time,truth.time_s=time,ignore=x":    "time,x,y\n1.5,1,2\n",
+		"input.x_mm=x,anchors.y=time,sensor=y,tag=1": "time,x,y\n1.5,1,2\n",
+		"truth.x_cm=2,truth.y_cm=3":                  "time;a;b\r1,5;100;200\r",
+	} {
+		if got, err := trackOf(text, columns); err != nil || len(got) != 1 || got[0] != want {
+			t.Errorf("%s: got %v, %v", columns, got, err)
+		}
+	}
+}
+
+func TestATrackHasLimitsOnItems(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("source,x,y\n")
+	for i := range maxTrackSources + 1 {
+		text.WriteString(strconv.Itoa(i) + ",1,2\n")
+	}
+	if _, err := trackOf(text.String(), ""); err == nil || !strings.Contains(err.Error(), "f:250002: the track is over the limit") {
+		t.Errorf("too many sources gave %v", err)
+	}
+	r := trackReader{rows: maxTrackRows, track: Track{Flat: true}}
+	if _, f := r.point(trackLayout([]string{"x", "y"}), [][]byte{{'1'}, {'2'}}); f == nil || f.cause != "too many rows" {
+		t.Errorf("too many rows gave %v", f)
+	}
+}
+
 func TestReadTrack(t *testing.T) {
 	for text, want := range tracks {
-		track, err := ReadTrack("f", []byte(text))
+		track, err := trackOf(text, "")
 		if err != nil {
 			t.Errorf("%q: %v", text, err)
 			continue
 		}
-		if got := track.Points[len(track.Points)-1]; got.Source != want.Source || got.Time != want.Time || got.Position.Sub(want.Position).Norm() > 1e-6 {
+		if got := track[len(track)-1]; got.Source != want.Source || got.Time != want.Time || got.Position.Sub(want.Position).Norm() > 1e-6 {
 			t.Errorf("%q ends in %+v, want %+v", text, got, want)
 		}
 	}
@@ -35,7 +71,7 @@ func TestReadTrack(t *testing.T) {
 		"time,x\n0,1\n":              "need columns x and y",
 		"time,x,y,range\n0,1,2,3\n":  "a table of measurements",
 	} {
-		if _, err := ReadTrack("f", []byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := trackOf(text, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -46,11 +82,11 @@ func FuzzReadTrack(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		track, err := ReadTrack("f", text)
+		track, err := trackOf(string(text), "")
 		if err != nil {
 			return
 		}
-		for _, p := range track.Points {
+		for _, p := range track {
 			if size := p.Position.Norm(); math.IsNaN(size) || math.IsInf(size, 0) {
 				t.Fatalf("got %+v", p)
 			}

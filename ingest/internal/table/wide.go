@@ -68,6 +68,9 @@ func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColu
 		return c, true
 	}
 	w, u, _ := cutUnit(wire.Words(heading))
+	if u.dimension == angle { // E7 is an anchor
+		w, u = wire.Words(heading), unit{}
+	}
 	if c.unit = u; found(w...) {
 		return c, true
 	}

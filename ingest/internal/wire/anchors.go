@@ -2,6 +2,7 @@ package wire
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -23,8 +24,8 @@ type Anchors struct {
 	folded  map[string]string // names by fold; "" where two share one
 }
 
-// Find returns an anchor's name as listed, and its position. It forgives case
-// and punctuation where that leaves no doubt. A nil Anchors has none.
+// Find returns an anchor's name as listed, and its position. It forgives case,
+// punctuation and leading zeros where that leaves no doubt. A nil Anchors has none.
 func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 	if a == nil || name == "" {
 		return "", position, false
@@ -58,11 +59,14 @@ func (a *Anchors) Unmatched() error {
 		"make the names agree, or leave out --anchors", a.File)
 }
 
+// leadingZeros matches those of a number, and keeps what is around them.
+var leadingZeros = regexp.MustCompile(`(^|\D)0+(\d)`)
+
 // fold also undoes a spreadsheet's 105.0 or 105 for the name 0105. It keeps
 // the breaks between digits, so that A1-1 is not A11.
 func fold(name string) string {
-	if name = strings.TrimSuffix(name, ".0"); name != "" && countDigits([]byte(name)) == len(name) {
-		return strings.TrimLeft(name[:len(name)-1], "0") + name[len(name)-1:]
+	if name = strings.TrimSuffix(name, ".0"); strings.Contains(name, "0") {
+		name = leadingZeros.ReplaceAllString(name, "$1$2")
 	}
 	var b strings.Builder
 	var last rune

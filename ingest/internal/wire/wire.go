@@ -75,6 +75,8 @@ type Stream struct {
 	// Source is the name for a source that the data does not name. It is empty
 	// unless several receivers could otherwise be taken for one.
 	Source string
+	// Topic is the MQTT topic that the stream is of, or empty.
+	Topic string
 	// Live is true of a link, and false of a file or a pipe.
 	Live bool
 	// Base says that the stream is of the base station, and gives no source of its own.
