@@ -180,7 +180,9 @@ func TestLimits(t *testing.T) {
 		fmt.Fprintf(&text, "%d,0,0,1\n", i)
 	}
 	got := readInputs(t, Options{Stdin: strings.NewReader("tag,x,y,range\n" + text.String())}, "-")
-	mentions(t, got.err, `stdin:20002: source "20000" is one more than the limit of 20000`)
+	if must(t, got.err); len(got.epochs) != maxSources+1 {
+		t.Errorf("got %d epochs of as many sources", len(got.epochs))
+	}
 
 	got = readText(t, Options{}, "time,x,y,range\n"+strings.Repeat("0,0,0,1\n", maxEpoch+1))
 	if len(got.epochs) != 2 || got.epochs[1] != "0s: (0 0 0)=1" {

@@ -13,6 +13,8 @@ const (
 	progressSteps, minChunk = 1000, 256
 	// firstChunk is small, because each file's first output waits in memory.
 	firstChunk = 2 << 10
+	// readAhead bounds the chunks of all files together, since their output waits in memory too.
+	readAhead = 1 << 20
 )
 
 // fileReader reads a run's files, each as far as the engine wants it next.
@@ -39,7 +41,7 @@ func newFileReader(files []*file, engine *decode.Engine, take func(*replay.Event
 	}
 	r.buffer = make([]byte, transport.MaxChunk)
 	if r.total > 0 {
-		r.buffer = r.buffer[:min(max(int(r.total/progressSteps), minChunk), len(r.buffer))]
+		r.buffer = r.buffer[:min(max(int(r.total/progressSteps), minChunk), max(readAhead/len(files), firstChunk), len(r.buffer))]
 	}
 	return r
 }
@@ -47,11 +49,8 @@ func newFileReader(files []*file, engine *decode.Engine, take func(*replay.Event
 // run reads for as long as the engine wants a file.
 func (r *fileReader) run(ctx context.Context) error {
 	for name, ok := r.engine.Wanted(); ok && ctx.Err() == nil; {
-		i, p := r.index[name], r.buffer
-		if !r.begun[i] && len(r.files) > 1 {
-			p = p[:min(len(p), firstChunk)]
-		}
-		if err := r.read(i, p); err != nil {
+		i := r.index[name]
+		if err := r.read(i, r.chunk(r.files[i])); err != nil {
 			return err
 		}
 		name, ok = r.engine.Wanted()
@@ -63,11 +62,30 @@ func (r *fileReader) run(ctx context.Context) error {
 	return nil
 }
 
+// chunk returns the buffer for a file's next read. Its length follows from the
+// offset alone, so a resumed run cuts the file where an unbroken one does.
+func (r *fileReader) chunk(f *file) []byte {
+	if len(r.files) == 1 {
+		return r.buffer
+	}
+	return r.buffer[:min(int64(len(r.buffer)), max(f.Offset()/4, firstChunk))]
+}
+
+// fill reads until p is full or there is an error.
+func fill(f *file, p []byte) (n int, err error) {
+	for more := true; more; more = err == nil && n < len(p) && f.Reopens() {
+		var got int
+		got, err = f.Read(p[n:])
+		n += got
+	}
+	return n, err
+}
+
 // read decodes the next chunk of a file, and its end if that follows.
 func (r *fileReader) read(input int, p []byte) error {
 	f := r.files[input]
 	r.done -= f.Share(f.Offset()) * float64(f.Size)
-	n, readErr := f.Read(p)
+	n, readErr := fill(f, p)
 	r.done += f.Share(f.Offset()) * float64(f.Size)
 	if r.endless || r.total == 0 {
 		r.engine.SetProgress(-1)

@@ -20,6 +20,17 @@ type Handler struct {
 	Tick func(Tick) error
 	// Notice gets messages for the user.
 	Notice func(Notice)
+	// Session comes before the epochs and ticks of each session.
+	Session func(Session) error
+}
+
+// Session is the part of a run that one process read. A recording has one more
+// for each time that it was resumed.
+type Session struct {
+	Began time.Time
+	Flags []string // its [Options.Flags]
+	// Resumed says that it is an earlier run's, which is played before this run's own.
+	Resumed bool
 }
 
 // TickEvery is the time between ticks.
@@ -52,8 +63,13 @@ const (
 // String gives the notice as "input:line: text".
 func (n Notice) String() string { return message.At(n.Input, n.Line, n.Text) }
 
-func (h Handler) forEngine() decode.Handler {
+func (h Handler) forEngine(resuming *bool) decode.Handler {
 	inner := decode.Handler{Epoch: h.Epoch}
+	if h.Session != nil {
+		inner.Session = func(began time.Time, flags []string) error {
+			return h.Session(Session{Began: began, Flags: flags, Resumed: *resuming})
+		}
+	}
 	if h.Tick != nil {
 		inner.Tick = func(now time.Time, down bool) error { return h.Tick(Tick{Now: now, Down: down}) }
 	}

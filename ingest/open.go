@@ -26,6 +26,7 @@ type inputs struct {
 	piped bool     // one of them cannot be read twice
 
 	leftOut []leftOut
+	alike   map[likeness][]*file
 
 	settings wire.Settings
 	options  transport.Options
@@ -39,6 +40,7 @@ type inputs struct {
 type file struct {
 	*transport.File
 	info           fs.FileInfo // nil unless it was given by its path
+	path           string      // absolute
 	aid, recording bool
 }
 
@@ -79,20 +81,39 @@ func (in *inputs) add(arg string) error {
 	case !info.Mode().IsRegular():
 		return in.addPipe(name, func() (*os.File, error) { return os.Open(arg) })
 	}
-	if i := slices.IndexFunc(in.files, func(f *file) bool { return os.SameFile(f.info, info) }); i >= 0 {
-		return message.Usagef("%s is given twice", in.files[i].Name)
-	}
 	return in.addFile(transport.FileAt(arg), info)
 }
 
 func (in *inputs) addFile(content *transport.File, info fs.FileInfo) error {
 	f := &file{File: content, info: info}
+	if twin := in.twinOf(f); twin != nil {
+		return message.Usagef("%s is given twice", twin.Name)
+	}
 	in.files = append(in.files, f)
 	head, err := f.Head(inspectedHead)
 	if err != nil {
 		return fmt.Errorf("%s: %w", f.Name, err)
 	}
 	f.aid, f.recording = in.isAid(head), replay.IsRecording(head)
+	return nil
+}
+
+// likeness is what two names of one file have in common.
+type likeness struct{ size, modified int64 }
+
+// twinOf returns the same file if it has been added under any name, and else notes it.
+func (in *inputs) twinOf(f *file) *file {
+	key := likeness{f.Size, f.Modified}
+	f.path = absolute(f.Name)
+	for _, other := range in.alike[key] {
+		if other.path == f.path || os.SameFile(other.info, f.info) {
+			return other
+		}
+	}
+	if in.alike == nil {
+		in.alike = map[likeness][]*file{}
+	}
+	in.alike[key] = append(in.alike[key], f)
 	return nil
 }
 

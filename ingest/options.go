@@ -14,7 +14,7 @@ import (
 
 // Options sets up a [Reader]. The zero value is the default in every field.
 // When a recording is read, those that shape decoding default to the values
-// with which it was made.
+// with which each session was made. A resumed run's hold for its own session.
 type Options struct {
 	Anchors       string            // a table of sensors' positions
 	WaveSpeed     float64           // turns times into ranges, in m/s; that of light

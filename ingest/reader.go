@@ -12,6 +12,7 @@ import (
 	"fix99/ingest/internal/decode"
 	"fix99/ingest/internal/message"
 	"fix99/ingest/internal/transport"
+	"fix99/ingest/internal/wire"
 	"fix99/replay"
 )
 
@@ -76,7 +77,7 @@ func Open(inputs []string, o Options) (*Reader, error) {
 	return r, nil
 }
 
-func (r *Reader) open(args []string, o *Options) (err error) {
+func (r *Reader) open(args []string, o *Options) error {
 	r.inputs = inputs{
 		settings: r.session.Settings, options: transport.Options{Allow: o.Allow, Recognize: decode.Recognize},
 		stdin: o.Stdin, several: len(args)+len(o.Base) > 1, playable: len(args)+len(o.Base) == 1 && o.Record == "",
@@ -101,6 +102,11 @@ func (r *Reader) open(args []string, o *Options) (err error) {
 	if o.BasePosition != nil && len(o.Base) == 0 {
 		return message.Usagef("--base-position needs --base INPUT")
 	}
+	if o.Record != "" {
+		if err := r.record(o); err != nil {
+			return err
+		}
+	}
 	r.session.Inputs = r.inputs.declare()
 	for _, d := range r.session.Inputs {
 		if isNew := r.engine.Declare(d); !isNew {
@@ -113,14 +119,17 @@ func (r *Reader) open(args []string, o *Options) (err error) {
 	if len(r.inputs.links) > 0 {
 		r.engine.SetProgress(-1)
 	}
-	if o.Record != "" {
-		r.played, err = r.recorder.open(o.Record, o.Resume)
-		r.resuming = r.played != nil
+	return nil
+}
+
+// record opens the recording, and readies the run to go on from what it holds.
+func (r *Reader) record(o *Options) (err error) {
+	r.played, err = r.recorder.open(o.Record, o.Resume)
+	if r.played == nil {
+		return err
 	}
-	if r.resuming {
-		return skipRecorded(o.Record, r.inputs.files)
-	}
-	return err
+	r.resuming, r.engine = true, decode.New(wire.Settings{}) // earlier sessions keep their settings
+	return r.inputs.skipRecorded(o.Record)
 }
 
 // openRecording makes a recording the run's input.
@@ -149,7 +158,7 @@ func (r *Reader) openRecording(f *transport.File) (err error) {
 // open, and returns nil. Otherwise it returns a handler's error, a failure, or
 // the reason why the inputs gave no measurement.
 func (r *Reader) Run(ctx context.Context, h Handler) error {
-	r.engine.Handle(h.forEngine())
+	r.engine.Handle(h.forEngine(&r.resuming))
 	err := r.read(ctx)
 	if failure := r.engine.Err(); failure != nil {
 		return failure
@@ -182,6 +191,13 @@ func (r *Reader) read(ctx context.Context) error {
 // begin gives the first event of this run.
 func (r *Reader) begin() error {
 	r.session.Settings = r.session.Settings.Or(r.engine.Settings())
+	data, err := json.Marshal(r.session)
+	if err != nil {
+		return err
+	}
+	if err := r.takeNow(&replay.Event{Kind: replay.Begin, Data: data}); err != nil {
+		return err
+	}
 	for _, f := range r.inputs.files {
 		if known := f.Offset(); known > 0 {
 			r.engine.Inform(f.Name, fmt.Sprintf("the recording has its first %d bytes; going on from there", known))
@@ -190,11 +206,7 @@ func (r *Reader) begin() error {
 	for _, m := range r.inputs.leftOut {
 		r.engine.Notify(m.name, "left out: "+m.reason)
 	}
-	data, err := json.Marshal(r.session)
-	if err != nil {
-		return err
-	}
-	return r.takeNow(&replay.Event{Kind: replay.Begin, Data: data})
+	return nil
 }
 
 // take records an event and decodes it. With flush, it is in the file before
@@ -211,6 +223,11 @@ func (r *Reader) takeNow(ev *replay.Event) error {
 	ev.At = r.clock.now()
 	return r.take(ev, true)
 }
+
+// Flush hands the recording's events so far to the operating system, so that what
+// follows from them can be made again after a crash. Once recording has failed, it
+// returns that error.
+func (r *Reader) Flush() error { return r.recorder.flush() }
 
 // Close releases the inputs and completes the recording.
 func (r *Reader) Close() error {

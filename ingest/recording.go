@@ -47,7 +47,12 @@ func readRecording(f *transport.File) (*recording, error) {
 
 // RecordedFlags returns the [Options.Flags] with which a recording was begun,
 // or nil if the file is no recording.
-func RecordedFlags(path string) []string {
+func RecordedFlags(path string) []string { return flagsOf(path, false) }
+
+// LatestFlags is [RecordedFlags] for the recording's latest session.
+func LatestFlags(path string) []string { return flagsOf(path, true) }
+
+func flagsOf(path string, latest bool) []string {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
@@ -57,7 +62,19 @@ func RecordedFlags(path string) []string {
 	if err != nil {
 		return nil
 	}
-	return rec.session.Flags
+	flags := rec.session.Flags
+	for latest {
+		ev, err := rec.events.Next()
+		if err != nil { // playing the recording reports it
+			break
+		}
+		if ev.Kind == replay.Begin {
+			var s decode.Session
+			_ = json.Unmarshal(ev.Data, &s) // likewise
+			flags = s.Flags
+		}
+	}
+	return flags
 }
 
 // play decodes the events. With progress, the engine is told how far they have come.
@@ -91,6 +108,7 @@ type recorder struct {
 	writer *replay.Writer
 	lock   *os.File // keeps other runs out while the old part is played
 	unused bool     // the file is new and has no event
+	err    error    // that ended the recording
 }
 
 // open creates the file. With resume it may exist, and is then returned to be
@@ -133,23 +151,35 @@ func (r *recorder) resume(old *recording) (err error) {
 	old.file.Park()
 	_ = r.lock.Close() // the writer takes the lock over
 	r.writer, err = replay.Append(r.path, old.events.Offset())
-	return r.failure(err)
+	r.err = r.failure(err)
+	return r.err
 }
 
 // write adds an event. With flush, it is in the file on return.
 func (r *recorder) write(ev *replay.Event, flush bool) error {
 	if r.writer == nil {
-		return nil
+		return r.err
 	}
 	r.unused = false
-	err := r.writer.Write(ev)
-	if err == nil && flush {
-		err = r.writer.Flush()
+	if err := r.writer.Write(ev); err != nil || !flush {
+		return r.check(err)
 	}
+	return r.flush()
+}
+
+func (r *recorder) flush() error {
+	if r.writer == nil {
+		return r.err
+	}
+	return r.check(r.writer.Flush())
+}
+
+// check ends the recording if the writer has failed.
+func (r *recorder) check(err error) error {
 	if err != nil {
-		return cmp.Or(r.close(), r.failure(err))
+		r.err = cmp.Or(r.close(), r.failure(err))
 	}
-	return nil
+	return r.err
 }
 
 func (r *recorder) close() error {

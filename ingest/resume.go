@@ -1,11 +1,15 @@
 package ingest
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
+	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"fix99/ingest/internal/decode"
@@ -18,7 +22,8 @@ import (
 // skipRecorded moves each file past what the recording at path has of it. A
 // file that no longer begins with those bytes is another, perhaps from another
 // place, and must not be added to the same estimate.
-func skipRecorded(path string, files []*file) error {
+func (in *inputs) skipRecorded(path string) error {
+	files := in.files
 	if !slices.ContainsFunc(files, (*file).Reopens) {
 		return nil
 	}
@@ -28,6 +33,7 @@ func skipRecorded(path string, files []*file) error {
 	if err != nil {
 		return fmt.Errorf("cannot resume %w", err)
 	}
+	in.adoptNames(held)
 	for _, f := range files {
 		start := held.files[f.Name]
 		switch {
@@ -40,6 +46,51 @@ func skipRecorded(path string, files []*file) error {
 		}
 	}
 	return nil
+}
+
+// adoptNames gives a file the name under which the recording has it, if its path
+// is written otherwise now: that leads to the same file or, as from another
+// working directory, ends in the same name and begins with the same bytes.
+func (in *inputs) adoptNames(held *holdings) {
+	unclaimed := maps.Clone(held.files)
+	for _, f := range in.files {
+		delete(unclaimed, f.Name)
+	}
+	names := slices.Sorted(maps.Keys(unclaimed))
+	for _, f := range in.files {
+		if held.files[f.Name] != nil || !f.Reopens() {
+			continue
+		}
+		i := slices.IndexFunc(names, func(name string) bool {
+			return filepath.Base(name) == filepath.Base(f.Name) && (absolute(name) == absolute(f.Name) || f.begins(held.files[name]))
+		})
+		if i < 0 && f.info != nil {
+			i = slices.IndexFunc(names, func(name string) bool {
+				info, err := os.Stat(name)
+				return err == nil && os.SameFile(info, f.info)
+			})
+		}
+		if i < 0 {
+			continue
+		}
+		if k := slices.Index(in.base, f.Name); k >= 0 {
+			in.base[k] = names[i]
+		}
+		f.Name = names[i]
+		names = slices.Delete(names, i, i+1)
+	}
+}
+
+// absolute returns one spelling of a path, which may lead into an archive.
+func absolute(path string) string {
+	whole, _ := filepath.Abs(path)
+	return cmp.Or(whole, path)
+}
+
+// begins reports whether an unread file has this start. It stays unread.
+func (f *file) begins(start *fileStart) bool {
+	trial := *f.File
+	return start.length > 0 && trial.SkipKnown(start.length, start.sum)
 }
 
 // holdings is what a recording has of its input files.

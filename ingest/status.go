@@ -78,5 +78,8 @@ func (r *Reader) Status() Status {
 	return s
 }
 
+// Progress returns [Status.Progress], at no cost.
+func (r *Reader) Progress() float64 { return r.engine.Progress() }
+
 // Lost returns the totals of [InputStatus.Skipped] and [InputStatus.Dropped], at no cost.
 func (r *Reader) Lost() (skipped, dropped int64) { return r.engine.Lost() }

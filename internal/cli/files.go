@@ -42,7 +42,9 @@ func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	if errA != nil || errB != nil {
-		return filepath.Clean(a) == filepath.Clean(b)
+		a, errA = filepath.Abs(a)
+		b, errB = filepath.Abs(b)
+		return errA == nil && errB == nil && a == b
 	}
 	return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
 }

@@ -29,12 +29,16 @@ type runFlags struct {
 	format          report.Format
 	output, plot    string
 	publish         string
+
+	overriding []string // the flags that hold for every session of a recording
 }
 
 // shaping lists the flags that shape reports, and that a recording therefore
-// keeps. Package ingest keeps those that shape decoding.
+// keeps for each session. They set fields of [pipeline.Settings]. One that names a
+// file must give its content as its text, as [calibrationFlag] does. Package
+// ingest keeps the flags that shape decoding.
 var shaping = slices.Concat(stopping, paperOnly, []string{
-	"every", "restart-every", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
+	"every", "restart-every", "forget-after", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
 	"antenna-height", "datum", "calibration",
 })
 
@@ -56,6 +60,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	set.StringVar(&f.publish, "publish", "", "also send each source's reports to a topic below this `ADDRESS`, as in mqtt://host/site/positions")
 	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
 	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
+	f.add("forget-after", "TIME", "", "give a source that is silent this long its final report, and drop it", into(&c.ForgetAfter, parseTime))
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositiveMetres))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
 	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
@@ -147,31 +152,6 @@ func (f *runFlags) complete(name string, words ...string) {
 	_ = f.cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// inherit takes the flags that the user left out from the recording among the
-// inputs, or from the one being resumed, and returns those it took.
-func (f *runFlags) inherit() (taken []string, err error) {
-	set, resume := f.cmd.Flags(), f.config.Ingest.Resume
-	var recorded []string
-	if resume {
-		recorded = ingest.RecordedFlags(f.config.Ingest.Record)
-	} else if len(f.config.Inputs) == 1 {
-		recorded = ingest.RecordedFlags(f.config.Inputs[0])
-	}
-	ownMethod := set.Changed("method") && f.method != "paper"
-	for _, flag := range recorded {
-		name, text, _ := strings.Cut(strings.TrimPrefix(flag, "--"), "=")
-		if !slices.Contains(shaping, name) || set.Changed(name) ||
-			resume && slices.Contains(stopping, name) || ownMethod && slices.Contains(paperOnly, name) {
-			continue
-		}
-		if err := set.Set(name, text); err != nil {
-			return nil, fmt.Errorf("the recording holds an %w; give --%s yourself", err, name)
-		}
-		taken = append(taken, shortFlag(flag))
-	}
-	return taken, nil
-}
-
 // settle checks the flags as a whole and completes the configuration.
 func (f *runFlags) settle() error {
 	c, set := &f.config, f.cmd.Flags()
@@ -188,7 +168,7 @@ func (f *runFlags) settle() error {
 	if f.method == "paper" {
 		c.Estimator.Paper = &f.paper
 	}
-	c.Ingest.Clock, c.Ingest.Height = c.Estimator.Clock, c.Estimator.Height
+	f.shareWithIngest()
 	if c.Truth != nil {
 		c.Truth.Accuracy = f.truthAccuracy
 	}

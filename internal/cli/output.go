@@ -13,7 +13,8 @@ type output struct {
 	write                func(*report.Report) error
 	flush, reopen, close func() error
 	onTerminal           bool
-	continued            bool // it holds an earlier run's reports
+	log                  *report.File // nil unless it is a file
+	continued            bool         // it holds an earlier run's reports
 }
 
 func (f *runFlags) openOutput(screen bool) (output, error) {
@@ -32,7 +33,7 @@ func (f *runFlags) openOutput(screen bool) (output, error) {
 		} else if err != nil {
 			return output{}, err
 		}
-		return output{write: file.Write, flush: file.Flush, reopen: file.Reopen, close: file.Close, continued: file.Continued()}, nil
+		return output{write: file.Write, flush: file.Flush, reopen: file.Reopen, close: file.Close, log: file, continued: file.Continued()}, nil
 	case screen:
 		return output{write: func(*report.Report) error { return nil }, flush: nothing, reopen: nothing, close: nothing}, nil
 	}

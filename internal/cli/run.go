@@ -108,7 +108,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	defer bar.clear()
 	c.Progress = func(share float64) { bar.show(share, "") }
 	c.Notice = func(text string) { bar.clear(); tell(text) }
-	c.Report, c.Flush, c.Continued = out.write, out.flush, out.continued
+	c.Report, c.Flush, c.Log, c.Continued = out.write, out.flush, out.log, out.continued
 	if out.onTerminal {
 		c.Report = func(r *report.Report) error { bar.clear(); return cmp.Or(out.write(r), out.flush()) }
 	}

@@ -1,6 +1,14 @@
 // Package pipeline connects inputs to localizers, and those to reports and the
 // screen. It owns the goroutines and the pacing. What is reported depends on
 // the inputs' events alone, never on the wall clock, so a replay repeats it.
+//
+//	Pipeline  takes the reader's sessions, epochs and ticks, directly or through the relay
+//	player    lets them in at the pace of play
+//	survey    turns them into reports, with a track for each source on its roster
+//	journal   keeps back the reports that an earlier run has written
+//	outbox    writes the rest
+//
+// Every epoch passes through survey.add, and every report through survey.publish.
 package pipeline
 
 import (
@@ -18,17 +26,20 @@ type Config struct {
 	Inputs     []string
 	Ingest     ingest.Options
 	Simulation *Simulation // takes the place of Inputs
-	Estimator  estimator.Config
-	Truth      *truth.Table
 
-	Every        time.Duration // between reports; 0 for final ones only, or [Auto]
-	RestartEvery time.Duration // 0 for never
-	Duration     time.Duration // after which to stop; 0 for never
+	// Settings are those that Ingest.Flags stand for. Recorded gives those of a
+	// recorded session that has other flags; if it is nil, all sessions are alike.
+	Settings
+	Recorded func(flags []string) (Settings, error)
+
+	Duration time.Duration // after which to stop; 0 for never
 	// Speed is in data seconds a second, and 0 is flat out. Without it, files
 	// play on a screen at a speed that suits their data, and all else flat out.
 	Speed *float64
 
-	// Continued says that the output holds the reports of the run being resumed.
+	// Log is the file to which Report writes, if it does. Continued says that it
+	// holds the reports of the run being resumed.
+	Log       *report.File
 	Continued bool
 
 	// Screen keeps what [Pipeline.View] shows, and keeps the run open for a
@@ -48,15 +59,25 @@ type Config struct {
 	Progress func(share float64)
 }
 
-// Auto as [Config.Every] reports each second at first. An estimate at rest
+// Settings shape the reports. Each session of a recording has its own.
+type Settings struct {
+	Estimator estimator.Config
+	Truth     *truth.Table
+
+	Every        time.Duration // between reports; 0 for final ones only, or [Auto]
+	RestartEvery time.Duration // 0 for never
+	ForgetAfter  time.Duration // of silence, which ends a source; 0 for never
+}
+
+// Auto as [Settings.Every] reports each second at first. An estimate at rest
 // changes ever more slowly, so it is reported ever more seldom.
 const Auto time.Duration = -1
 
 // every returns the time between reports of something that has lasted so long.
-func (c *Config) every(age time.Duration) time.Duration {
+func (s *Settings) every(age time.Duration) time.Duration {
 	switch {
-	case c.Every != Auto:
-		return c.Every
+	case s.Every != Auto:
+		return s.Every
 	case age < 10*time.Minute:
 		return time.Second
 	case age < time.Hour:

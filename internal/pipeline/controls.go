@@ -80,6 +80,7 @@ func (c Controls) Restart(source string) {
 		return
 	}
 	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
+	p.journal.old = false
 	p.survey.restart(t)
 	p.outbox.deliverLater()
 	t.earlier = t.outcome()

@@ -9,15 +9,17 @@ import (
 	"fix99/internal/report"
 )
 
-// repeating reports whether the present event has been told of before, by an
-// earlier pass or by the run that this one resumes.
+// repeating reports whether an earlier pass has told of the present event.
 func (p *Pipeline) repeating() bool {
-	return p.closed || p.resuming || p.reported > 0 && p.events <= p.reported
+	return p.closed || p.reported > 0 && p.events <= p.reported
 }
 
 func (p *Pipeline) emit(r *report.Report) {
 	p.located = p.located || r.Estimate != nil
-	if p.repeating() {
+	if p.journal.old && p.config.Log != nil {
+		p.config.Log.Recall(r)
+	}
+	if p.repeating() || p.journal.old || p.journal.withholding {
 		return
 	}
 	if r.Final && p.config.Screen && !p.player.finished {
@@ -26,8 +28,23 @@ func (p *Pipeline) emit(r *report.Report) {
 	p.outbox.put(r)
 }
 
+// deliver writes the reports so far: after the events from which they follow
+// are in the recording, and before the checkpoint says that they are written.
+func (p *Pipeline) deliver() error {
+	j := &p.journal
+	j.unsaved = j.unsaved || len(p.outbox.queue) > 0
+	if len(p.outbox.queue) > 0 && p.reader.Flush() != nil { // the reader ends the run with that error
+		j.fail()
+		p.outbox.queue = nil
+	}
+	if err := p.outbox.deliver(); err != nil || !j.due() || p.reader.Flush() != nil {
+		return err
+	}
+	return j.save()
+}
+
 func (p *Pipeline) notice(text string, problem bool) {
-	if !p.repeating() {
+	if !p.repeating() && !p.resuming {
 		p.tell(text, problem)
 	}
 }
@@ -73,12 +90,7 @@ type Result struct {
 // Results returns, after [Pipeline.Run], the sources that have a history and
 // the number of all sources.
 func (p *Pipeline) Results() (results []Result, sources int) {
-	for _, t := range p.survey.tracks {
-		if r := t.outcome(); r != nil {
-			results = append(results, *r)
-		}
-	}
-	return results, len(p.survey.tracks)
+	return p.survey.results(), p.survey.begun
 }
 
 // Score returns, after [Pipeline.Run], how the estimates compare with a table of truth.

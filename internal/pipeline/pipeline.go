@@ -19,17 +19,18 @@ type Pipeline struct {
 
 	// mu guards the rest. Run holds it while it takes in an event, and not
 	// while it reads, writes or waits.
-	mu     sync.Mutex
-	survey *survey
-	player player
-	board  board
-	outbox outbox
+	mu      sync.Mutex
+	survey  *survey
+	player  player
+	board   board
+	outbox  outbox
+	journal journal
 
 	// A seek back reads the inputs again, and must not report them twice.
 	events, reported int64
 	closed           bool // the final reports are written
 	rewound          *earlierPass
-	resuming         bool
+	resuming         bool // the present session is an earlier run's
 	located          bool // some report has had a position
 }
 
@@ -42,11 +43,12 @@ type earlierPass struct {
 
 // Open opens the inputs. The caller goes on to call [Pipeline.Run].
 func Open(c Config) (*Pipeline, error) {
-	p := &Pipeline{config: c, resuming: c.Ingest.Resume}
+	p := &Pipeline{config: c}
 	if err := p.open(); err != nil {
 		return nil, err
 	}
 	p.mode = p.reader.Mode()
+	p.journal = newJournal(&c, p.mode)
 	p.outbox.config, p.outbox.idle.L = &p.config, &p.mu
 	p.begin()
 	p.player.wake, p.board.formats = make(chan struct{}, 1), map[string]string{}
@@ -104,7 +106,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 			return err
 		}
 		p.mu.Lock()
-		if len(p.survey.tracks) > 0 {
+		if p.survey.begun > 0 {
 			p.rewound = &earlierPass{p.survey, p.board.status}
 		}
 		p.begin()
@@ -116,9 +118,10 @@ func (p *Pipeline) Run(ctx context.Context) error {
 // read runs the reader to its end.
 func (p *Pipeline) read(ctx context.Context) error {
 	direct := ingest.Handler{
-		Epoch:  func(e *pseudorange.Epoch) error { return p.onEpoch(ctx, e) },
-		Tick:   func(t ingest.Tick) error { return p.onTick(ctx, t) },
-		Notice: p.onNotice,
+		Epoch:   func(e *pseudorange.Epoch) error { return p.onEpoch(ctx, e) },
+		Tick:    func(t ingest.Tick) error { return p.onTick(ctx, t) },
+		Notice:  p.onNotice,
+		Session: p.onSession,
 	}
 	// The reader may run ahead of the survey only where nothing else keeps step with it.
 	if p.mode != ingest.Files || p.player.paced || p.config.Ingest.Record != "" {
@@ -133,6 +136,7 @@ func (p *Pipeline) read(ctx context.Context) error {
 func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	err = p.read(ctx)
 	status := p.reader.Status()
+	unrecorded := p.reader.Flush()
 	closeErr := p.reader.Close()
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -141,7 +145,11 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		return false, cmp.Or(closeErr, err)
 	}
 	ended = err == nil && ctx.Err() == nil
-	cutShort := ctx.Err() != nil && p.rewound != nil && len(p.survey.tracks) == 0 // a quit at the start of a seek back
+	if unrecorded != nil {
+		p.journal.fail()
+	}
+	closeErr = cmp.Or(closeErr, p.heed(ctx))
+	cutShort := ctx.Err() != nil && p.rewound != nil && p.survey.begun == 0 // a quit at the start of a seek back
 	if cutShort {
 		p.survey, status = p.rewound.survey, p.rewound.status
 	}
@@ -151,10 +159,19 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	} else {
 		p.survey.skipped, p.survey.dropped = p.reader.Lost()
 	}
-	// A run that ends within the recording has nothing to add to the earlier run's log.
-	p.resuming, p.reported = status.Resuming && p.config.Continued, 0
 	p.player.end(ended)
-	if p.outbox.failure == nil && (err == nil || len(p.survey.tracks) > 0 || p.survey.live) {
+	err = cmp.Or(err, p.conclude(err == nil, ended, status), closeErr)
+	if err != nil {
+		return ended, err
+	}
+	return ended, p.verdict(spent)
+}
+
+// conclude writes the final reports, and tells what the inputs left out.
+func (p *Pipeline) conclude(sound, ended bool, status ingest.Status) error {
+	p.resuming, p.reported = p.resuming && p.config.Continued, 0
+	p.journal.closing()
+	if p.outbox.failure == nil && (sound || p.survey.begun > 0 || p.survey.live) {
 		p.survey.finish()
 	}
 	for _, line := range losses(status) {
@@ -164,11 +181,8 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		p.notice(endOfInput, false)
 	}
 	p.closed = true
-	err = cmp.Or(err, p.outbox.deliver(), closeErr)
-	if err != nil {
-		return ended, err
-	}
-	return ended, p.verdict(spent)
+	err := p.outbox.deliver()
+	return cmp.Or(err, p.journal.close(err == nil))
 }
 
 // ErrSpent says that a resumed recording had reached its end without a position,
@@ -198,7 +212,7 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 			at = p.player.place(e)
 			p.player.suit(at)
 			if p.board.played == 0 {
-				p.player.preamble = max(p.reader.Status().Progress, 0)
+				p.player.preamble = max(p.reader.Progress(), 0)
 			}
 		}
 		if err := p.admit(ctx, at, true); err != nil {
@@ -206,10 +220,14 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		}
 		p.rewound = nil
 	}
+	if err := p.heed(ctx); err != nil {
+		return err
+	}
 	p.count()
+	p.journal.epoch()
 	p.board.played += int64(len(e.Measurements))
 	p.survey.played = p.player.played
-	return cmp.Or(p.survey.add(e), p.outbox.deliver())
+	return cmp.Or(p.survey.add(e), p.deliver())
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
@@ -221,14 +239,22 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 		}
 	}
 	p.count()
-	return cmp.Or(p.survey.tick(t, p.received), p.outbox.deliver())
+	p.journal.tick()
+	return cmp.Or(p.survey.tick(t, p.received), p.deliver())
+}
+
+// heed tells the journal of a stop, before the events that only the stop causes.
+func (p *Pipeline) heed(ctx context.Context) error {
+	if p.journal.path == "" || ctx.Err() == nil || p.outbox.failure != nil {
+		return nil
+	}
+	return p.journal.interrupt()
 }
 
 func (p *Pipeline) onNotice(n ingest.Notice) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.resuming = p.resuming && p.reader.Status().Resuming
-	if n.Input == p.config.Ingest.Record || !p.repeating() { // damage to a resumed recording is news
+	if n.Input == p.config.Ingest.Record || !p.repeating() && !p.resuming { // damage to a resumed recording is news
 		p.tell(n.String(), n.Severity == ingest.Problem)
 	}
 }
@@ -240,15 +266,12 @@ const progressEvery = 256
 func (p *Pipeline) count() {
 	p.events++
 	p.survey.skipped, p.survey.dropped = p.reader.Lost()
-	if p.resuming {
-		p.resuming = p.reader.Status().Resuming
-	}
 	if p.board.wanted {
 		p.board.status, p.board.wanted = p.reader.Status(), false
 	}
 	if !p.config.Screen && (p.events%progressEvery == 0 || p.player.speed > 0) {
-		if status := p.reader.Status(); status.Progress >= 0 {
-			p.config.Progress(status.Progress)
+		if share := p.reader.Progress(); share >= 0 {
+			p.config.Progress(share)
 		}
 	}
 }

@@ -123,7 +123,7 @@ func TestSeekingAltersNothing(t *testing.T) {
 }
 
 func TestRelayAltersNothing(t *testing.T) {
-	for _, c := range []Config{{}, {Duration: 40 * time.Second}, {RestartEvery: 7 * time.Second}} {
+	for _, c := range []Config{{}, {Duration: 40 * time.Second}, {Settings: Settings{RestartEvery: 7 * time.Second}}} {
 		relayed := headless(t, c)
 		c.Speed = new(1e9) // pacing takes the direct way
 		if direct := headless(t, c); !reflect.DeepEqual(relayed, direct) {
@@ -171,7 +171,7 @@ func TestRestartKey(t *testing.T) {
 	}
 	r.seek(math.MaxInt64)
 	r.quit()
-	if want := headless(t, Config{RestartEvery: 30 * time.Second}); !reflect.DeepEqual(r.reports, want) {
+	if want := headless(t, Config{Settings: Settings{RestartEvery: 30 * time.Second}}); !reflect.DeepEqual(r.reports, want) {
 		t.Errorf("the key gave %d reports that differ from the %d of a timed restart", len(r.reports), len(want))
 	}
 }

@@ -48,7 +48,7 @@ type sourceClock struct {
 func (p *player) place(e *pseudorange.Epoch) time.Duration {
 	c := p.clocks[e.Source]
 	if c == nil {
-		if p.clocks == nil {
+		if p.clocks == nil || len(p.clocks) == 2*maxSources { // most have left; the others join again
 			p.clocks = map[string]*sourceClock{}
 		}
 		c = &sourceClock{e.Time, p.played}

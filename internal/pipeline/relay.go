@@ -64,11 +64,17 @@ func newRelay(p *Pipeline) *relay {
 	return r
 }
 
-// wrap puts the relay in front of a handler. Ticks and notices are rare in
+// wrap puts the relay in front of a handler. Other events than epochs are rare in
 // files, so they wait their turn and then take the direct way.
 func (r *relay) wrap(direct ingest.Handler) ingest.Handler {
 	return ingest.Handler{
 		Epoch: r.add,
+		Session: func(s ingest.Session) error {
+			if err := r.drain(); err != nil {
+				return err
+			}
+			return direct.Session(s)
+		},
 		Tick: func(t ingest.Tick) error {
 			if err := r.drain(); err != nil {
 				return err
@@ -104,7 +110,7 @@ func (r *relay) send() {
 	b.epochs = append(b.epochs[:0], open.epochs...)
 	b.measurements = append(b.measurements[:0], open.measurements...)
 	b.sky = append(b.sky[:0], open.sky...)
-	b.progress = r.p.reader.Status().Progress
+	b.progress = r.p.reader.Progress()
 	r.full <- b
 	*open = batch{epochs: open.epochs[:0], measurements: open.measurements[:0], sky: open.sky[:0]}
 }

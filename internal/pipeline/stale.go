@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"fix99/estimator"
@@ -22,6 +23,11 @@ const (
 	// inspectEvery is how often live sources are searched for new warnings,
 	// however seldom they are reported.
 	inspectEvery = 10 * time.Second
+	// solitaryWait is how long a source's first epoch waits for a second before it
+	// is taken for an event, such as a shot. A stream at 10 Hz sends one by then.
+	solitaryWait = 200 * time.Millisecond
+	// idleEvery is the least time between signs of life while no stream is missing.
+	idleEvery = time.Minute
 )
 
 // arrival is the clock by which data arrives, as the inputs' ticks give it.
@@ -29,10 +35,11 @@ type arrival struct {
 	now      time.Duration // time spent listening
 	lastTick time.Time
 
-	// These serve until the first source is heard.
-	bytes int64
-	input liveness
-	sky   []pseudorange.Satellite
+	// These serve while there is no source.
+	bytes   int64
+	input   liveness
+	sky     []pseudorange.Satellite
+	vacated time.Duration // when the latest was forgotten
 }
 
 // at returns what the clock reads after a tick.
@@ -79,41 +86,80 @@ func (l *liveness) mark(snapshot *estimator.Snapshot) {
 	}
 }
 
-// tick advances the arrival clock and reports on the sources that are silent.
-// It asks for the bytes received only while no source is known.
+// hear notes an epoch that a track has taken in.
+func (s *survey) hear(t *track) {
+	t.hear(s.now)
+	if !t.watched && !s.lastTick.IsZero() {
+		t.watched, s.watched = true, append(s.watched, t)
+	}
+}
+
+// tick advances the arrival clock and reports on the sources that fall silent.
+// Those that are stale already cost it nothing. It asks for the bytes received
+// only while there is no source.
 func (s *survey) tick(tick ingest.Tick, received func() int64) error {
+	if s.lastTick.IsZero() { // files have no ticks, and so nothing to watch
+		for _, t := range s.tracks {
+			t.watched, s.watched = true, append(s.watched, t)
+		}
+	}
 	before := s.now
 	s.now, s.lastTick = s.at(tick), tick.Now
 	if s.config.Duration > 0 && s.now >= s.config.Duration {
 		return errStop
 	}
-	if len(s.tracks) == 0 {
-		s.tickUnheard(received())
-		return nil
-	}
+	s.forgetSilent()
 	inspect := s.now/inspectEvery > before/inspectEvery
-	for _, t := range s.tracks {
-		if !t.known {
-			continue
-		}
-		if !t.stale && (tick.Down || t.overdue(s.now)) {
-			t.stale, t.due = true, s.now
-		}
-		if t.stale {
-			t.localizer.NoteSilence(s.now - t.heard)
-			t.outdated = true
-		}
-		switch {
-		case t.stale && t.n > 0 && t.reportDue(s.now, s.config.every(s.now-t.heard)):
-			s.publish(t, new(t.localizer.Snapshot()), false)
-		case inspect && len(s.warned) < maxWarnings:
-			s.warn(new(t.localizer.Snapshot()))
-		}
+	s.watched = slices.DeleteFunc(s.watched, func(t *track) bool {
+		t.watched = t.known && !t.forgotten && s.watch(t, tick.Down, inspect)
+		return !t.watched
+	})
+	switch t := s.latest(); {
+	case t == nil:
+		s.tickUnheard(received())
+	case t.stale: // the source heard last keeps the log alive
+		s.reportStale(t)
 	}
 	return nil
 }
 
-// tickUnheard keeps the log alive while no measurement has come.
+// watch reports a source's only epoch, or that it has gone stale. It returns
+// whether the source still needs watching.
+func (s *survey) watch(t *track, down, inspect bool) bool {
+	if t.solitary && s.now-t.heard >= solitaryWait {
+		t.solitary = false
+		if snapshot := t.localizer.Snapshot(); snapshot.Estimate != nil && s.settings.Every != 0 {
+			s.publish(t, s.listed(t, &snapshot), false)
+		}
+	}
+	switch {
+	case t.solitary:
+	case !down && !t.overdue(s.now):
+		if inspect && len(s.warned) < maxWarnings {
+			s.warn(new(t.localizer.Snapshot()))
+		}
+	case t.epochs == 1 && s.settings.ForgetAfter > 0: // an event is not missed, and its final report is coming
+		return false
+	default:
+		t.stale, t.due = true, s.now
+		s.reportStale(t)
+		return false
+	}
+	return true
+}
+
+// reportStale reports a stale source as it was when last heard, if that is due.
+func (s *survey) reportStale(t *track) {
+	every := s.settings.every(s.now - t.heard)
+	if t.epochs == 1 && every > 0 {
+		every = max(every, idleEvery)
+	}
+	if t.n > 0 && t.reportDue(s.now, every) {
+		s.publish(t, new(t.localizer.Snapshot()), false)
+	}
+}
+
+// tickUnheard keeps the log alive while there is no source.
 func (s *survey) tickUnheard(bytes int64) {
 	if bytes > s.bytes {
 		s.bytes = bytes
@@ -123,20 +169,27 @@ func (s *survey) tickUnheard(bytes int64) {
 		s.input.due = minSilence
 		return
 	}
-	if s.input.reportDue(s.now, s.config.every(s.now)) {
+	every := s.settings.every(s.now)
+	if s.begun > 0 && every > 0 {
+		every = max(every, idleEvery)
+		s.input.due = max(s.input.due, s.vacated+every)
+	}
+	if s.input.reportDue(s.now, every) {
 		s.emit(s.emptyReport())
 	}
 }
 
-// emptyReport is the report of a run that has heard no source.
+// emptyReport is the report of a run that has no source.
 func (s *survey) emptyReport() *report.Report {
 	r := s.reportOf(nil, &estimator.Snapshot{
-		State: estimator.Acquiring, Confidence: s.config.Estimator.Confidence,
+		State: estimator.Acquiring, Confidence: s.settings.Estimator.Confidence,
 		Waiting: "data has arrived, but no measurement",
 	})
 	switch {
 	case len(s.sky) > 0:
 		r.Frame, r.Sky, r.Waiting = pseudorange.Earth, s.sky, fmt.Sprintf("no fix yet; satellites in view: %d", len(s.sky))
+	case s.begun > 0:
+		r.Waiting = "no source is heard"
 	case s.bytes == 0:
 		r.Waiting = "no data has arrived"
 	}

@@ -3,13 +3,10 @@ package pipeline
 import (
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"fix99/estimator"
-	"fix99/internal/history"
 	"fix99/internal/report"
 	"fix99/internal/truth"
 	"fix99/pseudorange"
@@ -21,17 +18,21 @@ var errStop = errors.New("stop")
 // survey turns epochs and ticks into reports. It has no clock of its own.
 type survey struct {
 	config   *Config
-	live     bool // the epochs arrive, or once arrived, in real time
-	piped    bool // they come from a pipe, which may never end
-	finished bool // the final reports are made
+	settings Settings // of the present session
+	live     bool     // the epochs arrive, or once arrived, in real time
+	piped    bool     // they come from a pipe, which may never end
+	finished bool     // the final reports are made
 	emit     func(*report.Report)
 	notice   func(string)
 
-	tracks  []*track // in the order first heard
-	byName  map[string]*track
-	latest  *track
-	reached int // tracks that have met the target
-	spent   int // tracks that have had their duration
+	roster
+	limit     int      // of its tracks
+	watched   []*track // those that are not stale
+	departed  []*track // forgotten ones that have a history
+	unlocated string   // why the latest that was forgotten had no position
+	data      dataClock
+	reached   int // tracks that have met the target
+	spent     int // tracks that have had their duration
 
 	skipped, dropped int64 // by the inputs
 	refused          int64 // measurements that no localizer could use
@@ -44,7 +45,10 @@ type survey struct {
 }
 
 func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
-	return &survey{config: c, live: live, emit: emit, notice: notice, byName: map[string]*track{}, warned: map[warningKey]bool{}}
+	return &survey{
+		config: c, settings: c.Settings, live: live, emit: emit, notice: notice,
+		roster: roster{byName: map[string]*track{}}, limit: maxSources, warned: map[warningKey]bool{},
+	}
 }
 
 // add takes in an epoch.
@@ -60,7 +64,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		return s.leaveOut(t, over)
 	}
 	elapsed := e.Time.Sub(t.first)
-	if t.restart.advance(elapsed, s.config.RestartEvery) {
+	if t.restart.advance(elapsed, s.settings.RestartEvery) {
 		s.restart(t)
 	}
 	left, err := t.localizer.Add(e)
@@ -68,13 +72,13 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		s.refuse(e, err)
 		return nil
 	}
-	t.hear(s.now)
-	t.played = s.played
+	s.hear(t)
+	t.played, t.elapsed = s.played, elapsed
 	if left != nil {
 		t.n, t.fixes = 0, 0
 		s.publish(t, left, true)
 	}
-	switch fresh := windowAt(elapsed, s.config.every(0)); {
+	switch fresh := windowAt(elapsed, s.settings.every(0)); {
 	case left != nil: // a report that is due stays so
 		t.settled, t.report.end = elapsed, min(t.report.end, fresh.end)
 	case t.n == 0:
@@ -85,7 +89,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		t.history.Observe(t.localizer)
 		t.trail.Observe(t.localizer, e.Time)
 	}
-	if s.config.Estimator.Until > 0 && s.allReached(t) {
+	if s.settings.Estimator.Until > 0 && s.allReached(t) {
 		return errStop
 	}
 	s.reportIfDue(t, elapsed)
@@ -93,10 +97,10 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 }
 
 func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
-	if s.config.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
-		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.config.Truth)
+	if s.settings.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
+		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.settings.Truth)
 	}
-	if t.report.advance(elapsed, s.config.every(elapsed-t.settled)) {
+	if t.report.advance(elapsed, s.settings.every(elapsed-t.settled)) {
 		snapshot := t.localizer.Snapshot()
 		if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
 			t.settled = elapsed
@@ -114,36 +118,6 @@ func (s *survey) addSky(e *pseudorange.Epoch) (err error) {
 		s.sky = slices.Clone(e.Sky)
 	}
 	return err
-}
-
-// With manySources the heap is mostly localizers, which never become garbage.
-// The collector's default would let spent reports take as much memory again.
-const manySources = 1000
-
-// trackOf finds or begins the epoch's track. Package ingest limits their number.
-func (s *survey) trackOf(e *pseudorange.Epoch) (*track, error) {
-	if s.latest != nil && s.latest.name == e.Source {
-		return s.latest, nil
-	}
-	t := s.byName[e.Source]
-	if t == nil {
-		localizer, err := estimator.New(s.config.Estimator)
-		if err != nil {
-			return nil, err
-		}
-		t = &track{name: e.Source, localizer: localizer, first: e.Time, restart: windowAt(0, s.config.RestartEvery)}
-		t.listedAt = moment{s.now, s.played}
-		t.line, t.logged = Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
-		if len(s.tracks) < s.config.Histories {
-			t.history = new(history.History)
-		}
-		s.tracks, s.byName[t.name] = append(s.tracks, t), t
-		if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(25)
-		}
-	}
-	s.latest = t
-	return t, nil
 }
 
 // allReached notes whether t has met the target, and reports whether all have.
@@ -177,7 +151,7 @@ func (s *survey) finish() {
 		return
 	}
 	s.finished = true
-	if len(s.tracks) == 0 && s.live {
+	if s.begun == 0 && s.live {
 		r := s.emptyReport()
 		r.Final = true
 		s.emit(r)
@@ -202,10 +176,11 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 	snapshot.Final = final
 	s.warn(snapshot)
 	r := s.reportOf(t, snapshot)
+	r.Forgotten = t.forgotten
 	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
 		t.result = r
 	}
-	if table := s.config.Truth; final && table != nil && table.Name != "" && !table.Timed() {
+	if table := s.settings.Truth; final && table != nil && table.Name != "" && !table.Timed() {
 		s.score.Add(r, table)
 	}
 	s.emit(r)
@@ -214,7 +189,7 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 // reportOf adds what the run knows to a snapshot. The track may be nil.
 func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
 	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped}
-	r.Truth = s.config.Truth.At(snapshot.Source, snapshot.Time)
+	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites
 		if t.stale {
@@ -230,6 +205,9 @@ func (s *survey) verdict() error {
 		if t.n > 0 {
 			return fmt.Errorf("no position: %s%s", label(t.name), t.localizer.Snapshot().Waiting)
 		}
+	}
+	if s.unlocated != "" {
+		return errors.New("no position: " + s.unlocated)
 	}
 	if s.refusal != nil {
 		return fmt.Errorf("no position: %w", s.refusal)

@@ -69,7 +69,7 @@ func (b *bench) expect(want ...string) {
 }
 
 func TestWindowsCountFromEachSourcesFirstEpoch(t *testing.T) {
-	b := newBench(t, Config{RestartEvery: 10 * time.Second}, false)
+	b := newBench(t, Config{Settings: Settings{RestartEvery: 10 * time.Second}}, false)
 	b.epochs("a", 3, 12.999999999, 13)
 	b.expect("a final at 9.999999999s, n 2")
 	b.epochs("b", 14, 23.5)
@@ -81,7 +81,7 @@ func TestWindowsCountFromEachSourcesFirstEpoch(t *testing.T) {
 
 func TestOneWildTimeDoesNotSilenceReports(t *testing.T) {
 	for _, wild := range []float64{9e9, -9e9} {
-		b := newBench(t, Config{Every: time.Second}, false)
+		b := newBench(t, Config{Settings: Settings{Every: time.Second}}, false)
 		b.epochs("a", 0, 1, wild, 1.5)
 		b.log = nil
 		if b.epochs("a", 2, 2.5, 3); len(b.log) != 2 {
@@ -95,7 +95,7 @@ func TestAutoThinsOutAtRestOnly(t *testing.T) {
 	must(t, err)
 	scene.Period = time.Second
 	for motion, want := range map[estimator.Motion]int{estimator.MotionStatic: 600 + 300 + 2, estimator.MotionMoving: 3720} {
-		b, stream := newBench(t, Config{Every: Auto, Estimator: estimator.Config{Motion: motion}}, false), scene.Stream(1)
+		b, stream := newBench(t, Config{Settings: Settings{Every: Auto, Estimator: estimator.Config{Motion: motion}}}, false), scene.Stream(1)
 		for range 3721 {
 			e, _ := stream.Next()
 			must(t, b.add(e))
@@ -107,7 +107,7 @@ func TestAutoThinsOutAtRestOnly(t *testing.T) {
 }
 
 func TestStale(t *testing.T) {
-	b := newBench(t, Config{Every: time.Minute}, true)
+	b := newBench(t, Config{Settings: Settings{Every: time.Minute}}, true)
 	b.epochs("fast", 0)
 	must(t, b.wait(2900*time.Millisecond))
 	b.expect()
@@ -116,7 +116,7 @@ func TestStale(t *testing.T) {
 
 	// An outage is not taken for the source's usual pause, but a steady one is.
 	for pauses, want := range map[[2]int]string{{1, 30}: "3s", {10, 10}: "30s"} {
-		b = newBench(t, Config{Every: time.Hour}, true)
+		b = newBench(t, Config{Settings: Settings{Every: time.Hour}}, true)
 		for i, pause := range pauses {
 			b.epochs("a", float64(i))
 			must(t, b.wait(time.Duration(pause)*time.Second))
@@ -129,7 +129,7 @@ func TestStale(t *testing.T) {
 }
 
 func TestAReceiverWithoutAFixIsNotASource(t *testing.T) {
-	b := newBench(t, Config{Every: time.Hour}, true)
+	b := newBench(t, Config{Settings: Settings{Every: time.Hour}}, true)
 	sky := pseudorange.Epoch{Frame: pseudorange.Earth, Sky: []pseudorange.Satellite{{Name: "G07"}}}
 	must(t, b.add(&sky))
 	if r := b.emptyReport(); len(b.tracks) > 0 || len(r.Sky) != 1 {
@@ -176,7 +176,7 @@ func TestTheEpochThatEndsARestIsReportedToo(t *testing.T) {
 	scene, err := sim.Named("room")
 	must(t, err)
 	scene.Period = time.Second
-	b, stream := newBench(t, Config{Every: time.Second}, false), scene.Stream(1)
+	b, stream := newBench(t, Config{Settings: Settings{Every: time.Second}}, false), scene.Stream(1)
 	for i := range 311 {
 		e, _ := stream.Next()
 		for k := range e.Measurements {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"container/list"
 	"time"
 
 	"fix99/estimator"
@@ -14,6 +15,8 @@ type track struct {
 	name       string
 	localizer  *estimator.Localizer
 	first      pseudorange.Time
+	elapsed    time.Duration // from that to its latest epoch
+	epochs     int           // ever
 	n          int           // measurements in the open estimate
 	fixes      int           // the same in whole fixes, if that is what they are
 	settled    time.Duration // the elapsed time since which that has been at rest
@@ -24,6 +27,14 @@ type track struct {
 	spent      bool // it has had its duration
 	satellites int  // as its latest fix counts them
 	liveness
+
+	serial    int           // its place among all tracks, in the order first heard
+	inRecency *list.Element // its place on the roster
+	joined    time.Duration // what the data clock read at its first epoch
+	seen      moment        // of its latest epoch, by the clocks of arrival and of the data
+	watched   bool          // it is among the survey's watched
+	solitary  bool          // its only epoch has yet to be reported
+	forgotten bool
 
 	history  *history.History // nil if none is kept
 	trail    history.Trail    // beside a history
@@ -36,6 +47,16 @@ type track struct {
 	logged   estimator.State  // in the screen's events
 }
 
+// present returns what is known of the source now. If it moved and has gone
+// stale, the intervals hold wherever it may be since.
+func (t *track) present(now time.Duration) estimator.Snapshot {
+	if t.stale {
+		t.localizer.NoteSilence(now - t.heard)
+		defer t.localizer.NoteSilence(0)
+	}
+	return t.localizer.Snapshot()
+}
+
 // outcome returns the track's latest result with a position, or else any, or nil.
 func (t *track) outcome() *Result {
 	if t.result == nil || t.result.Estimate == nil && t.earlier != nil {
@@ -46,6 +67,8 @@ func (t *track) outcome() *Result {
 
 func (t *track) count(e *pseudorange.Epoch) {
 	t.n += len(e.Measurements)
+	t.epochs++
+	t.solitary = t.epochs == 1 && e.Kind != pseudorange.Fixes && e.Kind != pseudorange.Satellites
 	t.outdated = true
 	t.satellites = e.SatellitesUsed
 	if e.Kind == pseudorange.Fixes {

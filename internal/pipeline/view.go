@@ -48,7 +48,7 @@ func (p *Pipeline) View(source string) View {
 	var t *track
 	if len(s.tracks) > 0 {
 		t = cmp.Or(s.byName[source], s.tracks[0])
-		v.Snapshot = t.localizer.Snapshot()
+		v.Snapshot = t.present(s.now)
 		t.list(&v.Snapshot)
 	}
 	v.Status, v.Sources = b.status, b.sources(s, &p.player)
@@ -80,7 +80,7 @@ func (p *Pipeline) View(source string) View {
 	if t.stale {
 		v.Silence = s.now - t.heard
 	}
-	v.Truth = p.config.Truth.At(t.name, v.Snapshot.Time).In(&v.Snapshot)
+	v.Truth = s.settings.Truth.At(t.name, v.Snapshot.Time).In(&v.Snapshot)
 	if v.Finished == "" {
 		v.Trail = t.trail.Recent()
 	} else {

@@ -85,6 +85,8 @@ type log struct {
 	writer    *Writer
 	document  *document // of a stored GeoJSON file; else nil
 	continued bool
+	stored    bool     // it is no pipe or device
+	overlap   *overlap // with the run that this one resumes; else nil
 }
 
 func openLog(path string, format Format, resume bool) (*log, error) {
@@ -98,7 +100,7 @@ func openLog(path string, format Format, resume bool) (*log, error) {
 		return nil, fmt.Errorf("cannot write reports: %w", err)
 	}
 	l := &log{file: file, writer: NewWriter(safefile.Lines{File: file}, format)}
-	if !safefile.Regular(file) {
+	if l.stored = safefile.Regular(file); !l.stored {
 		return l, nil
 	}
 	if err := l.takeOver(resume); err != nil {
@@ -134,6 +136,10 @@ func (l *log) takeOver(resume bool) error {
 	case CSV:
 		l.writer.layout = csvLayoutUnder(head)
 	}
+	if resume { // the report that was cut off may come again
+		l.overlap = &overlap{next: size, end: size}
+		return nil
+	}
 	return l.endTornLine(size)
 }
 
@@ -151,6 +157,9 @@ func (l *log) endTornLine(size int64) error {
 }
 
 func (l *log) write(r *Report) error {
+	if l.overlap != nil {
+		return l.writeOver(r)
+	}
 	if l.writer.format == CSV && l.writer.buffer.Len() == 0 {
 		// The header belongs at the top, and logrotate may empty a file in place.
 		if info, err := l.file.Stat(); err == nil && info.Mode().IsRegular() {

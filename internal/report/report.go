@@ -21,6 +21,8 @@ type Report struct {
 	Truth   *Truth        // where the source was at this time; nil if that is not known
 	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
 	SatellitesUsed int
+	// Forgotten says that this is the last report of its source.
+	Forgotten bool
 }
 
 // Axis is one axis of a report that has an estimate.

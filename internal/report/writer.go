@@ -26,6 +26,10 @@ const (
 type layout struct {
 	head, between, tail string
 	write               func(*bytes.Buffer, *Report) error
+	// recall, if write remembers reports, takes in one that an earlier run wrote.
+	// forget drops what it remembers of a source.
+	recall func(*Report)
+	forget func(source string)
 }
 
 // layouts makes each format's layout for one destination.
@@ -34,7 +38,18 @@ var layouts = map[Format]func() layout{
 	CSV:     func() layout { return csvLayoutUnder(nil) },
 	Text:    func() layout { return layout{write: writeText} },
 	NMEA:    func() layout { return layout{write: writeNMEA} },
-	GeoJSON: func() layout { return layout{head: geoJSONHead, between: ",", tail: geoJSONTail, write: ways{}.write} },
+	GeoJSON: geoJSONLayout,
+}
+
+func geoJSONLayout() layout {
+	w := ways{}
+	recall := func(r *Report) {
+		if r.Estimate != nil && needEarth(r, "GeoJSON") == nil {
+			at := newPoint(r, r.Estimate.Position)
+			w.follow(r, *at.Lon, *at.Lat)
+		}
+	}
+	return layout{head: geoJSONHead, between: ",", tail: geoJSONTail, write: w.write, recall: recall, forget: func(source string) { delete(w, source) }}
 }
 
 // ParseFormat returns the format of that name.
@@ -87,19 +102,9 @@ func NewWriter(out io.Writer, format Format) *Writer {
 
 // Write adds one report.
 func (w *Writer) Write(r *Report) error {
-	if r.Estimate != nil {
-		if w.format == NMEA && w.placed && r.Source != w.source {
-			return fmt.Errorf("NMEA cannot tell source %q from %q; use another --format", r.Source, w.source)
-		}
-		w.source, w.placed = r.Source, true
-	}
-	layout, before := &w.layout, w.buffer.Len()
-	if w.begun {
-		w.buffer.WriteString(layout.between)
-	} else {
-		w.buffer.WriteString(layout.head)
-	}
-	if err := layout.write(&w.buffer, r); err != nil {
+	before := w.buffer.Len()
+	w.buffer.WriteString(w.lead(w.begun))
+	if err := w.render(&w.buffer, r); err != nil {
 		w.buffer.Truncate(before)
 		return err
 	}
@@ -108,6 +113,33 @@ func (w *Writer) Write(r *Report) error {
 		return nil
 	}
 	return w.Flush()
+}
+
+// lead returns what goes before a report: the first, or else a later one.
+func (w *Writer) lead(begun bool) string {
+	if begun {
+		return w.layout.between
+	}
+	return w.layout.head
+}
+
+// render writes a report alone.
+func (w *Writer) render(out *bytes.Buffer, r *Report) error {
+	if r.Estimate != nil {
+		if w.format == NMEA && w.placed && r.Source != w.source {
+			return fmt.Errorf("NMEA cannot tell source %q from %q; use another --format", r.Source, w.source)
+		}
+		w.source, w.placed = r.Source, true
+	}
+	defer w.part(r)
+	return w.layout.write(out, r)
+}
+
+// part lets the layout forget a source after its last report.
+func (w *Writer) part(r *Report) {
+	if r.Forgotten && w.layout.forget != nil {
+		w.layout.forget(r.Source)
+	}
 }
 
 // Flush hands over the reports so far in one write.

@@ -1,7 +1,7 @@
 package decode
 
 import (
-	"fmt"
+	"container/list"
 	"time"
 
 	"fix99/geo"
@@ -20,6 +20,7 @@ type assembler struct {
 	now int64 // of the latest event
 
 	sources map[string]*source
+	recency list.List // of the same, the longest silent first
 	recent  *source
 	places  map[string]geo.Vec // of sensors that may serve as references
 
@@ -42,6 +43,8 @@ type source struct {
 	base   wire.Seconds      // subtracted from its times of arrival
 	clock  senderClock
 	paired bool // two of those have fitted one signal
+
+	inRecency *list.Element
 }
 
 // draft is an open epoch.
@@ -65,7 +68,7 @@ type draft struct {
 }
 
 const (
-	// maxSources is the most in one run.
+	// maxSources is the most that are remembered at a time.
 	maxSources = 20000
 	// maxEpoch is the most measurements in one epoch. More start another.
 	maxEpoch = 1024
@@ -84,35 +87,29 @@ const (
 	nominalStep = 10 * time.Millisecond
 )
 
-// find returns a source by its name, or nil if there are too many.
-func (a *assembler) find(in *ledger, name string, line int) *source {
+// find returns a source by its name. At the limit, a new one takes the place of
+// the longest silent, whose open epochs still leave in their turn.
+func (a *assembler) find(name string) *source {
 	if a.recent != nil && a.recent.name == name {
 		return a.recent
 	}
 	s := a.sources[name]
-	if s == nil && len(a.sources) == maxSources {
-		detail := fmt.Sprintf("source %q is one more than the limit of %d sources; split the data by source", name, maxSources)
-		if in.delivery.Live() {
-			in.Skip(line, "too many sources", detail)
-		} else {
-			in.fail(line, detail)
-		}
-		return nil
-	}
 	if s == nil {
+		if len(a.sources) == maxSources {
+			silent, _ := a.recency.Remove(a.recency.Front()).(*source)
+			delete(a.sources, silent.name)
+		}
 		s = &source{name: name, open: new(timeline[*draft])}
-		a.sources[name] = s
+		a.sources[name], s.inRecency = s, a.recency.PushBack(s)
 	}
+	a.recency.MoveToBack(s.inRecency)
 	a.recent = s
 	return s
 }
 
 // whole passes on an epoch that needs no assembly.
 func (a *assembler) whole(in *ledger, e *pseudorange.Epoch) {
-	s := a.find(in, e.Source, 0)
-	if s == nil {
-		return
-	}
+	s := a.find(e.Source)
 	stated := e.Time
 	if in.delivery.Live() && e.Kind == pseudorange.Fixes && len(e.Measurements) > 0 {
 		e.Time = s.liveFixTime(in, e, a.now)
@@ -122,10 +119,7 @@ func (a *assembler) whole(in *ledger, e *pseudorange.Epoch) {
 }
 
 func (a *assembler) row(in *ledger, r *wire.Row) {
-	s := a.find(in, r.Source, r.Line)
-	if s == nil {
-		return
-	}
+	s := a.find(r.Source)
 	if r.Timed && in.delivery.Live() {
 		if t := s.liveTime(in, r, a.now); t != r.Time {
 			a.retimed = *r

@@ -42,6 +42,7 @@ type Engine struct {
 	inputs  []*input // of all sessions
 	named   map[string]*input
 	current []*input // of the latest session, as events number them
+	flags   []string // of that session
 
 	now   int64 // of the latest event
 	rated int64 // when rates were last measured
@@ -152,15 +153,9 @@ func (e *Engine) begin(data []byte) {
 		e.out.fail(fmt.Errorf("the recording's list of inputs is damaged: %w", err))
 		return
 	}
-	e.run.Settings = e.given.Or(s.Settings)
-	for _, in := range e.current {
-		if !s.continues(in.name) {
-			in.abandon()
-		} else if in.delivery != wire.FromFile || in.name == StdinName {
-			in.gap()
-		}
-	}
-	e.sequencer.drain()
+	e.conclude(&s)
+	e.run.Settings, e.flags = e.given.Or(s.Settings), s.Flags
+	e.out.session(e.now, s.Flags)
 
 	e.current, e.rated = nil, e.now
 	var lanes []*lane
@@ -173,6 +168,29 @@ func (e *Engine) begin(data []byte) {
 	}
 	e.sequencer.begin(lanes)
 	e.expectBase()
+}
+
+// conclude delivers what the present session has left, before the next begins.
+// Only files that go on under the same flags keep their epochs open.
+func (e *Engine) conclude(next *Session) {
+	continues, seamless := next.names(), slices.Equal(e.flags, next.Flags)
+	for _, in := range e.current {
+		switch {
+		case !continues[in.name]:
+			in.abandon()
+		case in.delivery != wire.FromFile || in.name == StdinName:
+			in.gap()
+			in.state = Down
+			in.tick(e.now)
+		default:
+			continue
+		}
+		seamless = false
+	}
+	e.sequencer.drain()
+	if !seamless {
+		e.assembler.flush()
+	}
 }
 
 func (e *Engine) tick() {

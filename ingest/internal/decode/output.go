@@ -16,6 +16,8 @@ type Handler struct {
 	Notice func(input string, line int, text string)
 	// Info gets the notices that tell of no problem.
 	Info func(input, text string)
+	// Session gets the time at which one begins, and its flags.
+	Session func(began time.Time, flags []string) error
 }
 
 // output is the way to the handler, which closes at the first error.
@@ -41,6 +43,12 @@ func (o *output) tick(now int64, down bool) {
 	o.shown = o.read
 	if o.handler.Tick != nil && o.err == nil {
 		o.err = o.handler.Tick(time.Unix(0, now).UTC(), down)
+	}
+}
+
+func (o *output) session(now int64, flags []string) {
+	if o.handler.Session != nil && o.err == nil {
+		o.err = o.handler.Session(time.Unix(0, now).UTC(), flags)
 	}
 }
 

@@ -16,17 +16,17 @@ import (
 // the other has ended, or both hold the very same epoch. Stations with different
 // numbers are never one.
 type roster struct {
-	receivers []*receiver
+	receivers map[string][]*receiver // by their base
 	// waiting are the senders whose first epoch has not had its turn.
 	waiting []*sender
 }
 
 // receiver is a source that the roster has named.
 type receiver struct {
-	name, base, station string
-	senders             []*sender // the latest comes last; earlier ones only while they overlap it
-	last                wire.Sighting
-	lastSender          *sender
+	name, station string
+	senders       []*sender // the latest comes last; earlier ones only while they overlap it
+	last          wire.Sighting
+	lastSender    *sender
 }
 
 // liveDisorder is how far a live sender's first epoch may lie before the last of
@@ -37,12 +37,8 @@ const liveDisorder = 2 * time.Second
 func (r *roster) admit(s *sender, seen wire.Sighting) *receiver {
 	r.waiting = slices.DeleteFunc(r.waiting, func(other *sender) bool { return other == s })
 	var free []*receiver
-	known := false
-	for _, rx := range r.receivers {
-		if rx.base != s.base {
-			continue
-		}
-		known = true
+	known := len(r.receivers[s.base]) > 0
+	for _, rx := range r.receivers[s.base] {
 		switch {
 		case differ(rx.station, seen.Station) || slices.Contains(rx.senders, s):
 		case rx.last.Same(seen):
@@ -54,12 +50,15 @@ func (r *roster) admit(s *sender, seen wire.Sighting) *receiver {
 	if rx := likeliest(free, s, seen); rx != nil {
 		return rx.join(s)
 	}
-	rx := &receiver{name: s.base, base: s.base, station: seen.Station, senders: []*sender{s}}
+	rx := &receiver{name: s.base, station: seen.Station, senders: []*sender{s}}
 	if known || r.hasRival(s, seen) {
 		rx.name = r.nameFor(s, seen.Station)
 		s.Inform(fmt.Sprintf("another receiver or station is among the inputs, so this one is a source of its own, named %q", rx.name))
 	}
-	r.receivers = append(r.receivers, rx)
+	if r.receivers == nil {
+		r.receivers = map[string][]*receiver{}
+	}
+	r.receivers[s.base] = append(r.receivers[s.base], rx)
 	return rx
 }
 
@@ -75,7 +74,7 @@ func (r *roster) hasRival(s *sender, seen wire.Sighting) bool {
 // nameFor names a source by its station if that tells it apart, and else by its sender.
 func (r *roster) nameFor(s *sender, station string) string {
 	name := strings.TrimSpace(s.base + " " + station)
-	taken := slices.ContainsFunc(r.receivers, func(rx *receiver) bool { return rx.base == s.base && rx.station == station }) ||
+	taken := slices.ContainsFunc(r.receivers[s.base], func(rx *receiver) bool { return rx.station == station }) ||
 		slices.ContainsFunc(r.waiting, func(other *sender) bool { return other.opening.Station == station && other.opening.Time < s.queued })
 	switch {
 	case station != "" && !taken:

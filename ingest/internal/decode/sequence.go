@@ -2,9 +2,9 @@ package decode
 
 import (
 	"cmp"
+	"container/heap"
 	"fmt"
 	"math"
-	"slices"
 
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
@@ -17,9 +17,11 @@ import (
 // lone file, until it is known to need no sorting. Other inputs do not wait.
 type sequencer struct {
 	assembler *assembler
-	files     []*lane // that have not ended, or still hold something
-	lone      bool    // the session has one input
-	draining  bool
+	// The files that have not ended, or still hold something, are in one of these.
+	unread   []*lane // those of which more may have to be read, in turn
+	ready    turns
+	lone     bool // the session has one input
+	draining bool
 }
 
 // lane takes one input's output. Its streams reach it through a [sender].
@@ -31,6 +33,7 @@ type lane struct {
 	// newcomer says that the roster has yet to place the file's receiver. It goes
 	// after others of the same time, so that it is known whether they end there.
 	newcomer bool
+	place    int // among the session's inputs
 }
 
 // entry is work to do in its turn or, without any, a row.
@@ -45,7 +48,7 @@ const maxSorted = 1 << 19
 // Holding is part of [wire.Queue].
 func (l *lane) Holding() bool {
 	s := l.sequencer
-	return l.delivery == wire.FromFile && !s.draining && len(s.files) > 1
+	return l.delivery == wire.FromFile && !s.draining && len(s.unread)+len(s.ready) > 1
 }
 
 // InTurn is part of [wire.Queue].
@@ -114,64 +117,66 @@ func (l *lane) release() {
 	}
 }
 
-// begin takes the inputs of a session.
+// begin takes the inputs of a session. Any other has ended, but may still hold something.
 func (s *sequencer) begin(lanes []*lane) {
 	s.lone = len(lanes) == 1
-	for _, l := range lanes {
+	earlier := s.unread
+	for _, t := range s.ready {
+		earlier = append(earlier, t.lane)
+	}
+	s.unread, s.ready = nil, nil
+	listed := map[*lane]bool{}
+	for i, l := range lanes {
 		if !s.lone && l.order.rows > 0 {
 			l.settle()
 		}
-		if l.delivery == wire.FromFile && !slices.Contains(s.files, l) {
-			s.files = append(s.files, l)
+		if l.delivery == wire.FromFile && !listed[l] {
+			l.place, listed[l], s.unread = i, true, append(s.unread, l)
+		}
+	}
+	for _, l := range earlier {
+		if !listed[l] {
+			l.place, s.unread = -1, append(s.unread, l)
 		}
 	}
 }
 
-// wanted returns the file of which more must be read, or nil when all have ended.
+// starved reports whether more of the file must be read before it can take its turn.
+func (l *lane) starved() bool { return l.state != Ended && (l.waiting.len() == 0 || l.order.rows > 0) }
+
+// wanted returns the file of which more must be read, or nil if there is none.
 func (s *sequencer) wanted() *lane {
-	for _, l := range s.files {
-		if l.state != Ended && (l.waiting.len() == 0 || l.order.rows > 0) {
+	for ; len(s.unread) > 0; s.unread = s.unread[1:] {
+		switch l := s.unread[0]; {
+		case l.starved():
 			return l
+		case l.waiting.len() > 0:
+			heap.Push(&s.ready, l.turn())
+		default: // it has no more to give
+			l.waiting = timeline[entry]{}
 		}
 	}
 	return nil
 }
 
-// drain passes on all that is known to come before anything still unread.
+// drain passes on all that is known to come before anything still unread. It is
+// a k-way merge, in which an entry costs the logarithm of the number of files.
 func (s *sequencer) drain() {
 	s.draining = true
-	for s.retire(); len(s.files) > 0 && s.wanted() == nil; s.retire() {
-		first, until := s.earliest()
-		first.release()
-		for first.waiting.len() > 0 && first.waiting.due() < until {
-			first.release()
+	for s.wanted() == nil && len(s.ready) > 0 {
+		l := s.ready[0].lane
+		if l.waiting.len() > 0 {
+			l.release()
+		}
+		if l.waiting.len() == 0 {
+			heap.Pop(&s.ready)
+			s.unread = append(s.unread, l)
+		} else if next := l.turn(); next != s.ready[0] {
+			s.ready[0] = next
+			heap.Fix(&s.ready, 0)
 		}
 	}
 	s.draining = false
-}
-
-// retire drops the files that have no more to give, and frees their lanes.
-func (s *sequencer) retire() {
-	s.files = slices.DeleteFunc(s.files, func(l *lane) bool {
-		spent := l.state == Ended && l.waiting.len() == 0
-		if spent {
-			l.waiting = timeline[entry]{}
-		}
-		return spent
-	})
-}
-
-// earliest returns the file whose turn it is, and the time at which another's begins.
-func (s *sequencer) earliest() (first *lane, until pseudorange.Time) {
-	first, until = s.files[0], math.MaxInt64
-	for _, l := range s.files[1:] {
-		if due := l.waiting.due(); due < first.waiting.due() || due == first.waiting.due() && first.newcomer && !l.newcomer {
-			first, until = l, first.waiting.due()
-		} else {
-			until = min(until, due)
-		}
-	}
-	return first, until
 }
 
 // fileOrder tells from a file's first rows whether it was saved sensor by sensor,

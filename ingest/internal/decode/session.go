@@ -1,10 +1,6 @@
 package decode
 
-import (
-	"slices"
-
-	"fix99/ingest/internal/wire"
-)
+import "fix99/ingest/internal/wire"
 
 // Session is the data of a [replay.Begin] event: all that decoding depends on
 // besides the later events.
@@ -38,7 +34,11 @@ func (s *Session) links(ofBase bool) (n int) {
 	return n
 }
 
-// continues reports whether an input of an earlier session goes on in this one.
-func (s *Session) continues(name string) bool {
-	return slices.ContainsFunc(s.Inputs, func(d Declared) bool { return d.Name == name })
+// names returns the set of its inputs.
+func (s *Session) names() map[string]bool {
+	names := make(map[string]bool, len(s.Inputs))
+	for _, d := range s.Inputs {
+		names[d.Name] = true
+	}
+	return names
 }
