@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"math"
 	"sync/atomic"
 
@@ -9,10 +10,10 @@ import (
 )
 
 // addBase opens an input of the base. Only its links may learn the rover's position.
-func (in *inputs) addBase(arg string, caller *caller) error {
+func (in *inputs) addBase(ctx context.Context, arg string, caller *caller) error {
 	files, links := len(in.files), len(in.links)
 	in.options.Position = caller.position
-	err := in.add(arg)
+	err := in.add(ctx, arg)
 	in.options.Position = nil
 	for _, f := range in.files[files:] {
 		in.base = append(in.base, f.Name)

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -15,7 +16,7 @@ type leftOut struct{ name, reason string }
 
 // addMembers adds an archive's files or a workbook's sheets. Among several, those
 // in no known format are left out: archives hold manuals and pictures too.
-func (in *inputs) addMembers(members []*transport.File) error {
+func (in *inputs) addMembers(ctx context.Context, members []*transport.File) error {
 	if len(in.files)+len(members) > maxInputs {
 		return message.Usagef("with the members of archives, there are more inputs than the limit of %d", maxInputs)
 	}
@@ -25,6 +26,9 @@ func (in *inputs) addMembers(members []*transport.File) error {
 	before := len(in.files)
 	var others []leftOut
 	for _, m := range members {
+		if err := stopped(ctx); err != nil {
+			return err
+		}
 		if anchors := in.settings.Anchors; anchors != nil && anchors.File == m.Name {
 			continue
 		}

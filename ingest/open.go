@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -51,8 +52,19 @@ const (
 	aidWait = time.Second
 )
 
+// stopped returns an error once ctx is done.
+func stopped(ctx context.Context) error {
+	if ctx.Err() == nil {
+		return nil
+	}
+	return fmt.Errorf("stopped while opening the inputs: %w", context.Cause(ctx))
+}
+
 // add opens one input.
-func (in *inputs) add(arg string) error {
+func (in *inputs) add(ctx context.Context, arg string) error {
+	if err := stopped(ctx); err != nil {
+		return err
+	}
 	if transport.IsAddress(arg) {
 		return in.addLink(transport.OpenAddress(arg, &in.options))
 	}
@@ -63,7 +75,7 @@ func (in *inputs) add(arg string) error {
 	if members, err := transport.Members(arg); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	} else if members != nil {
-		return in.addMembers(members)
+		return in.addMembers(ctx, members)
 	}
 	info, err := os.Stat(arg)
 	switch {

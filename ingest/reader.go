@@ -63,6 +63,12 @@ const maxInputs = 10000
 // Open checks and opens the inputs. Each is a file, "-", a serial device, or a
 // serial://, udp://, tcp://, tcp-listen://, mqtt://, gpsd:// or ntrip:// address.
 func Open(inputs []string, o Options) (*Reader, error) {
+	return OpenContext(context.Background(), inputs, o)
+}
+
+// OpenContext is [Open] that gives up when ctx is done. Thousands of files, or a
+// long recording to resume, take seconds to open.
+func OpenContext(ctx context.Context, inputs []string, o Options) (*Reader, error) {
 	if len(inputs) == 0 || len(inputs)+len(o.Base) > maxInputs {
 		return nil, message.Usagef("give from 1 to %d inputs", maxInputs)
 	}
@@ -71,24 +77,24 @@ func Open(inputs []string, o Options) (*Reader, error) {
 		return nil, err
 	}
 	r := &Reader{engine: decode.New(settings), session: decode.Session{Settings: settings, Flags: o.Flags}}
-	if err := r.open(inputs, &o); err != nil {
+	if err := r.open(ctx, inputs, &o); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
 
-func (r *Reader) open(args []string, o *Options) error {
+func (r *Reader) open(ctx context.Context, args []string, o *Options) error {
 	r.inputs = inputs{
 		settings: r.session.Settings, options: transport.Options{Allow: o.Allow, Recognize: decode.Recognize},
 		stdin: o.Stdin, several: len(args)+len(o.Base) > 1, playable: len(args)+len(o.Base) == 1 && o.Record == "",
 	}
 	for _, arg := range args {
-		if err := r.inputs.add(arg); err != nil {
+		if err := r.inputs.add(ctx, arg); err != nil {
 			return err
 		}
 	}
 	for _, arg := range o.Base {
-		if err := r.inputs.addBase(arg, &r.caller); err != nil {
+		if err := r.inputs.addBase(ctx, arg, &r.caller); err != nil {
 			return err
 		}
 	}
@@ -103,7 +109,7 @@ func (r *Reader) open(args []string, o *Options) error {
 		return message.Usagef("--base-position needs --base INPUT")
 	}
 	if o.Record != "" {
-		if err := r.record(o); err != nil {
+		if err := r.record(ctx, o); err != nil {
 			return err
 		}
 	}
@@ -123,13 +129,13 @@ func (r *Reader) open(args []string, o *Options) error {
 }
 
 // record opens the recording, and readies the run to go on from what it holds.
-func (r *Reader) record(o *Options) (err error) {
+func (r *Reader) record(ctx context.Context, o *Options) (err error) {
 	r.played, err = r.recorder.open(o.Record, o.Resume)
 	if r.played == nil {
 		return err
 	}
 	r.resuming, r.engine = true, decode.New(wire.Settings{}) // earlier sessions keep their settings
-	return r.inputs.skipRecorded(o.Record)
+	return r.inputs.skipRecorded(ctx, o.Record)
 }
 
 // openRecording makes a recording the run's input.

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,14 +23,14 @@ import (
 // skipRecorded moves each file past what the recording at path has of it. A
 // file that no longer begins with those bytes is another, perhaps from another
 // place, and must not be added to the same estimate.
-func (in *inputs) skipRecorded(path string) error {
+func (in *inputs) skipRecorded(ctx context.Context, path string) error {
 	files := in.files
 	if !slices.ContainsFunc(files, (*file).Reopens) {
 		return nil
 	}
 	content := transport.FileAt(path)
 	defer content.Park()
-	held, err := holdingsOf(content)
+	held, err := holdingsOf(ctx, content)
 	if err != nil {
 		return fmt.Errorf("cannot resume %w", err)
 	}
@@ -37,6 +38,8 @@ func (in *inputs) skipRecorded(path string) error {
 	for _, f := range files {
 		start := held.files[f.Name]
 		switch {
+		case ctx.Err() != nil:
+			return stopped(ctx)
 		case start == nil || !f.Reopens() || f.SkipKnown(start.length, start.sum):
 		case held.damaged:
 			return message.Usagef("%s: %s is damaged, and its copy of this file differs from it; begin a new recording", f.Name, content.Name)
@@ -106,13 +109,13 @@ type fileStart struct {
 	sum    uint32 // CRC-32
 }
 
-func holdingsOf(f *transport.File) (*holdings, error) {
+func holdingsOf(ctx context.Context, f *transport.File) (*holdings, error) {
 	rec, err := readRecording(f)
 	if err != nil {
 		return nil, err
 	}
 	h := &holdings{files: map[string]*fileStart{}}
-	for ev := rec.first; ev != nil; {
+	for ev := rec.first; ev != nil && ctx.Err() == nil; {
 		h.add(ev)
 		ev, err = rec.events.Next()
 		if err != nil && !errors.Is(err, io.EOF) {

@@ -114,7 +114,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	}
 	c.Report = published.beside(c.Report)
 
-	p, err := pipeline.Open(c)
+	p, err := pipeline.Open(ctx, c)
 	if errors.Is(err, ingest.ErrUsage) {
 		return usage(err)
 	} else if err != nil {

@@ -29,7 +29,7 @@ func BenchmarkFile(b *testing.B) {
 			must(b, file.Close())
 			b.ReportAllocs()
 			for b.Loop() {
-				p, err := Open(Config{
+				p, err := Open(b.Context(), Config{
 					Inputs: []string{file.Name()}, Notice: func(string) {}, Progress: func(float64) {},
 					Report: func(*report.Report) error { return nil }, Flush: func() error { return nil },
 				})

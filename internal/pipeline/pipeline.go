@@ -42,9 +42,9 @@ type earlierPass struct {
 }
 
 // Open opens the inputs. The caller goes on to call [Pipeline.Run].
-func Open(c Config) (*Pipeline, error) {
+func Open(ctx context.Context, c Config) (*Pipeline, error) {
 	p := &Pipeline{config: c}
-	if err := p.open(); err != nil {
+	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
 	p.mode = p.reader.Mode()
@@ -70,7 +70,7 @@ func Open(c Config) (*Pipeline, error) {
 	return p, nil
 }
 
-func (p *Pipeline) open() (err error) {
+func (p *Pipeline) open(ctx context.Context) (err error) {
 	inputs, options := p.config.Inputs, p.config.Ingest
 	if s := p.config.Simulation; s != nil {
 		inputs = []string{"-"}
@@ -79,7 +79,7 @@ func (p *Pipeline) open() (err error) {
 			return err
 		}
 	}
-	p.reader, err = ingest.Open(inputs, options)
+	p.reader, err = ingest.OpenContext(ctx, inputs, options)
 	return err
 }
 
@@ -102,7 +102,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 				return err
 			}
 		}
-		if err := p.open(); err != nil {
+		if err := p.open(context.WithoutCancel(ctx)); err != nil {
 			return err
 		}
 		p.mu.Lock()

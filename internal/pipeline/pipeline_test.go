@@ -40,7 +40,7 @@ func newRig(t *testing.T, c Config) *rig {
 		r.reports = append(r.reports, next)
 		return nil
 	}
-	r.Pipeline, err = Open(c)
+	r.Pipeline, err = Open(t.Context(), c)
 	must(t, err)
 	return r
 }

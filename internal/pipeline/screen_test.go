@@ -52,7 +52,7 @@ func playing(t *testing.T, c Config, epochs ...string) *rig {
 	c.Inputs, c.Screen, c.Histories = []string{path}, true, 1
 	c.Report, c.Flush, c.Notice, c.Progress = r.config.Report, r.config.Flush, r.config.Notice, r.config.Progress
 	var err error
-	r.Pipeline, err = Open(c)
+	r.Pipeline, err = Open(t.Context(), c)
 	must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	done := make(chan error, 1)

@@ -45,6 +45,7 @@ type source struct {
 	paired bool // two of those have fitted one signal
 
 	inRecency *list.Element
+	row       int64 // assembler.rows when it was last heard
 }
 
 // draft is an open epoch.
@@ -75,6 +76,9 @@ const (
 	// maxHeld bounds the rows in open epochs. It allows for every source of the
 	// largest run to be heard by six sensors in turn.
 	maxHeld = 1 << 17
+	// departedAfter is how many rows of others show that a source has left: more
+	// than a round of the largest run, with eight sensors for each source.
+	departedAfter = 10 * maxSources
 	// fileWindow is how many other rows may lie between two rows of an epoch in
 	// a file, besides rowsASource for each source.
 	fileWindow, rowsASource = 8192, 4
@@ -87,24 +91,39 @@ const (
 	nominalStep = 10 * time.Millisecond
 )
 
-// find returns a source by its name. At the limit, a new one takes the place of
-// the longest silent, whose open epochs still leave in their turn.
+// find returns a source by its name, or begins one.
 func (a *assembler) find(name string) *source {
 	if a.recent != nil && a.recent.name == name {
+		a.recent.row = a.rows
 		return a.recent
 	}
 	s := a.sources[name]
 	if s == nil {
-		if len(a.sources) == maxSources {
-			silent, _ := a.recency.Remove(a.recency.Front()).(*source)
-			delete(a.sources, silent.name)
-		}
+		a.makeRoom()
 		s = &source{name: name, open: new(timeline[*draft])}
 		a.sources[name], s.inRecency = s, a.recency.PushBack(s)
 	}
 	a.recency.MoveToBack(s.inRecency)
-	a.recent = s
+	a.recent, s.row = s, a.rows
 	return s
+}
+
+// makeRoom forgets the longest silent source at the limit, and those that have
+// left a file if there is nothing to remember of them. Open epochs still leave in their turn.
+func (a *assembler) makeRoom() {
+	for at := a.recency.Front(); at != nil; at = a.recency.Front() {
+		s, _ := at.Value.(*source)
+		if len(a.sources) < maxSources && (a.rows-s.row < departedAfter || !s.blank()) {
+			return
+		}
+		a.recency.Remove(at)
+		delete(a.sources, s.name)
+	}
+}
+
+// blank reports whether a new source would read the next row as this one does.
+func (s *source) blank() bool {
+	return s.rows == 0 && s.base == wire.Seconds{} && !s.paired && s.clock.steps == 0
 }
 
 // whole passes on an epoch that needs no assembly.
@@ -235,6 +254,7 @@ func (a *assembler) pop() {
 	for !d.sent {
 		a.send(d.line.pop())
 	}
+	d.line.trim()
 	if cap(d.measurements) > maxSpare {
 		d.measurements = nil
 	}

@@ -174,9 +174,10 @@ func (e *Engine) begin(data []byte) {
 // Only files that go on under the same flags keep their epochs open.
 func (e *Engine) conclude(next *Session) {
 	continues, seamless := next.names(), slices.Equal(e.flags, next.Flags)
+	renamed := e.given.Or(next.Settings).Columns != e.run.Columns
 	for _, in := range e.current {
 		switch {
-		case !continues[in.name]:
+		case !continues[in.name], renamed && in.delivery.Live(): // its senders' tables are read anew
 			in.abandon()
 		case in.delivery != wire.FromFile || in.name == StdinName:
 			in.gap()

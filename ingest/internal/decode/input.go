@@ -28,9 +28,10 @@ type input struct {
 	origins   map[string]*list.Element
 	firstHost string
 
-	heard int64   // when bytes last arrived
-	rate  float64 // measurements a second
-	rated int64   // the measurements when that was last measured
+	heard  int64   // when bytes last arrived
+	ticked int64   // when the latest tick came
+	rate   float64 // measurements a second
+	rated  int64   // the measurements when that was last measured
 }
 
 // write takes bytes from a sender.
@@ -104,6 +105,9 @@ func (in *input) remove(at *list.Element) {
 	in.streams.Remove(at)
 	delete(in.origins, s.origin)
 	in.reason = cmp.Or(s.end(), in.reason)
+	if in.delivery == wire.FromTopics { // whose name alone tells its receiver
+		delete(in.roster.receivers, s.sender.base)
+	}
 	if in.delivery != wire.FromFile || in.name == StdinName {
 		return
 	}
@@ -113,10 +117,18 @@ func (in *input) remove(at *list.Element) {
 	}
 }
 
+// tick passes over the streams that had done all their waiting by the tick
+// before, so that senders which have left cost nothing.
 func (in *input) tick(now int64) {
-	for at := in.streams.Front(); at != nil; at = at.Next() {
+	var first *list.Element
+	settled := in.ticked - int64(max(patience, in.delivery.Linger()))
+	for at := in.streams.Back(); at != nil && streamAt(at).sender.heard > settled; at = at.Prev() {
+		first = at
+	}
+	for at := first; at != nil; at = at.Next() {
 		streamAt(at).tick(now, in.state == Down)
 	}
+	in.ticked = now
 }
 
 // gap tells every stream that bytes were lost.

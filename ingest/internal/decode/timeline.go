@@ -65,6 +65,14 @@ func (l *timeline[T]) pop() T {
 	return value
 }
 
+// trim frees the storage of an empty timeline that has been long.
+func (l *timeline[T]) trim() {
+	const short = 8
+	if l.len() == 0 && cap(l.slots) > short {
+		*l = timeline[T]{}
+	}
+}
+
 // sort puts all the values in time order.
 func (l *timeline[T]) sort() {
 	slices.SortStableFunc(l.slots[l.head:], func(a, b slot[T]) int { return cmp.Compare(a.time, b.time) })

@@ -194,7 +194,14 @@ func (d *rowReader) wide(l *layout, cells [][]byte) (f *fault) {
 			faults = append(faults, f)
 			continue
 		}
-		r.Sensor, r.Position, r.Frame = c.name, c.position, d.stream.Anchors.Frame
+		// A later session of a recording may have other anchors than the header met.
+		anchors := d.stream.Anchors
+		position, listed := anchors.Positions[c.name]
+		if !listed {
+			faults = append(faults, faultf("unknown anchor", "anchor %s has no position; add it to %s", quote(c.name), anchors.File))
+			continue
+		}
+		r.Sensor, r.Position, r.Frame = c.name, position, anchors.Frame
 		if d.emit(l, cells) {
 			r.Leads, r.Along = false, true
 		}

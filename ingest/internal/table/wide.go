@@ -6,15 +6,13 @@ import (
 	"slices"
 	"strings"
 
-	"fix99/geo"
 	"fix99/ingest/internal/wire"
 )
 
 // wideColumn holds one anchor's measurements.
 type wideColumn struct {
 	column
-	name     string
-	position geo.Vec
+	name string
 }
 
 // newWideLayout understands a table with a column for each anchor, or returns nil.
@@ -58,7 +56,7 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColumn, bool) {
 	c := wideColumn{column: column{index: index, heading: heading, meaning: meaning{role: rangeCol}}}
 	found := func(name ...string) (ok bool) {
-		c.name, c.position, ok = anchors.Find(strings.Join(name, " "))
+		c.name, _, ok = anchors.Find(strings.Join(name, " "))
 		return ok
 	}
 	if anchors == nil {
