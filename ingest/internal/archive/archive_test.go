@@ -130,7 +130,7 @@ const sampleRows = `<row r="2"><c r="A2" t="s"><v>0</v></c><c r="D2" t="inlineSt
 	`<row><c s="1"><v>46023.500002893519</v></c><c s="2"><v>0.75</v></c><c s="3"><v>1.5</v></c><c s="4"><v>2.5</v></c></row>`
 
 func TestWorkbook(t *testing.T) {
-	const want = "\ntime,,,\"a,b\"\n,\"8' 2\"\"\",0.25,\n2026-01-01T12:00:00.250,18:00:00.000,129600,2.5\n"
+	const want = "\ntime,,,\"a,b\"\n,\"8' 2\"\"\",0.25,\n2026-01-01T12:00:00.250,18:00:00.000,129600,2.5 yds\n"
 	if got, err := unpacked(book("", sampleRows)); err != nil || got != want {
 		t.Errorf("got %q and %v, want %q", got, err, want)
 	}
@@ -141,6 +141,42 @@ func TestWorkbook(t *testing.T) {
 		if got, err := unpacked(book("", sampleRows+bad)); got != want || !strings.Contains(fmt.Sprint(err), "damaged after row 4") {
 			t.Errorf("%s: got %q and %v", bad, got, err)
 		}
+	}
+}
+
+func TestUnitsInNumberFormats(t *testing.T) {
+	for code, want := range map[string]string{
+		`0.00" ft"`: "ft", `#,##0\ \m\m`: "mm", `General"µs"`: "µs", `0.0\"`: `"`, `[$-409]0.0 "cm";[Red]\-0.0 "cm"`: "cm", `0.0" m"_);\(0.0" m"\)`: "m",
+		`0.00`: "", `0.0,"km"`: "", `0%`: "", `0.0"N";0.0"S"`: "", `0.0"°"`: "", `"A"0`: "", `0.00E+00`: "", `@`: "",
+	} {
+		if got := unitOf(code); got != want {
+			t.Errorf("%s: got %q, want %q", code, got, want)
+		}
+	}
+}
+
+func TestEastAsianAndThaiTimes(t *testing.T) {
+	b := new(workbook)
+	for _, id := range []int{27, 33, 36, 50, 58, 76} {
+		f := format{style: builtInStyle(id)}
+		if got := b.number("", 0.75, f) + " " + b.number("", 46023.5, f); got != "18:00:00.000 2026-01-01T12:00:00.000" {
+			t.Errorf("format %d gives %s", id, got)
+		}
+	}
+}
+
+func TestWorkbooksHaveLimitsOnItems(t *testing.T) {
+	for part, text := range map[string]string{
+		"xl/sharedStrings.xml":       "<sst>" + strings.Repeat("<si/>", maxStringItems),
+		"xl/styles.xml":              "<styleSheet " + strings.Repeat(`a="" `, maxOtherItems),
+		"xl/_rels/workbook.xml.rels": strings.Repeat("<a>", maxOtherItems+1),
+	} {
+		if _, err := unpacked(zipped(workbookPart, "<workbook/>", part, text)); !strings.Contains(fmt.Sprint(err), "tags and attributes") {
+			t.Errorf("%s: got %v", part, err)
+		}
+	}
+	if _, err := unpacked(book("", sampleRows+strings.Repeat("<a>", maxDepth)+strings.Repeat("</a>", maxDepth))); err == nil {
+		t.Error("a sheet may nest without limit")
 	}
 }
 

@@ -18,12 +18,16 @@ type sheetReader struct {
 	source io.LimitedReader // is given maxRow anew for each row
 	parser *xml.Decoder
 	csv    bytes.Buffer
+	depth  int // of the open elements
 	lines  int // written
 	width  int // of the widest row so far
 }
 
 // The size of a sheet in Excel, and the bytes that one row may take as XML or as CSV.
 const maxRows, maxColumns, maxRow = 1 << 20, 1 << 14, 1 << 20
+
+// maxDepth bounds the open elements around a row, which the parser keeps.
+const maxDepth = 64
 
 type row struct {
 	Number int    `xml:"r,attr"`
@@ -69,12 +73,20 @@ func (s *sheetReader) next() error {
 		if err != nil {
 			return err
 		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == "row" {
-			var r row
-			if err := s.parser.DecodeElement(&r, &start); err != nil {
-				return err
+		switch tag := token.(type) {
+		case xml.EndElement:
+			s.depth--
+		case xml.StartElement:
+			if tag.Name.Local == "row" {
+				var r row
+				if err := s.parser.DecodeElement(&r, &tag); err != nil {
+					return err
+				}
+				return s.write(&r)
 			}
-			return s.write(&r)
+			if s.depth++; s.depth > maxDepth {
+				return errSheet
+			}
 		}
 	}
 }
@@ -139,15 +151,26 @@ func (b *workbook) text(c *cell) (text string, ok bool) {
 		if err != nil || i >= uint64(len(b.strings)) {
 			return "", c.Value == ""
 		}
-		return b.strings[i], true
+		return string(b.strings[i]), true
 	case "inlineStr":
 		return c.Inline.String(), true
 	case "", "n":
-		if days, err := strconv.ParseFloat(c.Value, 64); err == nil && c.Style < uint(len(b.styles)) && b.styles[c.Style] != plain {
-			return b.time(days, b.styles[c.Style]), true
+		if v, err := strconv.ParseFloat(c.Value, 64); err == nil && c.Style < uint(len(b.styles)) {
+			return b.number(c.Value, v, b.styles[c.Style]), true
 		}
 	}
 	return c.Value, true
+}
+
+// number writes one as its format means it, with all its digits.
+func (b *workbook) number(text string, v float64, f format) string {
+	switch {
+	case f.style != plain:
+		return b.time(v, f.style)
+	case f.unit != "":
+		return text + " " + f.unit
+	}
+	return text
 }
 
 // time writes a count of days to the millisecond, which is all that Excel keeps.

@@ -2,13 +2,12 @@ package archive
 
 import (
 	"archive/zip"
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"path"
-	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -17,24 +16,19 @@ import (
 
 const workbookPart = "xl/workbook.xml"
 
-// maxPart is the bytes of a part that is held in memory, as all but the sheets are.
-const maxPart = 64 << 20
+// Limits on a part that is held in memory, as all but the sheets are. Its items are
+// tags and attributes, of which a plain string has four.
+const (
+	maxPart        = 64 << 20 // bytes
+	maxStringItems = 5_000_000
+	maxOtherItems  = 1_000_000
+)
 
 type workbook struct {
-	strings []string
-	styles  []style
+	strings []sharedString
+	styles  []format
 	from04  bool // days count from 1904, as on old Macs
 }
-
-// style is how a cell shows its number.
-type style uint8
-
-const (
-	plain   style = iota
-	date          // perhaps with a time
-	daytime       // a time without a date
-	elapsed       // hours that go past 24
-)
 
 // richText is a string that may come in runs of different fonts.
 type richText struct {
@@ -60,7 +54,8 @@ func sheets(z *zip.Reader) ([]Member, error) {
 		List []relationship `xml:"Relationship"`
 	}
 	book := new(workbook)
-	err := errors.Join(readPart(z, workbookPart, &index), readPart(z, "xl/_rels/workbook.xml.rels", &links), book.readStrings(z), book.readStyles(z))
+	err := errors.Join(readPart(z, workbookPart, maxOtherItems, &index), readPart(z, "xl/_rels/workbook.xml.rels", maxOtherItems, &links),
+		book.readStrings(z), book.readStyles(z))
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +111,7 @@ func isEmpty(m *Member) bool {
 }
 
 // readPart decodes a part, if the workbook has it.
-func readPart[T any](z *zip.Reader, name string, into *T) error {
+func readPart[T any](z *zip.Reader, name string, maxItems int, into *T) error {
 	f := find(z, name)
 	if f == nil {
 		return nil
@@ -124,7 +119,17 @@ func readPart[T any](z *zip.Reader, name string, into *T) error {
 	if f.UncompressedSize64 > maxPart {
 		return fmt.Errorf("the workbook's %s is larger than the limit of %d MiB; save the sheet as CSV", name, maxPart>>20)
 	}
+	var items itemCount
 	r, err := open(f)
+	if err == nil {
+		_, err = io.Copy(&items, r)
+	}
+	if int(items) > maxItems {
+		return fmt.Errorf("the workbook's %s has more than the limit of %d tags and attributes; save the sheet as CSV", name, maxItems)
+	}
+	if err == nil {
+		r, err = open(f)
+	}
 	if err == nil {
 		err = xml.NewDecoder(r).Decode(into)
 	}
@@ -134,68 +139,53 @@ func readPart[T any](z *zip.Reader, name string, into *T) error {
 	return nil
 }
 
+// itemCount counts the tags and attributes in XML, far faster than they are parsed.
+type itemCount int
+
+func (n *itemCount) Write(p []byte) (int, error) {
+	*n += itemCount(bytes.Count(p, []byte("<")) + bytes.Count(p, []byte("=")))
+	return len(p), nil
+}
+
+// sharedString keeps the text of a [richText].
+type sharedString string
+
+func (s *sharedString) UnmarshalXML(d *xml.Decoder, start xml.StartElement) error {
+	var text richText
+	err := d.DecodeElement(&text, &start)
+	*s = sharedString(text.String())
+	return err
+}
+
 func (b *workbook) readStrings(z *zip.Reader) error {
 	var part struct {
-		Items []richText `xml:"si"`
+		Items []sharedString `xml:"si"`
 	}
-	err := readPart(z, "xl/sharedStrings.xml", &part)
-	for _, item := range part.Items {
-		b.strings = append(b.strings, item.String())
-	}
+	err := readPart(z, "xl/sharedStrings.xml", maxStringItems, &part)
+	b.strings = part.Items
 	return err
 }
 
 func (b *workbook) readStyles(z *zip.Reader) error {
-	type format struct {
+	type entry struct {
 		ID   int    `xml:"numFmtId,attr"`
 		Code string `xml:"formatCode,attr"`
 	}
 	var part struct {
-		Own   []format `xml:"numFmts>numFmt"`
-		Cells []format `xml:"cellXfs>xf"`
+		Own   []entry `xml:"numFmts>numFmt"`
+		Cells []entry `xml:"cellXfs>xf"`
 	}
-	err := readPart(z, "xl/styles.xml", &part)
-	own := map[int]style{}
+	err := readPart(z, "xl/styles.xml", maxOtherItems, &part)
+	own := map[int]format{}
 	for _, f := range part.Own {
-		own[f.ID] = styleOf(f.Code)
+		own[f.ID] = format{styleOf(f.Code), unitOf(f.Code)}
 	}
 	for _, f := range part.Cells {
 		s, ok := own[f.ID]
 		if !ok {
-			s = builtInStyle(f.ID)
+			s.style = builtInStyle(f.ID)
 		}
 		b.styles = append(b.styles, s)
 	}
 	return err
-}
-
-// builtInStyle follows the table of ECMA-376 part 1, §18.8.30.
-func builtInStyle(id int) style {
-	switch {
-	case slices.Contains([]int{14, 15, 16, 17, 22}, id):
-		return date
-	case slices.Contains([]int{18, 19, 20, 21, 45, 47}, id):
-		return daytime
-	case id == 46:
-		return elapsed
-	}
-	return plain
-}
-
-// In a format's code, literals are quoted or escaped, and colours and locales are bracketed.
-var elapsedCode, literalCode = regexp.MustCompile(`\[(h+|m+|s+)\]`), regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
-
-func styleOf(code string) style {
-	code = strings.ToLower(code)
-	switch bare := literalCode.ReplaceAllString(code, ""); {
-	case elapsedCode.MatchString(code):
-		return elapsed
-	case bare == "standard": // LibreOffice's General in some languages
-		return plain
-	case strings.ContainsAny(bare, "yd"):
-		return date
-	case strings.ContainsAny(bare, "hs"):
-		return daytime
-	}
-	return plain
 }

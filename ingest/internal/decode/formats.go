@@ -58,6 +58,24 @@ func formatOf(head []byte, s *wire.Stream, last bool) *wire.Format {
 	return nil
 }
 
+// rank returns a format's place in the order of their signs. Those of one name share the last.
+func rank(f *wire.Format) (place int) {
+	for i := range formats {
+		if formats[i].Name == f.Name {
+			place = i
+		}
+	}
+	return place
+}
+
+// resemblesSurer reports whether a format that comes before f has a hint for head.
+func resemblesSurer(f *wire.Format, head []byte, s *wire.Stream) bool {
+	head = ToUTF8(head)
+	return slices.ContainsFunc(formats[:rank(f)], func(other wire.Format) bool {
+		return other.Name != f.Name && other.Hint != nil && other.Hint(head, s) != ""
+	})
+}
+
 // IsAid reports whether a file that starts with head only serves other inputs.
 func IsAid(head []byte, settings wire.Settings) bool {
 	format := formatOf(head, &wire.Stream{Run: &wire.Run{Settings: settings}}, false)

@@ -147,9 +147,14 @@ func (w *Writer) Write(s *wire.Stream, f *Fix) {
 	case NoHeight, Assumed:
 		out.Measurements = w.ranges[:2]
 	case Unsure:
-		out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
-		s.Notice("the receiver gives no geoid separation, or 0, so its altitude may be above sea level or above the ellipsoid; " +
-			"the interval of up is widened to hold either")
+		const either = " may be above sea level or above the ellipsoid; the interval of up is widened to hold either"
+		if f.HasGeoid {
+			out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, f.Geoid/2)
+			s.Notice("an app has logged Android's altitude, which" + either)
+		} else {
+			out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
+			s.Notice("the receiver gives no geoid separation, or 0, so its altitude" + either)
+		}
 	}
 	out.Near, out.Datum = axes.Origin, cmp.Or(f.Datum, "WGS84")
 	if f.Quality >= RTKFloat {

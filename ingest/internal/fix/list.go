@@ -1,10 +1,12 @@
 package fix
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
 
+	"fix99/geo"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
@@ -13,6 +15,8 @@ import (
 // checks each first.
 type List struct {
 	Stream *wire.Stream
+	// Remedy is for fixes that move impossibly fast, where the format leaves room for a misreading.
+	Remedy string
 
 	sources map[string]*listed
 	refusal string // why the first fix that was left out is so
@@ -22,6 +26,7 @@ type List struct {
 type listed struct {
 	Writer
 	count    int
+	pace     pace
 	lat, lon float64 // of the latest
 }
 
@@ -42,6 +47,13 @@ func (l *List) Add(f *Fix, line int) {
 	if s.count > 0 && f.Time == s.epoch.Time && f.Lat == s.lat && f.Lon == s.lon {
 		l.Stream.Ignore("epoch repeated", 1)
 		return
+	}
+	if s.count > 0 {
+		from, to := geo.Geodetic{Lat: s.lat, Lon: s.lon}, geo.Geodetic{Lat: f.Lat, Lon: f.Lon}
+		if speed := s.pace.implausible(from, to, f.Time.Sub(s.epoch.Time)); speed > 0 {
+			l.Stream.Notice(fmt.Sprintf("the fixes move at %.3g km/s; %s", speed/1e3,
+				cmp.Or(l.Remedy, "check their times, and that they are of one receiver")))
+		}
 	}
 	s.count++
 	s.lat, s.lon = f.Lat, f.Lon

@@ -51,11 +51,14 @@ func parse(line []byte) (r report, err error) {
 	return r, err
 }
 
-// sniff takes GST too, whose lat and lon a table would take for a place.
+// classes are those of the reports of a device. A table would take the lat and lon of
+// GST for a place, and those of AIS for ours.
+var classes = strings.Fields("TPV SKY GST ATT IMU AIS RAW SUBFRAME RTCM2 RTCM3 PPS TOFF OSC")
+
 func sniff(head []byte, _ *wire.Stream) bool {
 	return bytes.Contains(head, []byte(`"class"`)) && slices.ContainsFunc(bytes.FieldsFunc(head, isLineEnd), func(line []byte) bool {
 		r, _ := parse(line)
-		return r.Class == "TPV" || r.Class == "GST"
+		return slices.Contains(classes, r.Class)
 	})
 }
 
@@ -78,12 +81,12 @@ const maxDevices = 64
 
 type decoder struct {
 	wire.Lines
-	list    fix.List
+	list    fix.Log
 	devices []*device
 }
 
 func newDecoder(s *wire.Stream) wire.Decoder {
-	d := &decoder{list: fix.List{Stream: s}}
+	d := &decoder{list: fix.Log{List: fix.List{Stream: s}}}
 	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: json.Valid}
 	return d
 }
@@ -208,6 +211,7 @@ func (d *decoder) deliverAll() {
 	for _, dev := range d.devices {
 		d.deliver(dev)
 	}
+	d.list.Flush()
 }
 
 func (d *decoder) deliver(dev *device) {

@@ -32,7 +32,7 @@ func sniff(head []byte, _ *wire.Stream) bool {
 // decoder cuts the points out of the stream, since package xml cannot wait for
 // more input. So a file that its logger never closed is read too.
 type decoder struct {
-	list   fix.List
+	list   fix.Log
 	digits fix.Digits
 
 	tag     []byte // since the last <
@@ -43,7 +43,9 @@ type decoder struct {
 	pointAt int
 }
 
-func newDecoder(s *wire.Stream) wire.Decoder { return &decoder{list: fix.List{Stream: s}} }
+func newDecoder(s *wire.Stream) wire.Decoder {
+	return &decoder{list: fix.Log{List: fix.List{Stream: s}}}
+}
 
 func (d *decoder) Write(p []byte) error {
 	for len(p) > 0 {
@@ -119,7 +121,7 @@ func (d *decoder) close() {
 	}
 }
 
-func (d *decoder) Idle() {}
+func (d *decoder) Idle() { d.list.Flush() }
 
 func (d *decoder) Gap() {
 	if d.inPoint {
@@ -130,6 +132,7 @@ func (d *decoder) Gap() {
 
 func (d *decoder) End() error {
 	d.Gap()
+	d.list.Flush()
 	return d.list.Why(errors.New("the GPX has no track points; routes and waypoints are not measurements"))
 }
 
@@ -141,16 +144,39 @@ type point struct {
 	Geoid      string `xml:"geoidheight"`
 	Time       string `xml:"time"`
 	Fix        string `xml:"fix"`
+	Source     string `xml:"src"`
 	Satellites string `xml:"sat"`
 	HDOP       string `xml:"hdop"`
 	VDOP       string `xml:"vdop"`
 	Speed      string `xml:"speed"`
 	Course     string `xml:"course"`
 
-	GarminSpeed  string `xml:"extensions>TrackPointExtension>speed"`
-	GarminCourse string `xml:"extensions>TrackPointExtension>course"`
-	Accuracy     string `xml:"extensions>accuracy"`
+	Extensions element `xml:"extensions"`
 }
+
+// element is one of the extensions, which each app names as it likes.
+type element struct {
+	XMLName  xml.Name
+	Text     string    `xml:",chardata"`
+	Children []element `xml:",any"`
+}
+
+// find returns the first element within e that has one of the names, or an empty one.
+// Case and underscores do not count.
+func (e *element) find(names string) *element {
+	for i := range e.Children {
+		c := &e.Children[i]
+		if strings.Contains(" "+names+" ", " "+strings.ReplaceAll(strings.ToLower(c.XMLName.Local), "_", "")+" ") {
+			return c
+		}
+		if c = c.find(names); c != &absent {
+			return c
+		}
+	}
+	return &absent
+}
+
+var absent element
 
 // number returns NaN for what is none. Some writers use their locale's comma.
 func number(text string) float64 {
@@ -161,10 +187,16 @@ func number(text string) float64 {
 }
 
 func (d *decoder) deliver(p *point) error {
+	more, source := &p.Extensions, strings.TrimSpace(p.Source)
+	if d.list.Excludes(p.Fix) || d.list.Excludes(source) || d.list.Excludes(more.find("provider").Text) {
+		return nil
+	}
+	accuracy, garmin := number(more.find(fix.HorizontalAccuracy).Text), more.find("trackpointextension")
 	f := &fix.Fix{
 		Lat: number(p.Lat), Lon: number(p.Lon), AngleStep: d.digits.Step([]byte(p.Lat), []byte(p.Lon)),
-		HDOP: number(p.HDOP), VDOP: number(p.VDOP), Stated: geo.Vec{X: number(p.Accuracy), Y: number(p.Accuracy)},
-		Velocity: fix.OverGround(number(p.Speed+p.GarminSpeed), number(p.Course+p.GarminCourse), 0),
+		HDOP: number(p.HDOP), VDOP: number(p.VDOP),
+		Stated:   geo.Vec{X: accuracy, Y: accuracy, Z: number(more.find(fix.VerticalAccuracy).Text)},
+		Velocity: fix.OverGround(number(p.Speed+garmin.find("speed").Text), number(p.Course+garmin.find("course").Text), 0),
 	}
 	if math.IsNaN(f.Lat + f.Lon) {
 		return errors.New("lat and lon must be numbers of degrees")
@@ -173,16 +205,16 @@ func (d *decoder) deliver(p *point) error {
 		f.Satellites = int(n)
 	}
 	f.SetAltitude(number(p.Elevation), number(p.Geoid))
+	if fix.IsProvider(source) {
+		f.DoubtAltitude()
+	}
 	switch strings.TrimSpace(p.Fix) {
-	case "none":
-		d.list.Ignore("no fix", fix.NeverFixed)
-		return nil
 	case "2d":
 		f.Level = min(f.Level, fix.Assumed)
 	case "dgps":
 		f.Quality = fix.Differential
 	}
-	text := strings.Replace(strings.TrimSpace(p.Time), " ", "T", 1)
+	text, _, _ := strings.Cut(strings.Replace(strings.TrimSpace(p.Time), " ", "T", 1), "[") // a zone's name may follow its offset
 	if text == "" {
 		d.list.AddUntimed(f, d.pointAt)
 		return nil

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"fix99/geo"
@@ -27,6 +28,8 @@ type report struct {
 	timed  bool
 	// continues says that the ranges are of the same round as those before.
 	continues bool
+	// masked says that the kit has shown a mask of its valid slots, in this report or an earlier one.
+	masked bool
 }
 
 type reading struct {
@@ -34,7 +37,7 @@ type reading struct {
 	metres float64
 }
 
-func (r *report) reset() { *r = report{ranges: r.ranges[:0]} }
+func (r *report) reset() { *r = report{ranges: r.ranges[:0], masked: r.masked} }
 
 func (r *report) add(anchor uint32, metres float64) {
 	r.ranges = append(r.ranges, reading{anchor, metres})
@@ -63,11 +66,13 @@ type rounds struct {
 	naming  naming
 	sensors vet.Sensors
 
-	anchors map[uint32]anchor // those found so far
-	clocks  map[string]*clock // by tag
-	round   []uint32          // the anchors heard in the latest
-	highest uint32            // of all anchors heard
-	refusal error             // why ranges were of no use
+	anchors  map[uint32]anchor // those found so far
+	clocks   map[string]*clock // by tag
+	round    []uint32          // the anchors heard in the latest
+	highest  uint32            // of all anchors heard
+	unplaced []string          // the anchors heard, if there is no anchors file
+	repeated bool              // one of them has been heard again, so that the list is likely whole
+	refusal  error             // why ranges were of no use
 }
 
 type anchor struct {
@@ -90,7 +95,9 @@ func (d *rounds) emit(r *report, line int) {
 	if err := d.checkAnchors(r); err != nil {
 		d.refusal = err
 		if !d.hopeless() {
-			d.stream.Notice(err.Error())
+			if d.stream.Anchors != nil || d.repeated {
+				d.stream.Notice(err.Error())
+			}
 			d.stream.Ignore("anchors not placed", len(r.ranges))
 		}
 		return
@@ -125,7 +132,7 @@ func (d *rounds) hopeless() bool { return d.stream.Anchors == nil && !d.stream.L
 
 // failure is the result of a decoder's Write.
 func (d *rounds) failure() error {
-	if d.hopeless() {
+	if d.hopeless() && d.repeated {
 		return d.refusal
 	}
 	return nil
@@ -140,8 +147,7 @@ func (d *rounds) refuse(line int, err error) {
 // from 1 where the kit counts from 0 would put each range at the wrong anchor.
 func (d *rounds) checkAnchors(r *report) error {
 	if d.stream.Anchors == nil {
-		return fmt.Errorf("%s does not say where its anchors are; give --anchors FILE, a table of sensor,x,y,z that names them like %q",
-			d.kit, d.name(1))
+		return d.askForAnchors(r)
 	}
 	zero := false
 	for _, m := range r.ranges {
@@ -151,6 +157,21 @@ func (d *rounds) checkAnchors(r *report) error {
 		return nil
 	}
 	return fmt.Errorf("%s counts its anchors from 0, and %s seems to count from 1; number them as the kit does", d.kit, d.stream.Anchors.File)
+}
+
+// askForAnchors lists those that have been heard.
+func (d *rounds) askForAnchors(r *report) error {
+	const most = 32
+	for _, m := range r.ranges {
+		if name := d.name(m.anchor); slices.Contains(d.unplaced, name) || len(d.unplaced) == most {
+			d.repeated = true
+		} else {
+			d.unplaced = append(d.unplaced, name)
+		}
+	}
+	slices.Sort(d.unplaced)
+	return fmt.Errorf("%s does not say where its anchors are; give --anchors FILE, a table of sensor,x,y,z with those heard: %s",
+		d.kit, strings.Join(d.unplaced, ", "))
 }
 
 func (d *rounds) name(id uint32) string { return fmt.Sprintf(d.naming[0], id) }

@@ -27,6 +27,7 @@ type dialect struct {
 
 var dialects = []dialect{
 	{kit: "MaUWB", naming: bySlot, mark: "at+range=", parse: parseMaUWB},
+	{kit: "Makerfabs DW3000", naming: bySlot, mark: ",mask:", parse: parseMaUWB},
 	{
 		kit: "MaUWB", naming: bySlot, mark: `"range"`, parse: parseMaUWBObject,
 		assumed: "the objects have the shape of MaUWB's, so their ranges are taken to be centimetres, to anchors 0 to 7",
@@ -164,8 +165,9 @@ const centi, milli = -2, -3
 // says whose each slot is, since the anchors may be more than eight.
 //
 //	AT+RANGE=tid:0,mask:03,seq:7,range:(292,436,0,0,0,0,0,0),rssi:(…),ancid:(0,9,-1,-1,-1,-1,-1,-1)
+//	T0,mask:3,seq:7,fail:0,range:(292,436,0,0,0,0,0,0),ancid:(0,9,-1,-1,-1,-1,-1,-1)
 var (
-	maUWBLine    = regexp.MustCompile(`at\+range=tid:(\d{1,5}),mask:(?:0x)?([0-9a-f]{1,8}),seq:\d+,range:\(([^()]*)\)((?:,\w+:(?:\([^()]*\)|[\w.-]+))*)$`)
+	maUWBLine    = regexp.MustCompile(`(?:at\+range=tid:|t)(\d{1,5}),mask:(?:0x)?([0-9a-f]{1,8}),seq:\d+(?:,\w+:\w+)*,range:\(([^()]*)\)((?:,\w+:(?:\([^()]*\)|[\w.-]+))*)$`)
 	maUWBAnchors = regexp.MustCompile(`ancid:\(([^()]*)\)`)
 )
 
@@ -253,7 +255,8 @@ func parseQorvo(line []byte, r *report) error {
 // The TREK1000 prints hex: a mask of valid slots, their ranges in millimetres, two
 // counters, its clock in milliseconds, and its role with tag:anchor. Copies may have
 // eight slots, and no clock. Lines of raw ranges start with mr, and those between
-// anchors with ma.
+// anchors with ma. Some copies have an SOS flag of 0 or 1 in place of the mask, so the
+// field counts as a mask only once it has been more.
 //
 //	mc 03 00000b71 00001109 00000000 00000000 095f c1 00024c24 a2:0
 var (
@@ -272,8 +275,9 @@ func parseTREK(line []byte, r *report) error {
 	}
 	r.tag, r.millis, r.timed = tagName(number(m[4], 10)), number(m[3], 16), len(m[3]) == clockDigits
 	mask := number(m[1], 16)
+	r.masked = r.masked || mask > 1
 	for slot, digits := range bytes.Fields(m[2]) {
-		if mm := number(digits, 16); mask>>slot&1 == 1 && mm != unheard {
+		if mm := number(digits, 16); (!r.masked || mask>>slot&1 == 1) && mm != unheard {
 			r.addSlot(uint32(slot), float64(int32(mm))/1000)
 		}
 	}

@@ -84,6 +84,14 @@ func TestSP3(t *testing.T) {
 	}
 }
 
+func TestSP3MayLeaveOutTheZeroBeforeThePoint(t *testing.T) {
+	bare := strings.ReplaceAll(sp3Text, " 0.00000000", "  .00000000")
+	got, _, _ := at(read(t, SP3, bare), 450*time.Second)
+	if want, _, _ := at(read(t, SP3, sp3Text), 450*time.Second); got != want || !SP3.Sniff([]byte(bare), nil) || bare[21] != ' ' {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestSP3ValuesThatAreNoSolution(t *testing.T) {
 	for name, text := range map[string]string{
 		"a predicted clock": "106.000000               P", "a manoeuvre": "106.000000                  M", "a repeated clock": "105.000000",

@@ -25,7 +25,7 @@ var SP3 = func() wire.Format {
 }()
 
 var (
-	sp3Start  = regexp.MustCompile(`^#[a-d][PV ]\d{4}( [ \d]\d){5}\.\d`)
+	sp3Start  = regexp.MustCompile(`^#[a-d][PV ]\d{4}( [ \d]\d){4} [ \d]{2}\.\d`)
 	sp3Record = regexp.MustCompile(`\nP[GEC]\d\d\D+\d+\.\d{6}\D`)
 )
 

@@ -78,7 +78,7 @@ func sniff(head []byte, s *wire.Stream) bool {
 
 type decoder struct {
 	wire.Lines
-	list     fix.List
+	list     fix.Log
 	layout   layout
 	datum    string
 	seaLevel bool // heights are above it
@@ -87,7 +87,7 @@ type decoder struct {
 }
 
 func newDecoder(s *wire.Stream) wire.Decoder {
-	d := &decoder{list: fix.List{Stream: s}}
+	d := &decoder{list: fix.Log{List: fix.List{Stream: s}}}
 	d.Lines = wire.Lines{Stream: s, Each: d.line, Whole: func(line []byte) bool {
 		_, _, err := d.layout.read(d.layout.fields(line))
 		return err == nil
@@ -100,8 +100,14 @@ func (d *decoder) Write(p []byte) error {
 	return d.failure
 }
 
+func (d *decoder) Idle() {
+	d.Lines.Idle()
+	d.list.Flush()
+}
+
 func (d *decoder) End() error {
 	d.Flush()
+	d.list.Flush()
 	if d.failure != nil {
 		return d.failure
 	}

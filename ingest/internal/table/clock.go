@@ -12,6 +12,9 @@ import (
 // clock reads a table's times. The first one settles how all are read.
 type clock struct {
 	notice, inform func(string)
+	live           bool
+	doubt          unitDoubt
+	failure        error // the times are too implausible to go on with
 
 	settled  bool
 	dated    bool
@@ -53,9 +56,10 @@ func (k *clock) read(l *layout, cells [][]byte, n *numbers) (pseudorange.Time, *
 		return 0, faultf("out of range", "%s %s is too large for seconds; put its unit in the header, as in time_ms",
 			c.heading, quote(wire.Text(cell)))
 	}
-	k.settled, k.text = true, append(k.text[:0], cell...)
-	k.time = pseudorange.Time(s.Whole*1e9 + s.Nanos + int64(math.Round(s.Rest)))
-	return k.time, nil
+	t := pseudorange.Time(s.Whole*1e9 + s.Nanos + int64(math.Round(s.Rest)))
+	k.review(c, cell, t)
+	k.settled, k.text, k.time = true, append(k.text[:0], cell...), t
+	return t, nil
 }
 
 func isTimeOfDay(cell []byte) bool { return len(cell) > 2 && (cell[1] == ':' || cell[2] == ':') }
@@ -98,11 +102,13 @@ func (k *clock) seconds(c *column, cell []byte, n *numbers) (wire.Seconds, *faul
 
 func (k *clock) number(c *column, cell []byte, n *numbers) (wire.Seconds, *fault) {
 	if !k.settled {
-		v, _, f := n.float(&column{heading: c.heading, meaning: c.meaning, unit: unit{shift: -9}}, cell)
+		v, stated, f := n.float(&column{heading: c.heading, meaning: c.meaning, unit: unit{shift: -9}}, cell)
 		if f != nil {
 			return wire.Seconds{}, f
 		}
-		k.guessUnit(c, v*1e9, cell)
+		if k.shift, k.serial = 0, false; stated == unstated && c.unit.dimension == unstated {
+			k.guessUnit(c, v*1e9, cell)
+		}
 	}
 	s, f := n.seconds(c, cell, k.shift)
 	if k.serial {
@@ -118,10 +124,6 @@ func (k *clock) number(c *column, cell []byte, n *numbers) (wire.Seconds, *fault
 
 // guessUnit recognises, by its size, a first time v that cannot be in seconds.
 func (k *clock) guessUnit(c *column, v float64, cell []byte) {
-	k.shift, k.serial = 0, false
-	if c.unit.dimension != unstated {
-		return
-	}
 	for i, name := range []string{"milliseconds", "microseconds", "nanoseconds"} {
 		if s := v / math.Pow(1e3, float64(i+1)); s >= firstUnix && s < lastUnix {
 			k.shift = -3 * (i + 1)

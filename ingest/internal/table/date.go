@@ -51,6 +51,8 @@ func parseStamp(b []byte) (stamp, bool) {
 			ok = s.number()
 		case c|0x20-'a' < 26:
 			ok = s.word()
+		case s.zoned && c == '[': // the zone's name, after its offset (RFC 9557)
+			ok, s.rest = true, nil
 		case s.clocked && (c == '+' || c == '-'):
 			ok = s.offset()
 		default:
@@ -165,7 +167,10 @@ func (s *dateScanner) word() bool {
 	}
 	const noon = secondsADay / 2
 	switch string(w) {
-	case "t", "z", "utc", "gmt", "st", "nd", "rd", "th", "at":
+	case "z":
+		s.zoned = s.zoned || bytes.HasPrefix(s.rest, []byte("["))
+		return true
+	case "t", "utc", "gmt", "st", "nd", "rd", "th", "at":
 		return true
 	case "am", "pm":
 		valid := s.clocked && s.clock.Whole < noon+3600

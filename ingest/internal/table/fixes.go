@@ -34,12 +34,12 @@ const (
 // detailNames lists the headings of each, without spaces or units.
 var detailNames = [details]map[string]bool{
 	ellipsoidal:      wordSet("hae althae ellipsoidalheight ellipsoidheight heightellipsoid ellipsoidalaltitude heightaboveellipsoid"),
-	altitude:         wordSet("msl hmsl altmsl altitudemsl heightmsl mslaltitude mslheight orthometricheight"),
+	altitude:         wordSet("msl hmsl altmsl altitudemsl heightmsl mslaltitude mslheight orthometricheight altitudeabovesealevel"),
 	separation:       wordSet("geoidheight geoidsep geoidseparation undulation"),
-	accuracy:         wordSet("accuracy acc hacc horizontalaccuracy haccuracy eph sigma"),
-	verticalAccuracy: wordSet("vacc vac verticalaccuracy vaccuracy altitudeaccuracy epv"),
+	accuracy:         wordSet(fix.HorizontalAccuracy + " sigma"),
+	verticalAccuracy: wordSet(fix.VerticalAccuracy),
 	hdop:             wordSet("hdop"),
-	satellites:       wordSet("satellites sats numsv numsats nsat"),
+	satellites:       wordSet("satellites sats numsv numsats nsat satellitesused satellitesvisible"),
 	course:           wordSet("course bearing cog"),
 	speed:            wordSet("speed sog groundspeed"),
 	device:           wordSet("device deviceid vehicle vehicleid imei mmsi"),
@@ -55,7 +55,8 @@ var speedUnits = map[string]float64{
 type fixColumns struct {
 	of [details]*column
 	// label is a column such as id or name, which may name sources or only rows.
-	label *column
+	label  *column
+	status []statusColumn
 }
 
 // readDetail understands a heading. The unit of a speed is its column's factor.
@@ -88,11 +89,15 @@ func fixLayout(headings []string) *layout {
 			x.of[d] = &c
 		}
 	}
-	// Loggers on phones add the distance travelled.
-	odometer := l.value != nil && l.value.heading == "distance" && x.of[accuracy] != nil && x.of[speed] != nil && x.of[satellites] != nil
+	// Loggers on phones and drones add the distance travelled, or that from home.
+	odometer := l.value != nil && strings.HasPrefix(l.value.words()[0], "dist") &&
+		x.of[speed] != nil && cmp.Or(x.of[accuracy], x.of[hdop], x.of[satellites]) != nil
 	// Named places without times are a list of anchors.
 	if (l.value != nil || slices.ContainsFunc(headings, hintsAtRange)) && !odometer || sensor != nil && (sensor.rank < meanings["id"].rank || l.columns[timeCol] == nil) {
 		return nil
+	}
+	if x.status = statusColumns(headings); odometer {
+		l.advise("column %s is taken for a distance travelled, and the rows for fixes; if it is a range, give --columns range=HEADING", quote(l.value.heading))
 	}
 	if c := x.of[speed]; c != nil && c.unit.factor == 0 {
 		x.of[speed] = nil
@@ -114,15 +119,6 @@ func fixLayout(headings []string) *layout {
 	return l
 }
 
-// hasFix reports whether a line is a row of this layout of fixes, which may be nil.
-func (l *layout) hasFix(line []byte) bool {
-	if l == nil || isComment(line) {
-		return false
-	}
-	cells, _ := new(splitter).split(line, l.separator)
-	return l.fit(cells, l.needed) == nil && startsAsNumber(cells[l.columns[latCol].index])
-}
-
 var rangeWords = wordSet("range ranges slant pseudorange toa tdoa tof twtt traveltime rtt")
 
 // hintsAtRange reports whether a heading may be that of a measurement, in which
@@ -134,7 +130,7 @@ func hintsAtRange(heading string) bool {
 
 // fixReader turns the cells of a line into a fix.
 type fixReader struct {
-	list   fix.List
+	list   fix.Log
 	digits fix.Digits
 
 	// The first rows wait, to show whether their labels name sources, and whether
@@ -179,6 +175,12 @@ func (d *rowReader) fix(l *layout, cells [][]byte) *fault {
 	}
 	row := heldFix{Fix: newFix(geo.FromECEF(at), &v), timed: d.row.Timed, line: d.row.Line}
 	row.Source, row.Time, row.Dated = d.row.Source, d.row.Time, d.row.Dated
+	if l.fixes.fromAndroid(cells) && l.fixes.of[ellipsoidal] == nil {
+		row.DoubtAltitude()
+	}
+	if d.topic != "" && fix.IsProvider(row.Source) { // a phone's topic says which it is
+		row.Source = string(d.topic)
+	}
 	row.AngleStep = x.digits.Step(cells[l.columns[latCol].index], cells[l.columns[lonCol].index]) * math.Pow10(l.columns[latCol].unit.shift)
 	if row.label, f = d.name(l.fixes.label, cells); f != nil {
 		return f
@@ -242,4 +244,7 @@ func namesSources(rows []heldFix) bool {
 	return len(labels) < len(rows) || len(times) <= 2 && len(rows) == maxHeldFixes
 }
 
-func newFixReader(s *wire.Stream) fixReader { return fixReader{list: fix.List{Stream: s}} }
+func newFixReader(s *wire.Stream) fixReader {
+	const remedy = "if the rows are of several receivers, give --columns source=HEADING, and if times are not seconds, a unit, as in --columns time_min=HEADING"
+	return fixReader{list: fix.Log{List: fix.List{Stream: s, Remedy: remedy}}}
+}

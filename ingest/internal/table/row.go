@@ -34,7 +34,7 @@ const learnRows = 100
 func newRowReader(s *wire.Stream, sources *sourceFinder) rowReader {
 	return rowReader{
 		stream: s, names: wire.Shared[wire.Names](s.Run), sensors: vet.New(s), sources: sources, topic: topic(s.Topic), fixes: newFixReader(s),
-		clock: clock{notice: func(text string) { s.Notice(text) }, inform: s.Inform},
+		clock: clock{notice: func(text string) { s.Notice(text) }, inform: s.Inform, live: s.Live},
 	}
 }
 
@@ -51,6 +51,9 @@ func (d *rowReader) read(l *layout, cells [][]byte, line int) *fault {
 	}
 	if n := &d.numbers; d.given < learnRows || !n.point && !n.comma && l.separator != ',' {
 		n.learn(l, cells)
+	}
+	if l.fixes != nil && d.fixes.excludes(l, cells) { // before its time, which may be none, can settle the clock
+		return nil
 	}
 	if f := d.common(l, cells); f != nil {
 		return f
@@ -89,6 +92,13 @@ func (d *rowReader) emit(l *layout, cells [][]byte) bool {
 		d.sources.deliver(d.stream, l, cells, &d.row)
 	}
 	return true
+}
+
+// release delivers the rows and fixes that wait for evidence.
+func (d *rowReader) release() {
+	d.sources.release()
+	d.releaseFixes()
+	d.fixes.list.Flush()
 }
 
 func (d *rowReader) skip(line int, f *fault) {

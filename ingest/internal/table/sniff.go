@@ -16,11 +16,11 @@ func sniff(head []byte, s *wire.Stream) bool {
 	var announced *layout // by a comment that names a latitude and a longitude, as those of other formats do
 	unended := head[bytes.LastIndexAny(head, "\r\n")+1:]
 	lines := unfold(wire.HeadLines(head, s))
-	// The end of a kit's line can pass for a header of numbered anchors, until the next line comes.
-	if last := len(lines) - 1; s.Live && !s.Datagrams && last >= 0 && d.current() == nil && objectsIn(lines[last]) == nil && numeric(lines[last]) {
-		lines = lines[:last]
-	}
+	var numberedHeader *layout // of numbered anchors, for which a kit's chatter can pass
 	return slices.ContainsFunc(lines, func(line []byte) bool {
+		if numberedHeader.hasRow(line) {
+			return true
+		}
 		if objectsIn(line) != nil {
 			return measures(line)
 		}
@@ -29,8 +29,23 @@ func sniff(head []byte, s *wire.Stream) bool {
 		if l != nil && l.fixes != nil && isComment(line) {
 			announced, l = l, nil
 		}
-		return row != nil || d.current() != nil && d.whole(line) || l != nil || announced.hasFix(line)
+		if l != nil && l.numbersAnchors() && !s.Datagrams {
+			numberedHeader, l = l, nil
+		}
+		return row != nil || d.current() != nil && d.whole(line) || l != nil || announced.hasRow(line)
 	}) || measures(unended)
+}
+
+// hasRow reports whether a line is a row of this layout, of fixes or of the wide form, which may be nil.
+func (l *layout) hasRow(line []byte) bool {
+	if l == nil || isComment(line) {
+		return false
+	}
+	cells, _ := new(splitter).split(line, l.separator)
+	if l.fixes != nil {
+		return l.fit(cells, l.needed) == nil && startsAsNumber(cells[l.columns[latCol].index])
+	}
+	return l.fit(cells, l.needed) == nil && slices.ContainsFunc(l.wide, func(c wideColumn) bool { return startsAsNumber(cellAt(cells, c.index)) })
 }
 
 func hint(head []byte, s *wire.Stream) string {

@@ -4,6 +4,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -90,6 +91,8 @@ func (d *decoder) header(line []byte) *layout {
 	switch {
 	case l == nil || !l.gives() || l.known < 2:
 		return nil
+	case l.numbersAnchors() && bytes.IndexByte(line, '=') >= 0:
+		return nil // a kit's echo of a command, as in AT+SETCFG=0,1,2
 	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
 		return nil
 	case d.rows.given > 0 && (l.problem != nil && l.known < 3 || l.fixes != nil):
@@ -141,7 +144,7 @@ func (d *decoder) Write(p []byte) error {
 			d.unendedObjects()
 		}
 	}
-	return d.failure
+	return cmp.Or(d.failure, d.rows.clock.failure)
 }
 
 // unendedObjects reads the whole objects on a line that has yet to end.
@@ -153,23 +156,20 @@ func (d *decoder) unendedObjects() {
 
 func (d *decoder) Idle() {
 	d.lines.Idle()
-	d.rows.sources.release()
-	d.rows.releaseFixes()
+	d.rows.release()
 }
 
 func (d *decoder) Gap() {
 	d.lines.Gap()
 	d.objects.abandon()
-	d.rows.sources.release()
-	d.rows.releaseFixes()
+	d.rows.release()
 	d.abandonQuote()
 }
 
 func (d *decoder) End() error {
 	d.lines.End()
 	d.objects.abandon()
-	d.rows.sources.release()
-	d.rows.releaseFixes()
+	d.rows.release()
 	d.abandonQuote()
 	switch {
 	case d.failure != nil:

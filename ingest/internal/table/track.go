@@ -48,6 +48,9 @@ func ReadTrack(file string, text io.Reader, columns string, each func(TrackPoint
 		err = fmt.Errorf("%s: no positions; it needs a header such as time,x,y,z or time,source,lat,lon,height, and rows below it, "+
 			"or else --columns truth.time=1,truth.x=2,truth.y=3", file)
 	}
+	if err == nil && r.clock.failure != nil {
+		err = fmt.Errorf("%s: %w", file, r.clock.failure)
+	}
 	return r.track, err
 }
 

@@ -52,6 +52,11 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 	return l
 }
 
+// numbersAnchors reports whether a header could as well be any list of small numbers.
+func (l *layout) numbersAnchors() bool {
+	return slices.ContainsFunc(l.wide, func(c wideColumn) bool { return isNumber([]byte(c.heading)) })
+}
+
 // readWideHeading understands a heading of the wide form, such as A1, A1 (mm) or toa_A1.
 func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColumn, bool) {
 	c := wideColumn{column: column{index: index, heading: heading, meaning: meaning{role: rangeCol}}}
