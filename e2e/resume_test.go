@@ -156,6 +156,34 @@ func TestAPowerCutMayLoseTheEndOfEitherFile(t *testing.T) {
 	}
 }
 
+func TestARecordingWithoutItsCheckpointCountsAsReported(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	log := filepath.Join(dir, "log.jsonl")
+	args := append([]string{"run", "--output", log, "--record", filepath.Join(dir, "raw.f99"), "--resume", "--every", "10s"}, visitors(t, dir, 1)...)
+	output(t, args...)
+	want := contents(log)
+	must(t, os.Remove(filepath.Join(dir, ".raw.f99.sent")))
+	output(t, args...)
+	sameLog(t, "resumed", contents(log), want)
+}
+
+func TestResumingRemovesNothingOfAnotherRun(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	log, inputs := filepath.Join(dir, "log.jsonl"), visitors(t, dir, 1)
+	args := append([]string{"run", "--output", log, "--record", filepath.Join(dir, "raw.f99"), "--resume", "--every", "0"}, inputs...)
+	p := start(t, append(slices.Clone(args), "--speed", "1")...)
+	p.until("its input", func() bool { return size(filepath.Join(dir, "raw.f99")) > 100_000 })
+	p.stop(syscall.SIGTERM, 0)
+	output(t, "demo", "room", "--every", "0", "--output", log)
+	held := contents(log)
+	output(t, args...)
+	if !strings.HasPrefix(contents(log), held) {
+		t.Errorf("the log has lost some of\n%s", held)
+	}
+}
+
 func TestAStoppedFileRepeatsNoReportOnStandardOutput(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

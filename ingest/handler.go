@@ -31,6 +31,10 @@ type Session struct {
 	Flags []string // its [Options.Flags]
 	// Resumed says that it is an earlier run's, which is played before this run's own.
 	Resumed bool
+	// AfterEnd says that the session before read all its inputs to their end. Open
+	// is the number of epochs that it has left open, in case those files have grown.
+	AfterEnd bool
+	Open     int
 }
 
 // TickEvery is the time between ticks.
@@ -66,8 +70,8 @@ func (n Notice) String() string { return message.At(n.Input, n.Line, n.Text) }
 func (h Handler) forEngine(resuming *bool) decode.Handler {
 	inner := decode.Handler{Epoch: h.Epoch}
 	if h.Session != nil {
-		inner.Session = func(began time.Time, flags []string) error {
-			return h.Session(Session{Began: began, Flags: flags, Resumed: *resuming})
+		inner.Session = func(b decode.Beginning) error {
+			return h.Session(Session{Began: b.Time, Flags: b.Flags, Resumed: *resuming, AfterEnd: b.AfterEnd, Open: b.Open})
 		}
 	}
 	if h.Tick != nil {

@@ -35,8 +35,8 @@ type checkpoint struct {
 	Latest, Earlier mark
 	// Closed says that the final reports are written, and nothing has happened since.
 	Closed bool
-	// Provisional is the offset at which the reports of an interruption end, or 0.
-	Provisional int64
+	// Provisional is where the reports of an interruption end, if there are any.
+	Provisional report.Position
 }
 
 const checkpointVersion = 1

@@ -1,8 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
-	"math"
 	"os"
 	"time"
 
@@ -75,6 +75,9 @@ func (j *journal) begin(session ingest.Session) error {
 		if !j.files {
 			j.sent.Epochs = min(j.sent.Epochs, j.at.Epochs)
 		}
+		if !j.known && session.AfterEnd { // the run that read its files to the end reported them too
+			j.sent.Epochs, j.saved.Closed = j.at.Epochs+int64(session.Open), true
+		}
 		j.known, j.unsaved = true, true
 	}
 	j.at.Ticks++
@@ -97,9 +100,9 @@ func (j *journal) open(first ingest.Session) (err error) {
 		j.log.Rewind(c.Latest.Output, c.Provisional)
 	case c.Earlier.Output.Offset > 0 && j.log.Holds(c.Earlier.Output):
 		j.sent, c.Closed = c.Earlier.Sent, false
-		j.log.Rewind(c.Earlier.Output, 0)
+		j.log.Rewind(c.Earlier.Output, report.Position{})
 	default: // another file, as after a rotation
-		j.log.Rewind(report.Position{}, 0)
+		j.log.Rewind(report.Position{}, report.Position{})
 	}
 	return nil
 }
@@ -128,14 +131,11 @@ func (j *journal) judge(sent bool) {
 func (j *journal) interrupt() error {
 	switch {
 	case j.file == nil || j.interrupted:
-	case j.resumed:
+	case j.resumed, j.files && j.saved.Closed:
 		j.interrupted, j.withholding = true, true
 	case j.files && j.log != nil:
-		j.saved.Closed = false
-		j.advance()
-		j.saved.Provisional = math.MaxInt64 // until their end is known
-		err := j.saved.write(j.file)
-		j.interrupted, j.withholding = true, err != nil
+		err := j.save()
+		j.interrupted, j.withholding = true, err != nil || j.log.Overlaps() // what follows may be another run's
 		return err
 	case j.files && j.resumable:
 		j.interrupted, j.withholding = true, true
@@ -149,6 +149,10 @@ func (j *journal) fail() { j.interrupted, j.withholding, j.failed = true, true, 
 
 // closing readies the journal for the final reports.
 func (j *journal) closing() {
+	if j.path != "" && j.file == nil { // not even the first session has begun
+		j.withholding = true
+		return
+	}
 	j.old = j.continued && (j.saved.Closed || j.resumed && !j.known)
 	j.withholding = j.withholding && (j.resumed || j.files && (j.failed || j.log != nil))
 }
@@ -161,12 +165,6 @@ func (j *journal) due() bool {
 
 // save notes that the reports of all events so far are written.
 func (j *journal) save() error {
-	j.advance()
-	return j.saved.write(j.file)
-}
-
-// advance brings the checkpoint up to the present event.
-func (j *journal) advance() {
 	latest := mark{Sent: cursor{max(j.at.Epochs, j.sent.Epochs), max(j.at.Ticks, j.sent.Ticks)}}
 	if j.log != nil {
 		latest.Output, j.saved.Provisional = j.log.Position(), j.log.Provisional()
@@ -181,6 +179,7 @@ func (j *journal) advance() {
 		}
 		j.aging, j.agingSince = latest, j.savedAt
 	}
+	return j.saved.write(j.file)
 }
 
 // close notes the end of the run. whole says that the output has taken every report.
@@ -191,7 +190,7 @@ func (j *journal) close(whole bool) error {
 	defer func() { _, j.file = j.file.Close(), nil }()
 	switch {
 	case j.interrupted && !j.withholding && j.files && j.log != nil:
-		j.saved.Provisional = max(j.log.Position().Offset, j.log.Provisional())
+		j.saved.Provisional = cmp.Or(j.log.Provisional(), j.log.Position())
 		return j.saved.write(j.file)
 	case j.interrupted || !whole || !j.known:
 		return nil

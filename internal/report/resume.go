@@ -48,22 +48,30 @@ func (f *File) Holds(p Position) bool {
 
 // Rewind says that the next reports may be those that follow a position. As long
 // as they are, they are not written again. The rest of the file stays, unless it
-// ends no later than the offset provisional: anything beyond is another run's.
-func (f *File) Rewind(to Position, provisional int64) {
+// ends at the position provisional, and so holds nothing of another run.
+func (f *File) Rewind(to, provisional Position) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	end := f.log.end()
-	f.log.overlap = &overlap{next: to.Offset, end: end, provisional: end <= provisional}
+	f.log.overlap = &overlap{next: to.Offset, end: end, provisional: end > 0 && f.log.position(end) == provisional}
 }
 
-// Provisional returns the offset at which reports end that may yet be removed, or 0.
-func (f *File) Provisional() int64 {
+// Provisional returns the end of the reports that may yet be removed, or zero.
+func (f *File) Provisional() Position {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if o := f.log.overlap; o != nil && o.provisional {
-		return o.end
+		return f.log.position(o.end)
 	}
-	return 0
+	return Position{}
+}
+
+// Overlaps reports whether something that is to stay follows [File.Position].
+func (f *File) Overlaps() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	o := f.log.overlap
+	return o != nil && o.next < o.end && !o.provisional
 }
 
 // Recall takes in a report that an earlier run wrote, for the formats in which

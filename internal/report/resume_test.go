@@ -1,7 +1,6 @@
 package report
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -16,7 +15,7 @@ func TestRewind(t *testing.T) {
 		for name, k := range map[string]struct {
 			held        []*Report // after a
 			cut         int64     // bytes off the end
-			provisional int64
+			provisional int       // how many of those
 			want        []*Report
 		}{
 			"nothing follows":         {nil, 0, 0, []*Report{a, b, c}},
@@ -24,7 +23,7 @@ func TestRewind(t *testing.T) {
 			"all follow":              {[]*Report{b, c}, 0, 0, []*Report{a, b, c}},
 			"one is torn":             {[]*Report{b, c}, 20, 0, []*Report{a, b, c}},
 			"another stays":           {[]*Report{b, other}, 0, 0, []*Report{a, b, other, c}},
-			"a provisional one goes":  {[]*Report{b, other}, 0, math.MaxInt64, []*Report{a, b, c}},
+			"a provisional one goes":  {[]*Report{b, other}, 0, 2, []*Report{a, b, c}},
 			"another run has written": {[]*Report{other, other}, 0, 1, []*Report{a, other, other, b, c}},
 		} {
 			path := filepath.Join(t.TempDir(), "log")
@@ -33,8 +32,12 @@ func TestRewind(t *testing.T) {
 			must(t, f.Write(a))
 			must(t, f.Flush())
 			position := f.Position()
-			for _, r := range k.held {
+			var provisional Position
+			for i, r := range k.held {
 				must(t, f.Write(r))
+				if must(t, f.Flush()); i < k.provisional {
+					provisional = f.Position()
+				}
 			}
 			must(t, f.Close())
 			info, err := os.Stat(path)
@@ -46,7 +49,7 @@ func TestRewind(t *testing.T) {
 			if !f.Holds(position) || f.Holds(Position{position.Offset, position.Sum + 1}) {
 				t.Errorf("%s, %s: the file is not told from another", format, name)
 			}
-			f.Rewind(position, k.provisional)
+			f.Rewind(position, provisional)
 			must(t, f.Write(b))
 			must(t, f.Write(c))
 			must(t, f.Close())

@@ -153,9 +153,10 @@ func (e *Engine) begin(data []byte) {
 		e.out.fail(fmt.Errorf("the recording's list of inputs is damaged: %w", err))
 		return
 	}
+	ended := len(e.current) > 0 && !slices.ContainsFunc(e.current, func(in *input) bool { return in.state != Ended })
 	e.conclude(&s)
 	e.run.Settings, e.flags = e.given.Or(s.Settings), s.Flags
-	e.out.session(e.now, s.Flags)
+	e.out.session(Beginning{Time: time.Unix(0, e.now).UTC(), Flags: s.Flags, AfterEnd: ended, Open: e.assembler.open()})
 
 	e.current, e.rated = nil, e.now
 	var lanes []*lane

@@ -15,9 +15,8 @@ type Handler struct {
 	Tick   func(now time.Time, down bool) error
 	Notice func(input string, line int, text string)
 	// Info gets the notices that tell of no problem.
-	Info func(input, text string)
-	// Session gets the time at which one begins, and its flags.
-	Session func(began time.Time, flags []string) error
+	Info    func(input, text string)
+	Session func(Beginning) error
 }
 
 // output is the way to the handler, which closes at the first error.
@@ -46,9 +45,9 @@ func (o *output) tick(now int64, down bool) {
 	}
 }
 
-func (o *output) session(now int64, flags []string) {
+func (o *output) session(b Beginning) {
 	if o.handler.Session != nil && o.err == nil {
-		o.err = o.handler.Session(time.Unix(0, now).UTC(), flags)
+		o.err = o.handler.Session(b)
 	}
 }
 

@@ -1,6 +1,10 @@
 package decode
 
-import "fix99/ingest/internal/wire"
+import (
+	"time"
+
+	"fix99/ingest/internal/wire"
+)
 
 // Session is the data of a [replay.Begin] event: all that decoding depends on
 // besides the later events.
@@ -8,6 +12,14 @@ type Session struct {
 	Inputs   []Declared    `json:"inputs"`
 	Settings wire.Settings `json:"settings"`
 	Flags    []string      `json:"flags,omitempty"`
+}
+
+// Beginning tells a handler of a session. Package ingest documents the fields.
+type Beginning struct {
+	Time     time.Time
+	Flags    []string
+	AfterEnd bool
+	Open     int
 }
 
 // Declared is one input of a [Session]. A file that an earlier one had goes on where it stopped.
@@ -41,4 +53,14 @@ func (s *Session) names() map[string]bool {
 		names[d.Name] = true
 	}
 	return names
+}
+
+// open counts the epochs that have yet to leave.
+func (a *assembler) open() (n int) {
+	for d := a.oldest; d != nil; d = d.later {
+		if !d.sent {
+			n++
+		}
+	}
+	return n
 }
