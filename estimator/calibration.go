@@ -2,6 +2,7 @@ package estimator
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 
 	"fix99/estimator/internal/calibration"
@@ -17,11 +18,20 @@ type Calibration struct{ site *calibration.Site }
 // Calibrate learns from visits to known places, and from the places of an earlier
 // calibration, which may be nil. A visit replaces an earlier one to its position.
 func Calibrate(earlier *Calibration, visits ...*Visit) (*Calibration, error) {
+	return CalibrateContext(context.Background(), nil, earlier, visits...)
+}
+
+// CalibrateContext is [Calibrate] that stops when ctx ends, with its error. It tells
+// progress, unless that is nil, the share of the fit that is done.
+func CalibrateContext(ctx context.Context, progress func(share float64), earlier *Calibration, visits ...*Visit) (*Calibration, error) {
+	if progress == nil {
+		progress = func(float64) {}
+	}
 	own := make([]*calibration.Visit, len(visits))
 	for i, v := range visits {
 		own[i] = &v.visit
 	}
-	site, err := calibration.Calibrate(cmp.Or(earlier, &Calibration{}).site, own)
+	site, err := calibration.Calibrate(ctx, cmp.Or(earlier, &Calibration{}).site, own, progress)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +54,7 @@ func (c *Calibration) Encode() ([]byte, error) { return c.site.Encode() }
 func (c *Calibration) Summary() string { return c.site.Summary() }
 
 // Doubts names the places that look mistyped and the sensors that look wrongly surveyed.
-func (c *Calibration) Doubts() []string { return c.site.Doubts() }
+func (c *Calibration) Doubts() []string { return c.site.Warnings() }
 
 // Visit gathers the epochs of a source that rests at a known place.
 type Visit struct {

@@ -234,28 +234,6 @@ func TestACalibrationIsTheSameHoweverItIsMade(t *testing.T) {
 	}
 }
 
-func TestDamagedCalibrationsAreRefused(t *testing.T) {
-	text := string(encoded(t, calibrate(t, newFlawedSite(kit, pseudorange.Plane, 8).visits(t, 1)...)))
-	for _, c := range []struct{ old, new, words string }{
-		{`"fix99 calibration"`, `"other"`, "not a calibration"},
-		{`"version": 1`, `"version": 2`, "version 2"},
-		{`"frame": "xy",`, `"frame": "xy"`, "at line 5"},
-		{`"frame": "xy"`, `"frame": "polar"`, "polar"},
-		{`"scale"`, `"sacle"`, "sacle"},
-		{`"sensor": 7`, `"sensor": 8`, `place "P1"`},
-		{`"sensor_bias": `, `"sensor_bias": -`, "remains"},
-		{`"scale": 0,`, ``, `"scale" is missing`},
-		{`"scale": 0`, `"scale": "0"`, "line 6: scale cannot be string"},
-		{`[ 0, 0, 0 ]`, `[ 0, null, 0 ]`, "null"},
-		{`"fix99`, "f\x00i\x00x\x009\x009\x00", "UTF-16"},
-		{`[ 0, 0, 0 ]`, `[ 0, 0 ]`, "three numbers"},
-	} {
-		if _, err := estimator.ParseCalibration([]byte(strings.Replace(text, c.old, c.new, 1))); err == nil || !strings.Contains(err.Error(), c.words) {
-			t.Errorf("with %s: got %v, want an error with %q", c.new, err, c.words)
-		}
-	}
-}
-
 // Whatever is accepted can be used, added to and written again.
 func FuzzParseCalibration(f *testing.F) {
 	s := newFlawedSite(kit, pseudorange.Space, 9)

@@ -94,8 +94,8 @@ func (f *calibrateFlags) run(ctx context.Context, inputs []string) error {
 		return err
 	}
 	fmt.Print(c.Summary())
-	for _, doubt := range c.Doubts() {
-		tell("warning: " + doubt)
+	for _, warning := range c.Doubts() {
+		tell("warning: " + warning)
 	}
 	return nil
 }
@@ -108,9 +108,9 @@ func (f *calibrateFlags) update(ctx context.Context, visits []*estimator.Visit) 
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	ctx, cancel := context.WithTimeout(ctx, longestTurn)
+	turn, cancel := context.WithTimeout(ctx, longestTurn)
 	defer cancel()
-	release, err := safefile.Reserve(ctx, path)
+	release, err := safefile.Reserve(turn, path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", f.output, err)
 	}
@@ -124,8 +124,12 @@ func (f *calibrateFlags) update(ctx context.Context, visits []*estimator.Visit) 
 	if anew {
 		earlier = nil
 	}
-	c, err := estimator.Calibrate(earlier, visits...)
-	if err != nil {
+	bar := newProgressBar(os.Stderr)
+	c, err := estimator.CalibrateContext(ctx, func(share float64) { bar.show(share, "fitting") }, earlier, visits...)
+	bar.clear()
+	if ctx.Err() != nil {
+		return nil, fmt.Errorf("interrupted, so %s is left as it was", f.output)
+	} else if err != nil {
 		return nil, err
 	}
 	data, err := c.Encode()

@@ -1,48 +1,54 @@
 package calibration
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"fix99/estimator/internal/batch"
 	"fix99/estimator/internal/linalg"
 	"fix99/pseudorange"
 )
 
+// job is a calibration in the making.
+type job struct {
+	*Site
+	stopped  func() error
+	progress func(share float64)
+	trials   float64 // done so far
+}
+
+// train counts one of a trial's fits. Once the job is stopped it fits nothing.
+func (j *job) train(places []*Place, t terms, fits int) *model {
+	if j.stopped() != nil {
+		return newModel(j.Site)
+	}
+	j.trials += 1 / float64(fits)
+	j.progress(min(j.trials/float64(len(candidates)+2), 1))
+	return train(j.Site, places, t)
+}
+
 // Calibrate fits a site to the places of an earlier one, which may be nil, and
 // to some visits. A visit takes the place of an earlier one to its position.
-func Calibrate(earlier *Site, visits []*Visit) (*Site, error) {
+func Calibrate(ctx context.Context, earlier *Site, visits []*Visit, progress func(share float64)) (*Site, error) {
 	s, err := gather(earlier, visits)
 	if err != nil {
 		return nil, err
 	}
-	markMistyped(s)
+	j := job{Site: s, stopped: ctx.Err, progress: progress}
+	j.markMistyped()
 	places := s.usable()
 	if len(places) == 0 {
-		return nil, errors.New(strings.Join(s.Doubts(), "\n"))
+		return nil, cmp.Or(ctx.Err(), errors.New(strings.Join(s.Warnings(), "\n")))
 	}
-
-	none := crossValidate(s, places, 0)
-	for i, p := range none.places {
-		p.Before = none.misses[i].rounded()
+	m, remains := j.fit(places)
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	var m *model
-	var remains Remains
-	if len(s.spots(places)) == 1 {
-		m, remains = alone(s, places)
-	} else {
-		best := choose(s, places, none)
-		m, remains = train(s, places, best.terms), best.remains()
-		// Places that lie together cannot show a sensor's shift, which may then be as
-		// large as an anchor's usual bias.
-		remains.Unseen = max(m.shifts, min(none.sigma, pseudorange.AnchorBias), hiddenShare*remains.SensorBias)
-		for i, p := range best.places {
-			p.After = best.misses[i].rounded()
-		}
-	}
-	remains.Uncalibrated = none.sigma
 	s.take(m, remains)
 	markSensors(m, places, remains.SensorBias)
 	if err := s.check(); err != nil {
@@ -50,6 +56,28 @@ func Calibrate(earlier *Site, visits []*Visit) (*Site, error) {
 	}
 	s.prepare()
 	return s, nil
+}
+
+// fit also notes each place's error before and after.
+func (j *job) fit(places []*Place) (m *model, r Remains) {
+	none := j.crossValidate(places, terms{})
+	for _, h := range none.places {
+		h.Before = h.distance()
+	}
+	if len(j.spots(places)) == 1 {
+		m, r = alone(j.Site, places)
+	} else {
+		best := j.choose(places, none)
+		m, r = j.train(places, best.terms, 1), best.remains()
+		// Places that lie together cannot show a sensor's shift, which may then be as
+		// large as an anchor's usual bias.
+		r.Unseen = max(m.shifts, min(none.sigma, pseudorange.AnchorBias), math.Sqrt(hidden(best.sigma*best.sigma)))
+		for _, h := range best.places {
+			h.After = h.distance()
+		}
+	}
+	r.Uncalibrated = none.sigma
+	return m, r
 }
 
 // gather returns a site of places and sensors, with no corrections.
@@ -88,29 +116,20 @@ func gather(earlier *Site, visits []*Visit) (*Site, error) {
 // mistyped place was found to be.
 func (p *Place) replacedBy(v *Visit) bool {
 	typed := p.Position.vec()
-	return v.Position.Sub(typed).Norm() <= resolution ||
+	return v.Position.Sub(typed).Norm() <= batch.Resolution ||
 		p.Found != nil && 2*v.Position.Sub(p.Found.vec()).Norm() < typed.Sub(p.Found.vec()).Norm()
 }
 
 // take sets the site's corrections, as its file will hold them.
 func (s *Site) take(m *model, r Remains) {
-	const scaleDigits = 1e3 // more than a length has
-	s.Offset = rounded(m.offset)
-	s.Scale = math.Round(m.scale*1e4*scaleDigits) / (1e4 * scaleDigits)
+	s.Offset = rounded(m.common[batch.Offset])
+	s.Scale = math.Round(m.common[batch.Scale]*perMetre*perMetre) / (perMetre * perMetre)
 	for k := range s.Sensors {
-		own := &m.sensors[k]
-		s.Sensors[k].Offset = rounded(own[linalg.B])
-		s.Sensors[k].Shift = roundedPoint(own.Position())
+		s.Sensors[k].Offset = rounded(m.found[k][linalg.B])
+		s.Sensors[k].Shift = roundedPoint(m.shift(k))
 	}
 	s.Remains = Remains{
 		SensorBias: rounded(r.SensorBias), Common: rounded(r.Common), Floor: rounded(r.Floor),
 		Unseen: rounded(r.Unseen), Uncalibrated: rounded(r.Uncalibrated), Largest: rounded(r.Largest),
 	}
-}
-
-func (e *miss) rounded() *float64 {
-	if e == nil {
-		return nil
-	}
-	return new(rounded(e.distance()))
 }

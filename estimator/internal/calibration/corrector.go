@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -11,13 +12,17 @@ import (
 	"fix99/pseudorange"
 )
 
+// tagDelay is the σ, in metres, of what another tag's antenna delay adds to every
+// range. A calibration holds only that of the tag which it was made with.
+const tagDelay = 0.09
+
 // Corrector applies a site's calibration to the epochs of one source.
 type Corrector struct {
 	site  *Site
 	epoch pseudorange.Epoch
 
 	heard    []int  // the known sensors, in the order first heard
-	stranger string // says which sensor was the first unknown one, if any
+	unlisted string // names the first sensor that the calibration lacks, if any
 	misfit   string // says why the calibration does not apply, if so
 
 	at      *geo.Vec // where the source was last estimated
@@ -42,8 +47,7 @@ func (c *Corrector) Correct(e *pseudorange.Epoch, kind pseudorange.Kind) *pseudo
 		c.misfit = "the calibration is not applied: it has " + frameNames[s.Frame] + " coordinates, and the sensors " + frameNames[e.Frame]
 		return e
 	}
-	measurements := c.epoch.Measurements[:0]
-	measurements = append(measurements, e.Measurements...)
+	measurements := append(c.epoch.Measurements[:0], e.Measurements...)
 	for i := range measurements {
 		m := &measurements[i]
 		m.Range -= s.Offset
@@ -76,13 +80,13 @@ func (c *Corrector) hear(m *pseudorange.Measurement) int {
 	switch {
 	case k >= 0 && !slices.Contains(c.heard, k):
 		c.heard, c.current = append(c.heard, k), false
-	case k < 0 && c.stranger == "":
+	case k < 0 && c.unlisted == "":
 		cause := "is not in the calibration"
 		if m.Sensor != "" && c.site.byName[m.Sensor] != nil {
 			cause = "has another position than in the calibration"
 		}
 		sensor := Sensor{Name: m.Sensor, Stated: Point(m.Position)}
-		c.stranger = fmt.Sprintf("sensor %s %s, so the interval is wider; calibrate again", sensor.label(c.site.Frame), cause)
+		c.unlisted = fmt.Sprintf("sensor %s %s, so the interval is wider; calibrate again", sensor.label(c.site.Frame), cause)
 		c.current = false
 	}
 	return k
@@ -99,7 +103,7 @@ func (c *Corrector) Applies(clock pseudorange.Clock) bool {
 // a clock were unknown.
 func (c *Corrector) Locate(at geo.Vec, height, clock bool) {
 	c.at, c.current = &at, false
-	c.free, _ = freeUnknowns(c.site.Frame, height, clock)
+	c.free = freeUnknowns(c.site.Frame, height, clock)
 }
 
 // remaining returns the errors of the sensors heard, at the source. One σ stands
@@ -119,59 +123,60 @@ func (c *Corrector) remaining() pseudorange.ErrorModel {
 		mean = s.reach.variance(sum/float64(len(c.heard))) + remote
 		worst = s.reach.variance(most) + remote
 	}
-	hidden := stats.Square(r.Floor)*min(mean/near, 1) + stats.Square(hiddenShare)*max(mean-near, 0)
-	if c.stranger != "" {
+	floor := stats.Square(r.Floor)*min(mean/near, 1) + hidden(max(mean-near, 0))
+	if c.unlisted != "" {
 		unknown := stats.Square(max(r.Uncalibrated, pseudorange.AnchorBias))
 		worst = max(worst, unknown)
 		if len(c.heard) < 2 {
-			mean, hidden = worst, stats.Square(hiddenShare)*worst
+			mean, floor = worst, hidden(worst)
 		}
 	}
-	shared := c.response().Scale(r.Common)
-	floor := math.Sqrt(hidden)
+	floor = math.Sqrt(floor)
 	return pseudorange.ErrorModel{
 		SensorBias: math.Sqrt(max(mean, worst/2)),
-		Floor:      hypot(geo.Vec{X: floor, Y: floor, Z: floor}, shared),
+		Floor:      hypot(geo.Vec{X: floor, Y: floor, Z: floor}, c.shared(mean)),
 	}
 }
 
-// response returns how far the position moves when all ranges grow by 1 m:
-// (Σhhᵀ)⁻¹Σh. It is large below a ceiling of anchors. The ridge keeps it finite
-// in their plane, where the linear model fails.
-func (c *Corrector) response() geo.Vec {
+// shared returns how far the errors that all ranges share move the position, where
+// each range has an error of some variance σ². A metre moves it by g = (Σhhᵀ)⁻¹Σh,
+// which is large below a ceiling of anchors, and leaves the residuals 1 − hᵀg. The
+// methods allow for residuals, so of a tag's delay τ only this variance is hidden:
+//
+//	1 / (1/τ² + mean((1 − hᵀg)²)/σ²)
+//
+// The ridge keeps g finite in the anchors' plane, where the linear model fails.
+func (c *Corrector) shared(variance float64) geo.Vec {
 	const ridge = 0.01 // for each sensor
-	if c.at == nil || c.free[linalg.B] != 0 {
+	if c.at == nil || len(c.heard) == 0 || c.free[linalg.B] != 0 {
 		return geo.Vec{}
 	}
 	axes := c.site.Frame.at(*c.at)
 	var info linalg.Mat
-	var sum linalg.Vec
 	for _, k := range c.heard {
-		h := sight(axes.Local(c.site.Sensors[k].Stated.vec()), geo.Vec{})
+		h := sight(axes.Local(c.site.Sensors[k].Stated.vec()))
 		info.AddOuter(1, &h)
-		info.AddRidge(ridge)
-		sum.Add(1, &h)
 	}
-	inverse := info.Inverse(&c.free)
-	return new(inverse.Times(&sum)).Position()
+	n, ridged := float64(len(c.heard)), info
+	ridged.AddRidge(ridge * n)
+	g := new(ridged.Inverse(&c.free)).Times(&info[linalg.B])
+	g[linalg.B] = -1
+	delay := 1 / (1/(tagDelay*tagDelay) + info.Form(&g)/n/variance)
+	return g.Position().Scale(math.Sqrt(stats.Square(c.site.Remains.Common) + delay))
 }
 
 // Misfit says why the calibration does not cover the source's sensors, or is empty.
 func (c *Corrector) Misfit() string {
-	if c.misfit != "" {
-		return c.misfit
-	}
-	return c.stranger
+	return cmp.Or(c.misfit, c.unlisted)
 }
 
 // Contradicts reports whether the median of a sensor's n residuals, which have
 // some scatter, is far beyond all that the calibration has left.
 func (c *Corrector) Contradicts(median, scatter float64, n int) bool {
-	const fewest, sigmas, beyondLargest = 10, 5, 2
-	if n < fewest || c.Misfit() != "" {
+	if n < fewestToJudge || c.Misfit() != "" {
 		return false
 	}
 	reading := Reading{Scatter: scatter, N: n}
 	sigma := math.Sqrt(stats.Square(c.errors.SensorBias) + reading.variance())
-	return math.Abs(median) > max(sigmas*sigma, beyondLargest*c.site.Remains.Largest)
+	return math.Abs(median) > max(significant*sigma, 2*c.site.Remains.Largest)
 }

@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 
+	"fix99/estimator/internal/batch"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -24,6 +25,7 @@ const (
 
 	maxLength = 1e9 // metres
 	maxScale  = 0.5
+	perMetre  = 1e4 // lengths keep 0.1 mm
 )
 
 var errNotCalibration = errors.New("it is not a calibration, which fix99 calibrate writes")
@@ -133,7 +135,7 @@ func (s *Site) check() error {
 		return errors.New("it has no usable place")
 	case !areLengths(math.Abs(s.Offset)) || !(math.Abs(s.Scale) <= maxScale):
 		return fmt.Errorf("offset %v or scale %v is out of range", s.Offset, s.Scale)
-	case !areLengths(r.SensorBias-resolution, r.Unseen-resolution, r.Common, r.Floor, r.Uncalibrated, r.Largest):
+	case !areLengths(r.SensorBias-batch.Resolution, r.Unseen-batch.Resolution, r.Common, r.Floor, r.Uncalibrated, r.Largest):
 		return errors.New("a size under remains is missing or out of range")
 	}
 	for k := range s.Sensors {
@@ -173,8 +175,8 @@ func areLengths(metres ...float64) bool {
 	return !slices.ContainsFunc(metres, func(v float64) bool { return !(v >= 0 && v <= maxLength) })
 }
 
-// rounded drops the digits that nobody would read. Lengths keep 0.1 mm.
-func rounded(metres float64) float64 { return math.Round(metres*1e4)/1e4 + 0 }
+// rounded drops the digits that nobody would read.
+func rounded(metres float64) float64 { return math.Round(metres*perMetre)/perMetre + 0 }
 
 func roundedPoint(p geo.Vec) Point { return Point{X: rounded(p.X), Y: rounded(p.Y), Z: rounded(p.Z)} }
 
@@ -184,7 +186,7 @@ func (p Point) MarshalJSON() ([]byte, error) { return json.Marshal(p.vec().Array
 // UnmarshalJSON reads [x, y, z].
 func (p *Point) UnmarshalJSON(data []byte) error {
 	var v []float64
-	if err := json.Unmarshal(data, &v); err != nil || len(v) != 3 {
+	if err := json.Unmarshal(data, &v); err != nil || len(v) != len(p.vec().Array()) {
 		return errors.New("a position is not three numbers")
 	}
 	*p = Point{X: v[0], Y: v[1], Z: v[2]}

@@ -14,53 +14,38 @@ import (
 // their own leverage and distance from the others.
 type reach struct {
 	site        *Site
-	heard       []bool // by sensor, at a usable place
-	covariances []linalg.Mat
-	places      []geo.Vec
-	fitted      bool // the sensors have corrections of their own
+	places      []*Place
+	covariances []linalg.Mat // by sensor
 
 	usualLeverage, usualDistance, typicalRange float64
 }
 
 func newReach(s *Site) reach {
-	places := s.usable()
-	r := reach{site: s, heard: make([]bool, len(s.Sensors)), covariances: covariances(s, places), typicalRange: s.typicalRange(places)}
-	r.fitted = slices.ContainsFunc(s.Sensors, func(c Sensor) bool { return c.Offset != 0 })
-	for _, p := range places {
-		r.places = append(r.places, p.Position.vec())
-		for i := range p.Readings {
-			r.heard[p.Readings[i].Sensor] = true
-		}
-	}
+	r := reachOf(s, s.usable())
 	var distances []float64
-	for _, fold := range s.folds(places) {
-		others := without(places, fold)
-		if len(others) == 0 {
+	for _, spot := range s.spots(r.places) {
+		others := reachOf(s, without(r.places, spot...))
+		if len(others.places) == 0 {
 			break
 		}
-		rest := reach{site: s, covariances: covariances(s, others)}
-		for _, p := range others {
-			rest.places = append(rest.places, p.Position.vec())
-		}
-		for _, p := range fold {
-			for i := range p.Readings {
-				r.usualLeverage += rest.leverage(p.Readings[i].Sensor, p.Position.vec()) / float64(len(p.Readings)*len(places))
+		for _, p := range spot {
+			for _, reading := range p.Readings {
+				r.usualLeverage += others.leverage(reading.Sensor, p.Position.vec()) / float64(len(p.Readings)*len(r.places))
 			}
-			distances = append(distances, rest.distance(p.Position.vec()))
+			distances = append(distances, others.distance(p.Position.vec()))
 		}
 	}
-	r.usualDistance = median(distances)
+	r.usualDistance, r.typicalRange = median(distances), s.typicalRange(r.places...)
 	return r
 }
 
-// covariances returns what would be left, after some places, of a prior of τ (the
-// Unseen of [Remains]) on each sensor's shift and offset: C = (I/τ² + Σhhᵀ/σ²)⁻¹.
-func covariances(s *Site, places []*Place) []linalg.Mat {
+// reachOf finds what would be left, after some places, of a prior of τ (the Unseen
+// of [Remains]) on each sensor's shift and offset: C = (I/τ² + Σhhᵀ/σ²)⁻¹.
+func reachOf(s *Site, places []*Place) reach {
 	c := make([]linalg.Mat, len(s.Sensors))
 	for _, p := range places {
-		for i := range p.Readings {
-			k := p.Readings[i].Sensor
-			c[k].AddOuter(1/stats.Square(s.Remains.SensorBias), new(sight(s.Sensors[k].Stated.vec(), p.Position.vec())))
+		for _, r := range p.Readings {
+			c[r.Sensor].AddOuter(1/stats.Square(s.Remains.SensorBias), new(sight(s.Sensors[r.Sensor].Stated.vec().Sub(p.Position.vec()))))
 		}
 	}
 	for k := range c {
@@ -69,19 +54,26 @@ func covariances(s *Site, places []*Place) []linalg.Mat {
 		}
 		c[k] = c[k].Inverse(&linalg.Vec{1, 1, 1, 1})
 	}
-	return c
+	return reach{site: s, places: places, covariances: c}
+}
+
+// sight returns the change in a range with the shift and offset of a sensor at d.
+func sight(d geo.Vec) linalg.Vec {
+	h := linalg.Spatial(d.Scale(1 / (d.Norm() + linalg.Tiny)))
+	h[linalg.B] = 1
+	return h
 }
 
 // leverage returns hᵀCh, which is large where sensor k is seen from a new direction.
 func (r *reach) leverage(k int, at geo.Vec) float64 {
-	return r.covariances[k].Form(new(sight(r.site.Sensors[k].Stated.vec(), at)))
+	return r.covariances[k].Form(new(sight(r.site.Sensors[k].Stated.vec().Sub(at))))
 }
 
 // distance returns that to the nearest place.
 func (r *reach) distance(at geo.Vec) float64 {
 	nearest := math.Inf(1)
 	for _, p := range r.places {
-		nearest = min(nearest, p.Sub(at).Norm())
+		nearest = min(nearest, p.Position.vec().Sub(at).Norm())
 	}
 	return nearest
 }
@@ -93,7 +85,7 @@ func (r *reach) variance(q float64) float64 {
 	const leastShare = 0.6
 	near := stats.Square(r.site.Remains.SensorBias)
 	least := near
-	if r.fitted {
+	if slices.ContainsFunc(r.site.Sensors, func(c Sensor) bool { return c.Offset != 0 }) {
 		least *= leastShare
 	}
 	return max(near+q-r.usualLeverage, least)

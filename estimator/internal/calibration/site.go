@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"fix99/estimator/internal/batch"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -22,10 +23,6 @@ const (
 	maxPlaces   = 200
 	maxReadings = 20000
 )
-
-// resolution is the least error, in metres, that is believed of a range or of a
-// coordinate that somebody has measured.
-const resolution = 0.001
 
 // Site is a calibration with the readings that it was made from. Lengths are
 // metres. It does not change once it is made.
@@ -57,11 +54,11 @@ type Remains struct {
 // Sensor is one sensor and its corrections. A sensor whose stated position
 // changes counts as another.
 type Sensor struct {
-	Name   string  `json:"name"`
-	Stated Point   `json:"stated"`
-	Offset float64 `json:"offset"`
-	Shift  Point   `json:"shift"`
-	Doubt  string  `json:"doubt,omitempty"`
+	Name    string  `json:"name"`
+	Stated  Point   `json:"stated"`
+	Offset  float64 `json:"offset"`
+	Shift   Point   `json:"shift"`
+	Warning string  `json:"doubt,omitempty"`
 }
 
 // Place is a known position and what the sensors read there.
@@ -91,8 +88,7 @@ type Reading struct {
 // variance returns that of the median, π/2·scatter²/n. Successive errors are
 // alike, so only so many of them count.
 func (r *Reading) variance() float64 {
-	const mostIndependent = 30
-	return math.Pi / 2 * r.Scatter * r.Scatter / float64(min(r.N, mostIndependent))
+	return math.Pi / 2 * r.Scatter * r.Scatter / float64(min(r.N, enoughRanges/2))
 }
 
 // Point is a [geo.Vec] that a file holds as three numbers.
@@ -120,7 +116,7 @@ func (f Frame) format(p geo.Vec) string {
 
 func (s *Sensor) is(name string, stated geo.Vec) bool {
 	d := s.Stated.vec().Sub(stated)
-	return s.Name == name && d.Dot(d) <= resolution*resolution
+	return s.Name == name && d.Dot(d) <= batch.Resolution*batch.Resolution
 }
 
 // label names a sensor in a message.
@@ -158,11 +154,12 @@ func (s *Site) usable() (places []*Place) {
 
 // prepare works out what a run needs besides the file's content.
 func (s *Site) prepare() {
-	s.reach = newReach(s)
-	s.byName = map[string][]int{}
-	for k := range s.Sensors {
-		if s.reach.heard[k] {
-			s.byName[s.Sensors[k].Name] = append(s.byName[s.Sensors[k].Name], k)
+	s.reach, s.byName = newReach(s), map[string][]int{}
+	for _, p := range s.usable() {
+		for _, r := range p.Readings {
+			if name := s.Sensors[r.Sensor].Name; !slices.Contains(s.byName[name], r.Sensor) {
+				s.byName[name] = append(s.byName[name], r.Sensor)
+			}
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"fix99/estimator/internal/batch"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -16,8 +17,12 @@ import (
 const (
 	enoughRanges = 50               // of a typical sensor: their median has a sixth of their scatter
 	enoughTime   = 10 * time.Second // for errors that last a second or two to change
-	mostRanges   = 1 << 18
+	mostRanges   = 250_000
 )
+
+// A sensor's median is judged from fewestToJudge ranges, and has changed if it is
+// significant standard deviations off.
+const fewestToJudge, significant = 10, 5
 
 // Visit gathers the epochs of a source that rests at a known position.
 type Visit struct {
@@ -74,16 +79,15 @@ func (v *Visit) Add(e *pseudorange.Epoch, clock pseudorange.Clock) error {
 }
 
 // Progress returns the share gathered of what is enough, from 0 to 1. Data
-// without usable times are enough when there are many more of them.
+// without usable times are enough with the square of that many.
 func (v *Visit) Progress() float64 {
-	const untimed = 40 // times enoughRanges
 	if len(v.counts) == 0 {
 		return 0
 	}
 	counts := slices.Sorted(slices.Values(v.counts))
 	ranges := float64(counts[len(counts)/2]) / enoughRanges
 	lasted := float64(v.last.Sub(v.first)) / float64(enoughTime)
-	return min(ranges, max(lasted, ranges/untimed), 1)
+	return min(ranges, max(lasted, ranges/enoughRanges), 1)
 }
 
 // place sums the visit up. It leaves out a sensor that was hardly heard, as its
@@ -113,7 +117,6 @@ func (v *Visit) place() (Place, error) {
 // are new in each epoch are found by Tukey's median polish: an epoch's clock and
 // a sensor's median are each taken from the other, in turn.
 func (v *Visit) series() [][]float64 {
-	const polishes = 6
 	clocks, medians := make([]float64, v.epochs), make([]float64, len(v.sensors))
 	bySensor := func() [][]float64 {
 		series := make([][]float64, len(v.sensors))
@@ -128,7 +131,7 @@ func (v *Visit) series() [][]float64 {
 	if v.clock != pseudorange.ClockPerEpoch {
 		return bySensor()
 	}
-	for range polishes {
+	for range batch.Rounds / 2 {
 		byEpoch := make([][]float64, v.epochs)
 		for _, s := range v.samples {
 			byEpoch[s.epoch] = append(byEpoch[s.epoch], s.residual-medians[s.sensor])
@@ -146,11 +149,10 @@ func (v *Visit) series() [][]float64 {
 // moved reports whether most sensors read quite otherwise in the last third of
 // the visit than in the first. One or two may, as people pass.
 func (v *Visit) moved(series [][]float64) bool {
-	const fewest, sigmas = 15, 5 // ranges; of their noise and an anchor's usual bias
 	var judged, changed int
 	for _, residuals := range series {
 		n := len(residuals)
-		if n < fewest {
+		if n < fewestToJudge {
 			continue
 		}
 		steps := make([]float64, n-1)
@@ -158,9 +160,10 @@ func (v *Visit) moved(series [][]float64) bool {
 			steps[i] = math.Abs(residuals[i+1] - residuals[i])
 		}
 		noise := stats.MADToSigma * stats.Median(steps) / math.Sqrt2
-		change := stats.Median(slices.Clone(residuals[:n/3])) - stats.Median(slices.Clone(residuals[n-n/3:]))
+		third := n / 3
+		change := stats.Median(slices.Clone(residuals[:third])) - stats.Median(slices.Clone(residuals[n-third:]))
 		judged++
-		if math.Abs(change) > sigmas*math.Hypot(noise, pseudorange.AnchorBias) {
+		if math.Abs(change) > significant*math.Hypot(noise, pseudorange.AnchorBias) {
 			changed++
 		}
 	}
