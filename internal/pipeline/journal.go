@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"time"
@@ -124,13 +125,13 @@ func (j *journal) judge(sent bool) {
 	j.saved.Closed = j.saved.Closed && j.old
 }
 
-// interrupt notes that the run has been told to stop. The epochs still open are
+// heed notes if the run has been told to stop. The epochs still open are
 // about to be closed early, and the final reports to follow. For a live input or
 // a pipe both stand. Files will go on as if nothing had happened, so a stored
 // output gets them provisionally, and another only the final reports.
-func (j *journal) interrupt() error {
+func (j *journal) heed(ctx context.Context) error {
 	switch {
-	case j.file == nil || j.interrupted:
+	case j.file == nil || j.interrupted || ctx.Err() == nil:
 	case j.resumed, j.files && j.saved.Closed:
 		j.interrupted, j.withholding = true, true
 	case j.files && j.log != nil:
@@ -155,6 +156,22 @@ func (j *journal) closing() {
 	}
 	j.old = j.continued && (j.saved.Closed || j.resumed && !j.known)
 	j.withholding = j.withholding && (j.resumed || j.files && (j.failed || j.log != nil))
+}
+
+// deliver writes the reports so far: after the events from which they follow
+// are in the recording, and before the checkpoint says that they are written.
+func (j *journal) deliver(reader *ingest.Reader, box *outbox) error {
+	if len(box.queue) > 0 {
+		j.unsaved = true
+		if reader.Flush() != nil { // the reader ends the run with that error
+			j.fail()
+			box.queue = nil
+		}
+	}
+	if err := box.deliver(); err != nil || !j.due() || reader.Flush() != nil {
+		return err
+	}
+	return j.save()
 }
 
 // due reports whether it is time for a checkpoint.

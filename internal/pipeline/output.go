@@ -28,21 +28,6 @@ func (p *Pipeline) emit(r *report.Report) {
 	p.outbox.put(r)
 }
 
-// deliver writes the reports so far: after the events from which they follow
-// are in the recording, and before the checkpoint says that they are written.
-func (p *Pipeline) deliver() error {
-	j := &p.journal
-	j.unsaved = j.unsaved || len(p.outbox.queue) > 0
-	if len(p.outbox.queue) > 0 && p.reader.Flush() != nil { // the reader ends the run with that error
-		j.fail()
-		p.outbox.queue = nil
-	}
-	if err := p.outbox.deliver(); err != nil || !j.due() || p.reader.Flush() != nil {
-		return err
-	}
-	return j.save()
-}
-
 func (p *Pipeline) notice(text string, problem bool) {
 	if !p.repeating() && !p.resuming {
 		p.tell(text, problem)

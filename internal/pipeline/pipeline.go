@@ -148,7 +148,9 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	if unrecorded != nil {
 		p.journal.fail()
 	}
-	closeErr = cmp.Or(closeErr, p.heed(ctx))
+	if p.outbox.failure == nil {
+		closeErr = cmp.Or(closeErr, p.journal.heed(ctx))
+	}
 	cutShort := ctx.Err() != nil && p.rewound != nil && p.survey.begun == 0 // a quit at the start of a seek back
 	if cutShort {
 		p.survey, status = p.rewound.survey, p.rewound.status
@@ -220,14 +222,14 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 		}
 		p.rewound = nil
 	}
-	if err := p.heed(ctx); err != nil {
+	if err := p.journal.heed(ctx); err != nil {
 		return err
 	}
 	p.count()
 	p.journal.epoch()
 	p.board.played += int64(len(e.Measurements))
 	p.survey.played = p.player.played
-	return cmp.Or(p.survey.add(e), p.deliver())
+	return cmp.Or(p.survey.add(e), p.journal.deliver(p.reader, &p.outbox))
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
@@ -240,15 +242,7 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 	}
 	p.count()
 	p.journal.tick()
-	return cmp.Or(p.survey.tick(t, p.received), p.deliver())
-}
-
-// heed tells the journal of a stop, before the events that only the stop causes.
-func (p *Pipeline) heed(ctx context.Context) error {
-	if p.journal.path == "" || ctx.Err() == nil || p.outbox.failure != nil {
-		return nil
-	}
-	return p.journal.interrupt()
+	return cmp.Or(p.survey.tick(t, received(p.reader)), p.journal.deliver(p.reader, &p.outbox))
 }
 
 func (p *Pipeline) onNotice(n ingest.Notice) {
@@ -276,9 +270,12 @@ func (p *Pipeline) count() {
 	}
 }
 
-func (p *Pipeline) received() (bytes int64) {
-	for _, in := range p.reader.Status().Inputs {
-		bytes += in.Bytes
+// received returns a function that counts the bytes which have arrived.
+func received(reader *ingest.Reader) func() int64 {
+	return func() (bytes int64) {
+		for _, in := range reader.Status().Inputs {
+			bytes += in.Bytes
+		}
+		return bytes
 	}
-	return bytes
 }

@@ -11,10 +11,14 @@ const maxSources = 20000
 
 // roster holds the tracks of the sources that are followed.
 type roster struct {
-	tracks  []*track // in the order first heard
-	byName  map[string]*track
-	recency list.List // the same, the longest silent first
-	begun   int       // tracks ever
+	tracks   []*track // in the order first heard
+	byName   map[string]*track
+	recency  list.List // the same, the longest silent first
+	begun    int       // tracks ever
+	departed []*track  // forgotten ones that have a history
+
+	reached int // tracks that have met the target
+	spent   int // tracks that have had their duration
 }
 
 // find returns a source's track, or nil.
@@ -50,6 +54,37 @@ func (r *roster) remove(t *track) {
 	r.tracks = slices.Delete(r.tracks, i, i+1)
 	r.recency.Remove(t.inRecency)
 	delete(r.byName, t.name)
+	if t.reached {
+		r.reached--
+	}
+	if t.spent {
+		r.spent--
+	}
 }
 
 func bySerial(a, b *track) int { return cmp.Compare(a.serial, b.serial) }
+
+// allReached notes whether t has met the target, and reports whether all have.
+func (r *roster) allReached(t *track) bool {
+	if reached := t.localizer.Reached(); reached != t.reached {
+		t.reached = reached
+		if reached {
+			r.reached++
+		} else {
+			r.reached--
+		}
+	}
+	return r.reached == len(r.tracks)
+}
+
+// results returns the outcome of each source that has a history, in the order first heard.
+func (r *roster) results() (results []Result) {
+	tracks := slices.Concat(r.departed, r.tracks)
+	slices.SortFunc(tracks, bySerial)
+	for _, t := range tracks {
+		if result := t.outcome(); result != nil {
+			results = append(results, *result)
+		}
+	}
+	return results
+}

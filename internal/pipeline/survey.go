@@ -23,31 +23,27 @@ type survey struct {
 	piped    bool     // they come from a pipe, which may never end
 	finished bool     // the final reports are made
 	emit     func(*report.Report)
-	notice   func(string)
 
 	roster
 	limit     int      // of its tracks
 	watched   []*track // those that are not stale
-	departed  []*track // forgotten ones that have a history
 	unlocated string   // why the latest that was forgotten had no position
 	data      dataClock
-	reached   int // tracks that have met the target
-	spent     int // tracks that have had their duration
 
 	skipped, dropped int64 // by the inputs
 	refused          int64 // measurements that no localizer could use
 	refusal          error // why not, for the first of them
 
 	score truth.Score
+	warner
 	arrival
 	played time.Duration // the player's place, for the ages on the screen
-	warned map[warningKey]bool
 }
 
 func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
 	return &survey{
-		config: c, settings: c.Settings, live: live, emit: emit, notice: notice,
-		roster: roster{byName: map[string]*track{}}, limit: maxSources, warned: map[warningKey]bool{},
+		config: c, settings: c.Settings, live: live, emit: emit,
+		roster: roster{byName: map[string]*track{}}, limit: maxSources, warner: warner{notice, map[warningKey]bool{}},
 	}
 }
 
@@ -120,17 +116,13 @@ func (s *survey) addSky(e *pseudorange.Epoch) (err error) {
 	return err
 }
 
-// allReached notes whether t has met the target, and reports whether all have.
-func (s *survey) allReached(t *track) bool {
-	if reached := t.localizer.Reached(); reached != t.reached {
-		t.reached = reached
-		if reached {
-			s.reached++
-		} else {
-			s.reached--
-		}
+// refuse counts an epoch that a localizer could not use.
+func (s *survey) refuse(e *pseudorange.Epoch, cause error) {
+	s.refused += int64(len(e.Measurements))
+	if s.refusal == nil {
+		s.refusal = fmt.Errorf("%s%w", label(e.Source), cause)
 	}
-	return s.reached == len(s.tracks)
+	s.warnOnce(e.Source, "refused", "measurements skipped: "+cause.Error())
 }
 
 // restart closes a track's estimate and begins another.

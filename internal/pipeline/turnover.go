@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
-	"slices"
 	"time"
 
 	"fix99/estimator"
@@ -98,27 +97,9 @@ func (s *survey) forget(t *track) {
 		s.publish(t, &last, true)
 		s.unlocated = label(t.name) + last.Waiting
 	}
-	if t.reached {
-		s.reached--
-	}
-	if t.spent {
-		s.spent--
-	}
 	s.remove(t)
 	t.localizer = nil
 	if t.serial < s.config.Histories {
 		s.departed = append(s.departed, t)
 	}
-}
-
-// results returns the outcome of each source that has a history, in the order first heard.
-func (s *survey) results() (results []Result) {
-	tracks := slices.Concat(s.departed, s.tracks)
-	slices.SortFunc(tracks, bySerial)
-	for _, t := range tracks {
-		if r := t.outcome(); r != nil {
-			results = append(results, *r)
-		}
-	}
-	return results
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"fix99/estimator"
-	"fix99/pseudorange"
 )
 
 // maxWarnings bounds what one run tells the operator. Reports carry them all.
@@ -23,21 +22,27 @@ const (
 // warningKey identifies a warning, whose message may change as data comes in.
 type warningKey struct{ source, kind string }
 
+// warner tells the operator of each doubt once.
+type warner struct {
+	notice func(string)
+	warned map[warningKey]bool
+}
+
 // warn tells the operator of a snapshot's warnings that are new.
-func (s *survey) warn(snapshot *estimator.Snapshot) {
+func (w *warner) warn(snapshot *estimator.Snapshot) {
 	if !snapshot.Final && snapshot.N < youngN && snapshot.Time.Sub(snapshot.Start) < youngSpan {
 		return
 	}
-	for _, w := range snapshot.Warnings {
-		s.warnOnce(snapshot.Source, kindOf(w, snapshot), w.Message)
+	for _, warning := range snapshot.Warnings {
+		w.warnOnce(snapshot.Source, kindOf(warning, snapshot), warning.Message)
 	}
 	switch goal := snapshot.Goal; {
 	case goal == nil || goal.Reached || snapshot.Estimate == nil:
 	case goal.Unreachable:
-		s.warnOnce(snapshot.Source, "unreachable", fmt.Sprintf(
+		w.warnOnce(snapshot.Source, "unreachable", fmt.Sprintf(
 			"the target of ±%v m is unreachable: the bias part alone is wider, and more data does not shrink it", goal.HalfWidth))
 	case snapshot.Final:
-		s.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m", goal.HalfWidth))
+		w.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m", goal.HalfWidth))
 	}
 }
 
@@ -56,24 +61,15 @@ func kindOf(w estimator.Warning, snapshot *estimator.Snapshot) string {
 	return string(w.Code) + " " + cmp.Or(strings.Join(names, " "), w.Message)
 }
 
-// refuse counts an epoch that a localizer could not use.
-func (s *survey) refuse(e *pseudorange.Epoch, cause error) {
-	s.refused += int64(len(e.Measurements))
-	if s.refusal == nil {
-		s.refusal = fmt.Errorf("%s%w", label(e.Source), cause)
-	}
-	s.warnOnce(e.Source, "refused", "measurements skipped: "+cause.Error())
-}
-
-func (s *survey) warnOnce(source, kind, message string) {
+func (w *warner) warnOnce(source, kind, message string) {
 	key := warningKey{source, kind}
-	if len(s.warned) >= maxWarnings || s.warned[key] {
+	if len(w.warned) >= maxWarnings || w.warned[key] {
 		return
 	}
-	s.warned[key] = true
-	s.notice("warning: " + label(source) + message)
-	if len(s.warned) == maxWarnings {
-		s.notice("further warnings are in the reports only")
+	w.warned[key] = true
+	w.notice("warning: " + label(source) + message)
+	if len(w.warned) == maxWarnings {
+		w.notice("further warnings are in the reports only")
 	}
 }
 

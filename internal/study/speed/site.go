@@ -13,8 +13,11 @@ import (
 	"path/filepath"
 )
 
+// site measures how the cost grows with the number of tags and logs.
+type site struct{ *bench }
+
 // writeRanges writes a table of ranges, whose epochs come from fill.
-func (b *bench) writeRanges(name string, fill func(epoch func(second, tag int))) (string, error) {
+func (b site) writeRanges(name string, fill func(epoch func(second, tag int))) (string, error) {
 	file, err := os.Create(filepath.Join(b.work, name))
 	if err != nil {
 		return "", err
@@ -33,7 +36,7 @@ func (b *bench) writeRanges(name string, fill func(epoch func(second, tag int)))
 
 // turnover compares a week of a site with its first day. A new tag comes every
 // 20 s, is heard every 10 s, and leaves after 10 minutes: 30,240 in the week.
-func (b *bench) turnover(name string, _ ...string) error {
+func (b site) turnover(name string, _ ...string) error {
 	const day, arrives, period, stays = 24 * 3600, 20, 10, 600 // seconds
 	var commands []command
 	for _, days := range []int{1, 7} {
@@ -60,7 +63,7 @@ func (b *bench) turnover(name string, _ ...string) error {
 }
 
 // logs compares 1,000 logs of the same ten minutes, one for each tag, with 100 of them.
-func (b *bench) logs(name string, _ ...string) error {
+func (b site) logs(name string, _ ...string) error {
 	args := []string{"--every", "0"}
 	for tag := range 1000 {
 		path, err := b.writeRanges(fmt.Sprint("log", tag), func(epoch func(second, tag int)) {

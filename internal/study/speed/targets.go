@@ -53,8 +53,8 @@ func (b *bench) parts() []part {
 		with("5,000 tags", b.tags(300), "uwb", "--tags", "5000"),
 		with("5,000 moving tags", b.tags(400), "moving", "--tags", "5000"),
 		with("5,000 tags through MQTT", b.broker),
-		with("a week of tags that come and go", b.turnover),
-		with("100 and 1,000 logs", b.logs),
+		with("a week of tags that come and go", site{b}.turnover),
+		with("100 and 1,000 logs", site{b}.logs),
 		with("study on two cores", b.cores, "study", "linear", "--trials", "400"),
 	}
 }
