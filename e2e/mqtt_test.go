@@ -150,3 +150,37 @@ func TestAFrozenBrokerDoesNotHoldUpTheMeasuring(t *testing.T) {
 		t.Errorf("want %q in\n%s", want, &p.stderr)
 	}
 }
+
+func TestAStrictBrokerWithAHugeRetainedMessage(t *testing.T) {
+	t.Parallel()
+	m, strict := startMosquitto(t), freeTCP(t)
+	m.kill()
+	config := filepath.Join(m.dir, "mosquitto.conf")
+	must(t, os.WriteFile(config, fmt.Appendf([]byte(contents(config)),
+		"listener %s 127.0.0.1\nallow_anonymous true\nmax_qos 0\ncertfile cert.pem\nkeyfile key.pem\ncafile cert.pem\nrequire_certificate true\n", portOf(strict)), 0o600))
+	m.begin(t)
+	huge := tool(t, "mosquitto_pub", "-h", "127.0.0.1", "-p", portOf(m.open), "-q", "1", "-t", "site/map", "--retain", "-s")
+	huge.cmd.Stdin = strings.NewReader(strings.Repeat("x", 17<<20))
+	huge.start().wait(0)
+	watcher := m.watch("out/#")
+
+	certificate := filepath.Join(m.dir, "cert.pem")
+	run := func(environment ...string) *process {
+		p := prepare(t, "run", "mqtts://"+strict+"/site/#", "--publish", "mqtts://"+strict+"/out")
+		p.cmd.Env = append(append(os.Environ(), "SSL_CERT_FILE="+certificate), environment...)
+		return p.start()
+	}
+	p := run()
+	p.wait(1)
+	p.told("demands a client certificate", 1)
+
+	p = run("FIX99_MQTT_CERT="+certificate, "FIX99_MQTT_KEY="+filepath.Join(m.dir, "key.pem"))
+	p.told("retained", 1)
+	m.publish("site/7", rangesFrom(4, 0, 21))
+	watcher.until("a report", func() bool { return strings.Contains(watcher.stdout.String(), `"n":105`) })
+	p.told("reports go at QoS 0", 1)
+	p.stop(syscall.SIGTERM, 0)
+	if told := p.stderr.String(); strings.Count(told, "subscribed") != 1 || strings.Contains(told, "not confirmed") {
+		t.Errorf("got\n%s", told)
+	}
+}

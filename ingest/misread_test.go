@@ -136,7 +136,7 @@ func TestImplausibleReadingsNameTheirFlag(t *testing.T) {
 	mentions(t, readText(t, Options{}, "t,x,y,range\n"+series("%.0f,0,0,1", 8, 0, 1e5)).err, "time_us=t")
 
 	for text, want := range map[string]string{
-		"t,x,y,range\n" + series("%.0f,0,0,1", 8, 5000, 100):                    "--columns time_ms=t",
+		"t,x,y,range\n" + series("%.0f,0,0,1", 8, 5000, 100):                  "--columns time_ms=t",
 		"time,lat,lon\n" + hourly():                                           "km/s; if the rows",
 		"t,boat,lat,lon\n0,a,46,9\n1,b,47,9\n2,a,46,9\n3,b,47,9\n":            "--columns source=HEADING",
 		"time,lat,lon\n1970-01-01 00:00:05,46,9\n":                            "in 1970",
@@ -144,8 +144,8 @@ func TestImplausibleReadingsNameTheirFlag(t *testing.T) {
 		"t,lat,lon,speed(mph),distance(feet),satellites\n0,46,9,33,0,16\n":    "--columns range=HEADING",
 		"t,lat,lon,speed,Distance (km),accuracy\n0,46,9,33,1.5,4\n":           "a distance travelled",
 		"t,lat,lon\n0,460000001,90000001\n1,46,9\n":                           "--columns lat_e7=",
-		"t,x,y,range\n" + series("%.0f s,0,0,1", 8, 1500, 100):                  "",
-		"t,x,y,range\n" + series("%.0f,0,0,1", 8, 1777885201, 1e6):              "",
+		"t,x,y,range\n" + series("%.0f s,0,0,1", 8, 1500, 100):                "",
+		"t,x,y,range\n" + series("%.0f,0,0,1", 8, 1777885201, 1e6):            "",
 		"t,lat,lon\n0,46,9\n1,46,9\n2,47,9\n3,46,9\n4,46.006,9\n5,46.012,9\n": "",
 	} {
 		got := readFixLog(t, "", text)

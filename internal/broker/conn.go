@@ -1,7 +1,7 @@
 package broker
 
 import (
-	"bufio"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/tls"
@@ -19,12 +19,8 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 )
 
-const (
-	// timeout is how long a broker may take to answer, and the time between pings.
-	timeout = 10 * time.Second
-	// maxPacket bounds what a broker can make us hold, in bytes. Beyond it the connection ends.
-	maxPacket = 16 << 20
-)
+// timeout is how long a broker may take to answer, and the time between pings.
+const timeout = 10 * time.Second
 
 // RefusedError is an answer that asking again is not likely to change.
 type RefusedError string
@@ -51,7 +47,8 @@ type Message struct {
 
 // Connect logs in. The connection lasts until it is lost or closed, or ctx is done.
 func (a *Address) Connect(ctx context.Context) (*Conn, error) {
-	socket, err := a.dial(ctx)
+	var id identity
+	socket, err := a.dial(ctx, &id)
 	if err != nil {
 		return nil, err
 	}
@@ -61,19 +58,25 @@ func (a *Address) Connect(ctx context.Context) (*Conn, error) {
 	c.client = paho.NewClient(c.options())
 	if err := c.await(c.client.Connect()); err != nil {
 		c.end(err)
-		return nil, a.explain(err)
+		return nil, cmp.Or(id.refusal(err), a.explain(err))
 	}
 	return c, nil
 }
 
-func (a *Address) dial(ctx context.Context) (net.Conn, error) {
+func (a *Address) dial(ctx context.Context, id *identity) (net.Conn, error) {
 	d := &net.Dialer{Timeout: timeout}
 	if !a.secure {
 		return d.DialContext(ctx, "tcp", a.hostPort())
 	}
-	socket, err := (&tls.Dialer{NetDialer: d}).DialContext(ctx, "tcp", a.hostPort())
+	if err := id.load(); err != nil {
+		return nil, err
+	}
+	socket, err := (&tls.Dialer{NetDialer: d, Config: id.config()}).DialContext(ctx, "tcp", a.hostPort())
 	if e, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return nil, RefusedError(fmt.Sprintf("the broker's certificate is not trusted: %v; on Linux, SSL_CERT_FILE names a private authority's", e.Err))
+	}
+	if refusal := id.refusal(err); refusal != nil {
+		return nil, refusal
 	}
 	if _, notTLS := errors.AsType[tls.RecordHeaderError](err); notTLS || hungUp(err) {
 		return nil, errors.New("the broker did not answer in TLS; if that port has none, give mqtt://")
@@ -81,7 +84,9 @@ func (a *Address) dial(ctx context.Context) (net.Conn, error) {
 	return socket, err
 }
 
-func hungUp(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) }
+func hungUp(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
+}
 
 // options leave dialling and reconnecting to us, so that all links do them alike.
 func (c *Conn) options() *paho.ClientOptions {
@@ -90,7 +95,7 @@ func (c *Conn) options() *paho.ClientOptions {
 	return paho.NewClientOptions().
 		AddBroker("tcp://broker").
 		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) {
-			return bufferedConn{c.socket, bufio.NewReaderSize(c.socket, 64<<10)}, nil
+			return newIncoming(c.socket), nil
 		}).
 		SetAutoReconnect(false).
 		SetConnectionLostHandler(func(_ paho.Client, err error) { c.end(err) }).
@@ -102,17 +107,8 @@ func (c *Conn) options() *paho.ClientOptions {
 		SetKeepAlive(timeout).
 		SetPingTimeout(timeout).
 		SetWriteTimeout(timeout).
-		SetMaxIncomingPacketSize(maxPacket).
 		SetLogger(slog.New(slog.DiscardHandler))
 }
-
-// bufferedConn saves the three system calls that Paho would make for each message.
-type bufferedConn struct {
-	net.Conn
-	reader *bufio.Reader
-}
-
-func (c bufferedConn) Read(p []byte) (int, error) { return c.reader.Read(p) }
 
 // explain adds the remedy to the reason why a login failed.
 func (a *Address) explain(err error) error {
@@ -161,6 +157,17 @@ func (c *Conn) Subscribe(each func(Message)) error {
 		return RefusedError("the broker refused the subscription; check what this user may read")
 	}
 	return nil
+}
+
+// publish sends a message that is not retained, and returns the request whose answer
+// confirms it. QoS 0 has no such answer, so an idle request follows the message: a
+// broker takes packets in order, and hangs up on one that it refuses.
+func (c *Conn) publish(topic string, qos byte, payload []byte) paho.Token {
+	request := c.client.Publish(topic, qos, false, payload)
+	if qos > 0 || c.await(request) != nil {
+		return request
+	}
+	return c.client.Unsubscribe(c.address.topic)
 }
 
 // Done is closed when the connection has ended.

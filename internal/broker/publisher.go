@@ -24,14 +24,14 @@ const (
 	minBackOff, maxBackOff = 100 * time.Millisecond, 2 * time.Second
 )
 
-// Publisher sends each source's reports to a topic of its own, at QoS 1. It never
-// makes its caller wait: when the broker is slow or away, the oldest are dropped.
+// Publisher sends each source's reports to a topic of its own, at QoS 1 if the broker
+// allows it. It never makes its caller wait: when the broker is slow or away, the oldest are dropped.
 // They are not retained, since an old position would pass for the present one.
 type Publisher struct {
 	address *Address
 	notice  func(string)
 
-	waiting chan letter
+	waiting chan message
 	given   int64 // by the caller
 	full    sync.Once
 	// confirmed counts the reports that the broker has acknowledged.
@@ -42,9 +42,14 @@ type Publisher struct {
 	// These belong to the sending goroutine until it has ended.
 	served bool  // the broker has accepted a login
 	err    error // why the latest connection failed
+	qos    byte
+	// first is the report that each connection begins with until it is confirmed, and
+	// rebuffs counts those that ended on it.
+	first   *message
+	rebuffs int
 }
 
-type letter struct {
+type message struct {
 	source  string
 	payload []byte
 }
@@ -54,7 +59,7 @@ type letter struct {
 // and [Publisher.Close] has the reason.
 func NewPublisher(a *Address, notice func(string), refused func()) *Publisher {
 	ctx, stop := context.WithCancel(context.Background())
-	p := &Publisher{address: a, notice: notice, waiting: make(chan letter, maxWaiting), stop: stop, ended: make(chan struct{})}
+	p := &Publisher{address: a, notice: notice, qos: 1, waiting: make(chan message, maxWaiting), stop: stop, ended: make(chan struct{})}
 	go func() {
 		defer close(p.ended)
 		if !p.keepConnected(ctx) {
@@ -74,11 +79,11 @@ func (p *Publisher) Publish(source string, payload []byte) {
 		default:
 		}
 	}
-	p.waiting <- letter{source, payload}
+	p.waiting <- message{source, payload}
 }
 
 // Close gives the broker so much time to take what waits. It returns the number
-// of reports that the broker never confirmed, and an error if it was never reached.
+// of reports that the broker never confirmed, and an error if it took none.
 func (p *Publisher) Close(patience time.Duration) (dropped int64, err error) {
 	close(p.waiting)
 	if p.given == 0 {
@@ -88,7 +93,7 @@ func (p *Publisher) Close(patience time.Duration) (dropped int64, err error) {
 	<-p.ended
 	p.stop()
 	_, refused := errors.AsType[RefusedError](p.err)
-	if !p.served && (refused || p.given > 0) {
+	if !p.served && refused || p.given > 0 && p.confirmed.Load() == 0 {
 		err = fmt.Errorf("nothing was published: %w", p.err)
 	}
 	return p.given - p.confirmed.Load(), err
@@ -142,16 +147,19 @@ func cause(err error) error {
 }
 
 // send publishes on one connection, and closes it. It returns nil once the queue is closed
-// and all is confirmed. What is unconfirmed when the connection ends is not sent again.
+// and all is confirmed. Of what is unconfirmed when it ends, only the first is sent again.
 func (p *Publisher) send(c *Conn) error {
 	defer func() { _ = c.Close() }()
-	unconfirmed := make(chan paho.Token, maxUnconfirmed)
+	if more, err := p.sendFirst(c); !more {
+		return err
+	}
+	unconfirmed, qos := make(chan paho.Token, maxUnconfirmed), p.qos
 	// Paho may block in Publish beyond the end of a connection, so that has a goroutine of its own.
 	go func() {
 		defer close(unconfirmed)
-		for l, ok := p.next(c); ok; l, ok = p.next(c) {
+		for m, ok := p.next(c); ok; m, ok = p.next(c) {
 			select {
-			case unconfirmed <- c.client.Publish(p.address.topicOf(l.source), 1, false, l.payload):
+			case unconfirmed <- c.publish(p.address.topicOf(m.source), qos, m.payload):
 			case <-c.Done():
 			}
 		}
@@ -172,13 +180,46 @@ func (p *Publisher) send(c *Conn) error {
 	}
 }
 
+// sendFirst sends one report alone, and reports whether more may follow. MQTT 3.1.1
+// lets a broker refuse a QoS only by hanging up, so after two rebuffs the other is
+// tried, and after two more the next report.
+func (p *Publisher) sendFirst(c *Conn) (more bool, err error) {
+	const tries = 2
+	if p.first == nil {
+		m, ok := p.next(c)
+		if !ok {
+			return false, c.Err()
+		}
+		p.first = &m
+	}
+	qos := p.qos
+	if p.rebuffs >= tries {
+		qos = 1 - qos
+	}
+	if err := c.await(c.publish(p.address.topicOf(p.first.source), qos, p.first.payload)); err != nil {
+		if !errors.Is(err, errNoAnswer) {
+			p.rebuffs++
+		}
+		if p.rebuffs == 2*tries {
+			p.first, p.rebuffs = nil, 0
+		}
+		return false, err
+	}
+	if qos < p.qos {
+		p.notice("the broker hangs up on QoS 1, so reports go at QoS 0")
+	}
+	p.qos, p.first, p.rebuffs = qos, nil, 0
+	p.confirmed.Add(1)
+	return true, nil
+}
+
 // next returns the next report, unless the connection or the queue has ended.
-func (p *Publisher) next(c *Conn) (l letter, ok bool) {
+func (p *Publisher) next(c *Conn) (m message, ok bool) {
 	if c.Err() == nil {
 		select {
-		case l, ok = <-p.waiting:
+		case m, ok = <-p.waiting:
 		case <-c.Done():
 		}
 	}
-	return l, ok
+	return m, ok
 }

@@ -12,9 +12,6 @@ import (
 	"fix99/internal/broker"
 )
 
-// maxPayload is in bytes, and well within what a recording holds in one event.
-const maxPayload = 1 << 20
-
 // subscriber reads the topics of an MQTT broker, each as a sender of its own.
 type subscriber struct {
 	address *broker.Address
@@ -70,7 +67,7 @@ func (s *subscriber) take(f *feed, m broker.Message) bool {
 		s.dropped.add("retained, so of unknown age", 1)
 	case len(m.Topic) > math.MaxUint8: // as much as a recording holds
 		s.dropped.add("topic over 255 bytes", 1)
-	case len(m.Payload) > maxPayload:
+	case len(m.Payload) > broker.MaxPayload: // well within what a recording holds in one event
 		s.dropped.add("payload over 1 MiB", 1)
 	case !f.offer(m.Topic, m.Payload):
 		s.dropped.add(tooFast, 1)
