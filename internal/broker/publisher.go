@@ -45,8 +45,9 @@ type Publisher struct {
 	qos    byte
 	// first is the report that each connection begins with until it is confirmed, and
 	// rebuffs counts those that ended on it.
-	first   *message
-	rebuffs int
+	first    *message
+	rebuffs  int
+	rebuffed bool // there has ever been one
 }
 
 type message struct {
@@ -83,7 +84,8 @@ func (p *Publisher) Publish(source string, payload []byte) {
 }
 
 // Close gives the broker so much time to take what waits. It returns the number
-// of reports that the broker never confirmed, and an error if it took none.
+// of reports that the broker never confirmed, and an error if it was never reached
+// or refused them all.
 func (p *Publisher) Close(patience time.Duration) (dropped int64, err error) {
 	close(p.waiting)
 	if p.given == 0 {
@@ -93,7 +95,7 @@ func (p *Publisher) Close(patience time.Duration) (dropped int64, err error) {
 	<-p.ended
 	p.stop()
 	_, refused := errors.AsType[RefusedError](p.err)
-	if !p.served && refused || p.given > 0 && p.confirmed.Load() == 0 {
+	if !p.served && (refused || p.given > 0) || p.rebuffed && p.confirmed.Load() == 0 {
 		err = fmt.Errorf("nothing was published: %w", p.err)
 	}
 	return p.given - p.confirmed.Load(), err
@@ -197,8 +199,9 @@ func (p *Publisher) sendFirst(c *Conn) (more bool, err error) {
 		qos = 1 - qos
 	}
 	if err := c.await(c.publish(p.address.topicOf(p.first.source), qos, p.first.payload)); err != nil {
-		if !errors.Is(err, errNoAnswer) {
+		if !errors.Is(err, errNoAnswer) && !errors.Is(c.Err(), context.Canceled) {
 			p.rebuffs++
+			p.rebuffed = true
 		}
 		if p.rebuffs == 2*tries {
 			p.first, p.rebuffs = nil, 0

@@ -41,3 +41,20 @@ func TestADecisionThatHasYieldedStands(t *testing.T) {
 		t.Errorf("got %+v", s.epochs)
 	}
 }
+
+func TestALiveFixWithoutATimeWaitsForOneWithIt(t *testing.T) {
+	const untimed, timed = `{"class":"TPV","mode":3,"lat":47,"lon":9}` + "\n", `{"class":"TPV","mode":3,"time":"2025-05-04T09:00:00Z","lat":46,"lon":9}` + "\n"
+	for _, c := range []struct {
+		lines        []string
+		epochs, year int
+	}{{[]string{untimed, untimed, timed}, 1, 2025}, {[]string{untimed, untimed, untimed, untimed}, 4, 2026}} {
+		s := begin(t, port)
+		for _, line := range c.lines {
+			s.send("", line)
+			s.wait(time.Second)
+		}
+		if len(s.epochs) != c.epochs || s.epochs[0].Time.UTC().Year() != c.year || len(s.notices) > 0 {
+			t.Errorf("got %+v with %q", s.epochs, s.notices)
+		}
+	}
+}

@@ -60,15 +60,15 @@ func (l *List) Add(f *Fix, line int) {
 	s.Write(l.Stream, f)
 }
 
-// AddUntimed is Add for a fix that states no time. It gets that of its arrival,
+// addUntimed is Add for a fix that states no time. It gets that of its arrival,
 // or in a file a second of its own.
-func (l *List) AddUntimed(f *Fix, line int) {
+func (l *List) addUntimed(f *Fix, line int, arrived pseudorange.Time) {
 	s := l.source(f.Source)
 	if s.epoch.Dated {
 		l.Ignore("fix without a time", "")
 		return
 	}
-	f.Time, f.Dated = l.Stream.Now, false
+	f.Time, f.Dated = arrived, false
 	if !l.Stream.Live {
 		f.Time, f.Velocity = pseudorange.Time(time.Duration(s.count)*time.Second), Velocity{}
 		l.Stream.Inform("the fixes have no times, so they are taken to be a second apart")

@@ -12,20 +12,20 @@ import (
 )
 
 // Log is a [List] for what programs and people have saved, whose first fixes wait
-// until they have shown how its times run. Those of a live stream do not wait.
+// until they have shown how its times run. On a live stream only those without a time do.
 type Log struct {
 	List
 
 	held    []heldFix
-	since   pseudorange.Time // when the first of them arrived
-	falls   int              // steps back in time among them
+	falls   int // steps back in time among them
 	settled bool
 }
 
 type heldFix struct {
 	Fix
-	line  int
-	timed bool
+	line    int
+	timed   bool
+	arrived pseudorange.Time
 }
 
 const (
@@ -33,28 +33,26 @@ const (
 	maxUntimed = 1200
 	// maxReversed fixes, of 300 bytes each, are put in time order.
 	maxReversed = 1 << 18
-	// maxWait is how long fixes wait that come through a pipe.
+	// maxWait is how long fixes wait that come through a pipe or a link.
 	maxWait = 2 * time.Second
 	// fewestFalls tells a log that runs backwards from one wild time.
 	fewestFalls = 2
 )
 
 // Add is [List.Add].
-func (l *Log) Add(f *Fix, line int) { l.take(heldFix{*f, line, true}) }
+func (l *Log) Add(f *Fix, line int) { l.take(heldFix{*f, line, true, l.Stream.Now}) }
 
-// AddUntimed is [List.AddUntimed].
-func (l *Log) AddUntimed(f *Fix, line int) { l.take(heldFix{*f, line, false}) }
+// AddUntimed is Add for a fix that states no time. Among dated ones it is left out.
+func (l *Log) AddUntimed(f *Fix, line int) { l.take(heldFix{*f, line, false, l.Stream.Now}) }
 
 func (l *Log) take(f heldFix) {
-	if l.settled || l.Stream.Live {
+	if l.settled {
 		l.pass(&f)
 		return
 	}
 	rose := false
-	if n := len(l.held); n == 0 {
-		l.since = l.Stream.Now
-	} else if last := &l.held[n-1]; last.timed && f.timed && f.Time != last.Time {
-		if rose = f.Time > last.Time; !rose {
+	if n := len(l.held); n > 0 && l.held[n-1].timed && f.timed && f.Time != l.held[n-1].Time {
+		if rose = f.Time > l.held[n-1].Time; !rose {
 			l.falls++
 		}
 	}
@@ -65,7 +63,14 @@ func (l *Log) take(f heldFix) {
 	case len(l.held) == maxReversed:
 		l.Stream.Notice(fmt.Sprintf("only the first %d fixes are put in time order; sort the file by time", maxReversed))
 		l.Flush()
-	case !reversed && (rose || len(l.held) >= maxUntimed), l.Stream.Now.Sub(l.since) >= maxWait:
+	case !reversed && (rose || len(l.held) >= maxUntimed), f.timed && l.Stream.Live, f.arrived.Sub(l.held[0].arrived) >= maxWait:
+		l.Flush()
+	}
+}
+
+// Idle is for a pause in the stream. A receiver may pause between fixes that lack a time.
+func (l *Log) Idle() {
+	if slices.ContainsFunc(l.held, func(f heldFix) bool { return f.timed }) {
 		l.Flush()
 	}
 }
@@ -98,7 +103,7 @@ func (l *Log) pass(f *heldFix) {
 	if f.timed {
 		l.List.Add(&f.Fix, f.line)
 	} else {
-		l.List.AddUntimed(&f.Fix, f.line)
+		l.addUntimed(&f.Fix, f.line, f.arrived)
 	}
 }
 

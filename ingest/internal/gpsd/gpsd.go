@@ -99,11 +99,13 @@ func (d *decoder) Write(p []byte) error {
 func (d *decoder) Idle() {
 	d.Lines.Idle()
 	d.deliverAll()
+	d.list.Idle()
 }
 
 func (d *decoder) End() error {
 	d.Flush()
 	d.deliverAll()
+	d.list.Flush()
 	return d.list.Why(errors.New("no TPV report of gpsd's has a position"))
 }
 
@@ -211,7 +213,6 @@ func (d *decoder) deliverAll() {
 	for _, dev := range d.devices {
 		d.deliver(dev)
 	}
-	d.list.Flush()
 }
 
 func (d *decoder) deliver(dev *device) {

@@ -27,7 +27,7 @@ type dialect struct {
 
 var dialects = []dialect{
 	{kit: "MaUWB", naming: bySlot, mark: "at+range=", parse: parseMaUWB},
-	{kit: "Makerfabs DW3000", naming: bySlot, mark: ",mask:", parse: parseMaUWB},
+	{kit: "Makerfabs DW3000", naming: bySlot, mark: "mask:", parse: parseMaUWB},
 	{
 		kit: "MaUWB", naming: bySlot, mark: `"range"`, parse: parseMaUWBObject,
 		assumed: "the objects have the shape of MaUWB's, so their ranges are taken to be centimetres, to anchors 0 to 7",
@@ -173,6 +173,9 @@ var (
 
 func parseMaUWB(line []byte, r *report) error {
 	m := maUWBLine.FindSubmatch(bytes.Join(bytes.Fields(line), nil))
+	if m == nil && !bytes.Contains(line, []byte("range")) && !bytes.Contains(line, []byte("seq:")) {
+		return errChatter // such as a netmask
+	}
 	if m == nil {
 		return errDamaged
 	}

@@ -233,6 +233,9 @@ func (d *rowReader) releaseFixes() {
 		}
 	}
 	x.held = x.held[:0]
+	if d.stream.Live { // a table's columns have said whether it has times
+		x.list.Flush()
+	}
 }
 
 // namesSources reports whether a label comes again, or most rows share one time.

@@ -155,7 +155,7 @@ func noMeasurement(anchors *wire.Anchors) error {
 }
 
 var errNoHeight = errors.New("lat and lon need a height column, in metres above the ellipsoid, " +
-	"or --height if the sensors are level with the source")
+	"or --height if the sensors are level with the source; if they are fixes beside a distance travelled, give --columns ignore=HEADING")
 
 // assumeLevel puts sensors on the Earth that have no height at the source's, if that is known.
 func (l *layout) assumeLevel(height *float64) {
