@@ -49,8 +49,8 @@ func trackPoint(second int, lat float64, more string) string {
 	return fmt.Sprintf(`<trkpt lat="%.7f" lon="9.0000001"><time>2026-05-04T09:00:%02dZ</time>%s</trkpt>`, lat, second, more)
 }
 
-func tpv(second int, lat float64) string {
-	return fmt.Sprintf(`{"class":"TPV","mode":3,"time":"2026-05-04T09:00:%02dZ","lat":%v,"lon":9}`+"\n", second, lat)
+func tpv(second int) string {
+	return fmt.Sprintf(`{"class":"TPV","mode":3,"time":"2026-05-04T09:00:%02dZ","lat":46,"lon":9}`+"\n", second)
 }
 
 // series repeats a pattern, with first, first+step and so on.
@@ -121,7 +121,7 @@ func TestFixesComeInTheOrderOfTime(t *testing.T) {
 		"time,lat,lon\n" + series("2026-05-04T11:00:%02.0f+02:00[Europe/Rome],46,9", 3, 2, -1),
 		"time,lat,lon\n" + series("2026-05-04T09:00:%02.0fZ[UTC],46,9", 3, 0, 1),
 		"<gpx>" + series(`<trkpt lat="46" lon="9"><time>2026-05-04T11:00:%02.0f.000+02:00[Europe/Rome]</time></trkpt>`, 3, 0, 1),
-		strings.Repeat(untimed, 30) + tpv(0, 46) + tpv(1, 46) + untimed + tpv(2, 46),
+		strings.Repeat(untimed, 30) + tpv(0) + tpv(1) + untimed + tpv(2),
 		`<gpx><trkpt lat="47" lon="9"/>` + trackPoint(0, 46, "") + trackPoint(1, 46, "") + trackPoint(2, 46, ""),
 	} {
 		sameLines(t, readFixLog(t, "", text).epochs, want...)
@@ -188,7 +188,7 @@ func TestOtherRecordsDoNotDecideTheFormat(t *testing.T) {
 		fix     = "Fix,GPS,46,9,1777885201000\n"
 	)
 	for _, text := range []string{
-		ais + tpv(1, 46), series(imu, 200, 0, 1) + tpv(1, 46), android + noFix + noFix + fix, android + fixed + fixed + fix,
+		ais + tpv(1), series(imu, 200, 0, 1) + tpv(1), android + noFix + noFix + fix, android + fixed + fixed + fix,
 		"time,x,y,range\n$GPRMC,090001,A,4600.000,N,00900.000,E,0.0,,040526,,,A\r\n",
 	} {
 		sameLines(t, readFixLog(t, "", text).epochs, "2026 09:00:01 46.0000")

@@ -40,6 +40,8 @@ const (
 
 func (r role) measures() bool { return r >= rangeCol && r <= tdoaCol }
 
+func (r role) names() bool { return r == sourceCol || r == sensorCol || r == referenceCol }
+
 func (r role) places() bool { return r >= xCol && r <= lonCol }
 
 // names lists each role's headings, without spaces or units. Where a table has

@@ -89,9 +89,7 @@ func fixLayout(headings []string) *layout {
 			x.of[d] = &c
 		}
 	}
-	// Loggers on phones and drones add the distance travelled, or that from home.
-	odometer := l.value != nil && strings.HasPrefix(l.value.words()[0], "dist") &&
-		x.of[speed] != nil && cmp.Or(x.of[accuracy], x.of[hdop], x.of[satellites]) != nil
+	odometer := x.isOdometer(l.value)
 	// Named places without times are a list of anchors.
 	if (l.value != nil || slices.ContainsFunc(headings, hintsAtRange)) && !odometer || sensor != nil && (sensor.rank < meanings["id"].rank || l.columns[timeCol] == nil) {
 		return nil
@@ -117,6 +115,12 @@ func fixLayout(headings []string) *layout {
 	l.checkUnits()
 	l.findQualifiers(headings)
 	return l
+}
+
+// isOdometer reports whether a column, which may be nil, is the distance travelled or
+// that from home, as loggers on phones and drones add it beside speed and quality.
+func (x *fixColumns) isOdometer(c *column) bool {
+	return c != nil && strings.HasPrefix(c.words()[0], "dist") && x.of[speed] != nil && cmp.Or(x.of[accuracy], x.of[hdop], x.of[satellites]) != nil
 }
 
 var rangeWords = wordSet("range ranges slant pseudorange toa tdoa tof twtt traveltime rtt")

@@ -152,7 +152,10 @@ func (d *objectReader) layout() *layout {
 // layoutWith adds entries to --columns.
 func (d *objectReader) layoutWith(columns string) *layout {
 	o := &d.run.object
-	key := append(o.keys, columns...)
+	key := o.keys
+	if columns != "" {
+		key = slices.Concat(key, []byte(columns))
+	}
 	l, ok := d.run.objects[string(key)]
 	if !ok {
 		if len(d.run.objects) == maxObjects {

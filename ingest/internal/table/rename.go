@@ -105,7 +105,7 @@ func CheckColumns(text string, anchors *wire.Anchors) error {
 		c := readHeading(0, r.name)
 		_, isAnchor := readWideHeading(0, r.name, anchors)
 		_, isUnit := readUnitHeading(c)
-		if topicLevel(r.heading) > 0 && c.role != sourceCol && c.role != sensorCol && c.role != referenceCol {
+		if topicLevel(r.heading) > 0 && !c.role.names() {
 			return fmt.Errorf("%s cannot be %s: a level of the topic names a source, a sensor or a reference", r.heading, quote(r.name))
 		}
 		if (c.role == extra || !c.role.takes(c.unit.dimension)) && !isAnchor && !isUnit && r.name != ignored {
@@ -220,7 +220,7 @@ func (list renamings) layout(headings []string, settings *wire.Settings, settle 
 		settle(renamed[:len(headings)])
 	}
 	l := newLayout(renamed, settings)
-	l.bindTopic(all, len(headings))
+	bindTopic(l, all, len(headings))
 	var lacked []string
 	for _, r := range missing {
 		// The anchors file may be meant.

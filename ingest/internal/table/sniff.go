@@ -18,7 +18,7 @@ func sniff(head []byte, s *wire.Stream) bool {
 	lines := unfold(wire.HeadLines(head, s))
 	var numberedHeader *layout // of numbered anchors, for which a kit's chatter can pass
 	return slices.ContainsFunc(lines, func(line []byte) bool {
-		if numberedHeader.hasRow(line) {
+		if isRowOf(numberedHeader, line) {
 			return true
 		}
 		if objectsIn(line) != nil {
@@ -29,21 +29,21 @@ func sniff(head []byte, s *wire.Stream) bool {
 		if l != nil && l.fixes != nil && isComment(line) {
 			announced, l = l, nil
 		}
-		if l != nil && l.numbersAnchors() && !s.Datagrams {
+		if l != nil && numbersAnchors(l.wide) && !s.Datagrams {
 			numberedHeader, l = l, nil
 		}
-		return row != nil || d.current() != nil && d.whole(line) || l != nil || announced.hasRow(line)
+		return row != nil || d.current() != nil && d.whole(line) || l != nil || isRowOf(announced, line)
 	}) || measures(unended)
 }
 
-// hasRow reports whether a line is a row of this layout, of fixes or of the wide form, which may be nil.
-func (l *layout) hasRow(line []byte) bool {
+// isRowOf reports whether a line is a row of a layout, of fixes or of the wide form, which may be nil.
+func isRowOf(l *layout, line []byte) bool {
 	if l == nil || isComment(line) {
 		return false
 	}
 	cells, _ := new(splitter).split(line, l.separator)
 	if l.fixes != nil {
-		return l.fit(cells, l.needed) == nil && startsAsNumber(cells[l.columns[latCol].index])
+		return l.fit(cells, l.needed) == nil && startsAsNumber(cellAt(cells, l.columns[latCol].index))
 	}
 	return l.fit(cells, l.needed) == nil && slices.ContainsFunc(l.wide, func(c wideColumn) bool { return startsAsNumber(cellAt(cells, c.index)) })
 }

@@ -91,7 +91,7 @@ func (d *decoder) header(line []byte) *layout {
 	switch {
 	case l == nil || !l.gives() || l.known < 2:
 		return nil
-	case l.numbersAnchors() && bytes.IndexByte(line, '=') >= 0:
+	case numbersAnchors(l.wide) && bytes.IndexByte(line, '=') >= 0:
 		return nil // a kit's echo of a command, as in AT+SETCFG=0,1,2
 	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
 		return nil

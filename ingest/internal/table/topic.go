@@ -31,11 +31,15 @@ func (list renamings) withTopic(headings []string) []string {
 }
 
 // bindTopic turns the columns beyond a table's own into levels of the topic.
-func (l *layout) bindTopic(headings []string, own int) {
+func bindTopic(l *layout, headings []string, own int) {
 	l.width, l.needed = min(l.width, own), min(l.needed, own)
 	l.each(func(c *column) {
-		if c.index >= own {
+		switch {
+		case c.index < own:
+		case c.role.names():
 			c.index = -topicLevel(headings[c.index])
+		default:
+			l.complain(fmt.Errorf("--columns names column %d, but the table has %d", c.index+1, own))
 		}
 	})
 }

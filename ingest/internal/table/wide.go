@@ -53,8 +53,8 @@ func newWideLayout(headings []string, anchors *wire.Anchors) *layout {
 }
 
 // numbersAnchors reports whether a header could as well be any list of small numbers.
-func (l *layout) numbersAnchors() bool {
-	return slices.ContainsFunc(l.wide, func(c wideColumn) bool { return isNumber([]byte(c.heading)) })
+func numbersAnchors(wide []wideColumn) bool {
+	return slices.ContainsFunc(wide, func(c wideColumn) bool { return isNumber([]byte(c.heading)) })
 }
 
 // readWideHeading understands a heading of the wide form, such as A1, A1 (mm) or toa_A1.
