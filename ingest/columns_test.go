@@ -152,5 +152,6 @@ func TestLevelsOfTheTopic(t *testing.T) {
 	mentions(t, readText(t, Options{Anchors: anchors}, `tags/7 {"id":"attic","distance":5}`+"\n").err, `"attic" has no position`)
 	mentions(t, readText(t, Options{Anchors: anchors, Columns: "sensor=topic3"}, `a/b {"distance":5}`+"\n").err, `topic3, but the topic is "a/b"`)
 	mentions(t, readText(t, Options{Columns: "source=topic1,lat=1,lon=2"}, `a/b {"v":5}`+"\n").err, "column 2, but the table has 1")
+	mentions(t, readText(t, Options{Anchors: anchors, Columns: "sensor=topic1,range=1"}, "hall {}\n").err, "the object is empty")
 	mentions(t, readText(t, Options{Columns: "range=topic3"}, "").err, "a level of the topic names")
 }

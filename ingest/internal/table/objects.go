@@ -112,6 +112,8 @@ func (d *objectReader) read(line int) {
 func (d *objectReader) readRow(l *layout, line int) {
 	if l.problem != nil {
 		d.rows.skip(line, &fault{"unusable object", l.problem.Error()})
+	} else if len(d.run.object.values) == 0 { // in which --columns may have numbered a first column
+		d.rows.skip(line, &fault{"unusable object", "the object is empty"})
 	} else if f := d.rows.read(l, d.run.object.values, line); f != nil {
 		d.rows.skip(line, f)
 	}

@@ -76,7 +76,7 @@ func (d *objectReader) anchorInTopic(l *layout) string {
 	}
 	levels, tag := d.rows.topic.levels(), ""
 	if id != nil {
-		name := string(d.run.object.values[id.index])
+		name := string(cellAt(d.run.object.values, id.index))
 		if _, _, listed := anchors.Find(name); listed || !slices.Contains(levels, name) {
 			return ""
 		}
