@@ -15,10 +15,11 @@ import (
 const WarnCalibration WarningCode = "calibration"
 
 // calibrated stands in front of the methods, and corrects their epochs. Without
-// a calibration it does nothing.
+// a calibration it only allows for the anchors' stated uncertainty.
 type calibrated struct {
 	corrector *calibration.Corrector
 	n, due    int // measurements: so far, and when to look at the estimate again
+	surveyed  surveyed
 }
 
 func newCalibrated(c *Calibration) calibrated {
@@ -31,10 +32,42 @@ func newCalibrated(c *Calibration) calibrated {
 // correct returns the epoch that the methods are to see.
 func (c *calibrated) correct(e *pseudorange.Epoch) *pseudorange.Epoch {
 	if c.corrector == nil || len(e.Measurements) == 0 {
-		return e
+		return c.surveyed.widen(e)
 	}
 	c.n += len(e.Measurements)
 	return c.corrector.Correct(e, kindOf(e, e.Near))
+}
+
+// surveyed carries [pseudorange.Measurement.PositionSigma] into the error model.
+type surveyed struct {
+	variance float64 // its mean square over the latest n measurements
+	n        int
+	epoch    *pseudorange.Epoch
+}
+
+// widen returns an epoch with that variance added twice. An anchor's error is one of
+// its ranges; and a survey's errors are much alike among neighbours, so they also
+// shift the source with no residual.
+func (s *surveyed) widen(e *pseudorange.Epoch) *pseudorange.Epoch {
+	const memory = 256 // measurements
+	for i := range e.Measurements {
+		if sigma := e.Measurements[i].PositionSigma; sigma > 0 || s.variance > 0 {
+			s.variance += (sigma*sigma - s.variance) / float64(min(s.n+1, memory))
+		}
+		s.n++
+	}
+	if s.variance == 0 {
+		return e
+	}
+	if s.epoch == nil {
+		s.epoch = new(pseudorange.Epoch)
+	}
+	*s.epoch = *e
+	errors := &s.epoch.Errors
+	for _, sigma := range [...]*float64{&errors.SensorBias, &errors.Floor.X, &errors.Floor.Y, &errors.Floor.Z} {
+		*sigma = math.Sqrt(*sigma**sigma + s.variance)
+	}
+	return s.epoch
 }
 
 // applies reports whether the ranges are free of a common offset and scale.

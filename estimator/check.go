@@ -42,7 +42,7 @@ func (l *Localizer) check(e *pseudorange.Epoch) error {
 func checkValues(e *pseudorange.Epoch) error {
 	for i := range e.Measurements {
 		m := &e.Measurements[i]
-		if !isSquare(m.Position.Dot(m.Position)+m.Range*m.Range+m.Sigma*m.Sigma) || m.Sigma < 0 || m.Group >= pseudorange.Groups {
+		if !isSquare(m.Position.Dot(m.Position)+m.Range*m.Range+m.Sigma*m.Sigma+m.PositionSigma*m.PositionSigma) || m.Sigma < 0 || m.Group >= pseudorange.Groups {
 			return fmt.Errorf("sensor %q: position %v, range %v m, sigma %v m or group %d is out of range",
 				m.Sensor, m.Position, m.Range, m.Sigma, m.Group)
 		}

@@ -3,6 +3,7 @@ package ingest
 import (
 	"io"
 	"net/netip"
+	"slices"
 
 	"fix99/geo"
 	"fix99/ingest/internal/message"
@@ -34,6 +35,9 @@ type Options struct {
 	// Sigma is the standard deviation of ranges and arrivals that state none, written
 	// as a cell of a table's sigma column: "0.1", "5cm" or "2ns".
 	Sigma string
+	// SeekAnchors says that sensors need no position, as they are to be found. Rows of
+	// the Anchors file may leave theirs empty; see [Reader.Anchors].
+	SeekAnchors bool
 
 	// Base lists the inputs of one base station, against which the carrier phase
 	// of the others is taken. BasePosition is its marker in ECEF; the one it states.
@@ -78,6 +82,10 @@ func (o *Options) settings() (wire.Settings, error) {
 		err = message.Usagef("--resume needs --record FILE")
 	case o.Anchors != "":
 		s.Anchors, err = o.readAnchors()
+	case o.SeekAnchors && o.Height != nil:
+		s.Anchors = &wire.Anchors{Frame: pseudorange.Space, Seeking: true}
+	case o.SeekAnchors:
+		s.Anchors = &wire.Anchors{Frame: pseudorange.Plane, Seeking: true}
 	}
 	if err != nil {
 		return s, err
@@ -91,11 +99,20 @@ func (o *Options) settings() (wire.Settings, error) {
 	return s, nil
 }
 
+// Anchors returns the frame and the rows of the anchors file, under [Options.SeekAnchors].
+// Without a file the frame is a plane, unless [Options.Height] is given.
+func (r *Reader) Anchors() (pseudorange.Frame, []pseudorange.Anchor) {
+	if a := r.session.Settings.Anchors; a != nil {
+		return a.Frame, slices.Clone(a.Listed)
+	}
+	return pseudorange.Plane, nil
+}
+
 // maxAnchorsFile is in MiB.
 const maxAnchorsFile = 4
 
 func (o *Options) readAnchors() (*wire.Anchors, error) {
 	f := openList(o.Anchors, "the anchors file", maxAnchorsFile)
 	defer f.Park()
-	return table.ReadAnchors(f.Name, f.text(), o.Columns, o.Height)
+	return table.ReadAnchors(f.Name, f.text(), o.Columns, o.Height, o.SeekAnchors)
 }

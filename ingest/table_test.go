@@ -308,8 +308,8 @@ func FuzzText(f *testing.F) {
 		if err != nil {
 			return
 		}
-		r.session.Settings.Anchors, _ = table.ReadAnchors("anchors", strings.NewReader("id,x,y\nA1,1,2\nB,3,4\n"), "", nil)
-		_, _ = table.ReadAnchors("anchors", strings.NewReader(text), "", nil)
+		r.session.Settings.Anchors, _ = table.ReadAnchors("anchors", strings.NewReader("id,x,y\nA1,1,2\nB,3,4\n"), "", nil, false)
+		_, _ = table.ReadAnchors("anchors", strings.NewReader(text), "", nil, len(text)%2 == 0)
 		_ = r.Run(t.Context(), Handler{
 			Epoch: func(e *pseudorange.Epoch) error {
 				for _, m := range e.Measurements {

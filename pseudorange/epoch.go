@@ -22,6 +22,9 @@ type Measurement struct {
 	// Group, below [Groups], tells apart the clocks within an epoch under
 	// [ClockPerEpoch], such as those of satellite constellations.
 	Group uint8
+	// PositionSigma is the standard deviation of Position along each axis, as a
+	// survey of the anchors states it, or 0.
+	PositionSigma float64
 }
 
 // Groups is the number of separate clocks that an epoch can have.

@@ -43,7 +43,7 @@ func (a *assembler) addArrival(d *draft, r *wire.Row) {
 // to be of the same signal. That is not judged while the speed may be wrong.
 func (a *assembler) otherSignal(d *draft, r *wire.Row) bool {
 	const slack = 10 // metres, for noise and echoes between sensors that are close together
-	if r.Kind != wire.TOA {
+	if r.Kind != wire.TOA || a.run.Anchors.Seeks() {
 		return false
 	}
 	first := &d.measurements[0]

@@ -51,6 +51,7 @@ type Engine struct {
 // New returns an engine whose settings take precedence over those of any session.
 func New(given wire.Settings) *Engine {
 	e := &Engine{out: new(output), given: given, run: &wire.Run{Settings: given}, named: map[string]*input{}}
+	e.out.settings = &e.run.Settings
 	e.assembler = newAssembler(e.out, e.run)
 	e.pairing = base.Of(e.run)
 	e.sequencer = &sequencer{assembler: e.assembler}

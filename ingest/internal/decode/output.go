@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fix99/ingest/internal/message"
+	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 )
 
@@ -21,8 +22,9 @@ type Handler struct {
 
 // output is the way to the handler, which closes at the first error.
 type output struct {
-	handler Handler
-	err     error // the handler's, or a failure: nothing more is decoded
+	handler  Handler
+	settings *wire.Settings // those in force
+	err      error          // the handler's, or a failure: nothing more is decoded
 
 	skipped, dropped int64 // by all inputs
 	// read is the share of the input that has been read, negative if that is
@@ -34,6 +36,7 @@ type output struct {
 func (o *output) deliver(epoch *pseudorange.Epoch, read float64) {
 	o.shown = max(o.shown, read)
 	if o.handler.Epoch != nil && o.err == nil {
+		o.settings.Anchors.Annotate(epoch)
 		o.err = o.handler.Epoch(epoch)
 	}
 }

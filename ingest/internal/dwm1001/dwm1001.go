@@ -9,6 +9,7 @@ package dwm1001
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -128,12 +129,17 @@ func (d *decoder) place() {
 	e.Frame = anchors.Frame
 	kept := e.Measurements[:0]
 	for _, m := range e.Measurements {
-		_, at, ok := anchors.Find(m.Sensor)
+		name, at, ok := anchors.Find(m.Sensor)
 		if !ok {
-			_, at, ok = anchors.Find("DW" + m.Sensor) // as the kit's app calls it
+			name, at, ok = anchors.Find("DW" + m.Sensor) // as the kit's app calls it
 		}
 		switch {
+		case anchors.Seeking:
+			m.Sensor, m.Position = cmp.Or(name, m.Sensor), at
 		case ok:
+			if anchors.Sigmas[name] > 0 { // which goes by the listed name
+				m.Sensor = name
+			}
 			m.Position = at
 		case e.Frame == pseudorange.Space:
 			d.sensors.Unlisted(m.Sensor)

@@ -110,7 +110,9 @@ func (d *rounds) emit(r *report, line int) {
 	}
 	for _, m := range r.ranges {
 		a, ok := d.find(m.anchor)
-		if !ok {
+		if !ok && d.stream.Anchors.Seeking {
+			a.name = d.name(m.anchor)
+		} else if !ok {
 			d.refuse(line, fmt.Errorf("anchor %q has no position; add it to %s", d.name(m.anchor), d.stream.Anchors.File))
 			continue
 		}

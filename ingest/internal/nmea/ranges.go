@@ -105,7 +105,7 @@ func (r *ranges) readTime() {
 
 func (r *ranges) readPlace() {
 	row := &r.row
-	if name, at, ok := r.stream.Anchors.Find(row.Sensor); ok {
+	if name, at, ok := r.stream.Anchors.Place(row.Sensor); ok {
 		row.Sensor, row.Position, row.Frame = name, at, r.stream.Anchors.Frame
 		return
 	}

@@ -18,7 +18,8 @@ const (
 	sensorCol
 	referenceCol
 	sigmaCol
-	heightCol // the source's
+	heightCol        // the source's
+	positionSigmaCol // an anchor's
 	// The measurements, in the order of wire.Kind.
 	rangeCol
 	pseudorangeCol
@@ -61,13 +62,14 @@ var names = map[role][]string{
 		"anchormac anchoraddr anchoraddress anchorno anchornumber sensorno sensornumber", "beacon beaconid station stationid",
 		"receiver receiverid mic microphone responder ap bssid satellite sat", "id", "name", "label",
 	},
-	referenceCol:   {"reference", "ref", "referenceid refid referencesensor refsensor referenceanchor refanchor"},
-	sigmaCol:       {"sigma", "std stddev stdev sd standarddeviation rangesigma rangestd distancestd", "uncertainty", "sigmarange rangesd rangestddev toasigma"},
-	heightCol:      {"sourceheight", "tagheight"},
-	rangeCol:       {"range distance", "dist ranges distances measuredrange measureddistance", "rng", "d r"},
-	pseudorangeCol: {"pseudorange", "pseudoranges prange", "", "pr"},
-	toaCol:         {"toa", "timeofarrival arrivaltime", "", "arrival"},
-	tdoaCol:        {"tdoa", "timedifferenceofarrival timedifference"},
+	referenceCol:     {"reference", "ref", "referenceid refid referencesensor refsensor referenceanchor refanchor"},
+	sigmaCol:         {"sigma", "std stddev stdev sd standarddeviation rangesigma rangestd distancestd", "uncertainty", "sigmarange rangesd rangestddev toasigma"},
+	positionSigmaCol: {"positionsigma"},
+	heightCol:        {"sourceheight", "tagheight"},
+	rangeCol:         {"range distance", "dist ranges distances measuredrange measureddistance", "rng", "d r"},
+	pseudorangeCol:   {"pseudorange", "pseudoranges prange", "", "pr"},
+	toaCol:           {"toa", "timeofarrival arrivaltime", "", "arrival"},
+	tdoaCol:          {"tdoa", "timedifferenceofarrival timedifference"},
 }
 
 // coordinates lists the headings of a place. Each may carry one of owners,

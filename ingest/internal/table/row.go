@@ -141,7 +141,7 @@ func (d *rowReader) common(l *layout, cells [][]byte) (f *fault) {
 	if r.Reference == "" {
 		return notNumber(l.columns[referenceCol], nil)
 	}
-	if name, at, ok := d.stream.Anchors.Find(r.Reference); ok {
+	if name, at, ok := d.stream.Anchors.Place(r.Reference); ok {
 		r.Reference, r.ReferenceAt, r.Placed = name, at, true
 	} else if r.Placed = l.reference.problem == nil; r.Placed {
 		r.ReferenceAt, f = d.numbers.position(l, refXCol, l.reference.frame, cells)
@@ -175,7 +175,7 @@ func (d *rowReader) long(l *layout, cells [][]byte) (f *fault) {
 	if r.Sensor, f = d.name(l.columns[sensorCol], cells); f != nil {
 		return f
 	}
-	if name, at, ok := d.stream.Anchors.Find(r.Sensor); ok {
+	if name, at, ok := d.stream.Anchors.Place(r.Sensor); ok {
 		r.Sensor, r.Position, r.Frame = name, at, d.stream.Anchors.Frame
 	} else if l.sensor.problem == nil {
 		d.sensors.Unlisted(r.Sensor)
@@ -207,7 +207,7 @@ func (d *rowReader) wide(l *layout, cells [][]byte) (f *fault) {
 		// A later session of a recording may have other anchors than the header met.
 		anchors := d.stream.Anchors
 		position, listed := anchors.Positions[c.name]
-		if !listed {
+		if !listed && !anchors.Seeking {
 			faults = append(faults, faultf("unknown anchor", "anchor %s has no position; add it to %s", quote(c.name), anchors.File))
 			continue
 		}

@@ -2,7 +2,9 @@ package wire
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -17,6 +19,12 @@ type Anchors struct {
 	File      string             `json:"file"`
 	Frame     pseudorange.Frame  `json:"frame"`
 	Positions map[string]geo.Vec `json:"positions"`
+	// Sigmas holds the [pseudorange.Measurement.PositionSigma] of those that have one.
+	Sigmas map[string]float64 `json:"sigmas,omitempty"`
+	// Seeking says that anchors need no position, as they are to be found. Listed
+	// then has all the file's rows, in order.
+	Seeking bool                 `json:"-"`
+	Listed  []pseudorange.Anchor `json:"-"`
 	// Advice is about columns of the file that may have been misread.
 	Advice []string `json:"-"`
 
@@ -36,7 +44,13 @@ func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 	}
 	if a.folded == nil {
 		a.folded = map[string]string{}
-		for name := range a.Positions {
+		names := slices.Collect(maps.Keys(a.Positions))
+		for _, row := range a.Listed {
+			if !row.Placed {
+				names = append(names, row.Name)
+			}
+		}
+		for _, name := range names {
 			key := fold(name)
 			if _, twice := a.folded[key]; twice || key == "" {
 				name = ""
@@ -45,14 +59,38 @@ func (a *Anchors) Find(name string) (listed string, position geo.Vec, ok bool) {
 		}
 	}
 	listed = a.folded[fold(name)]
-	position, ok = a.Positions[listed]
-	a.matched = a.matched || ok
+	a.matched = a.matched || listed != ""
+	return listed, a.Positions[listed], listed != ""
+}
+
+// Place is [Anchors.Find] for a name that is surely a sensor's. While anchors are
+// sought, it takes one that is not listed as it is.
+func (a *Anchors) Place(name string) (listed string, position geo.Vec, ok bool) {
+	if listed, position, ok = a.Find(name); !ok && name != "" && a.Seeks() {
+		return name, position, true
+	}
 	return listed, position, ok
+}
+
+// Seeks reports whether anchors are to be found, so that positions may be lacking.
+func (a *Anchors) Seeks() bool { return a != nil && a.Seeking }
+
+// Annotate gives an epoch's sensors their Sigmas. While anchors are sought, it
+// names a source that is one of them as it is listed.
+func (a *Anchors) Annotate(e *pseudorange.Epoch) {
+	if a.Seeks() {
+		if listed, _, ok := a.Find(e.Source); ok {
+			e.Source = listed
+		}
+	}
+	for i := 0; a != nil && a.Sigmas != nil && i < len(e.Measurements); i++ {
+		e.Measurements[i].PositionSigma = a.Sigmas[e.Measurements[i].Sensor]
+	}
 }
 
 // Unmatched returns an error if there are anchors, and no name has found one.
 func (a *Anchors) Unmatched() error {
-	if a == nil || a.matched {
+	if a == nil || a.matched || a.File == "" {
 		return nil
 	}
 	return fmt.Errorf("%s names no sensor that the inputs have, so none of its positions was used; "+

@@ -63,18 +63,25 @@ func CheckName(path string) error {
 
 // Write draws the sources, one below another, into a PNG or SVG file.
 func Write(path string, sources []Source) error {
-	total := height * vg.Length(len(sources))
+	return render(path, height*vg.Length(len(sources)), func(c draw.Canvas) (err error) {
+		strips := draw.Tiles{Rows: len(sources), Cols: 1}
+		for i, s := range sources {
+			err = errors.Join(err, s.draw(strips.At(c, 0, i)))
+		}
+		return err
+	})
+}
+
+// render makes a picture of some total height, and replaces a file with it.
+func render(path string, total vg.Length, paint func(draw.Canvas) error) error {
 	var canvas vg.CanvasWriterTo
 	if strings.EqualFold(filepath.Ext(path), ".svg") {
 		canvas = vgsvg.New(width, total)
 	} else {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.New(width, total)}
 	}
-	strips := draw.Tiles{Rows: len(sources), Cols: 1}
-	for i, s := range sources {
-		if err := s.draw(strips.At(draw.New(canvas), 0, i)); err != nil {
-			return fmt.Errorf("cannot draw %s: %w", path, err)
-		}
+	if err := paint(draw.New(canvas)); err != nil {
+		return fmt.Errorf("cannot draw %s: %w", path, err)
 	}
 	var picture bytes.Buffer
 	if _, err := canvas.WriteTo(&picture); err != nil {

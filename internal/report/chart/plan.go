@@ -95,6 +95,11 @@ func (v *view) finishPlan(p *panel, c draw.Canvas) error {
 	if r.Truth != nil {
 		p.marks("truth", v.points(*r.Truth.In(&r.Snapshot)), draw.CrossGlyph{}, truthColour)
 	}
+	return p.drawToScale(c)
+}
+
+// drawToScale draws a plan with its legend beside it.
+func (p *panel) drawToScale(c draw.Canvas) error {
 	const legend = 0.9 * vg.Inch
 	c = draw.Crop(c, 0, -legend, 0, 0)
 	p.Legend.Top, p.Legend.XOffs = true, legend
