@@ -7,12 +7,12 @@ import (
 	"fix99/geo"
 )
 
-// The lists were simulated at one place. The GPX has only its height above sea level.
+// The lists were simulated at one place. The GPX has only its height above sea level, to which EGM96 adds.
 func TestListsOfFixes(t *testing.T) {
 	t.Parallel()
-	for name, height := range map[string]float64{"fixes.csv": 547, "gpspipe.json": 547, "nav-pvt.ubx": 547, "solution.pos": 547, "track.gpx": 500} {
+	for _, name := range []string{"fixes.csv", "gpspipe.json", "nav-pvt.ubx", "solution.pos", "track.gpx"} {
 		t.Run(name, func(t *testing.T) {
-			want := geo.Geodetic{Lat: 48, Lon: 11, Height: height}.ECEF()
+			want := geo.Geodetic{Lat: 48, Lon: 11, Height: 547}.ECEF()
 			got := prepare(t, "run", "--every", "0", filepath.Join(sampleFolder, "fixes", name)).start().wait(0)
 			lastReport(t, got).near(t, want.X, want.Y, want.Z, 5)
 		})

@@ -20,7 +20,7 @@ func (c *Config) validateReference() error {
 	case c.AntennaHeight != nil && !(math.Abs(*c.AntennaHeight) < tallest):
 		return fmt.Errorf("antenna height %v is not a height above the marker in metres, below %d", *c.AntennaHeight, tallest)
 	case !slices.Contains([]geo.Datum{"", geo.ETRF2000, geo.NAD83, geo.GDA2020}, c.Datum):
-		return fmt.Errorf("datum %q is not ETRF2000, NAD83 or GDA2020", c.Datum)
+		return fmt.Errorf("datum %q is not ETRF2000 (for ETRS89), NAD83 or GDA2020", c.Datum)
 	case c.Datum != "" && c.Height != nil:
 		return errors.New("--height is in the frame of the input, and --datum would change it; give one or the other")
 	}

@@ -4,6 +4,7 @@ package geo_test
 
 import (
 	"fmt"
+	"math"
 	"os/exec"
 	"strings"
 	"testing"
@@ -50,4 +51,37 @@ func cs2cs(t *testing.T, from, to int, p geo.Vec, year int) (q geo.Vec) {
 		t.Fatalf("cs2cs wrote %q: %v", out, err)
 	}
 	return q
+}
+
+func TestUTMAgreesWithPROJ(t *testing.T) {
+	for _, zone := range []geo.UTMZone{{Number: 1}, {Number: 32}, {Number: 33}, {Number: 19, South: true}, {Number: 60, South: true}} {
+		var places []geo.Geodetic
+		var input strings.Builder
+		for lat := -80.0; lat <= 84; lat += 4.1 {
+			for east := -30.0; east <= 30; east += 1.5 {
+				places = append(places, geo.Geodetic{Lat: lat, Lon: zone.Meridian() + east})
+				fmt.Fprintln(&input, zone.Meridian()+east, lat)
+			}
+		}
+		cmd := exec.Command("proj", "-f", "%.5f", "+proj=utm", "+datum=WGS84", fmt.Sprint("+zone=", zone.Number))
+		if cmd.Stdin = strings.NewReader(input.String()); zone.South {
+			cmd.Args = append(cmd.Args, "+south")
+		}
+		out, err := cmd.Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		answers, worst := strings.NewReader(string(out)), 0.0
+		for _, g := range places {
+			var easting, northing float64
+			if _, err := fmt.Fscan(answers, &easting, &northing); err != nil {
+				t.Fatal(err)
+			}
+			e, n := zone.Project(g)
+			worst = max(worst, math.Hypot(e-easting, n-northing))
+		}
+		if t.Logf("%v: at most %.5f m from PROJ", zone, worst); !(worst < 0.001) {
+			t.Fail()
+		}
+	}
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"fix99/estimator"
-	"fix99/geo"
 	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
@@ -24,6 +23,7 @@ type runFlags struct {
 	method        string
 	paper         estimator.Paper
 	truthAccuracy float64
+	geoidFile     string
 
 	headless, ascii bool
 	format          report.Format
@@ -39,7 +39,7 @@ type runFlags struct {
 // ingest keeps the flags that shape decoding.
 var shaping = slices.Concat(stopping, paperOnly, []string{
 	"every", "restart-every", "forget-after", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
-	"antenna-height", "datum", "calibration",
+	"antenna-height", "datum", "calibration", "grid", "geoid",
 })
 
 var (
@@ -54,8 +54,8 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	set.SortFlags = false
 
 	set.BoolVar(&f.headless, "headless", false, "write reports and show no screen; the default when output is piped")
-	f.add("format", "NAME", "", "jsonl, csv, text, nmea or geojson (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
-	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson")
+	f.add("format", "NAME", "", "jsonl, csv, text, nmea, geojson, kml or gpx (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
+	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson", "kml", "gpx")
 	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`; works beside the screen too")
 	set.StringVar(&f.publish, "publish", "", "also send each source's reports to a topic below this `ADDRESS`, as in mqtt://host/site/positions")
 	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
@@ -80,11 +80,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("truth-accuracy", "METRES", "", "how far that table may be off; allowed for in its coverage", into(&f.truthAccuracy, parseLength))
 
 	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptionalMetres))
-	f.add("datum", "NAME", "", "give positions in this frame: ETRF2000, NAD83 or GDA2020", func(text string) error {
-		e.Datum = geo.Datum(strings.TrimSuffix(strings.ToUpper(text), "(2011)"))
-		return nil // package estimator checks it
-	})
-	f.complete("datum", string(geo.ETRF2000), string(geo.NAD83), string(geo.GDA2020))
+	f.addCoordinateFlags()
 
 	set.IntVar(&e.Runs, "runs", 6, "`K`, the number of parallel runs")
 	f.choice(&f.method, "method", "NAME", "paper is the published algorithm exactly", "auto", "paper")
@@ -156,8 +152,8 @@ func (f *runFlags) complete(name string, words ...string) {
 func (f *runFlags) settle() error {
 	c, set := &f.config, f.cmd.Flags()
 	for _, name := range shaping {
-		// A recording must play where a table of truth is not.
-		if !set.Changed(name) || name == "truth" && c.Truth.Name != "" {
+		// A recording must play where a table of truth or a geoid's file is not.
+		if !set.Changed(name) || name == "truth" && c.Truth.Name != "" || name == "geoid" && f.geoidFile != "" {
 			continue
 		}
 		if f.method != "paper" && slices.Contains(paperOnly, name) {

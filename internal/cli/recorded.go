@@ -83,6 +83,9 @@ func (f *runFlags) settingsOf(recorded []string) (pipeline.Settings, error) {
 	if table := f.config.Truth; table != nil && table.Name != "" { // which is never recorded
 		session.config.Truth = table
 	}
+	if f.geoidFile != "" { // nor is this
+		session.config.Coordinates.Geoid = f.config.Coordinates.Geoid
+	}
 	return session.config.Settings, nil
 }
 

@@ -61,8 +61,9 @@ type Config struct {
 
 // Settings shape the reports. Each session of a recording has its own.
 type Settings struct {
-	Estimator estimator.Config
-	Truth     *truth.Table
+	Estimator   estimator.Config
+	Truth       *truth.Table
+	Coordinates report.Coordinates
 
 	Every        time.Duration // between reports; 0 for final ones only, or [Auto]
 	RestartEvery time.Duration // 0 for never

@@ -166,8 +166,8 @@ func (s *survey) listed(t *track, snapshot *estimator.Snapshot) *estimator.Snaps
 func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 	t.mark(snapshot)
 	snapshot.Final = final
-	s.warn(snapshot)
 	r := s.reportOf(t, snapshot)
+	s.warn(&r.Snapshot)
 	r.Forgotten = t.forgotten
 	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
 		t.result = r
@@ -181,6 +181,8 @@ func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 // reportOf adds what the run knows to a snapshot. The track may be nil.
 func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
 	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped}
+	r.Coordinates = s.settings.Coordinates
+	r.Warnings = append(slices.Clip(r.Warnings), r.CoordinateWarnings()...)
 	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites

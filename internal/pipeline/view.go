@@ -86,6 +86,9 @@ func (p *Pipeline) View(source string) View {
 	} else {
 		v.Trail = t.trail.Whole()
 	}
+	if level := s.reportOf(t, &v.Snapshot).SeaLevel(); level != nil {
+		v.Snapshot.Geoid, v.Snapshot.HasGeoid = level.Separation, true
+	}
 	s.warn(&v.Snapshot)
 	return v
 }
@@ -94,5 +97,11 @@ func (p *Pipeline) View(source string) View {
 func (p *Pipeline) ReportOf(snapshot *estimator.Snapshot) *report.Report {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.survey.reportOf(p.survey.byName[snapshot.Source], snapshot)
+	t := p.survey.byName[snapshot.Source]
+	r := p.survey.reportOf(t, snapshot)
+	if t != nil && r.Estimate != nil { // a view has the separation of any model, and a report the input's
+		stated := t.localizer.Snapshot()
+		r.Geoid, r.HasGeoid = stated.Geoid, stated.HasGeoid
+	}
+	return r
 }

@@ -51,6 +51,10 @@ func holds(head string, format Format) bool {
 		return csvColumnsUnder(first) > 0
 	case Text:
 		return !strings.HasPrefix(head, "{") && regexp.MustCompile(textPattern).MatchString(head)
+	case KML:
+		return strings.HasPrefix(head, kmlHead)
+	case GPX:
+		return strings.HasPrefix(head, gpxHead)
 	case GeoJSON:
 		rest, ok := strings.CutPrefix(head, geoJSONHead)
 		rest, _, _ = strings.Cut(rest, "\n")

@@ -16,7 +16,8 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"x_bias,y_bias,z_bias,east_bias,north_bias,up_bias,b_bias," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution," +
-	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity,offset,scale\n"
+	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity,offset,scale," +
+	"height_msl_half_width,zone,easting,northing\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -50,7 +51,7 @@ func writeCSV(row *csvRow, r *Report) {
 	row.numbers(&rec.Confidence)
 	row.point(rec.Position)
 	p := cmp.Or(rec.Position, &point{})
-	row.numbers(rec.B, p.Lat, p.Lon, p.Height, p.HeightMSL)
+	row.numbers(rec.B, p.Lat, p.Lon, *cmp.Or(p.Height, new(*number)), p.HeightMSL)
 	row.intervals(rec.Interval)
 
 	row.numbers(&rec.Span, rec.DataTime, &rec.Silence)
@@ -81,6 +82,7 @@ func writeCSV(row *csvRow, r *Report) {
 	row.texts(strings.Join(names, "|"), strings.Join(codes, "|"), string(rec.Point), string(rec.Solution))
 	row.axes(rec.Velocity)
 	row.numbers(rec.Offset, rec.Scale)
+	row.coordinates(rec)
 }
 
 // otherCandidate returns the mirror solution farthest from the position.
@@ -141,6 +143,16 @@ func (c *csvRow) point(p *point) {
 		return
 	}
 	c.numbers(&p.X, &p.Y, p.Z)
+}
+
+func (c *csvRow) coordinates(rec *record) {
+	c.numbers(rec.flatten().HeightMSLHalfWidth)
+	if g := rec.Grid; g != nil {
+		c.texts(g.Zone)
+		c.numbers(nullable(g.Easting), nullable(g.Northing))
+	} else {
+		c.numbers(nil, nil, nil)
+	}
 }
 
 func (c *csvRow) axes(all *perAxis[*number]) {

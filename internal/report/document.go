@@ -6,11 +6,12 @@ import (
 	"os"
 )
 
-// document keeps a GeoJSON file whole: each write goes over the closing
-// brackets and adds them again, so the file is valid whenever a run dies.
+// document keeps a file of GeoJSON or XML whole: each write goes over the
+// tail and adds it again, so the file is valid whenever a run dies.
 type document struct {
-	file *os.File
-	end  int64 // of the features; 0 while there is not even the head
+	file        *os.File
+	tail, blank string // of its layout
+	end         int64  // of the features; 0 while there is not even the head
 
 	// An earlier run's document is spared until this run has a position. What
 	// comes before that is held back.
@@ -20,8 +21,8 @@ type document struct {
 
 // openDocument goes on after the last whole feature if the run resumes, and
 // else from the start.
-func openDocument(file *os.File, size int64, resume bool) (*document, error) {
-	d := &document{file: file, spareOld: size > 0 && !resume}
+func openDocument(file *os.File, l *layout, size int64, resume bool) (*document, error) {
+	d := &document{file: file, tail: l.tail, blank: l.blank(), spareOld: size > 0 && !resume}
 	if !resume {
 		return d, nil
 	}
@@ -29,15 +30,15 @@ func openDocument(file *os.File, size int64, resume bool) (*document, error) {
 	if err != nil {
 		return nil, err
 	}
-	const closing = "\n" + geoJSONTail
+	closing := "\n" + d.tail
 	last := make([]byte, min(end, int64(len(closing))))
 	if _, err := file.ReadAt(last, end-int64(len(last))); err != nil {
 		return nil, err
 	}
 	if string(last) == closing {
-		end -= int64(len(geoJSONTail))
+		end -= int64(len(d.tail))
 	}
-	if end > int64(len(geoJSONHead)) {
+	if end > int64(len(l.head)) && size != int64(len(d.blank)) {
 		d.end = end
 	}
 	return d, nil
@@ -69,7 +70,7 @@ func (d *document) Write(p []byte) (int, error) {
 	}
 	lines := d.held
 	d.held = d.held[:0]
-	if err := d.endWith(string(lines)); err != nil {
+	if err := d.endWith(string(lines) + d.tail); err != nil {
 		return 0, errors.Join(err, d.finish())
 	}
 	d.end += int64(len(lines))
@@ -82,14 +83,14 @@ func (d *document) finish() error {
 	case d.spareOld:
 		return nil
 	case d.hasFeatures():
-		return d.endWith("")
+		return d.endWith(d.tail)
 	}
-	return d.endWith(geoJSONHead)
+	return d.endWith(d.blank)
 }
 
-// endWith makes the lines and the tail all that follows the features.
-func (d *document) endWith(lines string) error {
-	n, err := d.file.WriteAt([]byte(lines+geoJSONTail), d.end)
+// endWith makes a text all that follows the features.
+func (d *document) endWith(text string) error {
+	n, err := d.file.WriteAt([]byte(text), d.end)
 	if err != nil {
 		return err
 	}

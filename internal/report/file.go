@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"fix99/internal/safefile"
+	"fix99/pseudorange"
 )
 
 // File is a log of reports that can be rotated. It is safe for concurrent use,
@@ -22,7 +23,7 @@ type File struct {
 	log *log
 }
 
-// OpenFile opens a log to add to it. A GeoJSON file, being one document, is
+// OpenFile opens a log to add to it. A GeoJSON, KML or GPX file, being one document, is
 // replaced unless the run resumes another, but not before there is a position
 // to put in it. A file that holds anything else is refused with [ErrForeign].
 func OpenFile(path string, format Format, resume bool) (*File, error) {
@@ -83,7 +84,7 @@ func (f *File) Close() error {
 type log struct {
 	file      *os.File
 	writer    *Writer
-	document  *document // of a stored GeoJSON file; else nil
+	document  *document // of a stored file whose layout is one; else nil
 	continued bool
 	stored    bool     // it is no pipe or device
 	overlap   *overlap // with the run that this one resumes; else nil
@@ -92,7 +93,7 @@ type log struct {
 func openLog(path string, format Format, resume bool) (*log, error) {
 	flags := os.O_CREATE
 	// Windows cannot shorten a file that is open for appending, and has no logrotate.
-	if format != GeoJSON && runtime.GOOS != "windows" {
+	if layout := layouts[format](); !layout.isDocument() && runtime.GOOS != "windows" {
 		flags |= os.O_APPEND
 	}
 	file, err := safefile.Open(path, flags)
@@ -124,16 +125,16 @@ func (l *log) takeOver(resume bool) error {
 		return err
 	}
 	l.continued = size > 0
-	switch l.writer.format {
-	case GeoJSON:
-		l.document, err = openDocument(l.file, size, resume)
+	switch {
+	case l.writer.layout.isDocument():
+		l.document, err = openDocument(l.file, &l.writer.layout, size, resume)
 		if err != nil {
 			return err
 		}
 		l.continued = l.document.hasFeatures()
 		l.writer.out, l.writer.layout.tail, l.writer.begun = l.document, "", l.continued
 		return nil
-	case CSV:
+	case l.writer.format == CSV:
 		l.writer.layout = csvLayoutUnder(head)
 	}
 	if resume { // the report that was cut off may come again
@@ -166,7 +167,7 @@ func (l *log) write(r *Report) error {
 			l.writer.begun = info.Size() > 0
 		}
 	}
-	if l.document != nil && r.Estimate != nil && needEarth(r, "GeoJSON") == nil {
+	if l.document != nil && r.Estimate != nil && r.Frame == pseudorange.Earth {
 		l.document.spareOld = false
 	}
 	return l.writer.Write(r)

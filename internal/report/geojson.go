@@ -36,13 +36,19 @@ type geometry[C coordinates] struct {
 type properties struct {
 	Kind string `json:"kind"`
 	*record
+	flat
+}
+
+func geoJSONLayout() layout {
+	w := ways{}
+	return layout{head: geoJSONHead, between: ",", tail: geoJSONTail, write: w.write, recall: w.recall, forget: w.forget}
 }
 
 // write writes the position as a point and, where it is bounded, the horizontal
 // region as a polygon. Before them comes the way there, when that is due.
 func (w ways) write(out *bytes.Buffer, r *Report) error {
 	rec := newRecord(r)
-	position := feature[[]number]{Type: "Feature", Properties: properties{"position", rec}}
+	position := feature[[]number]{Type: "Feature", Properties: properties{"position", rec, rec.flatten()}}
 	if r.Estimate == nil {
 		return encodeJSON(out, &position)
 	}
@@ -50,14 +56,14 @@ func (w ways) write(out *bytes.Buffer, r *Report) error {
 		return err
 	}
 	if line := w.follow(r, *rec.Position.Lon, *rec.Position.Lat); line != nil {
-		if err := encodeJSON(out, &feature[[][2]number]{"Feature", &geometry[[][2]number]{"LineString", line}, properties{"track", rec}}); err != nil {
+		if err := encodeJSON(out, &feature[[][2]number]{"Feature", &geometry[[][2]number]{"LineString", line}, properties{"track", rec, rec.flatten()}}); err != nil {
 			return err
 		}
 		out.Bytes()[out.Len()-1] = ','
 	}
 	place := []number{*rec.Position.Lon, *rec.Position.Lat}
-	if r.Estimate.Axes[2].Bounded() {
-		place = append(place, *rec.Position.Height)
+	if height := *rec.Position.Height; height != nil {
+		place = append(place, *height)
 	}
 	position.Geometry = &geometry[[]number]{"Point", place}
 	if err := encodeJSON(out, &position); err != nil {
@@ -69,7 +75,7 @@ func (w ways) write(out *bytes.Buffer, r *Report) error {
 	}
 	out.Bytes()[out.Len()-1] = ','
 	return encodeJSON(out, &feature[[][][2]number]{
-		"Feature", &geometry[[][][2]number]{"Polygon", [][][2]number{ring}}, properties{"region", rec},
+		"Feature", &geometry[[][][2]number]{"Polygon", [][][2]number{ring}}, properties{"region", rec, rec.flatten()},
 	})
 }
 
@@ -87,7 +93,7 @@ const longestLine = 1000
 // follow adds a report's position to its source's way, in which a rest is one
 // point. It returns the way if the source has moved and the estimate closes.
 func (w ways) follow(r *Report, lon, lat number) (line [][2]number) {
-	if !r.Estimate.Axes[0].Bounded() || !r.Estimate.Axes[1].Bounded() {
+	if !placed(r) {
 		return nil
 	}
 	way := cmp.Or(w[r.Source], new(way))
@@ -109,6 +115,15 @@ func (w ways) follow(r *Report, lon, lat number) (line [][2]number) {
 	way.points, way.moved = [][2]number{{lon, lat}}, false
 	return line
 }
+
+func (w ways) recall(r *Report) {
+	if r.Estimate != nil && r.Frame == pseudorange.Earth {
+		at := geo.FromECEF(r.Estimate.Position)
+		w.follow(r, number(at.Lon), number(at.Lat))
+	}
+}
+
+func (w ways) forget(source string) { delete(w, source) }
 
 // outline returns the horizontal region as longitudes and latitudes.
 func outline(r *Report) (ring [][2]number) {

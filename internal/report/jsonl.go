@@ -35,6 +35,8 @@ type record struct {
 	Dropped    int64              `json:"dropped"`
 	Clock      pseudorange.Clock  `json:"clock,omitempty"`
 	Frame      string             `json:"frame"`
+	SeaLevel   *SeaLevel          `json:"sea_level,omitempty"`
+	Grid       *GridPoint         `json:"grid,omitempty"`
 	Point      pseudorange.Point  `json:"point,omitempty"`
 	Solution   estimator.Solution `json:"solution,omitempty"`
 	Waiting    string             `json:"waiting,omitempty"`
@@ -49,13 +51,13 @@ type record struct {
 }
 
 type point struct {
-	Lat       *number `json:"lat,omitempty"`
-	Lon       *number `json:"lon,omitempty"`
-	Height    *number `json:"height,omitempty"`
-	HeightMSL *number `json:"height_msl,omitempty"`
-	X         number  `json:"x"`
-	Y         number  `json:"y"`
-	Z         *number `json:"z,omitempty"`
+	Lat       *number  `json:"lat,omitempty"`
+	Lon       *number  `json:"lon,omitempty"`
+	Height    **number `json:"height,omitempty"` // null where it was not measured
+	HeightMSL *number  `json:"height_msl,omitempty"`
+	X         number   `json:"x"`
+	Y         number   `json:"y"`
+	Z         *number  `json:"z,omitempty"`
 }
 
 // perAxis holds a value for each axis of one frame.
@@ -153,9 +155,10 @@ func newRecord(r *Report) *record {
 
 func (rec *record) addEstimate(r *Report) {
 	e, axes := r.Estimate, r.Axes()
-	rec.Position, rec.B = newPoint(r, e.Position), nullable(e.B)
+	rec.SeaLevel, rec.Grid = r.SeaLevel(), r.gridPoint()
+	rec.Position, rec.B = rec.estimated(r, e.Position), nullable(e.B)
 	for _, c := range e.Candidates {
-		rec.Candidates = append(rec.Candidates, newPoint(r, c))
+		rec.Candidates = append(rec.Candidates, rec.estimated(r, c))
 	}
 	widths, misses := make([]interval, len(axes)), make([]*number, len(axes))
 	for i, a := range axes {
@@ -188,10 +191,19 @@ func newPoint(r *Report, v geo.Vec) *point {
 	}
 	if r.Frame == pseudorange.Earth {
 		g := geo.FromECEF(v)
-		p.Lat, p.Lon, p.Height = new(number(g.Lat)), new(number(g.Lon)), new(number(g.Height))
-		if r.HasGeoid && r.Estimate != nil && r.Estimate.Axes[2].Bounded() {
-			p.HeightMSL = new(number(g.Height - r.Geoid))
-		}
+		p.Lat, p.Lon, p.Height = new(number(g.Lat)), new(number(g.Lon)), new(new(number(g.Height)))
+	}
+	return p
+}
+
+// estimated is newPoint for a place of the source, whose height may not be known.
+func (rec *record) estimated(r *Report, v geo.Vec) *point {
+	p := newPoint(r, v)
+	switch {
+	case rec.SeaLevel != nil:
+		p.HeightMSL = new(**p.Height - number(rec.SeaLevel.Separation))
+	case p.Height != nil && !r.Estimate.Axes[2].Bounded():
+		*p.Height = nil
 	}
 	return p
 }

@@ -37,7 +37,9 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 		writeCourse(out, r, clock, g)
 	}
 	altitude, geoid := "", 0.0
-	if r.HasGeoid {
+	if level := r.SeaLevel(); level != nil {
+		geoid = level.Separation
+	} else if r.HasGeoid {
 		geoid = r.Geoid
 	}
 	if r.Estimate.Axes[2].Bounded() {

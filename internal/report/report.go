@@ -22,7 +22,8 @@ type Report struct {
 	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
 	SatellitesUsed int
 	// Forgotten says that this is the last report of its source.
-	Forgotten bool
+	Forgotten   bool
+	Coordinates Coordinates
 }
 
 // Axis is one axis of a report that has an estimate.

@@ -203,7 +203,7 @@ func TestTextRoundsToTheInterval(t *testing.T) {
 	expect(t, render(t, Text, r), "tag1: static after 9m59.99s: 60000 measurements, 12 rejected\n",
 		" 50.02 ± 0.50 m at 99%  (noise 0.30, bias 0.40)\n", "49.910 ± 0.028 m", " unbounded\n", " 5 ± 12 m")
 	r = onEarth(geo.Geodetic{Lat: 48.5, Lon: -2.25, Height: 100})
-	expect(t, render(t, Text, r), "48.500000° ± 5.2 m", "-2.250000° ± 2.6 m", "100.0 ± 7.7 m", "53.0 m above sea level")
+	expect(t, render(t, Text, r), "48.500000° ± 5.2 m", "-2.250000° ± 2.6 m", "100.0 ± 7.7 m", " m above sea level, by the receiver's geoid")
 	r.Final = false
 	if line := render(t, Text, r); strings.Count(line, "\n") != 1 {
 		t.Errorf("a report on the way is not one line: %q", line)

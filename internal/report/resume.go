@@ -109,7 +109,7 @@ func (l *log) read(from, to int64) []byte {
 func (l *log) writeOver(r *Report) error {
 	o, w := l.overlap, l.writer
 	var body bytes.Buffer
-	if err := w.render(&body, r); err != nil {
+	if err := w.render(&body, r, o.next > 0); err != nil || body.Len() == 0 {
 		return err
 	}
 	text := append([]byte(w.lead(o.next > 0)), body.Bytes()...)
@@ -124,7 +124,11 @@ func (l *log) writeOver(r *Report) error {
 		if err := l.leaveOverlap(); err != nil {
 			return err
 		}
-		rest = append([]byte(w.lead(l.end() > 0)), body.Bytes()...)
+		lead := w.lead(l.end() > 0)
+		if o.next == 0 && l.end() > 0 {
+			lead += w.layout.seam
+		}
+		rest = append([]byte(lead), body.Bytes()...)
 	}
 	l.overlap, w.begun = nil, true
 	w.buffer.Write(rest)

@@ -24,7 +24,7 @@ func TestRewind(t *testing.T) {
 			"one is torn":             {[]*Report{b, c}, 20, 0, []*Report{a, b, c}},
 			"another stays":           {[]*Report{b, other}, 0, 0, []*Report{a, b, other, c}},
 			"a provisional one goes":  {[]*Report{b, other}, 0, 2, []*Report{a, b, c}},
-			"another run has written": {[]*Report{other, other}, 0, 1, []*Report{a, other, other, b, c}},
+			"another run has written": {[]*Report{other, at(5)}, 0, 1, []*Report{a, other, at(5), b, c}},
 		} {
 			path := filepath.Join(t.TempDir(), "log")
 			f, err := OpenFile(path, format, true)
@@ -50,6 +50,7 @@ func TestRewind(t *testing.T) {
 				t.Errorf("%s, %s: the file is not told from another", format, name)
 			}
 			f.Rewind(position, provisional)
+			f.Recall(a)
 			must(t, f.Write(b))
 			must(t, f.Write(c))
 			must(t, f.Close())

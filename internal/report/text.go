@@ -26,7 +26,10 @@ func writeText(out *bytes.Buffer, r *Report) error {
 		return nil
 	}
 	for _, q := range r.quantities() {
-		fmt.Fprintf(out, "  %s %s %s", q.name, q.value, q.plusMinus())
+		fmt.Fprintf(out, "  %s %s", q.name, strings.TrimSpace(q.value+" "+q.plusMinus()))
+	}
+	if r.gridPoint() != nil {
+		out.WriteString("  grid " + r.describeGrid())
 	}
 	if r.Estimate.Velocity != nil {
 		out.WriteString("  speed " + r.describeVelocity("  "))
@@ -87,11 +90,7 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		note(c.name, c.value+" on every range, taken off")
 	}
 	if r.Frame == pseudorange.Earth {
-		if r.HasGeoid && e.Axes[2].Bounded() {
-			note("msl", decimals(geo.FromECEF(e.Position).Height-r.Geoid, justified(e.Axes[2].HalfWidth))+" m above sea level")
-		}
-		d := max(justified(e.Axes[0].HalfWidth), 3)
-		note("frame", fmt.Sprintf("%s; ECEF %.*f, %.*f, %.*f", r.frameName(), d, e.Position.X, d, e.Position.Y, d, e.Position.Z))
+		r.describeCoordinates(note)
 	}
 	if r.Point == pseudorange.Marker {
 		note("point", "the marker, below the antenna")
@@ -107,6 +106,27 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		}
 		note("truth", decimals(distance, justified(distance))+" m away, "+verdict)
 	}
+}
+
+func (r *Report) describeCoordinates(note func(name, text string)) {
+	e := r.Estimate
+	if level := r.SeaLevel(); level != nil {
+		d := justified(level.HalfWidth)
+		note("msl", fmt.Sprintf("%.*f ± %.*f m above sea level, by %s", d, geo.FromECEF(e.Position).Height-level.Separation, d, level.HalfWidth, level.source()))
+	}
+	if r.gridPoint() != nil {
+		note("grid", r.describeGrid())
+	}
+	frame := r.frameName()
+	if d := max(justified(e.Axes[0].HalfWidth), 3); e.Axes[2].Bounded() {
+		frame += fmt.Sprintf("; ECEF %.*f, %.*f, %.*f", d, e.Position.X, d, e.Position.Y, d, e.Position.Z)
+	}
+	note("frame", frame)
+}
+
+func (r *Report) describeGrid() string {
+	g, axes := r.gridPoint(), &r.Estimate.Axes
+	return fmt.Sprintf("UTM %s %.*f E %.*f N", g.Zone, justified(axes[0].HalfWidth), g.Easting, justified(axes[1].HalfWidth), g.Northing)
 }
 
 func (r *Report) describeVelocity(separator string) string {
@@ -176,6 +196,9 @@ func (r *Report) quantities() []quantity {
 		for i, name := range r.Frame.Axes() {
 			all = append(all, metres(name, e.Position.Array()[i], e.Axes[i]))
 		}
+	}
+	if len(all) > 2 && !all[2].Bounded() {
+		all[2].value = "" // a placeholder, which a reader would take for a height
 	}
 	if r.Clock != pseudorange.ClockNone {
 		all = append(all, metres("b", e.B, e.BInterval))

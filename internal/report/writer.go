@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -20,12 +21,18 @@ const (
 	Text    Format = "text"
 	NMEA    Format = "nmea"
 	GeoJSON Format = "geojson"
+	KML     Format = "kml"
+	GPX     Format = "gpx"
 )
 
 // layout is how a format fills a file.
 type layout struct {
 	head, between, tail string
-	write               func(*bytes.Buffer, *Report) error
+	empty               string // the document without reports, if that is not head and tail
+	seam                string // goes before a first report that has to follow another run's
+	// write may write nothing. Before it, enter learns whether the head is written.
+	write func(*bytes.Buffer, *Report) error
+	enter func(begun bool)
 	// recall, if write remembers reports, takes in one that an earlier run wrote.
 	// forget drops what it remembers of a source.
 	recall func(*Report)
@@ -39,30 +46,27 @@ var layouts = map[Format]func() layout{
 	Text:    func() layout { return layout{write: writeText} },
 	NMEA:    func() layout { return layout{write: writeNMEA} },
 	GeoJSON: geoJSONLayout,
+	KML:     kmlLayout,
+	GPX:     gpxLayout,
 }
 
-func geoJSONLayout() layout {
-	w := ways{}
-	recall := func(r *Report) {
-		if r.Estimate != nil && needEarth(r, "GeoJSON") == nil {
-			at := newPoint(r, r.Estimate.Position)
-			w.follow(r, *at.Lon, *at.Lat)
-		}
-	}
-	return layout{head: geoJSONHead, between: ",", tail: geoJSONTail, write: w.write, recall: recall, forget: func(source string) { delete(w, source) }}
-}
+// isDocument reports whether the format has a tail, so that a file of it cannot simply grow.
+func (l *layout) isDocument() bool { return l.tail != "" }
+
+// blank returns the document that has no reports.
+func (l *layout) blank() string { return cmp.Or(l.empty, l.head+l.tail) }
 
 // ParseFormat returns the format of that name.
 func ParseFormat(name string) (Format, error) {
 	format := Format(strings.ToLower(name))
 	if _, ok := layouts[format]; !ok {
-		return "", fmt.Errorf("format %q is not jsonl, csv, text, nmea or geojson", name)
+		return "", fmt.Errorf("format %q is not jsonl, csv, text, nmea, geojson, kml or gpx", name)
 	}
 	return format, nil
 }
 
 // otherKinds are the extensions that promise some other content than reports.
-const otherKinds = "kml kmz gpx gml shp gpkg dxf tsv tab xls xlsx ods xml html yaml yml toml parquet db sqlite mat h5 " +
+const otherKinds = "kmz gml shp gpkg dxf tsv tab xls xlsx ods xml html yaml yml toml parquet db sqlite mat h5 " +
 	"pdf png svg jpg gz zst bz2 xz zip tar f99 ubx rtcm rtcm3 obs nav rnx crx sp3 pos"
 
 // FormatOf returns the format that a file's extension suggests, or else JSONL.
@@ -76,7 +80,7 @@ func FormatOf(path string) (Format, error) {
 		return format, nil
 	}
 	if slices.Contains(strings.Fields(otherKinds), extension) {
-		return "", fmt.Errorf("reports cannot be written as .%s; end the name in .jsonl, .csv, .txt, .nmea or .geojson, or give --format", extension)
+		return "", fmt.Errorf("reports cannot be written as .%s; end the name in .jsonl, .csv, .txt, .nmea, .geojson, .kml or .gpx, or give --format", extension)
 	}
 	return JSONL, nil
 }
@@ -104,7 +108,8 @@ func NewWriter(out io.Writer, format Format) *Writer {
 func (w *Writer) Write(r *Report) error {
 	before := w.buffer.Len()
 	w.buffer.WriteString(w.lead(w.begun))
-	if err := w.render(&w.buffer, r); err != nil {
+	start := w.buffer.Len()
+	if err := w.render(&w.buffer, r, w.begun); err != nil || w.buffer.Len() == start {
 		w.buffer.Truncate(before)
 		return err
 	}
@@ -124,12 +129,15 @@ func (w *Writer) lead(begun bool) string {
 }
 
 // render writes a report alone.
-func (w *Writer) render(out *bytes.Buffer, r *Report) error {
+func (w *Writer) render(out *bytes.Buffer, r *Report, begun bool) error {
 	if r.Estimate != nil {
 		if w.format == NMEA && w.placed && r.Source != w.source {
 			return fmt.Errorf("NMEA cannot tell source %q from %q; use another --format", r.Source, w.source)
 		}
 		w.source, w.placed = r.Source, true
+	}
+	if w.layout.enter != nil {
+		w.layout.enter(begun)
 	}
 	defer w.part(r)
 	return w.layout.write(out, r)

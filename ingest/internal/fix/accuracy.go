@@ -37,9 +37,6 @@ const (
 	floorShare = 0.45
 	// unknownDOP stands in where the input gives none.
 	unknownDOP = 2
-	// geoidSigma makes a 99% interval hold any geoid separation on Earth, from
-	// −106 m to 85 m.
-	geoidSigma = 42
 	// digitShare of the last digit's unit makes a 99% interval hold a whole unit,
 	// as is needed if the receiver truncates.
 	digitShare = 0.4

@@ -62,7 +62,8 @@ const (
 	NoHeight  Level = iota
 	Assumed         // the ellipsoid, but the height is not measured
 	Ellipsoid       // the ellipsoid
-	Unsure          // sea level or the ellipsoid
+	Unsure          // the ellipsoid, or else sea level
+	SeaLevel        // sea level, or else the ellipsoid; no separation is stated
 )
 
 // SetAltitude takes a height above sea level and the separation of that from the
@@ -76,6 +77,8 @@ func (f *Fix) SetAltitude(altitude, separation float64) {
 	case math.IsNaN(altitude):
 	case f.HasGeoid:
 		f.Height, f.Level = altitude+separation, Ellipsoid
+	case math.IsNaN(separation):
+		f.Height, f.Level = altitude, SeaLevel
 	default:
 		f.Height, f.Level = altitude, Unsure
 	}
@@ -129,7 +132,12 @@ type Writer struct {
 func (w *Writer) Write(s *wire.Stream, f *Fix) {
 	out := &w.epoch
 	out.Time, out.Dated, out.Geoid, out.HasGeoid = f.Time, f.Dated, f.Geoid, f.HasGeoid
-	if f.Level != NoHeight {
+	separation := f.doubtfulSeparation()
+	switch f.Level {
+	case NoHeight:
+	case SeaLevel:
+		w.height = f.Height + separation
+	default:
 		w.height = f.Height
 	}
 	axes := geo.Tangent(geo.Geodetic{Lat: f.Lat, Lon: f.Lon, Height: w.height})
@@ -146,15 +154,9 @@ func (w *Writer) Write(s *wire.Stream, f *Fix) {
 	switch f.Level {
 	case NoHeight, Assumed:
 		out.Measurements = w.ranges[:2]
-	case Unsure:
-		const either = " may be above sea level or above the ellipsoid; the interval of up is widened to hold either"
-		if f.HasGeoid {
-			out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, f.Geoid/2)
-			s.Notice("an app has logged Android's altitude, which" + either)
-		} else {
-			out.Errors.Floor.Z = math.Hypot(out.Errors.Floor.Z, geoidSigma)
-			s.Notice("the receiver gives no geoid separation, or 0, so its altitude" + either)
-		}
+	case Unsure, SeaLevel:
+		out.Errors.Floor.Z = widened(out.Errors.Floor.Z, sigma.Z, separation)
+		s.Notice(f.whyDoubtful() + " may be above sea level or above the ellipsoid; the interval of up is widened to hold either")
 	}
 	out.Near, out.Datum = axes.Origin, cmp.Or(f.Datum, "WGS84")
 	if f.Quality >= RTKFloat {

@@ -61,4 +61,5 @@ func (f *Fix) DoubtAltitude() {
 	if f.HasGeoid && f.Level == Ellipsoid {
 		f.Height, f.Level = f.Height-f.Geoid, Unsure
 	}
+	f.Level = min(f.Level, Unsure)
 }

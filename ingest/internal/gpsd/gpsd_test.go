@@ -46,7 +46,7 @@ func TestErrors(t *testing.T) {
 		"one altitude as both":   {tpv("00", `,"altHAE":500,"altMSL":500,"geoidSep":0`), 3.6, true},
 	} {
 		e := wiretest.Read(t, Format, c.text).Epochs[0]
-		if got := e.Measurements[0].Sigma; math.Abs(got/c.east-1) > 0.001 || (e.Errors.Floor.Z > 40) != c.unsure {
+		if got := e.Measurements[0].Sigma; math.Abs(got/c.east-1) > 0.001 || (e.Errors.Floor.Z > 20) != c.unsure {
 			t.Errorf("%s: sigma %v, floor %v", name, got, e.Errors.Floor)
 		}
 	}

@@ -31,7 +31,7 @@ func TestPoints(t *testing.T) {
 		first.Time.UTC().Unix() != 1748772000 || first.Velocity.X != 10 || math.Abs(first.Measurements[0].Sigma-5.4) > 0.001 {
 		t.Errorf("got %+v", first)
 	}
-	if second.Time.Sub(first.Time).Seconds() != 1 || second.Errors.Floor.Z < 40 || second.Measurements[0].Sigma > 3.61 {
+	if second.Time.Sub(first.Time).Seconds() != 1 || second.Errors.Floor.Z < 20 || second.Measurements[0].Sigma > 3.61 {
 		t.Errorf("got %+v", second)
 	}
 }

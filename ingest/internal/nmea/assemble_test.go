@@ -158,6 +158,12 @@ func TestLogsWithoutDatesAreNotHeldForEver(t *testing.T) {
 	}
 }
 
+// egm96Here is the geoid's separation at the tests' place, by PROJ.
+const egm96Here = 47.372
+
+// holdsEither reports whether a floor's 99% interval holds that, and little more.
+func holdsEither(floor float64) bool { return 2.576*floor > egm96Here && 2.576*floor < 1.3*egm96Here }
+
 func TestHeight(t *testing.T) {
 	at := func(tail string) string { return line("GPGGA,120000," + here + ",1," + tail + ",,") }
 	for name, c := range map[string]struct {
@@ -168,18 +174,18 @@ func TestHeight(t *testing.T) {
 		"whole":            {at("08,1,452,M,48,M"), 500, true},
 		"below sea level":  {at("08,1,-30,M,-14,M"), -44, true},
 		"feet":             {at("08,1,1000,F,48,M"), 352.8, true},
-		"no separation":    {at("08,1,452,M,,"), 452, true},
+		"no separation":    {at("08,1,452,M,,"), 452 + egm96Here, true},
 		"no altitude":      {at("08,1,,M,48,M"), 0, false},
 		"three satellites": {at("03,1,452,M,48,M"), 500, false},
 		"GSA says 2-D":     {at("08,1,452,M,48,M") + line("GPGSA,A,2,01,02,03,04,,,,,,,,,2,1,1"), 500, false},
 	} {
 		r := decode(c.text)
 		e := r.only(t)
-		near(t, name, e.Near, geo.Geodetic{Lat: 47.25, Lon: 8.5, Height: c.height}.ECEF(), 1e-6)
+		near(t, name, e.Near, geo.Geodetic{Lat: 47.25, Lon: 8.5, Height: c.height}.ECEF(), 0.005)
 		if (len(e.Measurements) == 3) != c.measured {
 			t.Errorf("%s: %d measurements", name, len(e.Measurements))
 		}
-		if unknown := name == "no separation"; e.HasGeoid == unknown || (2.576*e.Errors.Floor.Z > 106) != unknown || (len(r.notices) == 1) != unknown {
+		if unknown := name == "no separation"; e.HasGeoid == unknown || holdsEither(e.Errors.Floor.Z) != unknown || (len(r.notices) == 1) != unknown {
 			t.Errorf("%s: geoid known %v, floor %v, notices %v", name, e.HasGeoid, e.Errors.Floor, r.notices)
 		}
 	}

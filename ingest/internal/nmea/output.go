@@ -13,11 +13,12 @@ import (
 
 // output turns finished epochs into fixes.
 type output struct {
-	stream *wire.Stream
-	writer fix.Writer
-	latest fix.Fix
-	begun  bool   // a fix has been delivered
-	datum  string // if not WGS84
+	separated bool // a fix has stated a separation, if only 0
+	stream    *wire.Stream
+	writer    fix.Writer
+	latest    fix.Fix
+	begun     bool   // a fix has been delivered
+	datum     string // if not WGS84
 }
 
 var qualities = [...]fix.Quality{
@@ -32,7 +33,7 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 	o.setGeoid(f.Separation)
 	out.Quality, out.Datum, out.Sky = qualities[e.vouch], o.datum, sky
 	out.Lat, out.Lon, out.AngleStep = f.Lat, f.Lon, f.AngleStep
-	out.Height, out.Level, out.HeightStep = f.Altitude+out.Geoid, e.level(out.HasGeoid), f.AltitudeStep
+	out.Height, out.Level, out.HeightStep = f.Altitude+out.Geoid, e.level(out.HasGeoid, o.separated), f.AltitudeStep
 	out.Stated = geo.Vec{X: e.gst.East, Y: e.gst.North, Z: e.gst.Up}
 	if out.HDOP, out.VDOP = e.hdop, e.vdop; f.HDOP > 0 {
 		out.HDOP = f.HDOP
@@ -44,7 +45,7 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 }
 
 // level says what the epoch's altitude is worth.
-func (e *epoch) level(hasGeoid bool) fix.Level {
+func (e *epoch) level(hasGeoid, separated bool) fix.Level {
 	const needed = 4 // satellites; GGA may count only those of GPS, and 0 may mean unknown
 	few := e.fix.Satellites > 0 && e.fix.Satellites < needed && e.used < needed
 	switch {
@@ -54,8 +55,10 @@ func (e *epoch) level(hasGeoid bool) fix.Level {
 		return fix.Assumed
 	case hasGeoid:
 		return fix.Ellipsoid
+	case separated: // by 0
+		return fix.Unsure
 	}
-	return fix.Unsure
+	return fix.SeaLevel
 }
 
 // noFix delivers the sky alone.
@@ -69,7 +72,7 @@ func (o *output) setGeoid(separation float64) {
 	out := &o.latest
 	if !math.IsNaN(separation) {
 		out.HasGeoid = separation != 0 || out.HasGeoid && math.Abs(out.Geoid) <= nearZero
-		out.Geoid = separation
+		out.Geoid, o.separated = separation, true
 	}
 }
 

@@ -17,8 +17,7 @@ func TestSeparationOfZero(t *testing.T) {
 			r.write(line("GPGGA," + clock(i) + "," + here + ",4,12,0.8,452.0,M," + separation + ",M,,"))
 		}
 		last := r.end().fixes[len(c.separations)-1]
-		const lowestGeoid, z99 = 106, 2.576
-		if holdsAny := z99*last.Errors.Floor.Z > lowestGeoid; last.HasGeoid != c.believed || holdsAny == c.believed {
+		if last.HasGeoid != c.believed || holdsEither(last.Errors.Floor.Z) == c.believed {
 			t.Errorf("%s: HasGeoid is %v, and the floor of up %.2f m", name, last.HasGeoid, last.Errors.Floor.Z)
 		}
 	}

@@ -160,7 +160,7 @@ func (d *decoder) row(words []string) {
 		return
 	}
 	if f.Datum = d.datum; d.seaLevel && d.layout.place != ecef {
-		f.Level = fix.Unsure
+		f.Level = fix.SeaLevel
 	}
 	d.list.Add(f, d.Number)
 }

@@ -43,7 +43,7 @@ func TestForms(t *testing.T) {
 
 func TestVelocityAndLevel(t *testing.T) {
 	e := wiretest.Read(t, Format, "% (lat/lon/height=Tokyo/geodetic,Q=1:fix)\n"+inDegrees+row+" 1 2 3 0.1 0.1 0.2 0 0 0").Epochs[0]
-	if e.Velocity != (geo.Vec{X: 2, Y: 1, Z: 3}) || e.Datum != "Tokyo" || e.Errors.Floor.Z < 40 {
+	if e.Velocity != (geo.Vec{X: 2, Y: 1, Z: 3}) || e.Datum != "Tokyo" || e.Errors.Floor.Z < 20 {
 		t.Errorf("got %+v", e)
 	}
 }

@@ -11,13 +11,15 @@ import (
 
 const place48 = "48.0000000,11.0000000"
 
+const egm96At48 = 45.956 // m, by PROJ
+
 func TestFixes(t *testing.T) {
 	for text, c := range map[string]struct {
 		height, sigma, east float64
 		unsure              bool
 	}{
 		"time,lat,lon,height\n1748772000," + place48 + ",547":                                                   {547, 3.6, 0, false},
-		"time,lat,lon,Altitude (ft),speed,course\n1748772000," + place48 + ",1000,36,90":                        {304.8, 3.6, 0, true},
+		"time,lat,lon,Altitude (ft),speed,course\n1748772000," + place48 + ",1000,36,90":                        {304.8 + egm96At48, 3.6, 0, true},
 		"time,lat,lon,msl,geoid_height,hdop,speed (km/h),course\n1748772000," + place48 + ",500,47,1,36,90":     {547, 1.8, 10, false},
 		"time,lat,lon,accuracy,speed,satellites,distance\n1748772000," + place48 + ",2.4,1,9,1200":              {0, 2.6, 0, false},
 		"Zeit;Latitude;Longitude;Height;Accuracy (cm)\nx;48,0000000;11,0000000;547,0;240":                       {547, 2.6, 0, false},
@@ -29,8 +31,8 @@ func TestFixes(t *testing.T) {
 			continue
 		}
 		e := got.Epochs[0]
-		if e.Near.Sub(geo.Geodetic{Lat: 48, Lon: 11, Height: c.height}.ECEF()).Norm() > 1e-3 || math.Abs(e.Measurements[0].Sigma-c.sigma) > 1e-3 ||
-			math.Abs(e.Velocity.X-c.east) > 1e-3 || (e.Errors.Floor.Z > 40) != c.unsure {
+		if e.Near.Sub(geo.Geodetic{Lat: 48, Lon: 11, Height: c.height}.ECEF()).Norm() > 5e-3 || math.Abs(e.Measurements[0].Sigma-c.sigma) > 1e-3 ||
+			math.Abs(e.Velocity.X-c.east) > 1e-3 || (e.Errors.Floor.Z > 20) != c.unsure {
 			t.Errorf("%s: got %+v", text, e)
 		}
 	}
