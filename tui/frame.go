@@ -81,9 +81,10 @@ const (
 
 // Event is one line of the log.
 type Event struct {
-	Time    time.Time // by the wall clock
+	Time    time.Time // by the data, or else by their arrival; zero for a file without dates
 	Text    string
 	Problem bool
+	Place   time.Duration // in a replay, as [Replay.Position]
 }
 
 // Replay is the state of a paced file.
@@ -93,8 +94,9 @@ type Replay struct {
 	Progress float64       // from 0 to 1
 	Speed    float64       // data seconds a second; 0 is flat out
 	Paused   bool
-	OneWay   bool // a pipe, which cannot be read again
-	Seeking  bool // on its way to the target of a [Seek]
+	OneWay   bool      // a pipe, which cannot be read again
+	Seeking  bool      // on its way to the target of a [Seek]
+	Start    time.Time // the data's time at Position 0; zero if they have no dates
 }
 
 // Recording is the state of the file to which the input is recorded.
@@ -117,10 +119,12 @@ type Action int
 
 // The actions. All but Restart are sent only while a frame has a [Replay].
 const (
-	Restart  Action = iota // close the source's estimate and begin anew
-	Pause                  // hold the replay
-	Resume                 // let it go on
-	Step                   // pause, and take in one more epoch
-	SetSpeed               // change the pace
-	Seek                   // go to a time, or to the end if it lies beyond; a pause holds
+	Restart       Action = iota // close the source's estimate and begin anew
+	Pause                       // hold the replay
+	Resume                      // let it go on
+	Step                        // pause, and take in one more epoch
+	SetSpeed                    // change the pace
+	Seek                        // go to a time, or to the end if it lies beyond; a pause holds
+	NextEvent                   // pause at the next event
+	PreviousEvent               // pause at the one before
 )

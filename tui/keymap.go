@@ -75,6 +75,11 @@ var keyTable = []keyGroup{
 			"home": steer(func(m *model, r *Replay) { m.seekBack(r, 0) }),
 			"end":  steer(func(m *model, _ *Replay) { m.seek(theEnd) }),
 		}},
+		{"t n N", "a time; next, prior event", actions{
+			"t": steer((*model).askForTime),
+			"n": steer(func(m *model, _ *Replay) { m.toEvent(NextEvent) }),
+			"N": steer((*model).previousEvent),
+		}},
 	}},
 	{"Drawings", []keyRow{
 		{"+ - 0", "zoom in, out, to fit", actions{

@@ -17,6 +17,9 @@ func (m *model) press(msg tea.KeyMsg) tea.Cmd {
 	if m.list.typing && msg.Paste {
 		m.search(m.list.query + strings.TrimSpace(string(msg.Runes)))
 	}
+	if m.prompt.open && msg.Paste {
+		m.typeTime(strings.TrimSpace(string(msg.Runes)), true)
+	}
 	if msg.Paste {
 		return nil
 	}
@@ -34,7 +37,9 @@ func (m *model) press(msg tea.KeyMsg) tea.Cmd {
 func (m *model) key(key string) tea.Cmd {
 	m.confirmed = m.confirming
 	m.notice, m.confirming, m.reply = nil, false, nil
-	if action := actionOf(key, m.list.typing); action != nil {
+	if m.prompt.open && key != "ctrl+c" {
+		m.typeTime(key, false)
+	} else if action := actionOf(key, m.list.typing); action != nil {
 		action(m)
 	} else if m.list.typing && utf8.RuneCountInString(key) == 1 {
 		m.search(m.list.query + key)

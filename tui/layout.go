@@ -126,6 +126,9 @@ func (m *model) drawSmall(c canvas) {
 	if m.list.typing {
 		keys = hint("esc", "end the search")
 	}
+	if m.prompt.open {
+		keys = m.promptLine()
+	}
 	c.writeLines(append(lines, join("  ", keys, faint.text("enlarge for more"))))
 }
 
@@ -133,6 +136,10 @@ func (m *model) drawSmall(c canvas) {
 func (m *model) drawFooter(c canvas) {
 	if m.list.typing {
 		c.write(1, 0, m.searchPrompt(c.charset, c.w-2))
+		return
+	}
+	if m.prompt.open {
+		c.write(1, 0, m.promptLine())
 		return
 	}
 	if m.notice != nil {

@@ -47,6 +47,7 @@ type model struct {
 	confirming bool // the restart key waits to be pressed again
 	confirmed  bool // it did so when the present key came
 	seekTarget time.Duration
+	prompt     timePrompt
 	reply      tea.Cmd // what the present key asks of Bubble Tea
 
 	// region is [estimator.Estimate.Region], but for made-up estimates.

@@ -66,6 +66,9 @@ func (m *model) drawReplay(c canvas) {
 	} else {
 		place = place.and(faint, " · "+fixed(100*r.Progress, 0)+"%")
 	}
+	if !r.Start.IsZero() {
+		place = place.and(faint, " · "+r.Start.Add(r.Position).Format(time.TimeOnly)+" UTC")
+	}
 	hints := []line{hint("space", space), hint("< >", "speed"), hint("← →", "seek"), hint("End", "result"), hint(".", "step")}
 	if m.frame.Finished != "" {
 		hints = nil

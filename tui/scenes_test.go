@@ -138,9 +138,9 @@ func room() Frame {
 		},
 		Inputs: []Input{{Name: "room.csv", Format: "table", Health: Flowing, Rate: 136, Bytes: 912345, Measurements: 20403, Skipped: 2}},
 		Events: []Event{
-			{morning, "room.csv: reading a table of pseudoranges", false},
-			{morning.Add(time.Second), "tag1: first fix", false},
-			{morning.Add(9 * time.Second), `room.csv:1204: range "n/a" is not a number; the row is skipped`, true},
+			{morning, "room.csv: reading a table of pseudoranges", false, 0},
+			{morning.Add(time.Second), "tag1: first fix", false, 0},
+			{morning.Add(9 * time.Second), `room.csv:1204: range "n/a" is not a number; the row is skipped`, true, 0},
 		},
 		Replay: &Replay{Position: 150 * time.Second, Length: 10 * time.Minute, Progress: 0.25, Speed: 1},
 	}
@@ -252,7 +252,7 @@ func deadPort() Frame {
 	const cause = "/dev/ttyUSB0: permission denied; join the group dialout and log in again"
 	return Frame{
 		Inputs: []Input{{Name: "/dev/ttyUSB0", Health: Down, Detail: cause}},
-		Events: []Event{{morning, cause, true}},
+		Events: []Event{{morning, cause, true, 0}},
 	}
 }
 

@@ -143,7 +143,7 @@ func (m *model) eventLines(c charset, width, enough int) (lines []line) {
 		if e.Problem {
 			k = caution
 		}
-		lines = append(lines, c.wrap(faint.text(e.Time.Format(time.TimeOnly)+" "), k, e.Text, width)...)
+		lines = append(lines, c.wrap(faint.text(m.eventTime(e)+" "), k, e.Text, width)...)
 	}
 	if len(m.frame.Events) == 0 {
 		return []line{faint.text("Nothing has happened yet.")}

@@ -15,6 +15,9 @@ import (
 // checkFiles refuses to write into a file that the run also reads or writes.
 func (f *runFlags) checkFiles() error {
 	used := append(slices.Concat(f.config.Inputs, f.config.Ingest.Base), f.config.Ingest.Anchors, f.geoidFile)
+	if f.config.Truth != nil {
+		used = append(used, f.config.Truth.Files...)
+	}
 	for _, target := range []struct{ flag, path string }{{"record", f.config.Ingest.Record}, {"output", f.output}, {"plot", f.plot}} {
 		if target.path == "" || target.path == "-" {
 			continue

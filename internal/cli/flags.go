@@ -13,6 +13,7 @@ import (
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
 	"fix99/internal/report/chart"
+	"fix99/internal/when"
 	"fix99/pseudorange"
 )
 
@@ -43,7 +44,7 @@ var shaping = slices.Concat(stopping, paperOnly, []string{
 })
 
 var (
-	stopping  = []string{"until", "duration"}
+	stopping  = []string{"until", "duration", "from", "to"}
 	paperOnly = []string{"eta", "beta", "start"}
 )
 
@@ -63,6 +64,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("forget-after", "TIME", "", "give a source that is silent this long its final report, and drop it", into(&c.ForgetAfter, parseTime))
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositiveMetres))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
+	f.addWindowFlags(&c.Window)
 	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
 	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: to suit its data on the screen, else 0)", into(&c.Speed, parseSpeed))
 	set.BoolVar(&f.ascii, "ascii", false, "draw the screen with ASCII characters alone")
@@ -75,8 +77,11 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.choice((*string)(&e.Motion), "motion", "MODEL", "whether the source may move", "auto", "static", "moving")
 	f.add("sensor-bias", "METRES", "", fmt.Sprintf("standing error to expect of one sensor; 0 leaves the bias part out (default: %v for tables)",
 		pseudorange.AnchorBias), into(&e.SensorBias, parseOptionalMetres))
-	f.add("truth", "POINT|FILE", "", "where the source truly is, to compare with: x,y[,z] or lat,lon[,height], or a table of time,[source,]x,y[,z]",
-		into(&c.Truth, parseTruth))
+	f.add("truth", "POINT|FILE", "", "where the source truly is, to compare with: x,y[,z] or lat,lon[,height], a table of time,[source,]x,y[,z], or any input",
+		func(text string) (err error) {
+			c.Truth, err = parseTruth(text, c.Truth)
+			return err
+		})
 	f.add("truth-accuracy", "METRES", "", "how far that table may be off; allowed for in its coverage", into(&f.truthAccuracy, parseLength))
 
 	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptionalMetres))
@@ -127,6 +132,12 @@ func (f *runFlags) addSensorFlags(o *ingest.Options) {
 	})
 }
 
+// addWindowFlags declares the flags that choose a part of a log.
+func (f *runFlags) addWindowFlags(w *when.Window) {
+	f.add("from", "WHEN", "", "leave out what is earlier: 2026-01-05T10:30:00 or 10:30 in UTC, or 90s from the first epoch", into(&w.From, when.Parse))
+	f.add("to", "WHEN", "", "leave out what is later", into(&w.To, when.Parse))
+}
+
 func (f *runFlags) add(name, kind, preset, help string, parse func(string) error) {
 	f.cmd.Flags().Var(&value{kind, preset, parse}, name, help)
 }
@@ -175,6 +186,9 @@ func (f *runFlags) settle() error {
 		return fmt.Errorf("runs 0 is not from 2 to %d", estimator.MaxRuns)
 	case c.Ingest.Resume && c.Ingest.Record == "":
 		return errors.New("--resume needs --record FILE")
+	}
+	if err := c.Window.Check(); err != nil {
+		return fmt.Errorf("--from and --to: %w", err)
 	}
 	if f.plot != "" {
 		if err := chart.CheckName(f.plot); err != nil {

@@ -56,5 +56,9 @@ func obey(controls pipeline.Controls, c tui.Command) {
 		controls.SetSpeed(c.Speed)
 	case tui.Seek:
 		controls.Seek(c.To)
+	case tui.NextEvent:
+		controls.NextEvent()
+	case tui.PreviousEvent:
+		controls.PreviousEvent()
 	}
 }

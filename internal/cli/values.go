@@ -16,6 +16,7 @@ import (
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
 	"fix99/internal/truth"
+	"fix99/internal/when"
 	"fix99/pseudorange"
 )
 
@@ -35,7 +36,7 @@ func (v *value) String() string { return v.text }
 func (v *value) Type() string   { return v.kind }
 
 // into makes a flag's parser store what parse returns.
-func into[T time.Duration | float64 | *float64 | *truth.Table | report.Format](target *T, parse func(string) (T, error)) func(string) error {
+func into[T time.Duration | float64 | *float64 | when.Moment | report.Format](target *T, parse func(string) (T, error)) func(string) error {
 	return func(text string) (err error) {
 		*target, err = parse(text)
 		return err
@@ -106,25 +107,7 @@ func parseSpeed(text string) (*float64, error) {
 }
 
 // parseTime takes what Go does, and also days and bare seconds.
-func parseTime(text string) (time.Duration, error) {
-	d, err := time.ParseDuration(text)
-	if err != nil {
-		number, unit := text, time.Second
-		if days, ok := strings.CutSuffix(text, "d"); ok {
-			number, unit = days, 24*time.Hour
-		}
-		var v float64
-		v, err = parseNumber(number)
-		if v *= float64(unit); math.Abs(v) >= math.MaxInt64 {
-			return 0, errors.New("it is longer than 292 years")
-		}
-		d = time.Duration(math.Round(v))
-	}
-	if err != nil || d < 0 {
-		return 0, errors.New("write a time such as 500ms, 10s, 5m, 1h30m or 2d")
-	}
-	return d, nil
-}
+func parseTime(text string) (time.Duration, error) { return when.ParseDuration(text) }
 
 func parseEvery(text string) (time.Duration, error) {
 	if text == "auto" {
@@ -166,22 +149,31 @@ func parseAngles(parts []string) (lat, lon float64, ok bool) {
 	return lat, lon, latOK && lonOK && (first != second || first == notation.Either)
 }
 
-// parseTruth takes a point, or the name of a table, which is loaded once --columns is known.
-func parseTruth(text string) (*truth.Table, error) {
+// parseTruth takes a point, or the name of a file, which is loaded once --columns is known.
+// A further file is one that the earlier needs.
+func parseTruth(text string, earlier *truth.Table) (*truth.Table, error) {
 	if v, err := parseNumbers(text); err == nil && (len(v) == 2 || len(v) == 3) {
 		flat := len(v) == 2
 		v = append(v, 0)
 		return truth.Point(report.Truth{Point: geo.Vec{X: v[0], Y: v[1], Z: v[2]}, Flat: flat}), nil
 	}
 	if _, err := os.Stat(text); err != nil {
-		return nil, errors.New("write x,y or x,y,z or lat,lon,height, or name a file of time,x,y,z that exists")
+		return nil, errors.New("write x,y or x,y,z or lat,lon,height, or name a file that exists")
 	}
-	return &truth.Table{Name: text}, nil
+	if earlier != nil && earlier.Name != "" {
+		earlier.Files = append(earlier.Files, text)
+		return earlier, nil
+	}
+	return &truth.Table{Name: text, Files: []string{text}}, nil
 }
 
 func (f *runFlags) loadTruth() error {
 	if t := f.config.Truth; f.cmd.Flags().Changed("truth") && t.Name != "" {
-		return t.Load(f.config.Ingest.Columns)
+		err := t.Load(f.cmd.Context(), &f.config.Ingest)
+		if err != nil && strings.Contains(err.Error(), "ephemerides") {
+			return fmt.Errorf("%w, with another --truth", err)
+		}
+		return err
 	}
 	return nil
 }

@@ -34,7 +34,8 @@ type Trail struct {
 	skip   int
 
 	looked        pseudorange.Time
-	moving, moved bool // at the latest look, and at any
+	state         estimator.State // at the latest look
+	moving, moved bool            // at the latest look, and at any
 }
 
 // Observe is to be called after each epoch that l takes in, with its time.
@@ -48,6 +49,7 @@ func (t *Trail) Observe(l *estimator.Localizer, now pseudorange.Time) {
 	}
 	t.looked = now
 	s := l.Snapshot()
+	t.state = s.State
 	if e := s.Estimate; e != nil && e.Axes[0].Bounded() && e.Axes[1].Bounded() {
 		t.add(Place{s.Time, e.Position}, s.State == estimator.Moving || e.Velocity != nil)
 	}
@@ -81,6 +83,9 @@ func (t *Trail) keep(p Place) {
 	}
 	t.whole = t.whole[:maxPlaces/2]
 }
+
+// State returns that of the source at most a second ago, or "" before its first epoch.
+func (t *Trail) State() estimator.State { return t.state }
 
 // Recent returns a copy of the latest places, or nil if the source never moved.
 func (t *Trail) Recent() []Place {

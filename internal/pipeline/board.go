@@ -7,16 +7,13 @@ import (
 	"fix99/ingest"
 )
 
-const (
-	endOfInput = "end of input"
-	maxEvents  = 100
-)
+const endOfInput = "end of input"
 
 // board is what the screen needs beside the survey.
 type board struct {
-	status   ingest.Status
-	wanted   bool // the screen has seen this status
-	events   []Event
+	status ingest.Status
+	wanted bool // the screen has seen this status
+	eventLog
 	nextLine int // to be refreshed
 
 	formats map[string]string // of the inputs, as last logged
@@ -36,11 +33,6 @@ func (m *meter) read(count int64) float64 {
 		*m = meter{time.Now(), count, float64(max(count-m.count, 0)) / period.Seconds()}
 	}
 	return m.rate
-}
-
-func (b *board) log(text string, problem bool) {
-	// Views share the slice, so its elements are never written again.
-	b.events = append(b.events[max(len(b.events)+1-maxEvents, 0):], Event{Time: time.Now(), Text: text, Problem: problem})
 }
 
 // inputs returns a copy of the inputs' status, and logs the formats found.

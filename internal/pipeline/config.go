@@ -19,6 +19,7 @@ import (
 	"fix99/ingest"
 	"fix99/internal/report"
 	"fix99/internal/truth"
+	"fix99/internal/when"
 )
 
 // Config sets up a [Pipeline].
@@ -32,6 +33,7 @@ type Config struct {
 	Settings
 	Recorded func(flags []string) (Settings, error)
 
+	Window   when.Window   // the part of the inputs that is used
 	Duration time.Duration // after which to stop; 0 for never
 	// Speed is in data seconds a second, and 0 is flat out. Without it, files
 	// play on a screen at a speed that suits their data, and all else flat out.

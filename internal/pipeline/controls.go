@@ -53,20 +53,20 @@ func (c Controls) SetSpeed(speed float64) {
 }
 
 // Seek goes to a time, or to the end if it lies beyond. A pause holds.
-func (c Controls) Seek(to time.Duration) {
-	to = max(to, 0)
-	c.change(func(pl *player) {
-		back := to < pl.played
-		switch {
-		case back && pl.oneWay:
-			c.p.board.log("cannot seek back in a pipe, or while recording", false)
-		case back || pl.rewind || !pl.finished:
-			pl.position, pl.seeking, pl.rewind, pl.steps = to, true, pl.rewind || back, 0
-			if back {
-				c.p.reported = max(c.p.reported, c.p.events)
-			}
+func (c Controls) Seek(to time.Duration) { c.change(func(*player) { c.seek(max(to, 0)) }) }
+
+// seek is Seek under the lock.
+func (c Controls) seek(to time.Duration) {
+	pl := &c.p.player
+	switch back := to < pl.played; {
+	case back && pl.oneWay:
+		c.p.board.log("cannot seek back in a pipe, or while recording", false)
+	case back || pl.rewind || !pl.finished:
+		pl.position, pl.seeking, pl.rewind, pl.steps, pl.awaited = to, true, pl.rewind || back, 0, 0
+		if back {
+			c.p.reported = max(c.p.reported, c.p.events)
 		}
-	})
+	}
 }
 
 // Restart closes a source's estimate and begins anew.

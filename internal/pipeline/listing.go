@@ -22,8 +22,6 @@ type Source struct {
 }
 
 const (
-	// loggedSources is the number of sources whose changes of state are events.
-	loggedSources = 10
 	// linesPerTurn limits the snapshots for which the measuring waits at a time.
 	linesPerTurn = 16
 	// refreshTime limits the turns of one view to a twentieth of the time to the next.
@@ -64,7 +62,7 @@ func (p *Pipeline) refreshLines() {
 	}
 }
 
-// sources copies the lines, and logs changes of state.
+// sources copies the lines.
 func (b *board) sources(s *survey, pl *player) []Source {
 	lines := make([]Source, len(s.tracks))
 	for i, t := range s.tracks {
@@ -74,10 +72,6 @@ func (b *board) sources(s *survey, pl *player) []Source {
 		line.Age = max(s.now-t.listedAt.arrival, pl.played-t.listedAt.play)
 		if t.stale {
 			line.State = estimator.Stale
-		}
-		if i < loggedSources && line.State != t.logged && !pl.seeking {
-			t.logged = line.State
-			b.log(cmp.Or(t.name, "the source")+" is "+string(line.State), false)
 		}
 	}
 	return lines

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"fix99/ingest"
 	"fix99/pseudorange"
@@ -50,6 +51,9 @@ func Open(ctx context.Context, c Config) (*Pipeline, error) {
 	p.mode = p.reader.Mode()
 	p.journal = newJournal(&c, p.mode)
 	p.outbox.config, p.outbox.idle.L = &p.config, &p.mu
+	if p.mode == ingest.Live {
+		p.board.now = time.Now().UTC() // until the first tick
+	}
 	p.begin()
 	p.player.wake, p.board.formats = make(chan struct{}, 1), map[string]string{}
 	switch {
@@ -125,10 +129,10 @@ func (p *Pipeline) read(ctx context.Context) error {
 	}
 	// The reader may run ahead of the survey only where nothing else keeps step with it.
 	if p.mode != ingest.Files || p.player.paced || p.config.Ingest.Record != "" {
-		return p.reader.Run(ctx, direct)
+		return p.readWindow(ctx, direct)
 	}
 	r := newRelay(p)
-	err := p.reader.Run(ctx, r.wrap(direct))
+	err := p.readWindow(ctx, r.wrap(direct))
 	return cmp.Or(r.close(), err)
 }
 
@@ -229,6 +233,8 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.journal.epoch()
 	p.board.played += int64(len(e.Measurements))
 	p.survey.played = p.player.played
+	p.board.noteEpoch(e, p.player.played, p.survey.now)
+	defer p.logStates()
 	return cmp.Or(p.survey.add(e), p.journal.deliver(p.reader, &p.outbox))
 }
 
@@ -242,6 +248,8 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 	}
 	p.count()
 	p.journal.tick()
+	p.board.noteTick(t.Now, p.player.played, p.survey.at(t))
+	defer p.logStates()
 	return cmp.Or(p.survey.tick(t, received(p.reader)), p.journal.deliver(p.reader, &p.outbox))
 }
 

@@ -32,6 +32,7 @@ type player struct {
 	seeking  bool
 	rewind   bool // the seek must start from the beginning
 	finished bool
+	awaited  int // the seek ends once so many events have been logged; 0 for none
 
 	clocks map[string]*sourceClock
 	wake   chan struct{} // a command has changed something
@@ -93,7 +94,7 @@ func (p *player) end(ended bool) {
 	}
 	p.finished = true
 	if !p.rewind {
-		p.position, p.seeking, p.steps = p.played, false, 0
+		p.position, p.seeking, p.steps, p.awaited = p.played, false, 0, 0
 	}
 }
 
@@ -102,6 +103,7 @@ type Replay struct {
 	Position, Length        time.Duration
 	Progress, Speed         float64
 	Paused, OneWay, Seeking bool
+	Start                   time.Time
 }
 
 // state returns what the screen shows of the player, given the share of the input read.

@@ -30,13 +30,6 @@ type View struct {
 	Finished      string // why no more data will come
 }
 
-// Event is one line of the log.
-type Event struct {
-	Time    time.Time
-	Text    string
-	Problem bool
-}
-
 // View returns the present state, showing the named source or else the first.
 func (p *Pipeline) View(source string) View {
 	p.refreshLines()
@@ -58,6 +51,7 @@ func (p *Pipeline) View(source string) View {
 	}
 	if p.mode != ingest.Live {
 		v.Replay = p.player.state(b.status.Progress)
+		v.Replay.Start = b.start()
 	}
 	v.OutputBlocked = p.outbox.blocked()
 	v.Events = slices.Clip(b.events)

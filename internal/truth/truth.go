@@ -4,8 +4,11 @@ package truth
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"fix99/geo"
@@ -18,11 +21,16 @@ import (
 // may bridge. It lets a track of 1 Hz jitter, but not lose a row.
 const longestGap = 1500 * time.Millisecond
 
+// clockError is how far apart two receivers may stamp the same second.
+const clockError = 10 * time.Millisecond
+
 // Table is a point for all sources, a point for each, or their tracks. A nil
 // table knows no place.
 type Table struct {
 	// Name says where the table came from. A single point has none, and is not scored.
 	Name string
+	// Files are that one, and any that it needs, such as ephemerides.
+	Files []string
 	// Accuracy is how far the table itself may be off on an axis, in metres.
 	Accuracy float64
 
@@ -33,6 +41,7 @@ type Table struct {
 type point struct {
 	Time     pseudorange.Time
 	Position geo.Vec
+	flat     bool // this one has no height, though others may
 }
 
 // Point returns a table in which every source is at p.
@@ -49,8 +58,21 @@ func New(name string, track *ingest.Track) (*Table, error) {
 	return t, t.finish(track)
 }
 
-// Load reads the file that the table is named after, with columns as in [ingest.Options].
-func (t *Table) Load(columns string) error {
+// Load reads the table's files: a table of positions, or whatever else a run reads.
+// Of the run's options it takes those that describe the site.
+func (t *Table) Load(ctx context.Context, run *ingest.Options) error {
+	o := ingest.Options{Anchors: run.Anchors, WaveSpeed: run.WaveSpeed, Height: run.Height}
+	if err := t.loadInput(ctx, o, false); !errors.Is(err, errTable) {
+		return err
+	}
+	err := t.loadTable(run.Columns)
+	if err != nil && !strings.Contains(run.Columns, "truth.") && t.loadInput(ctx, o, true) == nil {
+		return nil // a list of fixes, such as a phone's, in a form that only a run reads
+	}
+	return err
+}
+
+func (t *Table) loadTable(columns string) error {
 	t.bySource = map[string][]point{}
 	track, err := ingest.ScanTrack(t.Name, columns, t.add)
 	if err != nil {
@@ -60,11 +82,15 @@ func (t *Table) Load(columns string) error {
 }
 
 func (t *Table) add(p ingest.TrackPoint) {
-	points := t.bySource[p.Source]
+	t.addPoint(p.Source, point{Time: p.Time, Position: p.Position})
+}
+
+func (t *Table) addPoint(source string, p point) {
+	points := t.bySource[source]
 	if len(points) == cap(points) { // doubling leaves a quarter of the garbage that append's steps do
 		points = append(make([]point, 0, 2*len(points)), points...)
 	}
-	t.bySource[p.Source] = append(points, point{p.Time, p.Position})
+	t.bySource[source] = append(points, p)
 }
 
 func (t *Table) finish(track *ingest.Track) error {
@@ -103,21 +129,27 @@ func (t *Table) At(source string, at pseudorange.Time) *report.Truth {
 	i, exact := slices.BinarySearchFunc(points, at, func(p point, at pseudorange.Time) int { return cmp.Compare(p.Time, at) })
 	switch {
 	case len(points) > 0 && !t.timed:
-		return t.truthOf(points[0].Position)
+		return t.truthOf(points[0])
 	case exact:
-		return t.truthOf(points[i].Position)
+		return t.truthOf(points[i])
 	case i == 0 || i == len(points) || points[i].Time.Sub(points[i-1].Time) > longestGap:
+		for _, p := range points[max(i-1, 0):min(i+1, len(points))] {
+			if t.earth && at.Sub(p.Time).Abs() <= clockError {
+				return t.truthOf(p)
+			}
+		}
 		return nil
 	}
 	before, after := points[i-1], points[i]
 	share := float64(at.Sub(before.Time)) / float64(after.Time.Sub(before.Time))
-	return t.truthOf(before.Position.Add(after.Position.Sub(before.Position).Scale(share)))
+	return t.truthOf(point{Position: before.Position.Add(after.Position.Sub(before.Position).Scale(share)), flat: before.flat || after.flat})
 }
 
-func (t *Table) truthOf(p geo.Vec) *report.Truth {
-	if t.earth && t.flat { // as degrees, which can be put level with an estimate
+func (t *Table) truthOf(at point) *report.Truth {
+	p, flat := at.Position, t.flat || at.flat
+	if t.earth && flat { // as degrees, which can be put level with an estimate
 		g := geo.FromECEF(p)
 		p = geo.Vec{X: g.Lat, Y: g.Lon}
 	}
-	return &report.Truth{Point: p, Flat: t.flat}
+	return &report.Truth{Point: p, Flat: flat}
 }

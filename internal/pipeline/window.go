@@ -1,0 +1,80 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+
+	"fix99/ingest"
+	"fix99/internal/when"
+	"fix99/pseudorange"
+)
+
+// readWindow runs the reader, and lets a handler see only [Config.Window], as if
+// the inputs held nothing else. It returns errStop if it leaves them early.
+func (p *Pipeline) readWindow(ctx context.Context, h ingest.Handler) error {
+	if p.config.Window == (when.Window{}) {
+		return p.reader.Run(ctx, h)
+	}
+	w := windowed{Gate: when.Gate{Window: p.config.Window}, inner: h, files: p.mode == ingest.Files}
+	if h.Epoch = w.epoch; h.Tick != nil {
+		h.Tick = w.tick
+	}
+	err := p.reader.Run(ctx, h)
+	passed := errors.Is(err, errPassed)
+	switch missed := w.Missed(); {
+	case err != nil && !passed:
+		return err
+	case missed != nil && ctx.Err() == nil:
+		return missed
+	case passed && p.mode == ingest.Live:
+		return errStop
+	}
+	return nil
+}
+
+// errPassed says that no more epochs are to be expected within the window.
+var errPassed = errors.New("past the window")
+
+type windowed struct {
+	when.Gate
+	inner ingest.Handler
+	files bool
+
+	passed   bool
+	passedAt pseudorange.Time // of the first epoch after the window
+}
+
+func (w *windowed) epoch(e *pseudorange.Epoch) error {
+	if len(e.Measurements) == 0 { // a sky alone, which has no time
+		if w.Waiting() || w.passed {
+			return nil
+		}
+		return w.inner.Epoch(e)
+	}
+	side, err := w.Place(e.Time, e.Dated)
+	switch {
+	case err != nil || side == when.Before:
+		return err
+	case side == when.Within:
+		w.passed = false
+		return w.inner.Epoch(e)
+	case !w.passed:
+		w.passed, w.passedAt = true, e.Time
+	}
+	// In a file another source may begin anywhere. Elsewhere it may only be late.
+	if e.Source == "" && !w.Waiting() || !w.files && e.Time.Sub(w.passedAt) >= lateSources {
+		return errPassed
+	}
+	return nil
+}
+
+// lateSources is how long a stream is read on after the window.
+const lateSources = minSilence
+
+// tick stops the clock of arrival outside the window, so that no source is missed there.
+func (w *windowed) tick(t ingest.Tick) error {
+	if w.Waiting() || w.passed {
+		return nil
+	}
+	return w.inner.Tick(t)
+}
