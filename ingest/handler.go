@@ -35,6 +35,8 @@ type Session struct {
 	// is the number of epochs that it has left open, in case those files have grown.
 	AfterEnd bool
 	Open     int
+	// Seamless says that it reads on in the same files, under the same flags.
+	Seamless bool
 }
 
 // TickEvery is the time between ticks.
@@ -71,7 +73,7 @@ func (h Handler) forEngine(resuming *bool) decode.Handler {
 	inner := decode.Handler{Epoch: h.Epoch}
 	if h.Session != nil {
 		inner.Session = func(b decode.Beginning) error {
-			return h.Session(Session{Began: b.Time, Flags: b.Flags, Resumed: *resuming, AfterEnd: b.AfterEnd, Open: b.Open})
+			return h.Session(Session{Began: b.Time, Flags: b.Flags, Resumed: *resuming, AfterEnd: b.AfterEnd, Open: b.Open, Seamless: b.Seamless})
 		}
 	}
 	if h.Tick != nil {

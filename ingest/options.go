@@ -35,6 +35,9 @@ type Options struct {
 	// Sigma is the standard deviation of ranges and arrivals that state none, written
 	// as a cell of a table's sigma column: "0.1", "5cm" or "2ns".
 	Sigma string
+	// Sync says that the sensors' clocks run free. Each time of arrival is then an
+	// epoch of its own, with a [pseudorange.Arrival].
+	Sync bool
 	// SeekAnchors says that sensors need no position, as they are to be found. Rows of
 	// the Anchors file may leave theirs empty; see [Reader.Anchors].
 	SeekAnchors bool
@@ -64,7 +67,7 @@ var ErrUsage = message.ErrUsage
 // settings checks the options that shape decoding, and reads the anchors.
 func (o *Options) settings() (wire.Settings, error) {
 	s := wire.Settings{WaveSpeed: o.WaveSpeed, Clock: o.Clock, Systems: o.Systems, ElevationMask: o.ElevationMask, Prefer: wire.Preference(o.Prefer)}
-	s.BasePosition, s.Columns, s.Height = o.BasePosition, o.Columns, o.Height
+	s.BasePosition, s.Columns, s.Height, s.Sync = o.BasePosition, o.Columns, o.Height, o.Sync
 	if err := checkBasePosition(o.BasePosition); err != nil {
 		return s, err
 	}

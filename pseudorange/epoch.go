@@ -52,6 +52,13 @@ type Epoch struct {
 	Height    float64
 	HasHeight bool
 
+	// WaveSpeed is the speed, in metres a second, by which times of arrival were
+	// turned into the ranges. It is 0 for other measurements.
+	WaveSpeed float64
+	// Arrival is set if the sensors' clocks run free. The epoch then has one
+	// measurement, without a range, and is not fit for a localizer.
+	Arrival *Arrival
+
 	// Supersedes says that the source's earlier epochs were stand-ins for ones
 	// like this, as a receiver's fixes are for its raw ranges, and are void.
 	Supersedes bool

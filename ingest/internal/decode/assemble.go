@@ -138,6 +138,13 @@ func (a *assembler) whole(in *ledger, e *pseudorange.Epoch) {
 }
 
 func (a *assembler) row(in *ledger, r *wire.Row) {
+	if a.run.Sync {
+		if r.Kind == wire.TOA {
+			a.freeRow(in, r)
+			return
+		}
+		in.Notice("--sync applies only to a column toa, and these rows have another measurement")
+	}
 	s := a.find(r.Source)
 	if r.Timed && in.delivery.Live() {
 		if t := s.liveTime(in, r, a.now); t != r.Time {
@@ -273,7 +280,10 @@ func (a *assembler) send(d *draft) {
 	e := &a.epoch
 	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
 	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements
-	e.Height, e.HasHeight = d.height, d.hasHeight
+	e.Height, e.HasHeight, e.WaveSpeed = d.height, d.hasHeight, 0
+	if d.kind >= wire.TOA {
+		e.WaveSpeed = a.run.Speed()
+	}
 	if len(e.Measurements) > 0 {
 		a.out.deliver(e, d.progress)
 	}

@@ -155,9 +155,9 @@ func (e *Engine) begin(data []byte) {
 		return
 	}
 	ended := len(e.current) > 0 && !slices.ContainsFunc(e.current, func(in *input) bool { return in.state != Ended })
-	e.conclude(&s)
+	seamless := e.conclude(&s)
 	e.run.Settings, e.flags = e.given.Or(s.Settings), s.Flags
-	e.out.session(Beginning{Time: time.Unix(0, e.now).UTC(), Flags: s.Flags, AfterEnd: ended, Open: e.assembler.open()})
+	e.out.session(Beginning{Time: time.Unix(0, e.now).UTC(), Flags: s.Flags, AfterEnd: ended, Open: e.assembler.open(), Seamless: seamless})
 
 	e.current, e.rated = nil, e.now
 	var lanes []*lane
@@ -174,7 +174,7 @@ func (e *Engine) begin(data []byte) {
 
 // conclude delivers what the present session has left, before the next begins.
 // Only files that go on under the same flags keep their epochs open.
-func (e *Engine) conclude(next *Session) {
+func (e *Engine) conclude(next *Session) (seamless bool) {
 	continues, seamless := next.names(), slices.Equal(e.flags, next.Flags)
 	renamed := e.given.Or(next.Settings).Columns != e.run.Columns
 	for _, in := range e.current {
@@ -194,6 +194,7 @@ func (e *Engine) conclude(next *Session) {
 	if !seamless {
 		e.assembler.flush()
 	}
+	return seamless
 }
 
 func (e *Engine) tick() {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
-	"math"
 
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
@@ -67,8 +66,8 @@ func (l *lane) Row(r *wire.Row) {
 		l.sequencer.assembler.row(l.ledger, r)
 	case r.Timed:
 		l.waiting.insert(r.Time, entry{row: *r}, 0)
-	default: // first of all, so that such files follow one another
-		l.waiting.insert(math.MinInt64, entry{row: *r}, 0)
+	default:
+		l.waiting.insert(l.sequencer.assembler.turnOf(r), entry{row: *r}, 0)
 	}
 }
 

@@ -20,6 +20,7 @@ type Beginning struct {
 	Flags    []string
 	AfterEnd bool
 	Open     int
+	Seamless bool
 }
 
 // Declared is one input of a [Session]. A file that an earlier one had goes on where it stopped.

@@ -104,8 +104,8 @@ func (r *anchorReader) keep(a pseudorange.Anchor, isNew bool) {
 	if r.Seeking && isNew {
 		r.Listed = append(r.Listed, a)
 	}
-	if a.Placed {
-		r.Positions[a.Name] = a.Position
+	if _, twice := r.Positions[a.Name]; a.Placed && !twice {
+		r.Positions[a.Name], r.Order = a.Position, append(r.Order, a.Name)
 	}
 	if a.Sigma > 0 {
 		if r.Sigmas == nil {

@@ -210,7 +210,7 @@ func readHeading(index int, heading string) column {
 		c.meaning = is
 		return c
 	}
-	if c.readHemisphere(w) {
+	if c.readHemisphere(w) || c.readTicks(w) {
 		return c
 	}
 	name, u, ok := cutUnit(w)

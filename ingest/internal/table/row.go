@@ -24,8 +24,9 @@ type rowReader struct {
 	topic   topic
 	list    listed
 
-	given   int    // measurements, counted up to learnRows
-	refusal string // why the first bad row was bad
+	given     int    // measurements, counted up to learnRows
+	bareTicks bool   // arrivals without a unit are ticks
+	refusal   string // why the first bad row was bad
 }
 
 // learnRows is how many rows are searched for a decimal mark at the start.
@@ -250,6 +251,9 @@ func (d *rowReader) metres(c *column, cell []byte, timed bool) (float64, *fault)
 }
 
 func (d *rowReader) arrival(c *column, cell []byte) (wire.Seconds, *fault) {
+	if d.inTicks(c, cell) {
+		return secondsOfTicks(c, cell)
+	}
 	s, f := d.numbers.seconds(c, cell, 0)
 	if f != nil {
 		if st, ok := parseStamp(cell); ok && !st.swappable && st.year != 0 {

@@ -19,6 +19,8 @@ type Anchors struct {
 	File      string             `json:"file"`
 	Frame     pseudorange.Frame  `json:"frame"`
 	Positions map[string]geo.Vec `json:"positions"`
+	// Order holds their names as the file lists them.
+	Order []string `json:"order,omitempty"`
 	// Sigmas holds the [pseudorange.Measurement.PositionSigma] of those that have one.
 	Sigmas map[string]float64 `json:"sigmas,omitempty"`
 	// Seeking says that anchors need no position, as they are to be found. Listed

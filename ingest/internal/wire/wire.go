@@ -131,6 +131,7 @@ type Settings struct {
 	Columns       string            `json:"columns,omitempty"`       // of tables, as NAME=HEADING,…
 	Height        *float64          `json:"height,omitempty"`        // the source's, for sensors that have none
 	Sigma         Sigma             `json:"sigma,omitzero"`
+	Sync          bool              `json:"sync,omitempty"` // the sensors' clocks run free
 }
 
 // Or fills the settings that the user left open from those of a recording.
@@ -146,6 +147,7 @@ func (s *Settings) Or(recorded Settings) Settings {
 		Columns:       cmp.Or(s.Columns, recorded.Columns),
 		Height:        cmp.Or(s.Height, recorded.Height),
 		Sigma:         cmp.Or(s.Sigma, recorded.Sigma),
+		Sync:          s.Sync || recorded.Sync,
 	}
 }
 
