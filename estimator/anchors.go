@@ -87,20 +87,20 @@ func (s *AnchorSurvey) Solve(ctx context.Context, progress func(share float64)) 
 	if err != nil {
 		return nil, nil, err
 	}
-	r, err := network.Solve(ctx, &s.log, p, progress)
+	r, err := network.Solve(ctx, p, progress)
 	if err != nil {
 		return nil, nil, err
 	}
 	var snapshots []Snapshot
-	counts := s.log.Counts()
+	counts := p.Log.Counts()
 	for _, k := range p.Order {
 		if !p.Anchors[k].Placed {
-			snapshots = append(snapshots, s.describe(r, k))
+			snapshots = append(snapshots, s.describe(r, &p, k))
 			snapshots[len(snapshots)-1].N = counts[k]
 		}
 	}
 	for _, a := range s.listed {
-		if !a.Placed && !slices.Contains(s.log.Names, a.Name) {
+		if !a.Placed && !slices.Contains(p.Log.Names, a.Name) {
 			unheard := s.head
 			unheard.Source, unheard.State, unheard.Waiting = a.Name, Acquiring, "no measurement names this anchor"
 			snapshots = append(snapshots, unheard)
@@ -114,27 +114,24 @@ func (s *AnchorSurvey) problem() (p network.Problem, err error) {
 	if s.log.N == 0 {
 		return p, errors.New("no measurement arrived")
 	}
-	sources := s.log.Sources()
-	var names []string
-	for _, a := range s.listed {
-		if slices.Contains(sources, a.Name) {
-			if _, err := s.log.Anchor(a.Name); err != nil {
-				return p, err
-			}
-		}
-		names = append(names, a.Name)
-	}
 	p = network.Problem{Side: sides[s.config.Side], Level: s.config.Confidence, Expected: cmp.Or(s.expected, pseudorange.AnchorBias)}
 	if b := s.config.SensorBias; b != nil && *b > 0 {
 		p.Expected = *b
 	}
-	for _, name := range slices.Concat(names, sources[:1], s.log.Names) {
-		if k := slices.Index(s.log.Names, name); k >= 0 && !slices.Contains(p.Order, k) {
+	var names []string
+	for _, a := range s.listed {
+		names = append(names, a.Name)
+	}
+	if p.Log, err = s.log.WithAnchors(names, p.Expected); err != nil {
+		return p, err
+	}
+	for _, name := range slices.Concat(names, []string{p.Log.First()}, p.Log.Names) {
+		if k := slices.Index(p.Log.Names, name); k >= 0 && !slices.Contains(p.Order, k) {
 			p.Order = append(p.Order, k)
 		}
 	}
 	placed := 0
-	for _, name := range s.log.Names {
+	for _, name := range p.Log.Names {
 		a := network.Anchor{Levelled: s.head.Frame == pseudorange.Plane}
 		switch i := slices.Index(names, name); {
 		case i >= 0 && s.listed[i].Placed:
@@ -157,9 +154,9 @@ func (s *AnchorSurvey) problem() (p network.Problem, err error) {
 }
 
 // describe returns the snapshot of anchor k, with what would narrow its interval.
-func (s *AnchorSurvey) describe(r *network.Result, k int) Snapshot {
+func (s *AnchorSurvey) describe(r *network.Result, p *network.Problem, k int) Snapshot {
 	found, snapshot := &r.Anchors[k], s.head
-	snapshot.Source, snapshot.Estimate = s.log.Names[k], publish(found.Estimate)
+	snapshot.Source, snapshot.Estimate = p.Log.Names[k], publish(found.Estimate)
 	e := snapshot.Estimate
 	e.Position, e.Offset, e.Scale = s.axes.Global(e.Position), r.Offset, r.Scale
 	for i, c := range e.Candidates {
@@ -167,7 +164,7 @@ func (s *AnchorSurvey) describe(r *network.Result, k int) Snapshot {
 	}
 	remedy := "give its position"
 	if found.Partner >= 0 {
-		remedy = fmt.Sprintf("measure a clear range from it to %q, or give its position", s.log.Names[found.Partner])
+		remedy = fmt.Sprintf("measure a clear range from it to %q, or give its position", p.Log.Names[found.Partner])
 	}
 	if widest := found.Widest(); widest.HalfWidth > 0 && widest == found.Axes[2] && widest.Bounded() {
 		remedy = "give its height"
@@ -187,7 +184,7 @@ func (s *AnchorSurvey) warnings(r *network.Result, p *network.Problem) (warnings
 	for k, found := range r.Anchors {
 		if found.Disputed {
 			warnings = append(warnings, Warning{WarnSensor, fmt.Sprintf(
-				"most ranges of the known anchor %q do not fit; check its position and its line of sight", s.log.Names[k])})
+				"most ranges of the known anchor %q do not fit; check its position and its line of sight", p.Log.Names[k])})
 		}
 	}
 	if r.Sigma > bias.Rejected/2*p.Expected {

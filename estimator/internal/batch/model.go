@@ -56,7 +56,8 @@ type Range struct {
 	Place, Sensor int
 	Along         float64
 	Value         float64
-	Variance      float64 // its own, besides the fit's [Noise]
+	// Its variance is (1 + Excess)·σ² + Variance, for the σ of the fit's [Noise].
+	Excess, Variance float64
 
 	Residual float64 // measured less predicted
 	Weight   float64 // in 1/m²

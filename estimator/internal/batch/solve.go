@@ -98,7 +98,7 @@ func (f *Fit) Loss() float64 {
 func (f *Fit) reweigh() (total, squares float64) {
 	for i := range f.Ranges {
 		r := &f.Ranges[i]
-		precision := 1 / (f.Noise.Sigma*f.Noise.Sigma + r.Variance)
+		precision := 1 / f.Noise.Of(r)
 		weight, loss := f.Noise.Weigh(r.Residual * math.Sqrt(precision))
 		r.Weight = weight * precision
 		total, squares = total+loss, squares+r.Weight*r.Residual*r.Residual
@@ -233,7 +233,7 @@ func (f *Fit) Learn() {
 	}
 	for i := range f.Ranges {
 		r := &f.Ranges[i]
-		f.Noise.observe(r.Residual / math.Sqrt(f.Noise.Sigma*f.Noise.Sigma+r.Variance))
+		f.Noise.observe(r.Residual / math.Sqrt(f.Noise.Of(r)))
 	}
 	f.Noise.update()
 }

@@ -50,8 +50,10 @@ func (c *Component) weigh(residual float64) (weight, loss float64) {
 type Noise struct {
 	Component
 	Loss bias.Loss
+	// LeastLong is the least that Loss.Long is learnt to be.
+	LeastLong float64
 	// Convex keeps Huber's weight however large a residual is, so that a poor start
-	// rejects nothing.
+	// rejects nothing. Long ranges get it the sooner the more are blocked.
 	Convex bool
 
 	short, long tally // of the residuals below and above zero, since the last update
@@ -60,12 +62,23 @@ type Noise struct {
 // tally is the expected counts of clear paths and of outliers, and Σwz².
 type tally struct{ clear, outliers, squares float64 }
 
+// Of returns the variance of a range whose path is clear.
+func (n *Noise) Of(r *Range) float64 { return (1+r.Excess)*n.Sigma*n.Sigma + r.Variance }
+
 // Weigh returns the weight, from 0 to 1, and the loss of a residual of z standard deviations.
 func (n *Noise) Weigh(z float64) (weight, loss float64) {
-	if size := math.Abs(z); n.Convex && size > bias.Full {
-		return bias.Full / size, bias.Full * (2*size - bias.Full)
+	if !n.Convex {
+		return n.Loss.Weigh(z)
 	}
-	return n.Loss.Weigh(z)
+	const skew = 8 // with even odds, a long range pulls a ninth as hard as a short one
+	full := bias.Full
+	if z > 0 {
+		full /= 1 + skew*n.Loss.Long
+	}
+	if size := math.Abs(z); size > full {
+		return full / size, full * (2*size - full)
+	}
+	return 1, z * z
 }
 
 // observe counts a residual by the probability that its path is clear.
@@ -92,7 +105,7 @@ func (n *Noise) update() {
 	}
 	n.Component.update()
 	n.Sigma = max(n.Sigma, Resolution)
-	n.Loss = bias.Loss{Long: min(max(long.outliers-short.outliers, 0)/(all+1), 1), Wild: min(short.outliers/(all+1), 1)}
+	n.Loss = bias.Loss{Long: min(max((long.outliers-short.outliers)/(all+1), n.LeastLong), 1), Wild: min(short.outliers/(all+1), 1)}
 	n.short, n.long = tally{}, tally{}
 }
 

@@ -8,7 +8,7 @@ package network
 
 import (
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 
 	"fix99/estimator/internal/stats"
@@ -51,8 +51,8 @@ type sample struct {
 	value  float64
 }
 
-// Anchor returns the number of an anchor, which it enters if it is new.
-func (l *Log) Anchor(name string) (int, error) {
+// anchor returns the number of an anchor, which it enters if it is new.
+func (l *Log) anchor(name string) (int, error) {
 	k, ok := l.index[name]
 	switch {
 	case ok:
@@ -87,7 +87,7 @@ func (l *Log) Add(e *pseudorange.Epoch, clocked bool, height float64) error {
 	}
 	for i := range e.Measurements {
 		m := &e.Measurements[i]
-		k, err := l.Anchor(m.Sensor)
+		k, err := l.anchor(m.Sensor)
 		if err != nil {
 			return err
 		}
@@ -99,12 +99,39 @@ func (l *Log) Add(e *pseudorange.Epoch, clocked bool, height float64) error {
 	return nil
 }
 
-// Sources returns the names of the sources, in the order first heard.
-func (l *Log) Sources() (names []string) {
+// First returns the name of the first source.
+func (l *Log) First() string { return l.sources[0].name }
+
+// WithAnchors returns a view of the log in which more sources are anchors, though
+// nothing ranges to them: those that are listed and, where anchors range to each
+// other, those whose ranges stay within some scatter.
+func (l *Log) WithAnchors(listed []string, scatter float64) (*Log, error) {
+	view := *l
+	view.Names, view.index = slices.Clone(l.Names), maps.Clone(l.index)
+	mutual := slices.ContainsFunc(l.sources, func(s *source) bool { return slices.Contains(l.Names, s.name) })
 	for _, s := range l.sources {
-		names = append(names, s.name)
+		if !s.clocked && (slices.Contains(listed, s.name) || mutual && s.name != "" && s.scatter(len(l.Names)) < scatter) {
+			if _, err := view.anchor(s.name); err != nil {
+				return nil, err
+			}
+		}
 	}
-	return names
+	return &view, nil
+}
+
+// scatter returns the median over the anchors of their ranges' robust σ.
+func (s *source) scatter(anchors int) float64 {
+	values, scatters := make([][]float64, anchors), []float64(nil)
+	for _, m := range s.samples {
+		values[m.anchor] = append(values[m.anchor], m.value)
+	}
+	for _, own := range values {
+		if own != nil {
+			_, scatter := stats.MedianAndSigma(own)
+			scatters = append(scatters, scatter)
+		}
+	}
+	return stats.Median(scatters)
 }
 
 // Counts returns the number of measurements that each anchor took part in.
@@ -128,22 +155,25 @@ func (s *source) epoch(i int) []sample {
 	return s.samples[s.epochs[i].first:]
 }
 
-// pair is the median range between two anchors, and its variance.
+// pair is the median range between two anchors, and the variance of their ranges.
+// Those that scatter come by several paths, so their median is as doubtful.
 type pair struct {
 	a, b            int
 	value, variance float64
 }
 
-// reduce returns the pairs, and the places of all other sources. Places that are
-// closer than spacing count as one.
-func (l *Log) reduce(spacing float64) (pairs []pair, places []place) {
-	const mostIndependent = 25 // of a pair's ranges, as successive errors are alike
-	n := len(l.Names)
+// reduce returns the pairs, and the places of all other sources. Places that the
+// noise or the expected error cannot tell apart count as one.
+func (l *Log) reduce(expected float64) (pairs []pair, places []place) {
+	const sigmas = 3
+	n, spacing := len(l.Names), expected
 	between := make([][]float64, n*n)
 	for _, s := range l.sources {
 		a, isAnchor := l.index[s.name]
 		if !isAnchor || s.clocked {
-			places = append(places, dwells(s.sweeps(n, mostSweeps*len(s.samples)/l.N+1), spacing/2)...)
+			sweeps := s.sweeps(n, mostSweeps*len(s.samples)/l.N+1)
+			radius := min(max(expected/2, sigmas*noise(sweeps)), sigmas*expected)
+			places, spacing = append(places, dwells(sweeps, radius)...), max(spacing, 2*radius)
 			continue
 		}
 		for _, m := range s.samples {
@@ -154,7 +184,7 @@ func (l *Log) reduce(spacing float64) (pairs []pair, places []place) {
 	for i, values := range between {
 		if len(values) > 0 && i/n != i%n {
 			median, scatter := stats.MedianAndSigma(values)
-			pairs = append(pairs, pair{i / n, i % n, median, math.Pi / 2 * scatter * scatter / float64(min(len(values), mostIndependent))})
+			pairs = append(pairs, pair{i / n, i % n, median, scatter * scatter})
 		}
 	}
 	return pairs, keyPlaces(slices.DeleteFunc(places, func(p place) bool { return p.heard() < fewestHeard }), spacing, max(keyFrames, placesPerAnchor*n))

@@ -19,10 +19,11 @@ const (
 
 // place is what the anchors read of a source at one position.
 type place struct {
-	values  []float64 // by anchor; NaN where it was not heard
-	clocked bool
-	height  float64 // NaN if unknown
-	sweeps  int     // that were merged into it
+	values   []float64 // by anchor; NaN where it was not heard
+	scatters []float64 // their robust σ within a dwell
+	clocked  bool
+	height   float64 // NaN if unknown
+	sweeps   int     // that were merged into it
 }
 
 func (p *place) heard() (n int) {
@@ -135,6 +136,19 @@ func dwells(sweeps []place, radius float64) (places []place) {
 	return places
 }
 
+// noise returns the σ of a range, from the second differences of successive sweeps.
+func noise(sweeps []place) float64 {
+	sizes := []float64{0}
+	for i := 2; i < len(sweeps) && !sweeps[i].clocked; i++ {
+		for k, v := range sweeps[i].values {
+			if bend := v - 2*sweeps[i-1].values[k] + sweeps[i-2].values[k]; !math.IsNaN(bend) {
+				sizes = append(sizes, math.Abs(bend))
+			}
+		}
+	}
+	return stats.MADToSigma * stats.Median(sizes) / math.Sqrt(1+2*2+1)
+}
+
 // merge leaves out an anchor that was heard in under half of the sweeps.
 func merge(sweeps []place) place {
 	p, clocks := sweeps[len(sweeps)/2], make([]float64, len(sweeps))
@@ -144,6 +158,7 @@ func merge(sweeps []place) place {
 		}
 	}
 	p.values, p.sweeps = slices.Repeat([]float64{math.NaN()}, len(p.values)), len(sweeps)
+	p.scatters = make([]float64, len(p.values))
 	var values []float64
 	for k := range p.values {
 		values = values[:0]
@@ -153,7 +168,7 @@ func merge(sweeps []place) place {
 			}
 		}
 		if 2*len(values) >= len(sweeps) {
-			p.values[k] = stats.Median(values)
+			p.values[k], p.scatters[k] = stats.MedianAndSigma(values)
 		}
 	}
 	return p

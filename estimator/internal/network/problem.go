@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"fix99/estimator/internal/batch"
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
@@ -19,8 +20,9 @@ type Anchor struct {
 	Sigma            float64 // of a known position, along each axis
 }
 
-// Problem is what the search needs besides a [Log].
+// Problem is the measurements, and what is known besides.
 type Problem struct {
+	Log      *Log
 	Anchors  []Anchor // as the log numbers them
 	Order    []int    // in which they define the frame, where under two are known
 	Expected float64  // the standing error of a range, in metres
@@ -50,14 +52,16 @@ type search struct {
 	level  float64 // the typical known height
 	offset float64 // a gross one that all ranges share
 
+	sigma float64 // of a clear range, once it is learnt
+
 	random  *rand.Rand
 	stopped func() error
 }
 
-func newSearch(l *Log, p Problem) (*search, error) {
+func newSearch(p Problem) (*search, error) {
 	s := &search{Problem: p, random: rand.New(rand.NewPCG(1, 1)), onAxis: -1, upper: -1, raised: -1}
 	s.Anchors = slices.Clone(p.Anchors)
-	s.pairs, s.places = l.reduce(p.Expected)
+	s.pairs, s.places = p.Log.reduce(p.Expected)
 	if len(s.pairs)+len(s.places) == 0 {
 		return nil, errors.New("no anchor ranges to another, and no source is heard by three anchors at once")
 	}
@@ -132,13 +136,13 @@ func (s *search) findGrossOffset() {
 // anchors may move too.
 func (s *search) newFit(floats bool) *batch.Fit {
 	f := batch.New()
-	f.Noise = batch.Noise{Component: batch.Component{Sigma: s.Expected}, Convex: true}
+	f.Noise = batch.Noise{Component: batch.Component{Sigma: s.Expected}, Convex: true, Loss: bias.Loss{Long: blockedOdds}, LeastLong: blockedOdds}
 	f.Nodes[batch.Common].At[batch.Offset] = s.offset
 	for _, p := range s.places {
 		node := f.Add(linalg.Vec{}, linalg.Vec{1, 1, one(math.IsNaN(p.height)), one(p.clocked)})
 		for k, v := range p.values {
 			if !math.IsNaN(v) {
-				f.Ranges = append(f.Ranges, batch.Range{Place: node, Sensor: s.first + k, Value: v})
+				f.Ranges = append(f.Ranges, batch.Range{Place: node, Sensor: s.first + k, Value: v, Variance: stats.Square(p.scatters[k])})
 			}
 		}
 	}
@@ -148,7 +152,24 @@ func (s *search) newFit(floats bool) *batch.Fit {
 	for _, p := range s.pairs {
 		f.Ranges = append(f.Ranges, batch.Range{Place: s.first + p.a, Sensor: s.first + p.b, Value: p.value, Variance: p.variance})
 	}
+	if !s.clocked {
+		s.weighByLength(f)
+	}
 	return f
+}
+
+// weighByLength makes a share of each range's variance grow with its square, as a
+// longer path meets more reflectors.
+func (s *search) weighByLength(f *batch.Fit) {
+	const share, longest = 0.3, 3 // typical ranges, beyond which it may be wild
+	lengths := make([]float64, len(f.Ranges))
+	for i := range lengths {
+		lengths[i] = math.Abs(f.Ranges[i].Value - s.offset)
+	}
+	typical := stats.Median(slices.Clone(lengths)) + batch.Resolution
+	for i, length := range lengths {
+		f.Ranges[i].Excess = share * (stats.Square(min(length/typical, longest)) - 1)
+	}
 }
 
 func one(is bool) float64 {
@@ -167,7 +188,7 @@ func (s *search) withErrors() *batch.Fit {
 		f.ReleaseCommon(batch.Offset, s.Expected, 0)
 	}
 	f.ReleaseCommon(batch.Scale, s.Expected, 0)
-	own := &batch.Component{Sigma: ownShare * s.Expected, Expected: ownShare * s.Expected, Dof: anchorDof}
+	own := &batch.Component{Sigma: ownShare * s.Expected, Expected: ownShare * s.Expected, Dof: ownDof}
 	for k := range s.Anchors {
 		f.Release(s.first+k, own, linalg.B)
 	}
@@ -176,8 +197,13 @@ func (s *search) withErrors() *batch.Fit {
 
 const typicalShare, anchorDof = 0.75, 2
 
-// ownShare of a range's expected error belongs to the anchor, whatever the path.
-const ownShare = 0.4
+// ownShare of a range's expected error belongs to the anchor, whatever the path. An
+// offset is hard to tell from a shift, so that counts as ownDof anchors.
+const ownShare, ownDof = 0.2, 30
+
+// blockedOdds is the least that is taken of a blocked path. Anchors are far apart,
+// and on walls.
+const blockedOdds = 0.6
 
 func load(f *batch.Fit, at state) {
 	for i := range at {

@@ -18,7 +18,6 @@ type Result struct {
 	Anchors       []Found
 	Offset, Scale float64
 	Sigma         float64 // of a clear range
-	Pairs, Places int     // that the measurements came down to
 	Conventional  bool    // too few anchors are known to fix the frame
 }
 
@@ -34,8 +33,8 @@ type Found struct {
 }
 
 // Solve finds the anchors. It tells progress the share that is done.
-func Solve(ctx context.Context, l *Log, p Problem, progress func(float64)) (*Result, error) {
-	s, err := newSearch(l, p)
+func Solve(ctx context.Context, p Problem, progress func(float64)) (*Result, error) {
+	s, err := newSearch(p)
 	if err != nil {
 		return nil, err
 	}
@@ -44,35 +43,55 @@ func Solve(ctx context.Context, l *Log, p Problem, progress func(float64)) (*Res
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	f.Noise.Sigma = s.sigma
+	rivals := s.rivals(f, minima)
 	best, common := minima[0], f.Nodes[batch.Common].At
-	r := &Result{
-		Offset: common[batch.Offset], Scale: common[batch.Scale], Sigma: f.Noise.Sigma,
-		Pairs: len(s.pairs), Places: len(s.places), Conventional: s.onAxis >= 0,
-	}
-	tau := s.autocorrelationTime(f)
-	disputed := s.disputed(f)
+	r := &Result{Offset: common[batch.Offset], Scale: common[batch.Scale], Sigma: s.sigma, Conventional: s.onAxis >= 0}
+	tau, disputed := s.autocorrelationTime(f), s.disputed(f)
 	dof := s.covariances(f, tau)
+	own := make([][linalg.B]interval.Interval, len(s.Anchors))
 	for k := range s.Anchors {
 		found := s.describe(f, k, tau, dof)
-		found.Disputed = disputed[k]
+		found.Disputed, own[k] = disputed[k], found.Axes
 		r.Anchors = append(r.Anchors, found)
 	}
-	// A minimum is a rival unless its odds against the best are beyond the level's.
-	// Their losses are as uncertain as the noise is.
-	margin := tau * stats.Square(stats.Student(s.Level, dof)) * rivalMargin
-	own := make([][linalg.B]interval.Interval, len(r.Anchors))
-	for k, found := range r.Anchors {
-		own[k] = found.Axes
-	}
-	for _, rival := range slices.Concat(minima[1:], s.otherHand(best, r)) {
-		if rival.loss < best.loss+margin {
-			s.span(r, own, best.at, rival.at)
-		}
+	for _, rival := range append(rivals, s.otherHand(best, r)...) {
+		s.span(r, own, best.at, rival.at)
 	}
 	return r, nil
 }
 
-const rivalMargin = 1.5
+// rivals returns the minima whose odds against the first are within the level's, and
+// leaves the fit at the first. They are weighed by the share of outliers that the first
+// has, pooled with the usual one. A path's error changes slowly along a walk, so
+// all of an anchor's ranges to places count as only a few.
+func (s *search) rivals(f *batch.Fit, minima []minimum) (rivals []minimum) {
+	const usualOdds, usualRanges, independent, margin = 0.1, 10, 2, 1.2
+	fitted, outliers := f.Noise.Loss, 0.0
+	f.Loss()
+	for i := range f.Ranges {
+		outliers += 1 - f.Ranges[i].Weight*f.Noise.Of(&f.Ranges[i])
+	}
+	f.Noise.Loss.Long = (outliers + usualOdds*usualRanges) / (float64(len(f.Ranges)) - outliers + usualRanges)
+	weigh := func(m minimum) float64 {
+		load(f, m.at)
+		loss := f.Loss()
+		for i := range f.Ranges { // as in [bias.Loss.Outlier]
+			loss += 2 * math.Log(max(math.Abs(f.Ranges[i].Residual)/s.sigma/bias.Rejected, 1))
+		}
+		return loss
+	}
+	repeats := max(float64(len(f.Ranges)-len(s.pairs))/float64(len(s.Anchors))/independent, 1)
+	limit := weigh(minima[0]) - 2*math.Log(1-s.Level)*repeats*margin
+	for _, m := range minima[1:] {
+		if weigh(m) < limit {
+			rivals = append(rivals, m)
+		}
+	}
+	load(f, minima[0].at)
+	f.Noise.Loss = fitted
+	return rivals
+}
 
 // otherHand returns the mirror image of a network whose third anchor, which defines
 // the sign of y, may be on either side of the x axis.
@@ -117,12 +136,11 @@ func (s *search) disputed(f *batch.Fit) []bool {
 	return marks
 }
 
-// hidden returns the variance along each axis of an anchor that no residual shows.
+// hidden returns the variance along each axis of an anchor that no residual shows. Each
+// anchor has its own, and gets as much again from the known ones, so it is halved.
 func (s *search) hidden(f *batch.Fit) float64 {
-	return bias.Directional(stats.Square(f.Noise.Sigma), stats.Square(s.Expected), false) * hiddenShare
+	return bias.Directional((stats.Square(f.Noise.Sigma)+stats.Square(typicalShare*s.Expected))/2, stats.Square(s.Expected), false) / 2
 }
-
-const hiddenShare = 0.5
 
 // unbounded is the σ, in reaches, of a prior that holds what the data do not.
 const unbounded = 100

@@ -28,7 +28,7 @@ func sortMinima(all []minimum) {
 // descents returns how many a stage of the search can afford. It goes by the
 // arithmetic that one takes, so that the result does not depend on the machine.
 func (s *search) descents() int {
-	const budget, perRange, fewest, most = 2e9, 500, 2, 48 // operations, roughly
+	const budget, perRange, fewest, most = 2e9, 500, 2, 96 // operations, roughly
 	ranges := len(s.pairs)
 	for i := range s.places {
 		ranges += s.places[i].heard()
@@ -194,7 +194,9 @@ func (s *search) minima(progress func(float64)) (*batch.Fit, []minimum) {
 		progress(float64(1+pass) / (1 + passes))
 		load(f, all[0].at)
 		f.Solve(batch.Rounds/(1+pass), 2)
-		all[0] = s.relax(f, save(f))
+		s.sigma = f.Noise.Sigma
+		f.Noise.Sigma = s.tightened(f)
+		all[0] = s.settle(f, save(f))
 		for i := 1; i < len(all) && s.stopped() == nil; i++ {
 			all[i] = s.settle(f, all[i].at)
 		}
@@ -205,6 +207,15 @@ func (s *search) minima(progress func(float64)) (*batch.Fit, []minimum) {
 	}
 	load(f, all[0].at)
 	return f, all
+}
+
+// tightened returns the σ to fit with. Errors beyond the typical ones are mostly of
+// paths that are slightly blocked, so a smaller σ lets the shortest ranges decide.
+// That takes many ranges to an anchor, and goes no further than half.
+func (s *search) tightened(f *batch.Fit) float64 {
+	const many = 30
+	each := float64(len(f.Ranges)) / float64(len(s.Anchors))
+	return min(s.sigma, max(typicalShare*s.Expected, s.sigma/(1+each/(each+many))))
 }
 
 // variations returns the minima that are reached by moving one anchor to another
