@@ -24,8 +24,8 @@ func TestTheUWBGuideNarrowsTheInterval(t *testing.T) {
 		must(t, err)
 		widths = append(widths, width)
 	}
-	if len(widths) != 2 || 10*widths[1] > widths[0] || strings.Count(out, "inside the interval") != 2 {
-		t.Errorf("want two intervals around the truth, the second a tenth as wide:\n%s", out)
+	if len(widths) != 3 || widths[0] > 1 || 10*widths[2] > widths[1] || strings.Count(out, "inside the interval") != 3 {
+		t.Errorf("want three intervals around the truth, the last a tenth as wide as the one before:\n%s", out)
 	}
 }
 

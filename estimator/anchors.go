@@ -17,6 +17,9 @@ import (
 // WarnLayout says that the measurements hold an anchor's position only loosely.
 const WarnLayout WarningCode = "layout"
 
+// hopelessFit is the error of a range, in expected ones, at which no layout is given.
+const hopelessFit = 100
+
 // AnchorSurvey finds anchors from the ranges between them, from a tag that is carried
 // around, or from signals sent at unknown places. A source with an anchor's name is
 // that anchor. It is not safe for concurrent use.
@@ -90,6 +93,9 @@ func (s *AnchorSurvey) Solve(ctx context.Context, progress func(share float64)) 
 	r, err := network.Solve(ctx, p, progress)
 	if err != nil {
 		return nil, nil, err
+	}
+	if r.Sigma > hopelessFit*p.Expected {
+		return nil, nil, fmt.Errorf("no layout fits: the ranges are off by %.3g m; check their unit, and for sound the wave speed", r.Sigma)
 	}
 	var snapshots []Snapshot
 	counts := p.Log.Counts()
@@ -187,7 +193,7 @@ func (s *AnchorSurvey) warnings(r *network.Result, p *network.Problem) (warnings
 				"most ranges of the known anchor %q do not fit; check its position and its line of sight", p.Log.Names[k])})
 		}
 	}
-	if r.Sigma > bias.Rejected/2*p.Expected {
+	if r.Sigma > bias.Full*p.Expected {
 		warnings = append(warnings, Warning{WarnPoorFit, fmt.Sprintf(
 			"the ranges are off by %.2f m, where %.2f m is expected; check the known positions, the heights, the units and the antenna delays", r.Sigma, p.Expected)})
 	}

@@ -108,7 +108,7 @@ func CheckAnchorsFile(path string) error {
 	}
 	head := make([]byte, 64)
 	n, err := file.Read(head)
-	if header, _, _ := strings.Cut(string(head[:n]), "\n"); err == nil && !(strings.HasPrefix(header, "sensor,") && strings.Contains(header, sigmaHeading)) {
+	if header, _, _ := strings.Cut(string(head[:n]), "\n"); err == nil && (!strings.HasPrefix(header, "sensor,") || !strings.Contains(header, sigmaHeading)) {
 		err = fmt.Errorf("%s holds something else than anchors that were found; %w", path, ErrForeign)
 	}
 	return errors.Join(err, file.Close())

@@ -70,7 +70,7 @@ func (n *Noise) Weigh(z float64) (weight, loss float64) {
 	if !n.Convex {
 		return n.Loss.Weigh(z)
 	}
-	const skew = 8 // with even odds, a long range pulls a ninth as hard as a short one
+	const skew = 12 // times the odds, a short range pulls harder than a long one
 	full := bias.Full
 	if z > 0 {
 		full /= 1 + skew*n.Loss.Long

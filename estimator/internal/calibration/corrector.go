@@ -47,7 +47,8 @@ func (c *Corrector) Correct(e *pseudorange.Epoch, kind pseudorange.Kind) *pseudo
 		c.misfit = "the calibration is not applied: it has " + frameNames[s.Frame] + " coordinates, and the sensors " + frameNames[e.Frame]
 		return e
 	}
-	measurements := append(c.epoch.Measurements[:0], e.Measurements...)
+	measurements := c.epoch.Measurements[:0]
+	measurements = append(measurements, e.Measurements...)
 	for i := range measurements {
 		m := &measurements[i]
 		m.Range -= s.Offset

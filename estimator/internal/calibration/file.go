@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"fix99/estimator/internal/batch"
+	"fix99/estimator/internal/linalg"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -186,7 +187,7 @@ func (p Point) MarshalJSON() ([]byte, error) { return json.Marshal(p.vec().Array
 // UnmarshalJSON reads [x, y, z].
 func (p *Point) UnmarshalJSON(data []byte) error {
 	var v []float64
-	if err := json.Unmarshal(data, &v); err != nil || len(v) != len(p.vec().Array()) {
+	if err := json.Unmarshal(data, &v); err != nil || len(v) != linalg.B {
 		return errors.New("a position is not three numbers")
 	}
 	*p = Point{X: v[0], Y: v[1], Z: v[2]}

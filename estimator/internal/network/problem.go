@@ -33,8 +33,8 @@ type Problem struct {
 // state is the values of a fit's nodes: the common one, the places, the anchors.
 type state []linalg.Vec
 
-// search looks for the minima of one problem.
-type search struct {
+// site is a problem made ready for the search.
+type site struct {
 	Problem
 	pairs   []pair
 	places  []place
@@ -52,14 +52,11 @@ type search struct {
 	level  float64 // the typical known height
 	offset float64 // a gross one that all ranges share
 
-	sigma float64 // of a clear range, once it is learnt
-
-	random  *rand.Rand
-	stopped func() error
+	random *rand.Rand
 }
 
-func newSearch(p Problem) (*search, error) {
-	s := &search{Problem: p, random: rand.New(rand.NewPCG(1, 1)), onAxis: -1, upper: -1, raised: -1}
+func newSite(p Problem) (*site, error) {
+	s := &site{Problem: p, random: rand.New(rand.NewPCG(1, 1)), onAxis: -1, upper: -1, raised: -1}
 	s.Anchors = slices.Clone(p.Anchors)
 	s.pairs, s.places = p.Log.reduce(p.Expected)
 	if len(s.pairs)+len(s.places) == 0 {
@@ -83,7 +80,7 @@ func newSearch(p Problem) (*search, error) {
 }
 
 // chooseFrame makes up for known anchors and heights that are lacking.
-func (s *search) chooseFrame() {
+func (s *site) chooseFrame() {
 	var heights []float64
 	for k, a := range s.Anchors {
 		if a.Placed {
@@ -119,7 +116,7 @@ func (s *search) chooseFrame() {
 
 // findGrossOffset looks at the ranges between known anchors for an offset that is
 // too large to be found from zero, as when no antenna delay is set.
-func (s *search) findGrossOffset() {
+func (s *site) findGrossOffset() {
 	var excesses []float64
 	for _, p := range s.pairs {
 		if a, b := &s.Anchors[p.a], &s.Anchors[p.b]; a.Placed && b.Placed && a.Levelled && b.Levelled {
@@ -134,7 +131,7 @@ func (s *search) findGrossOffset() {
 
 // newFit returns a fit of the positions and clocks alone. If it floats, the known
 // anchors may move too.
-func (s *search) newFit(floats bool) *batch.Fit {
+func (s *site) newFit(floats bool) *batch.Fit {
 	f := batch.New()
 	f.Noise = batch.Noise{Component: batch.Component{Sigma: s.Expected}, Convex: true, Loss: bias.Loss{Long: blockedOdds}, LeastLong: blockedOdds}
 	f.Nodes[batch.Common].At[batch.Offset] = s.offset
@@ -160,7 +157,7 @@ func (s *search) newFit(floats bool) *batch.Fit {
 
 // weighByLength makes a share of each range's variance grow with its square, as a
 // longer path meets more reflectors.
-func (s *search) weighByLength(f *batch.Fit) {
+func (s *site) weighByLength(f *batch.Fit) {
 	const share, longest = 0.3, 3 // typical ranges, beyond which it may be wild
 	lengths := make([]float64, len(f.Ranges))
 	for i := range lengths {
@@ -181,7 +178,7 @@ func one(is bool) float64 {
 
 // withErrors returns a fit that also has the common offset and scale, and each
 // anchor's own offset.
-func (s *search) withErrors() *batch.Fit {
+func (s *site) withErrors() *batch.Fit {
 	f := s.newFit(false)
 	f.Noise.Expected, f.Noise.Dof = typicalShare*s.Expected, anchorDof
 	if len(s.pairs) > 0 || slices.ContainsFunc(s.places, func(p place) bool { return !p.clocked }) {
@@ -203,7 +200,7 @@ const ownShare, ownDof = 0.2, 30
 
 // blockedOdds is the least that is taken of a blocked path. Anchors are far apart,
 // and on walls.
-const blockedOdds = 0.6
+const blockedOdds = 0.4
 
 func load(f *batch.Fit, at state) {
 	for i := range at {

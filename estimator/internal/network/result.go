@@ -34,11 +34,11 @@ type Found struct {
 
 // Solve finds the anchors. It tells progress the share that is done.
 func Solve(ctx context.Context, p Problem, progress func(float64)) (*Result, error) {
-	s, err := newSearch(p)
+	site, err := newSite(p)
 	if err != nil {
 		return nil, err
 	}
-	s.stopped = ctx.Err
+	s := &search{site: site, stopped: ctx.Err}
 	f, minima := s.minima(progress)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -190,7 +190,7 @@ func (s *search) describe(f *batch.Fit, k int, tau float64, dof int) Found {
 	}
 	found := Found{Estimate: u.About(f.Position(node), 0), Partner: -1}
 	for i := range found.Axes {
-		if tau*c[i][i] > stats.Square(unbounded*s.reach/weak) {
+		if tau*c.Trace()*free[i] > stats.Square(unbounded*s.reach/weak) {
 			found.Axes[i] = interval.Interval{HalfWidth: math.Inf(1), Noise: math.Inf(1)}
 		}
 	}

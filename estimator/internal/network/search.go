@@ -15,6 +15,13 @@ import (
 // steps is enough for a descent from a poor start.
 const steps = 30
 
+// search looks for the minima of a site.
+type search struct {
+	*site
+	stopped func() error
+	sigma   float64 // of a clear range, once it is learnt
+}
+
 // minimum is a local one of the loss.
 type minimum struct {
 	at   state

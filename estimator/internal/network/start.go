@@ -18,7 +18,7 @@ type bounds struct{ least, most float64 }
 // measureBounds returns them for each pair, as a matrix. A place at the ranges r and
 // s from two anchors puts them between |r − s| and r + s apart. The tightest few
 // are passed over, as they may be wild.
-func (s *search) measureBounds() [][]bounds {
+func (s *site) measureBounds() [][]bounds {
 	const wild = 0.03
 	all := make([][]bounds, len(s.Anchors))
 	var differences, sums []float64
@@ -52,7 +52,7 @@ func (s *search) measureBounds() [][]bounds {
 
 // distances draws the horizontal distance of each pair from its bounds, and takes
 // shortest paths for the pairs that have none.
-func (s *search) distances(jitter float64) [][]float64 {
+func (s *site) distances(jitter float64) [][]float64 {
 	n := len(s.Anchors)
 	d := make([][]float64, n)
 	share := s.random.Float64()
@@ -72,18 +72,19 @@ func (s *search) distances(jitter float64) [][]float64 {
 			d[a][b], d[b][a] = apart, apart
 		}
 	}
-	paths := make([][]float64, n)
-	for a := range paths {
-		paths[a] = slices.Clone(d[a])
-	}
-	for via := range n {
-		for a := range n {
-			for b := range n {
-				paths[a][b] = min(paths[a][b], paths[a][via]+paths[via][b])
+	shorten(d)
+	return d
+}
+
+// shorten replaces distances by the shortest paths, as Floyd and Warshall do.
+func shorten(d [][]float64) {
+	for via := range d {
+		for a := range d {
+			for b := range d {
+				d[a][b] = min(d[a][b], d[a][via]+d[via][b])
 			}
 		}
 	}
-	return paths
 }
 
 // scale is classical multidimensional scaling: the two leading eigenvectors of
@@ -125,7 +126,7 @@ func scale(d [][]float64, apart float64) []complex128 {
 
 // guess returns anchors that are laid out about as their distances say, in any
 // orientation, with each place among the anchors that read it shortest.
-func (s *search) guess(jitter float64) state {
+func (s *site) guess(jitter float64) state {
 	at := make(state, s.first+len(s.Anchors))
 	at[batch.Common][batch.Offset] = s.offset
 	for k, p := range scale(s.distances(jitter), s.reach) {
@@ -160,7 +161,7 @@ func (s *search) guess(jitter float64) state {
 }
 
 // guessRise draws a difference in height, which has the sign of side unless that is zero.
-func (s *search) guessRise(side float64) float64 {
+func (s *site) guessRise(side float64) float64 {
 	rise := s.reach / 4 * s.random.NormFloat64()
 	if side != 0 {
 		return math.Copysign(rise, side)
@@ -180,7 +181,7 @@ func (at state) mirror() {
 // align turns and shifts a layout about the vertical, onto the known anchors by
 // least squares (Procrustes), and puts those exactly in their places. With fewer than
 // two known, the origin's anchor is held and the next one lies on +x.
-func (s *search) align(at state) {
+func (s *site) align(at state) {
 	var from, to, turn complex128
 	for _, k := range s.known {
 		from += planar(at[s.first+k]) / complex(float64(len(s.known)), 0)

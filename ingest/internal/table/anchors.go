@@ -88,7 +88,7 @@ func (r *anchorReader) add(row listRow) error {
 		return fmt.Errorf("an anchor needs a name of 1 to %d bytes", wire.MaxName)
 	case !a.Placed && !r.Seeking:
 		return fmt.Errorf("anchor %s has no position; give it one, or let fix99 anchors find it", quote(name))
-	case twice && other != a.Position, i >= 0 && !(twice && a.Placed):
+	case twice && other != a.Position, i >= 0 && (!twice || !a.Placed):
 		return fmt.Errorf("anchor %s is listed twice, in different places; remove one", quote(name))
 	case listed > 0 && r.Frame != l.sensor.frame:
 		return fmt.Errorf("anchor %s has other coordinates than those before it; give all the same columns", quote(name))
