@@ -69,6 +69,9 @@ func (m *model) estimateLines(c charset, width int) []line {
 	if l := commonErrors(s.Estimate); l != nil {
 		lines = append(lines, l)
 	}
+	if w := m.frame.WaveSpeed; w != nil {
+		lines = append(lines, waveSpeedLine(w, s.Confidence))
+	}
 	if m.frame.Truth != nil {
 		lines = append(lines, truthLine(s, *m.frame.Truth))
 	}

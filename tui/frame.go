@@ -23,6 +23,9 @@ type Frame struct {
 	// Silence is the time for which a stale source has not been heard, or 0.
 	Silence time.Duration
 
+	WaveSpeed *WaveSpeed // of sound, where it is learnt
+	Clocks    []Clock    // the sensors' own, where they run free
+
 	Sources   []Source // in the order first heard
 	Inputs    []Input
 	Events    []Event   // the latest hundred or so, oldest first

@@ -65,11 +65,15 @@ func (m *model) sensorsHeight() int {
 	if len(s.Sky) > 0 {
 		return 20
 	}
+	if n := len(m.frame.Clocks); n > 0 {
+		return min(len(s.Sensors), 12) + min(n, 12) + 7
+	}
 	return min(len(s.Sensors), 12) + 4
 }
 
 // drawSensors lists the sensors, with a sky plot beside them if they are satellites.
 func (m *model) drawSensors(c canvas) {
+	c = m.besideClocks(c)
 	s := &m.frame.Snapshot
 	if slices.ContainsFunc(s.Sky, placed) && c.w >= 70 {
 		var sky canvas
@@ -92,7 +96,9 @@ func (m *model) drawSensors(c canvas) {
 		}
 	}
 	reasons = reasons[:min(len(reasons), max(c.h-3-len(rows), c.h/3))]
+	scroll := m.scroll
 	w := m.scrolled(sensorsView, c.h-3-len(reasons), len(rows))
+	m.scroll = max(m.scroll, min(scroll, len(m.frame.Clocks)-1)) // their list may be the longer
 	p.notes, p.hints = []line{w.note()}, m.scrollHints(sensorsView, w)
 	if s.Estimate != nil && slices.ContainsFunc(rows[w.from:w.to], func(r sensorRow) bool { return r.sensor != nil }) {
 		p.foot = []line{faint.text("lengths in metres")}

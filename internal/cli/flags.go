@@ -103,6 +103,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 func (f *runFlags) addInputFlags() {
 	o, set := &f.config.Ingest, f.cmd.Flags()
 	f.addSensorFlags(o)
+	set.BoolVar(&o.Sync, "sync", false, "the sensors' clocks run free: follow them by the sources that --anchors lists")
 	set.Var(&calibrationFlag{target: &f.config.Estimator.Calibration}, "calibration", "correct the sensors by what fix99 calibrate has found; none drops a recording's")
 	set.StringVar(&o.Systems, "systems", "", "satellite systems to use, as `LETTERS`: G GPS, E Galileo, C BeiDou, J QZSS (default: all)")
 	f.add("elevation-mask", "DEGREES", "", "leave out satellites below this elevation", into(&o.ElevationMask, parseOptional))
@@ -184,6 +185,8 @@ func (f *runFlags) settle() error {
 		return errors.New("confidence 0 is not from 0.5 to below 1")
 	case c.Estimator.Runs == 0:
 		return fmt.Errorf("runs 0 is not from 2 to %d", estimator.MaxRuns)
+	case c.Ingest.Sync && c.Estimator.Clock != "" && c.Estimator.Clock != pseudorange.ClockPerEpoch:
+		return fmt.Errorf("--sync finds each message's own emission time, so it cannot go with --clock %s", c.Estimator.Clock)
 	case c.Ingest.Resume && c.Ingest.Record == "":
 		return errors.New("--resume needs --record FILE")
 	}

@@ -5,6 +5,7 @@ import (
 	"fix99/ingest"
 	"fix99/internal/history"
 	"fix99/internal/pipeline"
+	"fix99/internal/site"
 	"fix99/tui"
 )
 
@@ -28,6 +29,8 @@ func frameOf(v pipeline.View) tui.Frame {
 				Bytes: in.Bytes, Measurements: in.Measurements, Skipped: in.Skipped, Dropped: in.Dropped, Silence: in.Silence,
 			}
 		}),
+		WaveSpeed:     (*tui.WaveSpeed)(v.WaveSpeed),
+		Clocks:        each(v.Clocks, func(c site.Clock) tui.Clock { return tui.Clock(c) }),
 		Replay:        (*tui.Replay)(v.Replay),
 		Recording:     tui.Recording{Path: v.Status.Recording, Bytes: v.Status.Recorded},
 		OutputBlocked: v.OutputBlocked, Finished: v.Finished,

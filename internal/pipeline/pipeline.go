@@ -164,6 +164,9 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 		err = nil
 	} else {
 		p.survey.skipped, p.survey.dropped = p.reader.Lost()
+		if last := p.survey.site.flush(); !errors.Is(last, errStop) {
+			err = cmp.Or(err, last)
+		}
 	}
 	p.player.end(ended)
 	err = cmp.Or(err, p.conclude(err == nil, ended, status), closeErr)
@@ -215,7 +218,7 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	if p.player.paced && len(e.Measurements) > 0 && p.survey.overrun(p.survey.byName[e.Source], e) < 0 {
 		at := p.survey.now
 		if p.mode != ingest.Recorded {
-			at = p.player.place(e)
+			at = p.player.place(p.survey.site.pace(e))
 			p.player.suit(at)
 			if p.board.played == 0 {
 				p.player.preamble = max(p.reader.Progress(), 0)

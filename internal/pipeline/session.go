@@ -19,7 +19,7 @@ func (p *Pipeline) onSession(session ingest.Session) error {
 	defer p.mu.Unlock()
 	p.resuming = session.Resumed
 	p.events++
-	return cmp.Or(p.journal.begin(session), p.survey.settle(settings), p.journal.deliver(p.reader, &p.outbox))
+	return cmp.Or(p.journal.begin(session), p.survey.site.pause(session, &settings), p.survey.settle(settings), p.journal.deliver(p.reader, &p.outbox))
 }
 
 // settingsOf returns the settings that a session's flags stand for.

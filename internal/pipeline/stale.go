@@ -108,6 +108,9 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 	if s.config.Duration > 0 && s.now >= s.config.Duration {
 		return errStop
 	}
+	if err := s.site.tick(); err != nil {
+		return err
+	}
 	s.forgetSilent()
 	inspect := s.now/inspectEvery > before/inspectEvery
 	s.watched = slices.DeleteFunc(s.watched, func(t *track) bool {
@@ -183,14 +186,14 @@ func (s *survey) tickUnheard(bytes int64) {
 func (s *survey) emptyReport() *report.Report {
 	r := s.reportOf(nil, &estimator.Snapshot{
 		State: estimator.Acquiring, Confidence: s.settings.Estimator.Confidence,
-		Waiting: "data has arrived, but no measurement",
+		Waiting: s.site.waiting("data has arrived, but no measurement"),
 	})
 	switch {
 	case len(s.sky) > 0:
 		r.Frame, r.Sky, r.Waiting = pseudorange.Earth, s.sky, fmt.Sprintf("no fix yet; satellites in view: %d", len(s.sky))
 	case s.begun > 0:
 		r.Waiting = "no source is heard"
-	case s.bytes == 0:
+	case s.bytes == 0 && s.site.stage == nil:
 		r.Waiting = "no data has arrived"
 	}
 	if s.input.overdue(s.now) {

@@ -8,7 +8,9 @@ import (
 
 	"fix99/estimator"
 	"fix99/internal/report"
+	"fix99/internal/site"
 	"fix99/internal/truth"
+	"fix99/internal/when"
 	"fix99/pseudorange"
 )
 
@@ -29,6 +31,7 @@ type survey struct {
 	watched   []*track // those that are not stale
 	unlocated string   // why the latest that was forgotten had no position
 	data      dataClock
+	site      shared
 
 	skipped, dropped int64 // by the inputs
 	refused          int64 // measurements that no localizer could use
@@ -41,10 +44,12 @@ type survey struct {
 }
 
 func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
-	return &survey{
+	s := &survey{
 		config: c, settings: c.Settings, live: live, emit: emit,
 		roster: roster{byName: map[string]*track{}}, limit: maxSources, warner: warner{notice, map[warningKey]bool{}},
 	}
+	s.site = shared{survey: s, gate: when.Gate{Window: c.Window}}
+	return s
 }
 
 // add takes in an epoch.
@@ -52,6 +57,15 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	if len(e.Measurements) == 0 {
 		return s.addSky(e)
 	}
+	if site.Needed(&s.settings.Estimator, e) {
+		return s.site.add(e)
+	}
+	return s.locate(e, nil)
+}
+
+// locate gives an epoch to its source's localizer. The signal is what the site
+// stage made it from, or nil.
+func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
 	t, err := s.trackOf(e)
 	if err != nil {
 		return err
@@ -71,7 +85,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 	s.hear(t)
 	t.played, t.elapsed = s.played, elapsed
 	if left != nil {
-		t.n, t.fixes = 0, 0
+		t.n, t.fixes, t.signals = 0, 0, nil
 		s.publish(t, left, true)
 	}
 	switch fresh := windowAt(elapsed, s.settings.every(0)); {
@@ -81,6 +95,7 @@ func (s *survey) add(e *pseudorange.Epoch) error {
 		t.settled, t.report, t.judge = elapsed, fresh, windowAt(elapsed, truth.Every)
 	}
 	t.count(e)
+	t.keep(signal)
 	if t.history != nil {
 		t.history.Observe(t.localizer)
 		t.trail.Observe(t.localizer, e.Time)
@@ -130,6 +145,7 @@ func (s *survey) restart(t *track) {
 	if t.n == 0 {
 		return
 	}
+	s.site.revise(t)
 	last := t.localizer.Snapshot()
 	t.localizer.Restart()
 	t.n, t.fixes, t.outdated = 0, 0, true
@@ -150,6 +166,7 @@ func (s *survey) finish() {
 	}
 	for _, t := range s.tracks {
 		if t.n > 0 {
+			s.site.revise(t)
 			s.publish(t, s.listed(t, new(t.localizer.Snapshot())), true)
 		}
 	}
@@ -183,6 +200,7 @@ func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report
 	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped}
 	r.Coordinates = s.settings.Coordinates
 	r.Warnings = append(slices.Clip(r.Warnings), r.CoordinateWarnings()...)
+	s.site.annotate(r, t)
 	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites
@@ -206,5 +224,5 @@ func (s *survey) verdict() error {
 	if s.refusal != nil {
 		return fmt.Errorf("no position: %w", s.refusal)
 	}
-	return errors.New("no position: no measurement arrived")
+	return errors.New("no position: " + s.site.waiting("no measurement arrived"))
 }

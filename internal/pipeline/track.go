@@ -7,6 +7,7 @@ import (
 	"fix99/estimator"
 	"fix99/internal/history"
 	"fix99/internal/report"
+	"fix99/internal/site"
 	"fix99/pseudorange"
 )
 
@@ -27,6 +28,9 @@ type track struct {
 	spent      bool // it has had its duration
 	satellites int  // as its latest fix counts them
 	liveness
+
+	signals []*site.Signal  // of the open estimate, while they are few and the wave is sound
+	speed   *site.WaveSpeed // at the latest of them, or nil
 
 	serial    int           // its place among all tracks, in the order first heard
 	inRecency *list.Element // its place on the roster

@@ -93,6 +93,7 @@ func (s *survey) forgetSilent() {
 func (s *survey) forget(t *track) {
 	t.forgotten, s.vacated = true, s.now
 	if t.n > 0 {
+		s.site.revise(t)
 		last := t.localizer.Snapshot()
 		s.publish(t, &last, true)
 		s.unlocated = label(t.name) + last.Waiting

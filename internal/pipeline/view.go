@@ -10,6 +10,7 @@ import (
 	"fix99/ingest"
 	"fix99/internal/history"
 	"fix99/internal/report"
+	"fix99/internal/site"
 )
 
 // View is a run's state at one moment. Nothing in it changes afterwards.
@@ -21,6 +22,9 @@ type View struct {
 	Trail    []history.Place // the latest part, and at the end the whole
 	Truth    *geo.Vec
 	Silence  time.Duration // for which it has not been heard, if that makes it stale
+
+	WaveSpeed *site.WaveSpeed // of sound, at the chosen source's latest epoch
+	Clocks    []site.Clock    // the sensors' own, if they run free
 
 	Sources       []Source      // in the order first heard
 	Status        ingest.Status // of files, as far as they have been played
@@ -53,6 +57,7 @@ func (p *Pipeline) View(source string) View {
 		v.Replay = p.player.state(b.status.Progress)
 		v.Replay.Start = b.start()
 	}
+	s.site.show(&v, t)
 	v.OutputBlocked = p.outbox.blocked()
 	v.Events = slices.Clip(b.events)
 	if p.player.finished && !p.player.rewind {
@@ -83,6 +88,7 @@ func (p *Pipeline) View(source string) View {
 	if level := s.reportOf(t, &v.Snapshot).SeaLevel(); level != nil {
 		v.Snapshot.Geoid, v.Snapshot.HasGeoid = level.Separation, true
 	}
+	s.site.warn(&v.Snapshot)
 	s.warn(&v.Snapshot)
 	return v
 }

@@ -24,7 +24,7 @@ func (p *Pipeline) readWindow(ctx context.Context, h ingest.Handler) error {
 	switch missed := w.Missed(); {
 	case err != nil && !passed:
 		return err
-	case missed != nil && ctx.Err() == nil:
+	case missed != nil && !w.free && ctx.Err() == nil:
 		return missed
 	case passed && p.mode == ingest.Live:
 		return errStop
@@ -39,6 +39,7 @@ type windowed struct {
 	when.Gate
 	inner ingest.Handler
 	files bool
+	free  bool // the sensors' clocks are
 
 	passed   bool
 	passedAt pseudorange.Time // of the first epoch after the window
@@ -49,6 +50,10 @@ func (w *windowed) epoch(e *pseudorange.Epoch) error {
 		if w.Waiting() || w.passed {
 			return nil
 		}
+		return w.inner.Epoch(e)
+	}
+	if e.Arrival != nil { // the site stage times it, and needs the references from before the window
+		w.free = true
 		return w.inner.Epoch(e)
 	}
 	side, err := w.Place(e.Time, e.Dated)
@@ -73,7 +78,7 @@ const lateSources = minSilence
 
 // tick stops the clock of arrival outside the window, so that no source is missed there.
 func (w *windowed) tick(t ingest.Tick) error {
-	if w.Waiting() || w.passed {
+	if !w.free && (w.Waiting() || w.passed) {
 		return nil
 	}
 	return w.inner.Tick(t)

@@ -44,6 +44,7 @@ type record struct {
 	Velocity   *perAxis[*number]  `json:"velocity,omitempty"`
 	Offset     *number            `json:"offset,omitempty"`
 	Scale      *number            `json:"scale,omitempty"`
+	WaveSpeed  *waveSpeed         `json:"wave_speed,omitempty"`
 	Error      *miss              `json:"error,omitempty"`
 	Goal       *goal              `json:"goal,omitempty"`
 	Faults     []fault            `json:"faulty_sensors,omitempty"`
@@ -98,6 +99,11 @@ type miss struct {
 	Covered  bool   `json:"covered"`
 }
 
+type waveSpeed struct {
+	Value     number `json:"value"`
+	HalfWidth number `json:"half_width"`
+}
+
 type goal struct {
 	HalfWidth   number `json:"half_width"`
 	Progress    number `json:"progress"`
@@ -133,6 +139,9 @@ func newRecord(r *Report) *record {
 	}
 	if !r.Dated && r.N > 0 {
 		rec.DataTime = new(number(seconds(time.Duration(r.Time))))
+	}
+	if w := r.WaveSpeed; w != nil {
+		rec.WaveSpeed = &waveSpeed{number(w.Value), number(w.HalfWidth)}
 	}
 	if g := r.Goal; g != nil {
 		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining))}

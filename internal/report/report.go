@@ -21,10 +21,15 @@ type Report struct {
 	Truth   *Truth        // where the source was at this time; nil if that is not known
 	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
 	SatellitesUsed int
+	// WaveSpeed is that of sound at the latest epoch, where it is learnt.
+	WaveSpeed *WaveSpeed
 	// Forgotten says that this is the last report of its source.
 	Forgotten   bool
 	Coordinates Coordinates
 }
+
+// WaveSpeed is an estimate and the half-width of its interval, in m/s.
+type WaveSpeed struct{ Value, HalfWidth float64 }
 
 // Axis is one axis of a report that has an estimate.
 type Axis struct {

@@ -58,6 +58,9 @@ func writeSummary(out *bytes.Buffer, r *Report) {
 	} else {
 		r.describeEstimate(note)
 	}
+	if w := r.WaveSpeed; w != nil {
+		note("sound", fmt.Sprintf("%.*f ± %.[1]*[3]f m/s", justified(w.HalfWidth), w.Value, w.HalfWidth))
+	}
 	if r.Goal != nil {
 		note("goal", describeGoal(r.Goal))
 	}

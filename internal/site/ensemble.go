@@ -1,0 +1,289 @@
+package site
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"fix99/pseudorange"
+)
+
+// The states that every ensemble has. Each clock and each path adds its own.
+const (
+	scaleState = iota
+	emissionState
+)
+
+const (
+	// A reference's arrival has less weight beyond suspect standard deviations, and
+	// none beyond gate.
+	suspect, gate = 2.5, 4.5
+	// doubtLimit is the error of a clock, in units of a sensor's own, beyond which
+	// the sensor is left out. So it is after mostMisses references that disagree.
+	doubtLimit, mostMisses = 30, 2
+	// Paths beyond these limits have no state, and their biases count as noise.
+	maxPaths, maxPathsOfAClock = 256, 8
+)
+
+// ensemble is one Kalman filter of all clocks. A reference at the distance d, sent
+// at the time e, reads in metres
+//
+//	z = e + x + (1 + s)·d + β + ε
+//
+// The offset x has a rate that is a random walk, as s is. The emission time is new
+// in each message. β is the standing error of the path: multipath, antenna delays
+// and errors of the survey. No clock is the master, so any may fail.
+type ensemble struct {
+	filter
+	speed  float64 // nominal, in m/s
+	bias   float64 // to expect of a path, in metres
+	medium medium
+	time   pseudorange.Time // of the states
+	clocks []*clock         // those that have states
+	paths  int
+}
+
+func newEnsemble(speed, bias float64) *ensemble {
+	e := &ensemble{speed: speed, bias: bias, medium: mediumOf(speed)}
+	e.add(gaussian{variance: square(e.medium.sigma)})
+	e.add(gaussian{})
+	return e
+}
+
+// ahead returns a clock's x at a time.
+func (e *ensemble) ahead(c *clock, t pseudorange.Time) float64 {
+	return e.x[c.state] + e.x[c.state+1]*t.Sub(e.time).Seconds()
+}
+
+// offset returns how far a clock is ahead of the site's at a time.
+func (e *ensemble) offset(c *clock, t pseudorange.Time) time.Duration {
+	return c.base + duration(e.ahead(c, t)/e.speed)
+}
+
+// drift returns the seconds that a clock gains in one.
+func (e *ensemble) drift(c *clock) float64 { return e.x[c.state+1] / e.speed }
+
+// timeOf converts a clock's reading to the site's time.
+func (e *ensemble) timeOf(c *clock, s stamp) pseudorange.Time {
+	elapsed := s.since(e.time.Add(c.base)) - e.x[c.state]/e.speed
+	return e.time.Add(duration(elapsed / (1 + e.drift(c))))
+}
+
+// reading returns an arrival's z, counted from a time.
+func (e *ensemble) reading(a *arrival, from pseudorange.Time) float64 {
+	return a.stamp.since(from.Add(a.clock.base)) * e.speed
+}
+
+// covariance returns that of two clocks' x at a time.
+func (e *ensemble) covariance(a, b *clock, t pseudorange.Time) float64 {
+	dt, i, j := t.Sub(e.time).Seconds(), a.state, b.state
+	v := e.p[i][j] + dt*(e.p[i+1][j]+e.p[i][j+1]) + dt*dt*e.p[i+1][j+1]
+	if a != b {
+		return v
+	}
+	return max(v, 0) + a.stability.wander*math.Abs(dt*dt*dt)/3
+}
+
+// coupling returns ∂x/∂s: how far a clock is off for an error of the scale.
+func (e *ensemble) coupling(c *clock) float64 {
+	if e.medium == (medium{}) {
+		return 0
+	}
+	return e.p[c.state][scaleState] / e.p[scaleState][scaleState]
+}
+
+// ownCovariance is [ensemble.covariance] without the part that the scale explains.
+func (e *ensemble) ownCovariance(a, b *clock, t pseudorange.Time) float64 {
+	return e.covariance(a, b, t) - e.coupling(a)*e.coupling(b)*e.p[scaleState][scaleState]
+}
+
+// knows reports whether a clock is fit for use at a time.
+func (e *ensemble) knows(c *clock, t pseudorange.Time) bool {
+	return c.confirmed && c.misses < mostMisses &&
+		e.ownCovariance(c, c, t) < square(doubtLimit)*max(c.stability.noise, square(e.bias))
+}
+
+// advance moves the states to a time.
+func (e *ensemble) advance(t pseudorange.Time) {
+	dt := t.Sub(e.time).Seconds()
+	e.time = t
+	if len(e.clocks) == 0 {
+		return
+	}
+	for _, c := range e.clocks {
+		e.integrate(c.state, dt, c.stability.wander)
+	}
+	e.p[scaleState][scaleState] += e.medium.drift(dt)
+}
+
+// start begins a clock's states, or begins them anew.
+func (e *ensemble) start(c *clock, l *line) {
+	e.advance(l.time)
+	if c.state == 0 {
+		c.state = e.add(gaussian{})
+		e.add(gaussian{})
+		e.clocks = append(e.clocks, c)
+	}
+	e.reset(c.state, gaussian{variance: square(l.offsetSigma * e.speed)})
+	e.reset(c.state+1, gaussian{l.drift * e.speed, square(l.driftSigma * e.speed)})
+	c.base, c.locked, c.confirmed, c.misses = l.offset, true, false, 0
+	c.locks++
+	c.stability.restart()
+}
+
+// observation is a reference's arrival as a row of the filter.
+type observation struct {
+	*arrival
+	path     *path
+	distance float64
+	z        float64
+	residual float64 // before the update, about the message's median
+}
+
+func (o *observation) row() []term {
+	h := []term{{emissionState, 1}, {o.clock.state, 1}, {scaleState, o.distance}}
+	if o.path.state != 0 {
+		h = append(h, term{o.path.state, 1})
+	}
+	return h
+}
+
+// observe takes in a reference's message, and reports whether two sensors agreed on it.
+// Those nearest the median go first, so that an outlier meets a known emission time.
+func (e *ensemble) observe(m *message) bool {
+	if len(m.arrivals) < 2 {
+		return false
+	}
+	e.advance(m.time)
+	e.centreOn(m.arrivals)
+	rows := e.observations(m)
+	var agreed []*observation
+	for _, o := range rows {
+		if e.take(o) {
+			agreed = append(agreed, o)
+		} else {
+			o.clock.misses++
+		}
+	}
+	if len(agreed) < 2 {
+		return false
+	}
+	m.emitted = e.x[emissionState] / e.speed
+	for _, o := range agreed {
+		c := o.clock
+		c.confirmed, c.set, c.setBy, c.misses, o.agreed = true, m.time, o.serial, 0, true
+		// The emission time has taken up the mean of the errors.
+		c.stability.add(m.time, e.x[c.state]+o.z-e.predict(o.row()).mean, 1-1/float64(len(agreed)))
+	}
+	for _, o := range agreed {
+		e.reweigh(o.clock, o.path)
+	}
+	return true
+}
+
+// centreOn makes the site's time the mean of the confirmed clocks that heard a
+// message, or of all that did if none is.
+func (e *ensemble) centreOn(arrivals []*arrival) {
+	some := slices.ContainsFunc(arrivals, func(a *arrival) bool { return a.clock.confirmed })
+	for derivative := range 2 {
+		var all, heard []int
+		for _, c := range e.clocks {
+			all = append(all, c.state+derivative)
+		}
+		for _, a := range arrivals {
+			if a.clock.confirmed || !some {
+				heard = append(heard, a.clock.state+derivative)
+			}
+		}
+		e.centre(all, heard)
+	}
+}
+
+// observations returns a message's rows, best first, and begins its emission time.
+func (e *ensemble) observations(m *message) []*observation {
+	const diffuse = 1e4 // times the largest other variance
+	e.reset(emissionState, gaussian{})
+	var rows []*observation
+	var largest float64
+	for _, a := range m.arrivals {
+		o := &observation{arrival: a, path: m.transmitter.paths[a.clock], distance: a.Position.Sub(m.transmitter.position).Norm()}
+		o.z = e.reading(a, m.time) - o.distance
+		expected := e.predict(o.row())
+		o.residual = o.z - expected.mean
+		largest = max(largest, expected.variance+a.clock.stability.noise)
+		rows = append(rows, o)
+	}
+	slices.SortStableFunc(rows, func(a, b *observation) int { return cmp.Compare(a.residual, b.residual) })
+	median := rows[(len(rows)-1)/2].residual // the earlier of two, as a blocked path is late
+	e.reset(emissionState, gaussian{median, diffuse * largest})
+	slices.SortStableFunc(rows, func(a, b *observation) int {
+		return cmp.Compare(math.Abs(a.residual-median), math.Abs(b.residual-median))
+	})
+	return rows
+}
+
+// take updates the filter with a row, unless that is an outlier. A path's first
+// row never is: it may be a blocked path's, whose bias is as large as it seems.
+func (e *ensemble) take(o *observation) bool {
+	p, noise := o.path, o.clock.stability.noise
+	fresh := !p.begun && e.beginPath(o.clock, p)
+	if p.state == 0 {
+		noise += square(e.bias)
+	}
+	h := o.row()
+	expected := e.predict(h)
+	innovation := o.z - expected.mean
+	z := math.Abs(innovation) / math.Sqrt(expected.variance+noise)
+	switch {
+	case z <= suspect:
+	case fresh:
+		p.prior = square(innovation)
+		e.reset(p.state, gaussian{variance: p.prior})
+	case z > gate:
+		return false
+	default:
+		noise += (z/suspect - 1) * (expected.variance + noise) // Huber's weight
+	}
+	e.update(h, o.z, noise)
+	return true
+}
+
+// beginPath begins a path's bias, or begins it anew, and reports whether it has a state.
+func (e *ensemble) beginPath(c *clock, p *path) bool {
+	p.begun, p.prior = true, square(e.bias)
+	switch {
+	case p.state != 0:
+		e.reset(p.state, gaussian{variance: p.prior})
+	case e.paths < maxPaths && len(c.paths) < maxPathsOfAClock:
+		p.state, c.paths = e.add(gaussian{variance: p.prior}), append(c.paths, p)
+		e.paths++
+	}
+	return p.state != 0
+}
+
+// reweigh gives a path's bias the heavy tail of Student's law, by a step of EM on
+// the variance of its prior:
+//
+//	v = (ν·σ² + β² + var β)/(ν + 1)
+//
+// σ is the expected bias, or the median of the sensor's paths if that is larger, so
+// that its clock sides with most of them. As β is constant, a change of its prior is
+// a measurement β = 0 with the information 1/v − 1/v₀.
+func (e *ensemble) reweigh(c *clock, p *path) {
+	const dof, negligible = 3, 0.2 // the latter is a change of ln v
+	if p.state == 0 {
+		return
+	}
+	var squares []float64
+	for _, other := range c.paths {
+		squares = append(squares, square(e.x[other.state]))
+	}
+	slices.Sort(squares)
+	typical := max(square(e.bias), squares[len(squares)/2])
+	v := (dof*typical + square(e.x[p.state]) + e.p[p.state][p.state]) / (dof + 1)
+	if math.Abs(math.Log(v/p.prior)) > negligible {
+		e.update([]term{{p.state, 1}}, 0, 1/(1/v-1/p.prior))
+		p.prior = v
+	}
+}
