@@ -97,7 +97,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.SetHelpTemplate("{{.Short}}.\n\n{{with .Example}}Examples:\n{{.}}\n\n{{end}}{{with .Long}}{{.}}\n\n{{end}}{{.UsageString}}")
 	root.SetUsageTemplate(usageTemplate)
-	root.AddCommand(newRunCommand(), newAnchorsCommand(), newCalibrateCommand(), newDemoCommand(), newSimulateCommand(), newStudyCommand())
+	root.AddCommand(newRunCommand(), newAnchorsCommand(), newCalibrateCommand(), newExportCommand(), newDemoCommand(), newSimulateCommand(), newStudyCommand())
 	return root
 }
 

@@ -23,6 +23,8 @@ type Ephemeris struct {
 	Fit time.Duration
 	// Sent is when the ephemeris was first heard, or 0.
 	Sent Time
+	// IODE and IODC are the issues of data, or BeiDou's ages of data. Galileo has only the first.
+	IODE, IODC int
 
 	Toc           Time
 	Af0, Af1, Af2 float64

@@ -36,7 +36,7 @@ func (n *Navigation) Add(e *Ephemeris) error {
 			break
 		}
 		same := *held
-		if same.Sent = e.Sent; same == *e {
+		if same.Sent, same.IODE, same.IODC = e.Sent, e.IODE, e.IODC; same == *e {
 			held.Sent = min(cmp.Or(held.Sent, e.Sent), cmp.Or(e.Sent, held.Sent))
 			return nil
 		}

@@ -28,13 +28,14 @@ type Receiver struct {
 	pruned         gnss.Time // when old ephemerides were last dropped
 	account        account
 	adviser        adviser
+	tap            *Tap // or nil
 }
 
 // New returns the receiver of a stream, whose epochs bear the name source. The
 // remedy says how to come by ephemerides in this format, as a clause such as
 // "enable UBX-RXM-SFRBX". It is empty if only a navigation file can give them.
 func New(s *wire.Stream, source, remedy string) *Receiver {
-	return &Receiver{stream: s, source: source, remedy: remedy, adviser: adviser{stream: s, products: product.Products(s.Run)}}
+	return &Receiver{stream: s, source: source, remedy: remedy, tap: TapOf(s.Run), adviser: adviser{stream: s, products: product.Products(s.Run)}}
 }
 
 // Rename makes later observations those of another source.
@@ -80,6 +81,9 @@ func lastCode(o *gnss.Observations) float64 {
 }
 
 func (r *Receiver) correct(source string, o *gnss.Observations) {
+	if r.tap != nil && !r.stream.Base {
+		r.tap.Observe(source, o, r.restart)
+	}
 	c := r.corrector(source)
 	epoch, omitted := c.codes.Correct(o)
 	epoch.Source = source
@@ -151,7 +155,7 @@ func (r *Receiver) tend(now gnss.Time, measured bool) {
 		kept     = 24 * time.Hour
 		patience = 90 * time.Second // the satellites repeat their ephemerides twice in it
 	)
-	if measured && now.Sub(r.pruned).Abs() > time.Hour {
+	if measured && r.tap == nil && now.Sub(r.pruned).Abs() > time.Hour {
 		r.pruned = now
 		Navigation(r.stream).Forget(now.Add(-kept))
 	}

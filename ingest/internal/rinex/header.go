@@ -10,6 +10,7 @@ import (
 
 	"fix99/geo"
 	"fix99/ingest/internal/fortran"
+	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
@@ -33,6 +34,7 @@ type header struct {
 	scale      float64                  // likewise
 
 	ionosphere []gnss.Klobuchar
+	tap        *receiver.Tap // with one, every signal is kept
 }
 
 // columns is a system's list of observation types.
@@ -112,6 +114,8 @@ func (h *header) read(line []byte) error {
 		return h.scaleBy(gnss.System(line[0]), line[1:6], line[10:60])
 	case "OBS SCALE FACTOR":
 		return h.scaleBy(0, line[:6], line[12:60])
+	case "GLONASS SLOT / FRQ #":
+		h.channels(line[4:60])
 	case "ION ALPHA":
 		h.terms("GPSA", line[2:50])
 	case "ION BETA":
@@ -120,6 +124,16 @@ func (h *header) read(line []byte) error {
 		h.terms(string(line[:4]), line[5:53])
 	}
 	return nil
+}
+
+// channels takes a line of GLONASS satellites with their frequency channels.
+func (h *header) channels(entries []byte) {
+	for entry := range slices.Chunk(entries, 7) {
+		s, ok := fortran.Satellite(entry[:3], gnss.GLONASS)
+		if channel, isNumber := fortran.Float(entry[3:]); ok && isNumber {
+			h.tap.SetChannel(s.Number, int(channel))
+		}
+	}
 }
 
 // triple reads three lengths, in their columns or else parted by spaces. One

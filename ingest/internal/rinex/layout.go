@@ -32,7 +32,7 @@ func (h *header) layout(system gnss.System) *layout {
 	l := &layout{columns: make([]column, len(list.types))}
 	for i, name := range list.types {
 		kind, signal := h.meaning(system, name)
-		if strings.IndexByte("CLDS", kind) < 0 || !system.Uses(signal) {
+		if strings.IndexByte("CLDS", kind) < 0 || h.tap == nil && !system.Uses(signal) {
 			continue
 		}
 		if !slices.Contains(l.signals, signal) {
@@ -66,6 +66,12 @@ func (h *header) meaning(system gnss.System, name string) (kind byte, signal gns
 func oldMeaning(system gnss.System, name string) (kind byte, signal gnss.Signal) {
 	kind, band := name[0], name[1]
 	switch {
+	case system == gnss.GLONASS && kind == 'P':
+		return 'C', gnss.Signal{Band: band, Mode: 'P'}
+	case system == gnss.GLONASS && kind != 'C' && band == '2':
+		return kind, gnss.Signal{Band: band, Mode: 'P'}
+	case system == gnss.GLONASS:
+		return kind, gnss.Signal{Band: band, Mode: 'C'}
 	case kind == 'P':
 		return 'C', gnss.Signal{Band: band, Mode: 'W'}
 	case system == gnss.BeiDou && band == '1':

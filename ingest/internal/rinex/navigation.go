@@ -185,7 +185,7 @@ func (n *navigation) ephemeris() *gnss.Ephemeris {
 	whole := func(v float64) int { return int(min(max(v, -1e6), 1e6)) }
 	e := &gnss.Ephemeris{
 		Satellite: n.satellite, Toc: n.time, Af0: v[0], Af1: v[1], Af2: v[2],
-		Crs: v[4], DeltaN: v[5], M0: v[6],
+		IODE: whole(v[3]), Crs: v[4], DeltaN: v[5], M0: v[6],
 		Cuc: v[7], E: v[8], Cus: v[9], SqrtA: v[10],
 		Toe: near(v[11]), Cic: v[12], Omega0: v[13], Cis: v[14],
 		I0: v[15], Crc: v[16], Omega: v[17], OmegaDot: v[18],
@@ -201,9 +201,11 @@ func (n *navigation) ephemeris() *gnss.Ephemeris {
 		sources := whole(v[20])
 		e.FNAV, e.GroupDelay[1] = sources&(fromFNAV|clockForE5a) != 0 && sources&clockForE5b == 0, v[26]
 	case gnss.BeiDou:
-		e.GroupDelay[1] = v[26]
+		e.GroupDelay[1], e.IODC = v[26], whole(v[28])
 	case gnss.GPS:
-		e.Fit = time.Duration(whole(v[28])) * time.Hour
+		e.Fit, e.IODC = time.Duration(whole(v[28]))*time.Hour, whole(v[26])
+	case gnss.QZSS:
+		e.IODC = whole(v[26])
 	}
 	return e
 }

@@ -51,7 +51,7 @@ G08` + clock + orbit + "\n     1.0\n> EPH G07 LNAV\nG07" + clock + orbit
      .439200000000D+06  .800000000000D-07  .900000000000D+00  .100000000000D-06
      .110000000000d+01  .120000000000D+03  .130000000000D+01 -.140000000000D-08
      .150000000000D-09  .000000000000D+00  .231200000000D+04  .000000000000D+00
-     .280000000000D+01  .000000000000D+00  .160000000000D-08  .100000000000D+01
+     .280000000000D+01  .000000000000D+00  .160000000000D-08  .000000000000D+00
      .432000000000D+06  .000000000000D+00`
 )
 
@@ -59,7 +59,7 @@ G08` + clock + orbit + "\n     1.0\n> EPH G07 LNAV\nG07" + clock + orbit
 func described(system gnss.System) gnss.Ephemeris {
 	toe := gnss.GPS.WeekTime(2312, 439200)
 	e := gnss.Ephemeris{
-		Satellite: gnss.Satellite{System: system, Number: 7}, Accuracy: 2.8, Af0: -1e-4, Af1: 2e-12,
+		Satellite: gnss.Satellite{System: system, Number: 7}, Accuracy: 2.8, IODE: 1, Af0: -1e-4, Af1: 2e-12,
 		GroupDelay: [2]float64{1.6e-9, 1.7e-9}, Crs: 2, DeltaN: 3e-9, M0: 0.4, Cuc: 5e-6, E: 6e-3, Cus: 7e-6, SqrtA: 5153,
 		Cic: 8e-8, Omega0: 0.9, Cis: 1e-7, I0: 1.1, Crc: 120, Omega: 1.3, OmegaDot: -1.4e-9, IDot: 1.5e-10,
 		FNAV: system == gnss.Galileo,

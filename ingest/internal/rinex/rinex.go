@@ -129,6 +129,7 @@ func (d *decoder) line(text []byte) {
 		if h.version != 0 {
 			*h = header{}
 		}
+		h.tap = receiver.TapOf(d.Stream.Run)
 		d.err = d.at(h.begin(text))
 	case d.body != nil:
 		d.body.line(text)

@@ -51,9 +51,10 @@ func readGPS(r *bitfield.Reader) *gnss.Ephemeris {
 	week := r.Int(10)
 	e.Accuracy = gnss.URA(r.Int(4))
 	e.IDot = r.Skip(2).Angle(14, -43)
-	e.Toc = readTime(r.Skip(8), gnss.GPS, 0)
+	e.IODE, e.Toc = r.Int(8), readTime(r, gnss.GPS, 0)
 	e.Af2, e.Af1, e.Af0 = r.Signed(8, -55), r.Signed(16, -43), r.Signed(22, -31)
-	readOrbit(r.Skip(10), e, week)
+	e.IODC = r.Int(10)
+	readOrbit(r, e, week)
 	e.GroupDelay[0], e.Health = r.Signed(8, -31), r.Int(6)
 	if r.Skip(1).Flag() {
 		e.Fit = 6 * time.Hour // at least (IS-GPS-200 table 20-XII)
@@ -65,11 +66,13 @@ func readQZSS(r *bitfield.Reader) *gnss.Ephemeris {
 	e := newEphemeris(gnss.QZSS, r.Int(4))
 	e.Toc = readTime(r, gnss.QZSS, 0)
 	e.Af2, e.Af1, e.Af0 = r.Signed(8, -55), r.Signed(16, -43), r.Signed(22, -31)
-	readOrbit(r.Skip(8), e, 0)
+	e.IODE = r.Int(8)
+	readOrbit(r, e, 0)
 	e.IDot = r.Angle(14, -43)
 	e.Toe += gnss.QZSS.WeekTime(r.Skip(2).Int(10), 0)
 	e.Accuracy, e.Health, e.GroupDelay[0] = gnss.URA(r.Int(4)), r.Int(6), r.Signed(8, -31)
-	r.Skip(10 + 1) // issue of data and fit interval
+	e.IODC = r.Int(10)
+	r.Skip(1) // fit interval
 	return e
 }
 
@@ -77,9 +80,10 @@ func readBeiDou(r *bitfield.Reader) *gnss.Ephemeris {
 	e := newEphemeris(gnss.BeiDou, r.Int(6))
 	week := r.Int(13)
 	e.Accuracy, e.IDot = gnss.URA(r.Int(4)), r.Angle(14, -43)
-	e.Toc = readTime(r.Skip(5), gnss.BeiDou, 0)
+	e.IODE, e.Toc = r.Int(5), readTime(r, gnss.BeiDou, 0)
 	e.Af2, e.Af1, e.Af0 = r.Signed(11, -66), r.Signed(22, -50), r.Signed(24, -33)
-	readOrbit(r.Skip(5), e, week)
+	e.IODC = r.Int(5)
+	readOrbit(r, e, week)
 	e.GroupDelay = [2]float64{1e-10 * r.Signed(10, 0), 1e-10 * r.Signed(10, 0)}
 	e.Health = r.Int(1)
 	return e
@@ -89,7 +93,7 @@ func readBeiDou(r *bitfield.Reader) *gnss.Ephemeris {
 func readGalileo(r *bitfield.Reader) *gnss.Ephemeris {
 	e := newEphemeris(gnss.Galileo, r.Int(6))
 	week := r.Int(12)
-	e.Accuracy, e.IDot = gnss.SISA(r.Skip(10).Int(8)), r.Angle(14, -43)
+	e.IODE, e.Accuracy, e.IDot = r.Int(10), gnss.SISA(r.Int(8)), r.Angle(14, -43)
 	e.Toc = readTime(r, gnss.Galileo, 0)
 	e.Af2, e.Af1, e.Af0 = r.Signed(6, -59), r.Signed(21, -46), r.Signed(31, -34)
 	readOrbit(r, e, week)

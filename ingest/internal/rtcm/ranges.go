@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"fix99/ingest/internal/bitfield"
+	"fix99/ingest/internal/receiver"
 	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
@@ -56,7 +57,8 @@ type part struct {
 	time    gnss.Time // in the system's week 0, until it is dated
 	more    bool      // more of the epoch follows
 	cells   []cell
-	unused  int // satellites of an unsupported system, or signals without a name
+	tap     *receiver.Tap // or nil
+	unused  int           // satellites of an unsupported system, or signals without a name
 }
 
 // cell is one signal of one satellite.
@@ -66,12 +68,12 @@ type cell struct {
 }
 
 // measure sets the code and the phase from metres, which are NaN if absent.
-func (c *cell) measure(code, phase float64) {
+func (c *cell) measure(code, phase, frequency float64) {
 	if !math.IsNaN(code) {
 		c.Code = code
 	}
 	if !math.IsNaN(phase) {
-		c.Phase = phase * c.Satellite.System.Frequency(c.Signal.Band) / pseudorange.SpeedOfLight
+		c.Phase = phase * frequency / pseudorange.SpeedOfLight
 	}
 }
 
@@ -105,11 +107,11 @@ func (p *part) readLegacy(r *bitfield.Reader) {
 		l1.lock = legacyLock(r.Int(7))
 		code += lightMillisecond * r.Unsigned(8, 0)
 		l1.Strength = r.Unsigned(8, -2)
-		l1.measure(code, code+phase)
+		l1.measure(code, code+phase, p.frequency(&l1))
 		p.cells = append(p.cells, l1)
 		if p.level == legacyWholeL2 {
 			l2.Satellite, l2.Signal = l1.Satellite, gnss.Signal{Band: '2', Mode: "XPDW"[r.Int(2)]}
-			l2.measure(code+0.02*optional(r, 14, 0), code+0.0005*optional(r, 20, 0))
+			l2.measure(code+0.02*optional(r, 14, 0), code+0.0005*optional(r, 20, 0), p.frequency(&l2))
 			l2.lock, l2.Strength = legacyLock(r.Int(7)), r.Unsigned(8, -2)
 			p.cells = append(p.cells, l2)
 		}
@@ -131,6 +133,7 @@ var signals = map[gnss.System]*[33]string{
 		2: "2I", 3: "2Q", 4: "2X", 8: "6I", 9: "6Q", 10: "6X", 14: "7I", 15: "7Q", 16: "7X",
 		22: "5D", 23: "5P", 24: "5X", 25: "7D", 30: "1D", 31: "1P", 32: "1X",
 	},
+	gnss.GLONASS: {2: "1C", 3: "1P", 8: "2C", 9: "2P"},
 	gnss.QZSS: {
 		2: "1C", 3: "1E", 9: "6S", 10: "6L", 11: "6X", 15: "2S", 16: "2L", 17: "2X",
 		22: "5I", 23: "5Q", 24: "5X", 30: "1S", 31: "1L", 32: "1X",
@@ -148,7 +151,7 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 	r.Skip(3 + 7 + 2 + 2 + 1 + 3) // issue of data, reserved, clock and smoothing
 	satellites := members(r.Uint(32)<<32|r.Uint(32), make([]uint8, 0, 64))
 	numbers := members(r.Uint(32)<<32, make([]uint8, 0, 32))
-	if !p.system.Supported() {
+	if !p.wanted() {
 		p.unused = len(satellites)
 		return nil
 	}
@@ -165,7 +168,7 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 		}
 	}
 	if hasRates {
-		r.Skip(4 * len(satellites))
+		p.readExtendedInfo(r, satellites)
 	}
 	for _, s := range satellites {
 		rough[s] += r.Unsigned(10, -10)
@@ -189,6 +192,20 @@ func (p *part) readMSM(r *bitfield.Reader) error {
 	}
 	p.cells, p.unused = named, len(p.cells)-len(named)
 	return nil
+}
+
+// wanted reports whether the message's ranges are of use.
+func (p *part) wanted() bool {
+	return p.system.Supported() || p.system == gnss.GLONASS && p.level >= msm4 && p.tap != nil
+}
+
+// readExtendedInfo reads the field that has, of GLONASS, each satellite's channel (DF419).
+func (p *part) readExtendedInfo(r *bitfield.Reader, satellites []uint8) {
+	for _, s := range satellites {
+		if info := r.Int(4); p.system == gnss.GLONASS {
+			p.tap.SetChannel(s, info-7)
+		}
+	}
 }
 
 // readCellMask lists the signals that the message has of each satellite (DF396).
@@ -231,7 +248,7 @@ func (p *part) readCells(r *bitfield.Reader, rough *[65]float64) {
 	}
 	for i := range p.cells {
 		base := rough[p.cells[i].Satellite.Number]
-		p.cells[i].measure(lightMillisecond*(base+fine[i]), lightMillisecond*(base+optional(r, f.phase, f.phaseExp)))
+		p.cells[i].measure(lightMillisecond*(base+fine[i]), lightMillisecond*(base+optional(r, f.phase, f.phaseExp)), p.frequency(&p.cells[i]))
 	}
 	for i := range p.cells {
 		p.cells[i].lock = f.lockTime(r.Int(f.lock))
@@ -251,7 +268,7 @@ func (p *part) readRates(r *bitfield.Reader, rough *[65]float64) {
 	for i := range p.cells {
 		c := &p.cells[i]
 		if rate := rough[c.Satellite.Number] + 0.0001*optional(r, 15, 0); !math.IsNaN(rate) {
-			c.Doppler = -rate * c.Satellite.System.Frequency(c.Signal.Band) / pseudorange.SpeedOfLight
+			c.Doppler = -rate * p.frequency(c) / pseudorange.SpeedOfLight
 		}
 	}
 }

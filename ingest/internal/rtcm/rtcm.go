@@ -9,6 +9,7 @@ import (
 	"fmt"
 
 	"fix99/ingest/internal/bitfield"
+	"fix99/ingest/internal/receiver"
 	"fix99/ingest/internal/wire"
 	"fix99/pseudorange/gnss"
 )
@@ -63,13 +64,15 @@ type Decoder struct {
 
 	calendar calendar
 	stations []*station
-	part     part // the message in hand
+	part     part          // the message in hand
+	begun    part          // the time of the latest that had its own
+	tap      *receiver.Tap // or nil
 }
 
 // New returns a decoder that adds ephemerides to the stream's navigation data,
 // and gives each epoch to observe, which must not keep it.
 func New(s *wire.Stream, observe func(station int, o *gnss.Observations)) *Decoder {
-	d := &Decoder{stream: s, observe: observe}
+	d := &Decoder{stream: s, observe: observe, tap: receiver.TapOf(s.Run)}
 	d.calendar = calendar{stream: s, release: d.join}
 	return d
 }
@@ -88,6 +91,8 @@ func (d *Decoder) Decode(frame []byte) {
 		if day := r.Skip(12).Int(16); d.complete(number, r) {
 			d.calendar.modifiedJulianDay(day)
 		}
+	case number == glonassEphemeris && d.tap != nil:
+		readChannel(r, d.tap)
 	case describes(number):
 		d.describe(number, r)
 	case system == 0:
@@ -102,7 +107,7 @@ func (d *Decoder) Decode(frame []byte) {
 // ranges decodes a message of observations.
 func (d *Decoder) ranges(number int, system gnss.System, level level, r *bitfield.Reader) {
 	p := &d.part
-	*p = part{system: system, level: level, station: r.Int(12), cells: p.cells[:0]}
+	*p = part{system: system, level: level, station: r.Int(12), cells: p.cells[:0], tap: d.tap}
 	var err error
 	if level < msm1 {
 		p.readLegacy(r)
@@ -113,7 +118,7 @@ func (d *Decoder) ranges(number int, system gnss.System, level level, r *bitfiel
 	case !d.complete(number, r):
 	case err != nil:
 		d.malformed(number, err.Error())
-	case !system.Supported():
+	case !p.wanted(), system == gnss.GLONASS && !p.joinsEpoch(&d.begun):
 		d.stream.Ignore(system.String()+" is not supported", p.unused)
 		d.station(p.station).expect(p.more)
 	case p.time.Sub(system.WeekTime(0, 0)) >= gnss.Week:
@@ -122,6 +127,7 @@ func (d *Decoder) ranges(number int, system gnss.System, level level, r *bitfiel
 		if p.unused > 0 {
 			d.stream.Ignore("unknown signal", p.unused)
 		}
+		d.begun = part{station: p.station, time: p.time, more: p.more}
 		d.calendar.ranges(p)
 	}
 }

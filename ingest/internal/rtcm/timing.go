@@ -15,13 +15,13 @@ import (
 const maxOvertaken = 3
 
 // precedence lists the systems by how far their time tags are trusted.
-var precedence = []gnss.System{gnss.GPS, gnss.Galileo, gnss.BeiDou, gnss.QZSS}
+var precedence = []gnss.System{gnss.GPS, gnss.Galileo, gnss.BeiDou, gnss.QZSS, gnss.GLONASS}
 
 // timing is what a station's systems have shown of their time tags.
 type timing struct {
 	present   []gnss.System // in the epoch
 	ahead     []gnss.System // of a more trusted one
-	overtaken [4]int        // messages in a row, by precedence
+	overtaken [5]int        // messages in a row, by precedence
 }
 
 // joined notes that a system's message has a place in the epoch.

@@ -36,12 +36,13 @@ func (d *Decoder) d1Ephemeris(sat gnss.Satellite, subframes [6]*bitfield.Reader)
 
 	r := subframes[1]
 	e.Health = r.Int(1)
-	e.Accuracy = gnss.URA(r.Skip(5).Int(4))
+	e.IODC, e.Accuracy = r.Int(5), gnss.URA(r.Int(4))
 	sent := gnss.BeiDou.WeekTime(r.Int(13), float64(seconds)).Near(d.era(), 1024*gnss.Week)
 	e.Toc = gnss.BeiDou.WeekTime(0, r.Unsigned(17, 3))
 	e.GroupDelay = [2]float64{1e-10 * r.Signed(10, 0), 1e-10 * r.Signed(10, 0)}
 	d.ionosphere(gnss.BeiDou, r, sent)
 	e.Af2, e.Af0, e.Af1 = r.Signed(11, -66), r.Signed(24, -33), r.Signed(22, -50)
+	e.IODE = r.Int(5)
 
 	r = subframes[2]
 	e.DeltaN, e.Cuc, e.M0, e.E = r.Angle(16, -43), r.Signed(18, -31), r.Angle(32, -31), r.Unsigned(32, -33)

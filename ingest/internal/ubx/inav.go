@@ -49,7 +49,7 @@ func (d *Decoder) inavEphemeris(sat gnss.Satellite, words [6]*bitfield.Reader) {
 			return
 		}
 	}
-	e := gnss.Ephemeris{Satellite: sat}
+	e := gnss.Ephemeris{Satellite: sat, IODE: issue}
 
 	r := words[1]
 	e.Toe = gnss.Galileo.WeekTime(0, 60*r.Unsigned(14, 0))

@@ -39,8 +39,10 @@ func (d *Decoder) lnavEphemeris(sat gnss.Satellite, subframes [6]*bitfield.Reade
 	sent := gnss.GPS.WeekTime(r.Skip(7).Int(10), seconds).Near(d.era(), 1024*gnss.Week)
 	e.Accuracy = gnss.URA(r.Skip(2).Int(4))
 	e.Health = r.Int(6)
-	e.GroupDelay[0] = r.Skip(2+1+87).Signed(8, -31)
+	e.IODC = r.Int(2) << 8
+	e.GroupDelay[0] = r.Skip(1+87).Signed(8, -31)
 	clockIssue := r.Int(8)
+	e.IODC |= clockIssue
 	e.Toc = gnss.GPS.WeekTime(0, r.Unsigned(16, 4))
 	e.Af2, e.Af1, e.Af0 = r.Signed(8, -55), r.Signed(16, -43), r.Signed(22, -31)
 
@@ -57,7 +59,7 @@ func (d *Decoder) lnavEphemeris(sat gnss.Satellite, subframes [6]*bitfield.Reade
 	e.Cic, e.Omega0, e.Cis, e.I0 = r.Signed(16, -29), r.Angle(32, -31), r.Signed(16, -29), r.Angle(32, -31)
 	e.Crc, e.Omega, e.OmegaDot = r.Signed(16, -5), r.Angle(32, -31), r.Angle(24, -43)
 	if r.Int(8) == issue && clockIssue == issue {
-		e.IDot = r.Angle(14, -43)
+		e.IODE, e.IDot = issue, r.Angle(14, -43)
 		d.add(&e, sent)
 	}
 }

@@ -29,6 +29,9 @@ var signals = map[gnss.System][]string{
 	gnss.QZSS:    {0: "1C", 1: "1Z", 4: "2S", 5: "2L", 8: "5I", 9: "5Q", 12: "1E"},
 }
 
+// otherSignals is for the systems that give no position.
+var otherSignals = map[gnss.System][]string{gnss.GLONASS: {0: "1C", 2: "2C"}, gnss.SBAS: {0: "1C"}, gnss.NavIC: {0: "5A"}}
+
 // ranges decodes RXM-RAWX.
 func (d *Decoder) ranges(p []byte) {
 	if len(p) < rawHeader || len(p) != rawHeader+rawBlock*int(p[11]) {
@@ -58,7 +61,14 @@ func (d *Decoder) signal(block []byte, version byte) {
 	if version == 0 {
 		sigID = 0 // reserved: these receivers have one band
 	}
-	if codes, supported := signals[o.Satellite.System]; supported {
+	codes := signals[o.Satellite.System]
+	if d.tap != nil && codes == nil {
+		codes = otherSignals[o.Satellite.System]
+	}
+	if o.Satellite.System == gnss.GLONASS {
+		d.tap.SetChannel(o.Satellite.Number, int(block[23])-7)
+	}
+	if codes != nil {
 		if sigID >= len(codes) || codes[sigID] == "" {
 			d.stream.Ignore("unknown signal", 1)
 			return

@@ -76,6 +76,7 @@ type Decoder struct {
 
 	epoch  gnss.Observations // the latest; its Time is 0 until the receiver knows the week
 	locks  receiver.Locks
+	tap    *receiver.Tap // or nil
 	pieces map[gnss.Satellite]*pieces
 
 	solution solution
@@ -84,7 +85,7 @@ type Decoder struct {
 // New returns a decoder that adds ephemerides to the stream's navigation data,
 // emits fixes on it, and gives each epoch of ranges to observe, which must not keep it.
 func New(s *wire.Stream, observe func(*gnss.Observations)) *Decoder {
-	return &Decoder{stream: s, observe: observe, pieces: map[gnss.Satellite]*pieces{}, solution: solution{list: fix.List{Stream: s}}}
+	return &Decoder{stream: s, observe: observe, tap: receiver.TapOf(s.Run), pieces: map[gnss.Satellite]*pieces{}, solution: solution{list: fix.List{Stream: s}}}
 }
 
 // Decode takes a [Valid] frame.
