@@ -52,6 +52,8 @@ type Paper struct {
 	Seed   uint64
 }
 
+const defaultLevel = 0.99
+
 // MaxRuns is the largest K.
 const MaxRuns = 64
 
@@ -84,8 +86,8 @@ var sides = map[Side]geo.Vec{
 }
 
 func (c Config) withDefaults() Config {
-	const level, runs, eta, beta = 0.99, 6, 0.5, 0.505 // the paper's own
-	c.Confidence = cmp.Or(c.Confidence, level)
+	const runs, eta, beta = 6, 0.5, 0.505 // the paper's own
+	c.Confidence = cmp.Or(c.Confidence, defaultLevel)
 	c.Runs = cmp.Or(c.Runs, runs)
 	c.Motion = cmp.Or(c.Motion, MotionAuto)
 	if c.Height != nil && c.AntennaHeight != nil {

@@ -7,6 +7,7 @@ import (
 
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/sensors"
+	"fix99/estimator/internal/solve"
 )
 
 // Snapshot returns the current knowledge. It does not alter later results.
@@ -20,7 +21,11 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 		s.Waiting = fmt.Sprintf("confidence %v is not above 0 and below 1; write 99%% as 0.99", confidence)
 		return s
 	}
-	return l.describe(confidence, l.carrier.over(l.method).estimate(confidence))
+	e := l.carrier.over(l.method).estimate(confidence)
+	jumped := l.scene.jumps.span(e, confidence)
+	s := l.describe(confidence, e)
+	s.Warnings = append(s.Warnings, jumped...)
+	return s
 }
 
 // NoteSilence says that nothing has been heard for so long. Until the next
@@ -32,6 +37,12 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	h, scene := &l.header, l.scene
 	d := diagnosis{status: l.method.status(), header: h, scene: scene, estimate: e}
 	d.findSilent()
+	if e != nil && l.config.Paper == nil {
+		solve.Confine(&scene.model, scene.window.Recent(1), e)
+		if e.Moving {
+			d.state = Moving
+		}
+	}
 	s := Snapshot{
 		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
 		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
@@ -68,7 +79,7 @@ func publish(e *interval.Estimate) *Estimate {
 		Position: e.Position, Velocity: e.Velocity, B: e.B,
 		Axes:      [3]Interval{Interval(e.Axes[0]), Interval(e.Axes[1]), Interval(e.Axes[2])},
 		BInterval: Interval(e.BInterval),
-		Runs:      e.Runs, Candidates: e.Candidates, shape: e.Shape,
+		Runs:      e.Runs, Candidates: e.Candidates, shape: e.Shape(),
 	}
 }
 
@@ -81,7 +92,7 @@ func listSensors(r *sensors.Roster) []Sensor {
 			list = append(list, Sensor{
 				Name: s.Name, Position: s.Position, N: s.N, Rate: s.Rate(),
 				Residual: s.Residual, Bias: s.Median, Scatter: s.Scatter,
-				Fault: r.Fault(k), SetAside: r.Trust[k].SetAside,
+				Fault: r.Fault(k), SetAside: r.Trust[k].SetAside || s.Stuck(),
 			})
 		}
 	}

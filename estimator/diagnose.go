@@ -33,6 +33,12 @@ func (d *diagnosis) findSilent() {
 	}
 }
 
+// blocked reports whether many true ranges read too long.
+func (d *diagnosis) blocked() bool {
+	m := &d.scene.model
+	return m.Loss.Blocked() && m.Clock == pseudorange.ClockNone && !d.findings.Misread()
+}
+
 // onePlace reports whether several sensors were given the same position.
 func (d *diagnosis) onePlace() bool {
 	list := d.scene.window.List
@@ -79,7 +85,7 @@ func (d *diagnosis) warnings() (list []Warning) {
 		"the clock drifts, so b is taken anew in each epoch and not as constant; use --clock per-epoch")
 	warn(!released && s.survey.ClockDrifts(), WarnClockDrift,
 		"the clock drifts, but b is taken as constant; use --clock per-epoch")
-	warn(s.model.Blocked, WarnBlocked,
+	warn(d.blocked(), WarnBlocked,
 		"many ranges read far too long, as through walls, so the shortest ones are trusted most; sensors in line of sight would narrow the interval")
 	warn(s.config.Height != nil && d.header.frame == pseudorange.Plane, WarnHeight,
 		"the sensors have no z, so --height is not used; add a z column")
@@ -99,10 +105,22 @@ func (d *diagnosis) warnings() (list []Warning) {
 		"the source has moved, but is taken as static; use --motion auto")
 	warn(d.header.backwards, WarnTimeBackwards,
 		"time runs backwards; sort the rows by time, or check the sender's clock")
-	for k, trust := range s.window.Trust {
-		if trust.SetAside && !s.model.Located {
-			warn(true, WarnSensor, fmt.Sprintf(
-				"sensor %s disagrees with the rest and is set aside; check its position and its line of sight", s.window.List[k].Label()))
+	warn(d.estimate != nil && d.estimate.Unscaled, WarnSigma,
+		"few measurements are spare to show how large their errors are, which widens the interval; if you know, give --sigma")
+	return append(list, d.sensorWarnings()...)
+}
+
+// sensorWarnings names the sensors whose measurements are not used.
+func (d *diagnosis) sensorWarnings() (list []Warning) {
+	w := &d.scene.window
+	for k := range w.List {
+		switch s := &w.List[k]; {
+		case s.Stuck():
+			list = append(list, Warning{WarnSensor, fmt.Sprintf(
+				"sensor %s repeats its last range and is set aside; check that it is powered and in reach", s.Label())})
+		case w.Trust[k].SetAside && !d.scene.model.Located:
+			list = append(list, Warning{WarnSensor, fmt.Sprintf(
+				"sensor %s disagrees with the rest and is set aside; check its position and its line of sight", s.Label())})
 		}
 	}
 	return list
@@ -120,10 +138,10 @@ func (d *diagnosis) layoutWarning() Warning {
 	case f.Unit != nil:
 		return Warning{WarnUnits, f.Unit.Advice}
 	case f.Impossible:
-		return Warning{WarnPoorFit, "the ranges differ by more than the sensors are apart; check the units, the sensors' positions and, for times, --wave-speed"}
-	case f.Residual > 0 && !f.HeightRefuted && !d.scene.model.Blocked:
+		return Warning{WarnPoorFit, "no position explains the measurements; " + d.impossibleRemedy()}
+	case f.Residual > 0 && !f.HeightRefuted && !d.blocked():
 		return Warning{WarnPoorFit, "the ranges disagree far more than is expected of such sensors, and the interval is widened for it; " + d.poorFitRemedy()}
-	case e == nil || e.Candidates == nil:
+	case e == nil || e.Candidates == nil || d.scene.model.Located:
 		return Warning{}
 	case e.Rival != nil && e.Rival.Position == e.Candidates[1]:
 		return Warning{WarnMirror, fmt.Sprintf("a second position fits if sensor %s reads too long, and the interval spans both; "+
@@ -145,6 +163,13 @@ func (d *diagnosis) mirrorRemedy() string {
 		return "give --side +y or -y, or add a sensor out of line with the others"
 	}
 	return "give --side +x or -x, or add a sensor out of line with the others"
+}
+
+func (d *diagnosis) impossibleRemedy() string {
+	if d.scene.model.Clock == pseudorange.ClockNone {
+		return "check the units and the sensors' positions"
+	}
+	return "check the clocks of the sensors, their positions, the units and --wave-speed"
 }
 
 func (d *diagnosis) poorFitRemedy() string {

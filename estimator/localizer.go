@@ -3,6 +3,7 @@ package estimator
 import (
 	"cmp"
 
+	"fix99/estimator/internal/motion"
 	"fix99/estimator/internal/paper"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
@@ -82,7 +83,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		default:
 			l.method = resting{s}
 		}
-	case leftRest, setOff:
+	case leftRest, startedMoving:
 		if c == leftRest {
 			final = new(l.describe(l.config.Confidence, l.carrier.final(s)))
 			final.Final = true
@@ -98,13 +99,16 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 			s.tracker = s.newTracker()
 		}
 		s.tracker.Rejected = 0
-		s.window.Pardon()
+		s.window.ClearFaults()
 		s.model.MeasureHeight(h.n, true)
-		resting{s}.startTracker(s.tracker)
+		s.shared.HandOver()
+		resting{s}.startTracker(s.tracker, s.watch.seen, cmp.Or(s.watch.scale, 1))
 		l.method = moving{s}
 	case cameToRest:
 		sweeps, began := s.tracker.Rested()
-		s.watch = watch{seen: new(s.tracker.Position())}
+		s.latest = s.tracker.Position()
+		s.watch = watch{seen: &s.latest, earned: true}
+		s.shared.HandOver()
 		s.survey.Restart(sweeps, began)
 		s.survey.Review(s.hint())
 		h.start, h.epochs = began, s.survey.Sweeps()*s.window.Sweep
@@ -175,7 +179,10 @@ func (l *Localizer) note(e *pseudorange.Epoch) {
 	h.n += len(e.Measurements)
 	h.epochs++
 	l.scene.window.Time, l.scene.silence = e.Time, 0
-	l.scene.velocity, l.scene.velocitySigma = e.Velocity, e.VelocitySigma
+	l.scene.velocity = motion.Velocity{V: e.Velocity, Sigma: e.VelocitySigma}
+	if m.IsFix {
+		l.scene.jumps.add(e)
+	}
 	m.Near = h.near
 	m.Calibrated = l.calibrated.applies(h.clock)
 	m.Errors = e.Errors
@@ -198,3 +205,7 @@ func (h *header) noteEarth(e *pseudorange.Epoch) {
 
 // Reached reports, at no cost, whether [Config.Until] has been met.
 func (l *Localizer) Reached() bool { return l.goal.reached }
+
+// MidSweep reports whether sensors that are polled in bursts are still being heard,
+// so that a snapshot would soon be a better one.
+func (l *Localizer) MidSweep() bool { return l.scene.window.MidSweep() }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/motion"
 	"fix99/estimator/internal/paper"
@@ -36,11 +37,11 @@ type status struct {
 type change uint8
 
 const (
-	unchanged  change = iota
-	restarted         // all is forgotten
-	setOff            // the source moves, and had not been seen to rest
-	leftRest          // it moves, and the estimate of its rest is final
-	cameToRest        // it has stopped
+	unchanged     change = iota
+	restarted            // all is forgotten
+	startedMoving        // the source moves, and had not been seen to rest
+	leftRest             // it moves, and the estimate of its rest is final
+	cameToRest           // it has stopped
 )
 
 // published is the paper's method.
@@ -63,24 +64,28 @@ type scene struct {
 	model  solve.Model
 	window sensors.Window
 	survey survey.Survey
+	shared bias.Shared
 	watch  watch
+	jumps  jumps
 	// tracker is nil until the source has moved. What it has learnt of the
 	// errors then lasts from one movement to the next.
 	tracker *motion.Tracker
 
-	velocity, velocitySigma geo.Vec       // of the latest epoch
-	silence                 time.Duration // since then, as far as has been said
+	latest solve.Point // storage for watch.seen
+
+	velocity motion.Velocity // of the latest epoch
+	silence  time.Duration   // since then, as far as has been said
 }
 
 func (s *scene) reset(c *Config) {
 	*s = scene{config: c, window: s.window}
 	s.model.SetClock(cmp.Or(c.Clock, pseudorange.ClockNone))
 	s.window.Reset(&s.model)
-	s.survey = survey.New(&s.model, &s.window, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0, Static: c.Motion == MotionStatic})
+	s.survey = survey.New(&s.model, &s.window, &s.shared, survey.Options{Runs: c.Runs, Side: sides[c.Side], Stops: c.Until > 0, Static: c.Motion == MotionStatic})
 }
 
 func (s *scene) newTracker() *motion.Tracker {
-	return motion.NewTracker(&s.model, &s.window, sides[s.config.Side])
+	return motion.NewTracker(&s.model, &s.window, &s.shared, sides[s.config.Side])
 }
 
 // hint returns where the source is expected, or nil.

@@ -9,7 +9,9 @@ import (
 type moving struct{ *scene }
 
 func (m moving) add(ms []pseudorange.Measurement) change {
-	m.tracker.Add(m.window.Add(ms, 1), m.velocity, m.velocitySigma)
+	if epoch := m.window.Add(ms, 1); len(epoch) > 0 {
+		m.tracker.Add(epoch, &m.velocity)
+	}
 	if sweeps, _ := m.tracker.Rested(); sweeps > 0 && m.config.Motion == MotionAuto {
 		return cameToRest
 	}

@@ -99,7 +99,7 @@ func (c *carrierState) add(e *pseudorange.Epoch, coarse method, s *scene) change
 	case c.survey.Mature():
 		return leftRest
 	}
-	return setOff
+	return startedMoving
 }
 
 // warnings says when carrier phase is there and is not used.

@@ -159,7 +159,7 @@ type WarningCode string
 // The kinds of warning.
 const (
 	WarnMirror        WarningCode = "mirror"         // two places fit the data
-	WarnSensor        WarningCode = "sensor"         // a sensor disagrees with the rest
+	WarnSensor        WarningCode = "sensor"         // a sensor disagrees with the rest, or repeats itself
 	WarnBlocked       WarningCode = "blocked"        // many ranges are lengthened by obstacles
 	WarnClockDrift    WarningCode = "clock-drift"    // b is taken as constant and is not
 	WarnDegrees       WarningCode = "degrees"        // x and y look like degrees
@@ -173,5 +173,7 @@ const (
 	WarnHeight        WarningCode = "height"         // the given height is unused, or contradicted
 	WarnSilent        WarningCode = "silent"         // too few of the sensors are still heard
 	WarnSide          WarningCode = "side"           // the data contradict the given side
+	WarnJump          WarningCode = "jump"           // a receiver's position has jumped further than it can have moved
+	WarnSigma         WarningCode = "sigma"          // the interval is wide because the input states no σ
 	WarnOffset        WarningCode = "offset"         // all ranges share an offset or a scale, or may
 )

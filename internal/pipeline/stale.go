@@ -129,6 +129,9 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 // watch reports a source's only epoch, or that it has gone stale. It returns
 // whether the source still needs watching.
 func (s *survey) watch(t *track, down, inspect bool) bool {
+	if t.owed && s.now-t.heard >= solitaryWait {
+		s.report(t)
+	}
 	if t.solitary && s.now-t.heard >= solitaryWait {
 		t.solitary = false
 		if snapshot := t.localizer.Snapshot(); snapshot.Estimate != nil && s.settings.Every != 0 {

@@ -74,6 +74,9 @@ func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
 		return s.leaveOut(t, over)
 	}
 	elapsed := e.Time.Sub(t.first)
+	if t.owed && elapsed-t.elapsed >= solitaryWait { // the sweep has ended short
+		s.report(t)
+	}
 	if t.restart.advance(elapsed, s.settings.RestartEvery) {
 		s.restart(t)
 	}
@@ -111,13 +114,20 @@ func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
 	if s.settings.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
 		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.settings.Truth)
 	}
-	if t.report.advance(elapsed, s.settings.every(elapsed-t.settled)) {
-		snapshot := t.localizer.Snapshot()
-		if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
-			t.settled = elapsed
-		}
-		s.publish(t, s.listed(t, &snapshot), false)
+	t.owed = t.report.advance(elapsed, s.settings.every(elapsed-t.settled)) || t.owed
+	if t.owed && !t.localizer.MidSweep() {
+		s.report(t)
 	}
+}
+
+// report publishes the report that a track is owed.
+func (s *survey) report(t *track) {
+	t.owed = false
+	snapshot := t.localizer.Snapshot()
+	if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
+		t.settled = t.elapsed
+	}
+	s.publish(t, s.listed(t, &snapshot), false)
 }
 
 // addSky takes in what a receiver without a fix has in view. Such an epoch has

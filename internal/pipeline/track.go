@@ -24,6 +24,7 @@ type track struct {
 	report     window        // at whose end a report is due
 	judge      window        // at whose end the estimate is held against a true track
 	restart    window        // at whose end the estimate closes
+	owed       bool          // a report is due, and waits for the end of a sweep
 	reached    bool
 	spent      bool // it has had its duration
 	satellites int  // as its latest fix counts them

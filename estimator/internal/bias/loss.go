@@ -26,8 +26,8 @@ const (
 	GaussianShare = 0.945
 
 	// outlierDensity is that of an outlier over the peak of a clear range's: √(2π)
-	// over the 30 standard deviations that outliers spread across.
-	outlierDensity = 0.08
+	// over the 20 standard deviations that most outliers spread across.
+	outlierDensity = 0.125
 )
 
 var leastTail = math.Exp(-OutlierLoss / 2.0)
@@ -44,7 +44,7 @@ func (l Loss) Weigh(z float64) (weight, loss float64) {
 
 // Negligible reports whether a residual is so small that it is surely no outlier.
 func (l Loss) Negligible(z float64) bool {
-	const rare = 0.05 // odds, at which the tail is 3% of the density at Full
+	const rare = 0.05 // odds, at which the tail is 5% of the density at Full
 	return z*z <= Full*Full && (z <= 0 || l.Long < rare) && l.Wild < rare
 }
 
@@ -73,8 +73,58 @@ func (l Loss) Outlier(z float64) float64 {
 	return l.tail(z) * Rejected / max(math.Abs(z), Rejected)
 }
 
+// Probability returns the probability that a residual is an outlier.
+func (l Loss) Probability(z float64) float64 {
+	_, density := Clear(z)
+	return l.tail(z) / (density + l.tail(z))
+}
+
+// Blocked reports whether so many paths are blocked that the shortest ranges are
+// the ones to believe.
+func (l Loss) Blocked() bool { return l.Long >= MostBlocked.Long }
+
+// MostBlocked is the loss where three paths in four are blocked, as Wi-Fi's are indoors.
+var MostBlocked = Loss{Long: 3}
+
 // Density returns that of a residual, relative to the peak of a Gaussian's.
 func (l Loss) Density(z float64) float64 {
 	_, density := Clear(z)
 	return (density + l.Outlier(z)) / (1 + l.Long + 2*l.Wild)
+}
+
+// Fit is how well some residuals fit, by three accounts of them.
+type Fit struct {
+	logDensity float64 // Σ ln f(z): each is clear or an outlier, at the scale presumed
+	burst      float64 // the same, if every other one is an outlier
+	squares    float64 // Σ z²: all are Gaussian, at some other scale
+}
+
+// Add adds a residual.
+func (f *Fit) Add(l Loss, z float64) {
+	f.logDensity += math.Log(l.Density(z))
+	f.burst += math.Log(Loss{Long: 1}.Density(z))
+	f.squares += z * z
+}
+
+// AddGaussian adds the χ² of errors that have no outliers.
+func (f *Fit) AddGaussian(squares float64) {
+	f.logDensity -= squares / 2
+	f.burst -= squares / 2
+	f.squares += squares
+}
+
+// Robust returns the log-likelihood by the first account.
+func (f Fit) Robust() float64 { return f.logDensity }
+
+// Burst returns that by the second.
+func (f Fit) Burst() float64 { return f.burst }
+
+// Rescaled returns that by the third, for n residuals whose presumed scale has ν
+// degrees of freedom. It is Student's:
+//
+//	ln Γ((ν + n)/2) − ln Γ(ν/2) − n/2·ln(ν/2) − (ν + n)/2·ln(1 + Σz²/ν)
+func (f Fit) Rescaled(n, nu float64) float64 {
+	all, _ := math.Lgamma((nu + n) / 2)
+	prior, _ := math.Lgamma(nu / 2)
+	return all - prior - n/2*math.Log(nu/2) - (nu+n)/2*math.Log1p(f.squares/nu)
 }

@@ -19,6 +19,29 @@ var (
 	LongRange = Prior{0.03, 9, 7}
 )
 
+// What to expect of one sensor's own standing error.
+const (
+	// The expected bias counts as so many sensors: little is known of an anchor, and
+	// much of a satellite or a calibrated anchor, whose errors were measured.
+	AnchorDof, MeasuredDof = 2, 8
+	// TypicalShare of the expected bias is what most sites show.
+	TypicalShare = 0.75
+	// Refraction is the share of its length by which one path's delay in the air
+	// differs from another's. It matters from kilometres on.
+	Refraction = 1e-4
+	// WanderShare of the expected bias is how far a sensor's error wanders while the
+	// source rests, as things move about.
+	WanderShare = 0.25
+)
+
+// Pool returns a variance from what is expected and what is seen, each with its
+// degrees of freedom:
+//
+//	(ν₀·σ₀² + ν·s²) / (ν₀ + ν)
+func Pool(expected, expectedDof, seen, seenDof float64) float64 {
+	return (expectedDof*expected + seenDof*seen) / (expectedDof + seenDof)
+}
+
 // Unit returns the length in which priors are stated, in metres, for sensors of
 // an expected bias.
 func Unit(expected float64) float64 { return max(expected, pseudorange.AnchorBias) }

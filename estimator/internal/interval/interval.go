@@ -4,9 +4,9 @@ package interval
 import (
 	"math"
 
+	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
-	"fix99/pseudorange"
 )
 
 // Interval is a half-width in metres, with its two parts:
@@ -36,6 +36,17 @@ func (i *Interval) Allow(half float64) {
 	}
 }
 
+// Limit narrows both parts alike, to a half-width of at most half.
+func (i *Interval) Limit(half float64) {
+	switch factor := half / i.HalfWidth; {
+	case !(half < i.HalfWidth):
+	case factor == 0:
+		*i = Interval{half, 0, half}
+	default:
+		*i = Interval{half, factor * i.Noise, factor * i.Bias}
+	}
+}
+
 // Estimate is a position with its intervals. The estimator's public type of
 // that name explains the fields.
 type Estimate struct {
@@ -46,10 +57,14 @@ type Estimate struct {
 	BInterval  Interval
 	Runs       []geo.Vec
 	Candidates []geo.Vec
-	Fixed      bool          // it rests on integer ambiguities
-	Shape      [3][3]float64 // S of the joint region dᵀS⁻¹d ≤ 1, for any two axes
+	Moving     bool // it is of a source on the move
+	Fixed      bool // it rests on integer ambiguities
+
+	correlation [3][3]float64 // of the axes' errors
+	joint       float64       // the joint region's size over the intervals', squared
 
 	Rival     *Rival // an explanation for which the intervals were widened
+	Unscaled  bool   // they are wide because little shows how large the noise is
 	WrongSide bool   // the data put the source against the configured side
 }
 
@@ -69,53 +84,45 @@ func (e *Estimate) Widest() (widest Interval) {
 	return widest
 }
 
+// Reach widens the intervals to at least some half-widths.
+func (e *Estimate) Reach(least geo.Vec) {
+	for i, half := range least.Array() {
+		e.Axes[i].Stretch(half)
+	}
+}
+
 // Outline sets the joint region: an ellipse with the errors' correlation, as
 // much larger than the intervals as Hotelling's is than Student's. For two axes
 // and ν degrees of freedom that is, squared,
 //
 //	ν·((1 − level)^(−2/ν) − 1) / t(ν)²
 func (e *Estimate) Outline(u *Uncertainty, level float64, dof int) {
-	const tiny = 1e-300
 	nu := float64(dof)
-	joint := nu * (math.Pow(1-level, -2/nu) - 1) / stats.Square(stats.Student(level, dof))
+	e.joint = nu * (math.Pow(1-level, -2/nu) - 1) / stats.Square(stats.Student(level, dof))
 	c := u.Residual
 	if c.Trace() == 0 {
 		c = u.Spread
 	}
 	c.Add(1, &u.Bias)
-	for i := range e.Shape {
-		for j := range e.Shape {
-			correlation := c[i][j] / (math.Sqrt(c[i][i]*c[j][j]) + tiny)
-			if i == j {
-				correlation = 1
-			} else if e.Candidates != nil {
-				correlation = 0
+	for i := range e.correlation {
+		for j := range i {
+			if e.Candidates == nil {
+				e.correlation[i][j] = c[i][j] / (math.Sqrt(c[i][i]*c[j][j]) + linalg.Tiny)
 			}
-			if e.Axes[i].Bounded() && e.Axes[j].Bounded() {
-				e.Shape[i][j] = joint * correlation * e.Axes[i].HalfWidth * e.Axes[j].HalfWidth
-			}
+			e.correlation[j][i] = e.correlation[i][j]
 		}
+		e.correlation[i][i] = 1
 	}
 }
 
-// Span widens the intervals and the region to hold another estimate's.
-func (e *Estimate) Span(other *Estimate, frame pseudorange.Frame) {
-	axes := frame.At(e.Position)
-	offset := axes.Local(other.Position)
-	e.Reach(geo.Vec{
-		X: math.Abs(offset.X) + other.Axes[0].HalfWidth,
-		Y: math.Abs(offset.Y) + other.Axes[1].HalfWidth,
-		Z: math.Abs(offset.Z) + other.Axes[2].HalfWidth,
-	})
-}
-
-// Reach widens the intervals and the region to at least some half-widths.
-func (e *Estimate) Reach(least geo.Vec) {
-	for i, before := range e.Axes {
-		half := max(before.HalfWidth, least.Array()[i])
-		if before.HalfWidth > 0 && before.Bounded() {
-			e.Shape[i][i] *= stats.Square(half / before.HalfWidth)
+// Shape returns S of the joint region dᵀS⁻¹d ≤ 1, for any two bounded axes.
+func (e *Estimate) Shape() (s [3][3]float64) {
+	for i, a := range e.Axes {
+		for j, b := range e.Axes {
+			if a.Bounded() && b.Bounded() {
+				s[i][j] = e.joint * e.correlation[i][j] * a.HalfWidth * b.HalfWidth
+			}
 		}
-		e.Axes[i].Stretch(half)
 	}
+	return s
 }

@@ -61,6 +61,19 @@ func (u *Uncertainty) AddCommon(c *linalg.Mat, free *linalg.Vec, level float64) 
 	}
 }
 
+// AddShared adds z²·G·D·Gᵀ to the bias part, for the covariance D of two errors, and
+// the columns G of the position's response to them.
+func (u *Uncertainty) AddShared(g [2]linalg.Vec, d *linalg.Mat, level float64) {
+	z2 := stats.Square(stats.Normal(level))
+	for j := range g {
+		for k := range g {
+			for i := range u.Bias {
+				u.Bias[i].Add(z2*d[j][k]*g[j][i], &g[k])
+			}
+		}
+	}
+}
+
 // Common returns the covariance of declared common errors after averaging for
 // a time T. The drift is a first-order Gauss-Markov process with correlation
 // time τ, so with x = T/τ

@@ -2,7 +2,10 @@ package motion
 
 import (
 	"math"
+	"slices"
 
+	"fix99/estimator/internal/bias"
+	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
@@ -11,58 +14,95 @@ import (
 
 // audits is what one audit hands to the next.
 type audits struct {
-	count       int
-	latest      float64 // the clock at the last
-	lead        float64 // in loss, of another minimum, summed over those in a row that it has won
-	obstruction sensors.Obstruction
-	common      commonError
+	count  int
+	latest float64 // the clock at the last
+	lead   float64 // in loss, of another minimum, summed over those in a row that it has won
+	// blockage is the log-likelihood of clear and blocked paths over that of large
+	// errors, summed since it was last negative (Page's CUSUM).
+	blockage float64
 }
-
-// auditPeriod is in seconds. Lasting errors hardly change within it.
-const auditPeriod = 1.0
 
 // due reports whether to audit after a sweep. The first few each bring one.
 func (a *audits) due(now float64) bool {
-	const eager = 4
-	return a.count < eager || now-a.latest >= auditPeriod
+	const period = 1 // seconds, within which lasting errors hardly change
+	return a.count <= solve.FewSpare || now-a.latest >= period
+}
+
+// summary returns the problem of the fresh paths, and whether they fix a position.
+// Where no earlier sweep vouches for them, a fault may hide in their solution.
+func (t *Tracker) summary(work *solve.Workspace) (p solve.Problem, enough bool) {
+	p = t.paths.summary(t.variances.budget(t.model), &t.at, work)
+	p.Summary = t.alone
+	p.Model.Loss = t.siteLoss()
+	_, enough = solve.FindShortage(&p.Model, p.Data)
+	return p, enough
 }
 
 // audit does all that is too slow for every sweep, on the paths' summary. It sizes
 // the lasting errors, looks for a better solution, and changes the model where the
 // data refute it.
 func (t *Tracker) audit() {
-	const thorough = 8 // audits, of which the second also doubts the units and the height
-	const blaming = 2  // spare sensors: one shows a fault, and a second shows whose it is
 	a, m := &t.audits, t.model
-	if !t.started || m.Restated || t.recovery.adrift > 0 {
+	if !t.started || m.IsFix {
+		return
+	}
+	work := solve.Borrow()
+	defer work.Release()
+	recent := t.window.Problem(solve.Latest(t.window.Samples, solve.SearchSamples), work)
+	t.window.Resize(&recent)
+	t.checkBlockage(work)
+	m.Loss = t.siteLoss()
+	b := t.variances.budget(m)
+	noise := b.white / stats.Square(float64(recent.Data[0].Precision))
+	p, enough := t.summary(work)
+	if !enough {
 		return
 	}
 	a.count++
-	a.latest = t.clock.elapsed
-	work := solve.Borrow()
-	defer work.Release()
-	recent := t.window.Pose(solve.Latest(t.window.Samples, solve.SearchSamples), work)
-	t.window.Suit(&recent)
-	b, sample := t.sizes.budget(m), &recent.Data[0]
-	p := t.paths.summary(b, &t.at, work)
-	if _, enough := solve.FindShortage(m, p.Data); !enough {
-		return
-	}
+	a.latest = t.now
 	best := t.relocate(&p)
 	p.Evaluate(&best.Point, best.Scale)
-	t.sizes.addSummary(&p, &t.paths)
-	t.paths.describe(&t.window.Roster, math.Sqrt(b.white), p.Sensors >= m.Unknowns()+blaming && !m.Blocked)
-
-	noise := b.white / stats.Square(float64(sample.Precision))
-	if a.count%thorough == 2 {
+	t.variances.addSummary(&p, &t.paths)
+	// One spare sensor shows a fault, and a second shows whose it is.
+	t.paths.describe(&t.window.Roster, math.Sqrt(b.white), p.Sensors >= m.Unknowns()+2 && !m.Loss.Blocked())
+	if a.count%sensors.Judged == 2 || t.Findings.Impossible { // it costs as much as several audits
 		t.Findings.Misfit = findMisfit(p, best, noise)
 	}
-	if a.common.update(&p, &best, t.sizes.seen, medianShare*noise) {
-		t.correctCommon(&p, &best)
+	if !m.Located && !m.Calibrated && m.Errors.SensorBias > 0 {
+		t.correctShared(&p, &best, medianShare*noise)
 	}
-	blocked := !t.Findings.Misread() && a.obstruction.Update(m, t.window, work, &t.at, best.Scale*b.scale(sample))
-	if blocked != m.Blocked {
-		m.Blocked, t.sizes.lasting = blocked, fading{}
+}
+
+// checkBlockage asks whether errors that have been taken for large are in truth
+// small ones and many long ranges. If the sweeps keep saying so, it starts afresh.
+func (t *Tracker) checkBlockage(work *solve.Workspace) {
+	a := &t.audits
+	now, clear := t.variances.budget(t.model), new(variances).budget(t.model)
+	precision := float64(t.window.Samples[len(t.window.Samples)-1].Precision)
+	scale := math.Sqrt(now.variance(precision) / clear.variance(precision))
+	if scale < bias.Full || now.lasting*precision*precision > now.white && t.geometry.Shared.Explains() {
+		a.blockage = 0
+		return
+	}
+	p, enough := t.sweepAlone(clear, work)
+	var age float64
+	for i := range p.Data {
+		age += (t.now - p.Data[i].Time) / float64(len(p.Data))
+	}
+	if !enough || WalkingSpeed*age > t.model.Errors.SensorBias { // the filters would have absorbed the errors in turn
+		return
+	}
+	b := solve.FindBlockage(&p, t.at, scale, errorDof)
+	if a.blockage = max(a.blockage+b.Gain, 0); a.blockage > solve.Decisive/2 {
+		a.blockage = 0
+		long := fading{b.Long * auditMemory, auditMemory}
+		t.variances = variances{long: long, seen: t.variances.seen, sight: t.variances.sight}
+		t.variances.addWhite(errorDof*clear.variance(precision)*precision*precision, errorDof)
+		if p.Sensors > t.model.Unknowns()+solve.FewSpare {
+			t.variances.blocked = long
+		}
+		t.paths.restate(t.model, &t.at, t.model, &b.At)
+		t.restart(&p, &solve.Solution{Point: b.At, Scale: 1}, 0)
 	}
 }
 
@@ -70,8 +110,7 @@ func (t *Tracker) audit() {
 // for long enough, or the side demands it, it restarts them there.
 func (t *Tracker) relocate(p *solve.Problem) solve.Solution {
 	const lead = solve.Decisive / 2 // less than makes the interval drop this one
-	const distinct = 0.02           // of the sensors' distance
-	nearest := p.Refine(t.at)
+	nearest := settle(p, t.at)
 	if t.model.Located {
 		return nearest
 	}
@@ -81,40 +120,76 @@ func (t *Tracker) relocate(p *solve.Problem) solve.Solution {
 			best = s
 		}
 	}
-	geometry := p.Work.Geometry()
-	geometry.Examine(p, &best, t.side)
-	t.Findings.Disputed = geometry.Disputed
-	if other, excess, ok := geometry.Other(); ok && excess < 0 {
+	t.geometry.Examine(p, &best, t.side)
+	t.Findings.Disputed = t.geometry.Disputed
+	if other, excess, ok := t.geometry.Other(); ok && excess < 0 {
 		best.Point = other
 	}
-	if best.Origin.Sub(nearest.Origin).Norm() <= distinct*t.paths.reach(t.at.Origin) {
+	if best.Origin.Sub(nearest.Origin).Norm() <= solve.Distinct*t.paths.reach(t.at.Origin) {
 		t.audits.lead = 0
 		return nearest
 	}
 	t.audits.lead += loss - p.Evaluate(&best.Point, 1)
-	if !geometry.Overruled && t.audits.lead < lead {
+	if !t.geometry.Overruled && t.audits.lead < lead {
+		t.geometry.Lead(&nearest.Point)
 		return nearest
 	}
 	t.audits.lead = 0
+	t.geometry.Lead(&best.Point)
 	t.paths.restate(t.model, &t.at, t.model, &best.Point)
 	t.restart(p, &best, 0)
 	return best
 }
 
-// correctCommon gives the model a new offset and scale, and moves the estimate as
-// they move the summary's solution. At first they explain what looked like other faults.
-func (t *Tracker) correctCommon(p *solve.Problem, best *solve.Solution) {
-	m, c := t.model, &t.audits.common
-	if m.Offset == 0 && m.Scale == 0 {
-		t.audits.obstruction, t.sizes.lasting, t.Findings.Misfit = sensors.Obstruction{}, fading{}, solve.Misfit{}
-		m.Blocked = false
+// settle returns the minimum of a summary that is nearest to a point. Its errors are
+// taken for larger than expected only if a true range is too short, or too few are
+// clear: long ones may just be blocked.
+func settle(p *solve.Problem, from solve.Point) solve.Solution {
+	if p.Model.Clock == pseudorange.ClockNone {
+		at, _ := p.Descend(from, 1)
+		if (p.Model.Loss.Blocked() || solve.Confirmed(&p.Model, p.Work.Rows)) && !slices.ContainsFunc(p.Work.Rows, func(r solve.Row) bool { return r.R*r.Precision < -bias.Full }) {
+			return solve.Solution{Point: at, Scale: 1}
+		}
 	}
-	p.Model.Offset, p.Model.Scale, p.Model.Blocked = c.offset, c.scale, m.Blocked
+	return p.Refine(from)
+}
+
+// correctShared adds a summary to what is known of a shared offset and scale, and
+// moves the estimate as a change in them moves the summary's solution. Noise is the
+// variance of the white part of its errors.
+func (t *Tracker) correctShared(p *solve.Problem, best *solve.Solution, noise float64) {
+	m, shared := t.model, t.geometry.Shared
+	even := *p
+	even.Model.Loss = bias.Loss{} // one that expects long ranges would hide the evidence
+	even.Evaluate(&best.Point, even.ScaleAt(&best.Point))
+	for i := range p.Work.Rows {
+		r := &p.Work.Rows[i]
+		r.W /= stats.Square(r.Precision)
+	}
+	place, rows := p.Model.Regress(p.Work.Rows)
+	shared.Add(place.Regression(&p.Model.Free, float64(max(rows-m.Unknowns(), 0))), m.Unit())
+	adopted := m.Offset != 0 || m.Scale != 0
+	offset, scale := shared.Decide(bias.Track{
+		Unit: m.Unit(), Independent: t.variances.seen, Noise: noise, Clocked: m.Clock != pseudorange.ClockNone, Adopted: adopted,
+	})
+	if offset == m.Offset && scale == m.Scale {
+		return
+	}
+	if !adopted { // they explain what looked like other faults
+		t.variances.lasting, t.variances.long, t.variances.blocked = fading{}, fading{}, fading{}
+		t.Findings.Misfit = solve.Misfit{}
+		m.Loss = bias.Loss{}
+		t.paths.clearFaults()
+	}
+	p.Model.Offset, p.Model.Scale, p.Model.Loss = offset, scale, m.Loss
 	corrected := p.Refine(best.Point)
 	shift := best.Offset(&corrected.Point)
+	shift[linalg.B] *= m.Free[linalg.B]
 	to := m.Shift(&t.at, &shift)
-	t.paths.restate(m, &t.at, &p.Model, &to)
-	t.at, m.Offset, m.Scale = to, c.offset, c.scale
+	next := *m
+	next.Offset, next.Scale = offset, scale
+	t.paths.restate(m, &t.at, &next, &to)
+	t.at, *m = to, next
 }
 
 // findMisfit holds a summary to what is expected of such sensors with so much
@@ -125,9 +200,8 @@ func findMisfit(p solve.Problem, best solve.Solution, noise float64) solve.Misfi
 	work.Summary = append(work.Summary[:0], p.Data...)
 	p.Work, p.Data, p.Summary = work, work.Summary, true
 	if !p.Model.Located {
-		expected := stats.Square(max(p.Model.Errors.SensorBias, pseudorange.AnchorBias)) + noise
 		for i := range p.Data {
-			p.Data[i].Precision = float32(1 / math.Sqrt(expected))
+			p.Data[i].Precision = float32(1 / math.Sqrt(stats.Square(p.Model.Unit())+noise))
 		}
 		best.Scale = p.ScaleAt(&best.Point)
 	}

@@ -3,9 +3,9 @@ package motion
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/solve"
-	"fix99/geo"
 )
 
 // manoeuvre is one way of moving.
@@ -50,7 +50,9 @@ func (b *bank) start(covariance *linalg.Mat, free *linalg.Vec, speed float64) {
 			m.speed = max(m.speed, speed)
 		}
 		for i := range covariance {
-			*f.p[i].place() = covariance[i]
+			for k, c := range covariance[i] {
+				f.p[i][k] = c * free[i] * free[k]
+			}
 		}
 		for i, share := range axisShares(free) {
 			f.p[velocity+i][velocity+i] = share * m.speed * m.speed
@@ -76,18 +78,6 @@ func (b *bank) predict(t float64, free *linalg.Vec, wander float64) {
 		f := &b.filters[j]
 		f.predict(t, &[linalg.B]float64{q * shares[0], q * shares[1], q * shares[2]})
 		f.p[linalg.B][linalg.B] += wander * free[linalg.B]
-	}
-}
-
-// hold takes back the last t seconds of a prediction's travel, and counts them as doubt.
-func (b *bank) hold(t float64) {
-	for j := range b.filters {
-		f := &b.filters[j]
-		travel := state{t * f.x[velocity], t * f.x[velocity+1], t * f.x[velocity+2]}
-		f.x.add(-1, &travel)
-		for i := range linalg.B {
-			f.p[i].add(travel[i], &travel)
-		}
 	}
 }
 
@@ -169,11 +159,22 @@ func (e *evidence) add(j int, innovation, variance float64) {
 	e[j].volume *= variance
 }
 
+// likelihoods returns exp(−½·Σν²/S) / √ΠS for each filter, times a common factor.
+func (e *evidence) likelihoods() (l [len(manoeuvres)]float64) {
+	least := math.Inf(1)
+	for j := range e {
+		least = min(least, e[j].squares)
+	}
+	for j := range e {
+		l[j] = math.Exp((least-e[j].squares)/2) / math.Sqrt(e[j].volume)
+	}
+	return l
+}
+
 // observe takes in an epoch's normal equations. Their Cholesky factor turns any
 // number of rows into at most four of unit variance that say the same.
 func (b *bank) observe(n solve.Normal) {
-	const negligible = 1e-12 // of the information: rounding error
-	least := negligible * n.Info.Trace()
+	least := linalg.Singular * n.Info.Trace()
 	e := newEvidence()
 	for k := range n.Info {
 		if !(n.Info[k][k] > least) {
@@ -189,19 +190,27 @@ func (b *bank) observe(n solve.Normal) {
 			e.add(j, innovation, variance)
 		}
 	}
-	b.reweigh(&e)
+	b.reweigh(e.likelihoods())
+}
+
+// observeSuspect takes in a row of unit variance that may be an outlier.
+func (b *bank) observeSuspect(h *linalg.Vec, y float64, loss bias.Loss) {
+	var likelihoods [len(manoeuvres)]float64
+	for j := range b.filters {
+		likelihoods[j] = b.filters[j].observeSuspect(h, y, loss)
+	}
+	b.reweigh(likelihoods)
 }
 
 // observeVelocity takes in a velocity, along the axes that are free and have a σ.
 // One that not even the most agile filter can explain is left out.
-func (b *bank) observeVelocity(v, sigma geo.Vec, free *linalg.Vec) {
-	const gate = 6 // standard deviations
+func (b *bank) observeVelocity(v *Velocity, free *linalg.Vec) {
 	e := newEvidence()
 	agile := &b.filters[len(b.filters)-1]
-	for i, s := range sigma.Array() {
-		y := v.Array()[i]
+	for i, s := range v.Sigma.Array() {
+		y := v.V.Array()[i]
 		miss := y - agile.x[velocity+i]
-		if s <= 0 || free[i] == 0 || miss*miss > gate*gate*(s*s+agile.p[velocity+i][velocity+i]) {
+		if s <= 0 || free[i] == 0 || miss*miss > bias.Rejected*bias.Rejected*(s*s+agile.p[velocity+i][velocity+i]) {
 			continue
 		}
 		for j := range b.filters {
@@ -209,22 +218,17 @@ func (b *bank) observeVelocity(v, sigma geo.Vec, free *linalg.Vec) {
 			e.add(j, innovation, variance)
 		}
 	}
-	b.reweigh(&e)
+	b.reweigh(e.likelihoods())
 }
 
-// reweigh applies Bayes' rule: μⱼ ∝ μⱼ · exp(−½·Σν²/S) / √ΠS.
-func (b *bank) reweigh(e *evidence) {
-	const leastWeight = 1e-30 // so that none underflows
-	least := math.Inf(1)
-	for j := range e {
-		least = min(least, e[j].squares)
-	}
+// reweigh applies Bayes' rule: μⱼ ∝ μⱼ · likelihoodⱼ.
+func (b *bank) reweigh(likelihoods [len(manoeuvres)]float64) {
 	var total float64
-	for j := range e {
-		b.weights[j] *= math.Exp((least-e[j].squares)/2) / math.Sqrt(e[j].volume)
+	for j, likelihood := range likelihoods {
+		b.weights[j] *= likelihood
 		total += b.weights[j]
 	}
 	for j := range b.weights {
-		b.weights[j] = max(b.weights[j]/total, leastWeight)
+		b.weights[j] = max(b.weights[j]/total, linalg.Tiny) // so that none underflows
 	}
 }

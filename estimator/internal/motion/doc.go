@@ -1,9 +1,9 @@
-// Package motion notices that a source has moved, follows it, and notices that
-// it has stopped.
+// Package motion weighs whether a source rests, moves or is elsewhere, and follows
+// it while it moves.
 //
-// At rest a [Score] watches the residuals at almost no cost. When it stirs,
-// [Refit] asks whether another place explains the latest sweeps better than a
-// blocked path would, and a [Detector] decides.
+// A [Belief] holds the three probabilities. At rest a [Monitor] updates them from
+// how far the latest sweeps are displaced, and on the move a dwell does from how
+// little the track is. Both use one likelihood, that of a displacement.
 //
 // A [Tracker] is a bank of Kalman filters of constant velocity, which differ in
 // how hard they expect the source to manoeuvre. The filters take all errors to

@@ -1,6 +1,11 @@
 package motion
 
-import "fix99/estimator/internal/linalg"
+import (
+	"math"
+
+	"fix99/estimator/internal/bias"
+	"fix99/estimator/internal/linalg"
+)
 
 // A state is the position and b, as in a [linalg.Vec], and then the velocity.
 const (
@@ -52,16 +57,39 @@ func (f *filter) predict(t float64, q *[linalg.B]float64) {
 	}
 }
 
-// observePlace takes in y = h·(θ, b) + ε, where ε has a variance of 1. It returns
-// the innovation and its variance.
-func (f *filter) observePlace(h *linalg.Vec, y float64) (innovation, variance float64) {
-	var ph state
+// innovate returns P·h for y = h·(θ, b) + ε, where ε has a variance of 1, and the
+// innovation ν with its variance S.
+func (f *filter) innovate(h *linalg.Vec, y float64) (ph state, innovation, variance float64) {
 	for i := range ph {
 		ph[i] = f.p[i].place().Dot(h)
 	}
-	innovation, variance = y-f.x.place().Dot(h), 1+max(ph.place().Dot(h), 0)
-	f.correct(&ph, innovation, variance)
+	return ph, y - f.x.place().Dot(h), 1 + max(ph.place().Dot(h), 0)
+}
+
+// observePlace takes in such a y, and returns ν and S.
+func (f *filter) observePlace(h *linalg.Vec, y float64) (innovation, variance float64) {
+	ph, innovation, variance := f.innovate(h, y)
+	f.correct(&ph, innovation/variance, 1/variance)
 	return innovation, variance
+}
+
+// observeSuspect takes in a y that may be an outlier, and returns its likelihood.
+// With β the probability that it is none, the filter becomes the Gaussian with the
+// moments of both cases (probabilistic data association; Bar-Shalom and Tse, 1975):
+//
+//	x ← x + Ph·βν/S,   P ← P − Ph·(Ph)ᵀ·(β/S − β(1 − β)·ν²/S²)
+func (f *filter) observeSuspect(h *linalg.Vec, y float64, loss bias.Loss) (likelihood float64) {
+	ph, innovation, variance := f.innovate(h, y)
+	sigma := math.Sqrt(variance)
+	weight, density := bias.Clear(innovation / sigma)
+	likelihood = density/sigma + loss.Outlier(innovation)
+	if weight > 0 {
+		beta := density / sigma / likelihood
+		variance += 1/weight - 1 // Huber's weight divides that of ε
+		step := innovation / variance
+		f.correct(&ph, beta*step, beta/variance-beta*(1-beta)*step*step)
+	}
+	return likelihood
 }
 
 // observeVelocity is observePlace for the velocity along one axis, measured with
@@ -69,18 +97,17 @@ func (f *filter) observePlace(h *linalg.Vec, y float64) (innovation, variance fl
 func (f *filter) observeVelocity(axis int, y, r float64) (innovation, variance float64) {
 	ph := f.p[velocity+axis]
 	innovation, variance = y-f.x[velocity+axis], r+max(ph[velocity+axis], 0)
-	f.correct(&ph, innovation, variance)
+	f.correct(&ph, innovation/variance, 1/variance)
 	return innovation, variance
 }
 
-// correct applies an innovation ν of variance S:
+// correct ends an update, in which Kalman's step is ν/S and the gain 1/S:
 //
-//	x ← x + Ph·ν/S,   P ← P − Ph·(Ph)ᵀ/S
-func (f *filter) correct(ph *state, innovation, variance float64) {
-	inverse := 1 / variance
-	f.x.add(innovation*inverse, ph)
+//	x ← x + step·Ph,   P ← P − gain·Ph·(Ph)ᵀ
+func (f *filter) correct(ph *state, step, gain float64) {
+	f.x.add(step, ph)
 	for i := range f.p {
-		f.p[i].add(-ph[i]*inverse, ph)
+		f.p[i].add(-ph[i]*gain, ph)
 	}
 }
 

@@ -2,7 +2,8 @@ package motion
 
 import (
 	"math"
-	"slices"
+
+	"fix99/estimator/internal/stats"
 )
 
 // Hypothesis is one account of what a source does.
@@ -47,21 +48,19 @@ func (b *Belief) Update(logLikelihood [len(Belief{})]float64) {
 	for h := range b {
 		logLikelihood[h] += math.Log(b[h])
 	}
-	most, total := slices.Max(logLikelihood[:]), 0.0
-	for h := range b {
-		b[h] = math.Exp(logLikelihood[h] - most)
-		total += b[h]
-	}
-	for h := range b {
-		b[h] /= total
-	}
+	stats.Normalise(logLikelihood[:])
+	*b = logLikelihood
 }
 
-// decisive is the probability below which a hypothesis is given up.
-const decisive = 1e-3
+// Rest is earned once movement is less likely than earned, and a hypothesis is
+// given up below refuted. Between the two, intervals hold both.
+const earned, refuted = 0.01, 0.001
 
 // AtRest reports whether rest has been earned.
-func (b *Belief) AtRest() bool { return b[Moves]+b[Elsewhere] < decisive }
+func (b *Belief) AtRest() bool { return b[Moves]+b[Elsewhere] < earned }
 
 // Left reports whether rest has been ruled out.
-func (b *Belief) Left() bool { return b[Rests] < decisive }
+func (b *Belief) Left() bool { return b[Rests] < refuted }
+
+// Likely reports whether a hypothesis is likelier than the others together.
+func (b *Belief) Likely(h Hypothesis) bool { return 2*b[h] > 1 }

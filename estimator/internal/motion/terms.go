@@ -1,8 +1,10 @@
 package motion
 
 import (
+	"math"
 	"time"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/solve"
@@ -26,11 +28,14 @@ type term func(*basis, *interval.Uncertainty)
 
 // terms is all that a tracker's linear interval is made of. The first two give
 // its noise part, and the others its bias part.
-var terms = []term{filterNoise, unheardTravel, lastingErrors, sharedErrors, hiddenErrors}
+var terms = []term{filterNoise, unheardTravel, lastingErrors, sharedErrors, trailingFix, hiddenErrors}
 
 // Estimate returns the position and velocity with their intervals, after nothing
 // has been heard for so long. The position stays the last that was measured.
 func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estimate {
+	if t.held > 0 {
+		t = t.released()
+	}
 	m := t.model
 	work := solve.Borrow()
 	defer work.Release()
@@ -39,51 +44,61 @@ func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estim
 	all := solve.Sum(b.rows)
 	var u interval.Uncertainty
 	u, b.inverse = m.Uncertainty(&all.Info)
-	u.Unscaled = !m.Stated && t.sizes.white.dof == 0
+	u.Unscaled = !m.Stated && t.variances.white.count == 0
 	for _, add := range terms {
 		add(&b, &u)
 	}
 
 	e := u.About(t.at.Origin, t.at.B)
-	if !t.clock.unsure {
+	e.Moving = true
+	if !t.window.MadeUp && t.now > t.began {
 		e.Velocity = &geo.Vec{X: b.state.x[velocity], Y: b.state.x[velocity+1], Z: b.state.x[velocity+2]}
 	}
 	if m.Clock == pseudorange.ClockPerEpoch {
 		t.epochClock(e, &u, level, work)
 	}
-	t.widen(e, &u, level, work)
-	_, dof := t.sizes.lastingVariance(m)
+	t.geometry.Widen(e, &t.at, &u, level)
+	_, dof := t.variances.lastingVariance(m)
 	e.Outline(&u, level, int(dof))
-	if c := t.recovery.challenger; c != nil {
-		e.Span(&interval.Estimate{Position: c.Origin, Axes: e.Axes}, m.Frame)
+	r := t.rival
+	if t.sweep.troubled() { // it has not ended yet
+		r, _ = t.challenge()
+	}
+	if r.Probability > 0 {
+		r.Offset = t.at.Local(r.at.Origin)
+		e.Hold([]interval.Alternative{r.Alternative}, level)
 	}
 	return e
 }
 
-// pathRows returns the rows of the paths. Those that are wild or out of date count
-// only along directions that the others leave open.
+// pathRows returns the rows of the paths. Those that are outliers or out of date
+// count only along directions that the others leave open.
 func (t *Tracker) pathRows(work *solve.Workspace) []solve.Row {
-	const faint = 1e-3 // of the weight
 	work.Samples, work.Indices = work.Samples[:0], work.Indices[:0]
 	for i := range t.paths.list {
 		if p := &t.paths.list[i]; !t.model.Located || t.paths.fresh(p) {
-			work.Samples = append(work.Samples, p.steady(t.model, &t.at))
+			s := t.model.Steady(p.Sample, &t.at, p.lasting(), 1)
+			s.Precision, s.Time, s.First = p.Precision, t.now, len(work.Samples) == 0
+			work.Samples = append(work.Samples, s)
 			work.Indices = append(work.Indices, i)
 		}
 	}
-	b, rows := t.sizes.budget(t.model), solve.Resize(&work.Rows, len(work.Samples))
+	b, rows := t.variances.budget(t.model), solve.Resize(&work.Rows, len(work.Samples))
 	t.weigh(rows, work.Samples, b, &linalg.Vec{}, &linalg.Mat{})
 	for i, k := range work.Indices {
-		if r := &rows[i]; r.W == 0 || !t.paths.fresh(&t.paths.list[k]) {
-			r.W, r.R = faint/b.variance(r.Precision), 0
+		r := &rows[i]
+		w, _ := t.siteLoss().Weigh(r.R * math.Sqrt(r.W))
+		if w < refuted || !t.paths.fresh(&t.paths.list[k]) {
+			w, r.R = refuted, 0
 		}
+		r.W *= w
 	}
 	return rows
 }
 
 // epochClock gives an estimate the latest epoch's b.
 func (t *Tracker) epochClock(e *interval.Estimate, u *interval.Uncertainty, level float64, work *solve.Workspace) {
-	b, epoch := t.sizes.budget(t.model), solve.Latest(t.window.Samples, 1)
+	b, epoch := t.variances.budget(t.model), solve.Latest(t.window.Samples, 1)
 	rows := solve.Resize(&work.Rows, len(epoch))
 	t.model.Linearise(rows, epoch, nil, &t.at, &linalg.Vec{})
 	clock := solve.RemoveClocks(rows, epoch, b.scale(&epoch[0]))
@@ -97,22 +112,16 @@ func (t *Tracker) epochClock(e *interval.Estimate, u *interval.Uncertainty, leve
 //	t² · P
 func filterNoise(b *basis, u *interval.Uncertainty) {
 	t := b.tracker
-	dof := int(t.sizes.white.dof)
+	dof := int(t.variances.white.count)
 	if t.model.Stated || t.model.Errors.SensorBias > 0 { // R does not rest on the residuals alone
-		dof += declaredDof
+		dof += bias.MeasuredDof
 	}
 	critical := stats.Square(stats.Student(b.level, dof))
-	if t.model.Restated {
+	if t.model.IsFix {
 		critical = stats.Square(stats.Normal(b.level))
 	}
 	for i := range u.Residual {
 		u.Residual[i].Add(critical, b.state.p[i].place())
-	}
-	if t.recovery.adrift > 0 { // an update so far from linear may have narrowed the wrong axes
-		all := u.Residual.Trace()
-		for i := range linalg.B {
-			u.Residual[i][i] += all * t.model.Free[i]
-		}
 	}
 }
 
@@ -142,7 +151,7 @@ func lastingErrors(b *basis, u *interval.Uncertainty) {
 	if m.Errors.SensorBias == 0 {
 		return
 	}
-	variance, dof := b.tracker.sizes.lastingVariance(m)
+	variance, dof := b.tracker.variances.lastingVariance(m)
 	var influence linalg.Mat
 	for i := range b.rows {
 		r := &b.rows[i]
@@ -152,58 +161,43 @@ func lastingErrors(b *basis, u *interval.Uncertainty) {
 	u.Bias.Add(stats.Square(stats.Student(b.level, int(dof))), &effect)
 }
 
-// sharedErrors is the effect of the doubt D about the offset and scale that all
-// ranges share. With u = (1, distance) and G = A⁻¹·Σ w·h·uᵀ it is
+// sharedErrors is the effect of the covariance D of the offset and scale that all
+// ranges share. With G the position's response to them, it is
 //
 //	z² · G·D·Gᵀ
 func sharedErrors(b *basis, u *interval.Uncertainty) {
-	var offset, scale linalg.Vec
-	for i := range b.rows {
-		r := &b.rows[i]
-		offset.Add(r.W, &r.H)
-		scale.Add(r.W*r.Distance, &r.H)
+	m := b.tracker.model
+	if d := &b.tracker.geometry.Shared.Covariance; d.Trace() > 0 {
+		place, _ := m.Regress(b.rows)
+		u.AddShared(place.Response(&m.Free), d, b.level)
 	}
-	g := [2]linalg.Vec{b.inverse.Times(&offset), b.inverse.Times(&scale)}
-	z2 := stats.Square(stats.Normal(b.level))
-	doubt := &b.tracker.audits.common.doubt
-	for j := range g {
-		for k := range g {
-			for i := range u.Bias {
-				u.Bias[i].Add(z2*doubt[j][k]*g[j][i], &g[k])
-			}
-		}
+}
+
+// trailingFix is how far a moving receiver's fixes are behind it. Its filter leans on
+// the past for seconds, but for little more than the error σ that it believes in. With
+// u the direction of travel, that is
+//
+//	z² · min(lag·speed, most·σ)² · uuᵀ
+func trailingFix(b *basis, u *interval.Uncertainty) {
+	// A phone-class chip in a car, with σ = 4.5 m, trails by 4 m at 2 m/s and 7 m at 10.
+	const lag, most = 2, 1.3 // seconds; times σ
+	if m := b.tracker.model; m.IsFix && m.DeclaresCommon() {
+		way := linalg.Vec{b.state.x[velocity], b.state.x[velocity+1]}
+		sigma := most * math.Hypot(m.Errors.Drift.X, m.Errors.Floor.X)
+		u.Bias.AddOuter(stats.Square(stats.Normal(b.level))*min(lag*lag, sigma*sigma/(way.Dot(&way)+linalg.Tiny)), &way)
 	}
 }
 
 // hiddenErrors is those that shift the position and leave no residual: the ones
 // that the epochs declare, and for anchors a bias that varies with direction.
 //
-//	z² · (declared + share·σ²·I)
+//	z² · (declared + directional·I)
 func hiddenErrors(b *basis, u *interval.Uncertainty) {
-	const directionalShare = 0.55 // of the visible variance; the recorded UWB tracks need about half
 	t, m := b.tracker, b.tracker.model
 	c := interval.Common(m.Errors.Drift, m.Errors.Floor, 0, 0)
-	if !m.DeclaresErrors && m.Errors.SensorBias > 0 {
-		c.AddRidge(directionalShare * t.sizes.lasting.variance())
+	if z := &t.variances; !m.DeclaresErrors && m.Errors.SensorBias > 0 {
+		visible := bias.Pool(0, bias.AnchorDof, z.lasting.mean(), z.seen)
+		c.AddRidge(bias.Directional(visible, stats.Square(m.Errors.SensorBias), m.Calibrated))
 	}
 	u.AddCommon(&c, &m.Free, b.level)
-}
-
-// widen allows for what the sensors' layout leaves open, and for blocked paths.
-func (t *Tracker) widen(e *interval.Estimate, u *interval.Uncertainty, level float64, work *solve.Workspace) {
-	m := t.model
-	if m.Located {
-		return
-	}
-	p := t.paths.summary(t.sizes.budget(m), &t.at, work)
-	if _, enough := solve.FindShortage(m, p.Data); !enough {
-		return
-	}
-	here := p.Refine(t.at)
-	geometry := work.Geometry()
-	geometry.Examine(&p, &here, t.side)
-	geometry.Widen(e, &t.at, u, level)
-	if m.Blocked {
-		solve.Enclose(&p, e, &t.at, stats.Normal(level)*m.Errors.SensorBias)
-	}
 }

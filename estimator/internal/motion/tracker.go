@@ -2,7 +2,9 @@ package motion
 
 import (
 	"math"
+	"slices"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
@@ -14,34 +16,46 @@ import (
 // Tracker follows a moving source through the epochs of a window.
 type Tracker struct {
 	Findings solve.Findings
-	Rejected int // measurements that were given no weight
+	Rejected int // measurements that were taken for outliers
 
 	model  *solve.Model
 	window *sensors.Window
 	side   geo.Vec
 
-	started bool
-	flat    int // epochs since the height was measured
-	clock   dataClock
-	at      solve.Point // the latest estimate, from which the filters' states are offsets
-	bank    bank
-	paths   paths
-	sizes   sizes
-	rows    []solve.Row
+	started   bool
+	flat      int         // epochs since the height was measured
+	at        solve.Point // the latest estimate, from which the filters' states are offsets
+	bank      bank
+	paths     paths
+	variances variances
+	geometry  solve.Geometry
+	alone     bool // the estimate rests on the latest sweep alone
+	held      int  // epochs that wait to be measured together
 
-	sweep    sweep
-	recovery recovery
-	audits   audits
-	dwell    dwell
+	// On the window's clock: the latest epoch, start, and sweep with few outliers.
+	now, began, trusted float64
+
+	sweep  sweep
+	rival  rival
+	audits audits
+	dwell  dwell
+
+	// Of the latest epoch: its rows, their paths, and those that may be outliers.
+	rows            []solve.Row
+	heard, suspects []int
 }
 
 // sweep counts what has come since the last one ended.
-type sweep struct{ epochs, rows, rejected int }
+type sweep struct {
+	began       float64
+	epochs      int
+	long, short int // outliers
+}
 
 // NewTracker returns a tracker that has not started. The side is a unit vector
 // from the sensors toward the source, or zero.
-func NewTracker(m *solve.Model, w *sensors.Window, side geo.Vec) *Tracker {
-	return &Tracker{model: m, window: w, side: side}
+func NewTracker(m *solve.Model, w *sensors.Window, shared *bias.Shared, side geo.Vec) *Tracker {
+	return &Tracker{model: m, window: w, side: side, geometry: solve.Geometry{Shared: shared}}
 }
 
 // Started reports whether the tracker has a position.
@@ -51,75 +65,104 @@ func (t *Tracker) Started() bool { return t.started }
 func (t *Tracker) Position() solve.Point { return t.at }
 
 // Rested returns how many sweeps the source has rested for, and since when. It is
-// 0 until that is long enough to believe in.
+// 0 until rest has been earned.
 func (t *Tracker) Rested() (sweeps int, began pseudorange.Time) {
-	if t.recovery.challenger != nil || !Settled(t.model, t.dwell.sweeps) || !t.dwell.conclusive(t.clock.elapsed) {
+	if !t.dwell.earned() || t.rival.Probability > refuted {
 		return 0, 0
 	}
 	return t.dwell.sweeps, t.dwell.began
 }
 
-// Start begins at the window's latest sweep, with an unknown velocity. The hint,
-// if not nil, is where the source is expected, and jitter is the variance of the
-// noise in a row of weight 1, as far as it is known. It changes neither the model
-// nor the window.
-func (t *Tracker) Start(hint *solve.Point, jitter float64, jitterDof int) {
-	const mostDof = 20 // noise at rest is no more than a hint of noise on the move
-	t.started, t.dwell = false, dwell{}
-	t.clock.latest, t.clock.unsure = t.window.Time, true
-	if t.sizes.white.dof == 0 {
-		dof := float64(min(jitterDof, mostDof))
-		t.sizes.white = fading{jitter * dof, dof}
+// Inherit takes what a rest has shown of the errors, as far as the tracker knows no
+// better, and multiplies their size by scale. That is only a hint of them on the move.
+func (t *Tracker) Inherit(rest *Rest, scale float64) {
+	if z := &t.variances; z.white.count == 0 {
+		dof, rows := float64(min(rest.Noise.Dof, auditMemory)), float64(min(rest.Samples, auditMemory))
+		z.addWhite(scale*scale*rest.Noise.White*dof, dof)
+		z.long = fading{rows * rest.Loss.Long / (1 + rest.Loss.Long), rows}
+		if rest.Loss.Blocked() {
+			z.blocked = z.long
+		}
 	}
+}
+
+// Start begins at the window's latest sweep, with an unknown velocity. The hint, if
+// not nil, is where the source is expected, and it may have the given speed. Start
+// changes neither the model nor the window.
+func (t *Tracker) Start(hint *solve.Point, speed float64) {
 	work := solve.Borrow()
 	defer work.Release()
+	t.now = t.window.Now
 	p, enough := t.latestSweep(work)
-	if !enough {
+	if t.started = enough; !enough {
 		return
 	}
 	if t.model.Located {
 		hint = new(t.model.Place(t.model.Near, 0))
 	}
-	best := searchFrom(&p, hint)
-	work.Geometry().Examine(&p, &best, t.side)
-	t.seed(&p, &best, 0)
+	best := solveSweep(&p, hint)
+	t.geometry.Examine(&p, &best, t.side)
+	p.Evaluate(&best.Point, best.Scale)
+	all := solve.Sum(work.Rows)
+	if spare := float64(all.N - p.Model.Clocks(p.Data) - p.Model.Parameters()); spare > 0 && !t.window.MidSweep() {
+		if t.variances.white.count > 0 {
+			all.RSS = min(all.RSS, spare*stats.Square(bias.Full*p.LeastScale))
+		}
+		t.variances.addWhite(all.RSS, spare)
+	}
+	t.paths.restart(t.model, t.window, work.Rows)
+	t.restart(&p, &best, speed)
+	t.alone, t.held = true, 0
+	t.examine()
 }
 
-// latestSweep poses the fewest of the latest sweeps that fix a position, and if a
-// few more will do it, that have a sensor to spare.
+// solveSweep searches a sweep's problem. A poor fit may be a good one with long ranges.
+func solveSweep(p *solve.Problem, hint *solve.Point) solve.Solution {
+	best := searchFrom(p, hint)
+	if best.Scale > solve.Unbeatable*p.LeastScale {
+		if b := solve.FindBlockage(p, best.Point, best.Scale, errorDof); b.Gain > 0 || p.Model.Loss.Blocked() {
+			return solve.Solution{Point: b.At, Scale: p.LeastScale}
+		}
+	}
+	return best
+}
+
+// examine finds what the paths' layout leaves open about the estimate.
+func (t *Tracker) examine() {
+	work := solve.Borrow()
+	defer work.Release()
+	t.geometry.Reset()
+	if p, enough := t.summary(work); enough && !t.model.Located {
+		best := settle(&p, t.at)
+		t.geometry.Examine(&p, &best, t.side)
+		t.geometry.Lead(&t.at)
+	}
+}
+
+// latestSweep returns the problem of the fewest of the latest sweeps that fix a
+// position, and if a few more will do it, that have a sensor to spare.
 func (t *Tracker) latestSweep(work *solve.Workspace) (p solve.Problem, enough bool) {
-	const few = 4 // sweeps
 	wanted := min(len(t.window.List), t.model.Unknowns()+1)
 	for sweeps := 1; ; sweeps += (sweeps + 1) / 2 {
-		samples := t.window.Recent(sweeps)
+		samples := t.window.LatestSweep(sweeps)
 		t.Findings.Shortage, enough = solve.FindShortage(t.model, samples)
-		p = t.window.Pose(samples, work)
-		scant := p.Sensors < wanted && sweeps < few && t.window.Sweep > 1
-		if enough && !scant || len(samples) == len(t.window.Samples) {
+		work.Aged = append(work.Aged[:0], samples...)
+		p = t.window.Problem(work.Aged, work)
+		scant := p.Sensors < wanted && sweeps <= solve.FewSpare && t.window.Sweep > 1
+		if enough && !scant || len(t.window.Recent(sweeps)) == len(t.window.Samples) {
 			break
 		}
 	}
 	p.Trust = nil
-	p.LeastScale = max(p.LeastScale, t.sizes.budget(t.model).scale(&p.Data[0]))
+	p.Model.Loss = t.siteLoss()
+	p.LeastScale = max(p.LeastScale, t.variances.budget(t.model).scale(&p.Data[0]))
+	age(p.Data, WalkingSpeed, p.LeastScale)
 	return p, enough
 }
 
-// seed starts the filters and the paths at a problem's solution. The source may
-// have the given speed.
-func (t *Tracker) seed(p *solve.Problem, s *solve.Solution, speed float64) {
-	p.Evaluate(&s.Point, s.Scale)
-	all := solve.Sum(p.Work.Rows)
-	if spare := float64(all.N - p.Model.Clocks(p.Data) - p.Model.Parameters()); t.sizes.white.dof < spare {
-		t.sizes.white.add(all.RSS, spare, whiteMemory)
-	}
-	t.paths.list = t.paths.list[:0]
-	t.paths.begin(t.model, t.window)
-	for i := range p.Data {
-		r := &p.Work.Rows[i]
-		t.paths.hear(&p.Data[i]).note(r.R, r.W == 0)
-	}
-	t.restart(p, s, speed)
-	t.started = true
+// siteLoss returns the loss for a path of which nothing is known.
+func (t *Tracker) siteLoss() bias.Loss {
+	return t.variances.loss(t.model, 0)
 }
 
 // restart forgets the velocity, and makes the position that of a problem's rows.
@@ -130,38 +173,89 @@ func (t *Tracker) restart(p *solve.Problem, s *solve.Solution, speed float64) {
 	all := solve.Sum(p.Work.Rows)
 	info.Add(1/stats.Square(s.Scale), &all.Info)
 	info.AddRidge(1 / stats.Square(min(t.paths.reach(s.Origin), furthest)+solve.Resolution))
-	covariance := info.Inverse(&t.model.Free)
-	t.at, t.sweep, t.dwell = s.Point, sweep{}, dwell{}
+	covariance := info.Inverse(&p.Model.Free)
+	t.at, t.sweep, t.dwell, t.rival = s.Point, sweep{began: t.now}, dwell{}, rival{}
 	t.at.B *= t.model.Free[linalg.B]
-	t.recovery = recovery{since: t.clock.elapsed}
+	t.began, t.trusted = t.now, t.now
 	t.bank.start(&covariance, &t.model.Free, speed)
 }
 
-// Add takes in the epoch that has just joined the window, and its velocity along
-// the axes where that has a σ.
-func (t *Tracker) Add(epoch []solve.Sample, v, sigma geo.Vec) {
+// Add takes in the epoch that has just joined the window, and its velocity.
+func (t *Tracker) Add(epoch []solve.Sample, v *Velocity) {
+	if !t.started && len(epoch) < t.model.Unknowns() && t.model.Clock == pseudorange.ClockPerEpoch &&
+		solve.CountEpochs(t.window.Samples) < t.model.Unknowns()+solve.FewSpare {
+		return // so few time differences often fit a far place
+	}
 	if t.heightChanges(len(epoch)) || !t.started {
-		t.Start(nil, 0, 0)
+		t.Start(nil, 0)
 		t.audit()
 		return
 	}
-	t.predict(&epoch[0])
-	if sigma != (geo.Vec{}) {
-		t.bank.observeVelocity(v, sigma, &t.model.Free)
+	paused := t.window.IsPause(t.window.Now - t.now)
+	if t.held > 0 && paused { // their sweep has ended short
+		t.take(t.heldSamples(len(epoch)), t.held, v)
 	}
-	covariance := t.measure(epoch)
-	t.sweep.epochs++
+	t.predict(&epoch[0])
+	if v.Sigma != (geo.Vec{}) {
+		t.bank.observeVelocity(v, &t.model.Free)
+	}
+	if t.held == 0 && !(paused && t.isAdrift(epoch)) {
+		t.take(epoch, 1, v)
+		return
+	}
+	if t.held++; t.held >= t.window.Sweep {
+		t.take(t.heldSamples(0), t.held, v)
+	}
+}
+
+// take measures the samples of so many epochs, and ends the sweep if they complete it.
+func (t *Tracker) take(samples []solve.Sample, epochs int, v *Velocity) {
+	t.sweep.epochs += epochs
+	if t.held > 0 {
+		t.sweep.epochs = t.window.Sweep
+	}
+	covariance := t.measure(samples)
 	if t.sweep.epochs < t.window.Sweep {
 		return
 	}
-	if UnderWay(v, sigma) || !t.dwell.extend(t.model, &t.at, &covariance) {
-		t.dwell = dwell{origin: t.at, sweeps: 1, began: t.window.Time, since: t.clock.elapsed}
-	}
+	t.dwell.extend(t.model, t.window, &t.at, &covariance, v)
 	t.recover()
-	t.sweep = sweep{}
-	if t.audits.due(t.clock.elapsed) {
+	if !t.sweep.troubled() {
+		t.trusted = t.now
+	}
+	t.sweep = sweep{began: t.now}
+	if t.audits.due(t.now) || t.alone && !t.model.Located {
 		t.audit()
 	}
+}
+
+// isAdrift reports whether an epoch fixes no position, and the prediction is so vague
+// that the ranges' curvature across it, σ²/ρ, exceeds their errors. Sensors that are
+// heard in turn are then held until they can be solved together.
+func (t *Tracker) isAdrift(epoch []solve.Sample) bool {
+	variance := t.variances.budget(t.model).variance(float64(epoch[0].Precision))
+	return len(epoch) < t.model.Unknowns() && !t.model.Located && !t.siteLoss().Blocked() &&
+		t.bank.likelyVariance() > math.Sqrt(variance)*t.paths.reach(t.at.Origin)
+}
+
+// heldSamples returns those of the epochs that are held, which so many have followed.
+func (t *Tracker) heldSamples(later int) []solve.Sample {
+	samples := t.window.Samples[:len(t.window.Samples)-later]
+	from := len(samples)
+	for range t.held {
+		from -= len(solve.Latest(samples[:from], 1))
+	}
+	return samples[from:]
+}
+
+// released returns a copy that has measured the epochs that are held.
+func (t *Tracker) released() *Tracker {
+	c := *t
+	c.paths.list, c.rows, c.heard, c.suspects = slices.Clone(t.paths.list), nil, nil, nil
+	c.geometry = solve.Geometry{Shared: t.geometry.Shared}
+	c.measure(t.heldSamples(0))
+	c.examine()
+	return &c
 }
 
 // heightChanges reports whether an epoch of so many rows frees the height, or ends
@@ -173,24 +267,18 @@ func (t *Tracker) heightChanges(rows int) bool {
 		t.flat = 0
 	}
 	free := t.model.Free
-	t.model.MeasureHeight(rows, !t.started || t.model.Restated && t.flat > patience)
+	t.model.MeasureHeight(rows, !t.started || t.model.IsFix && t.flat > patience)
 	return t.model.Free != free
 }
 
 // predict moves the filters on to the window's time. A constant b wanders a
 // little, so that it follows a drift that would otherwise pull the position aside.
-// Through a gap in the data, a source is not taken to have kept its course for long.
 func (t *Tracker) predict(s *solve.Sample) {
 	const wander = 0.01 // of the noise's variance, in a sweep
-	const course = 3.0  // seconds
-	dt, gap := t.clock.advance(t.window.Time, t.window.Sweep)
-	if dt == 0 {
-		return
-	}
-	noise := t.sizes.white.variance() / stats.Square(float64(s.Precision))
-	t.bank.predict(dt, &t.model.Free, wander*noise/float64(t.window.Sweep))
-	if gap {
-		t.bank.hold(dt - course*(1-math.Exp(-dt/course)))
+	dt := t.window.Now - t.now
+	if t.now = t.window.Now; dt > 0 {
+		noise := t.variances.white.mean() / stats.Square(float64(s.Precision))
+		t.bank.predict(dt, &t.model.Free, wander*noise/float64(t.window.Sweep))
 	}
 }
 

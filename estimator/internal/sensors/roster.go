@@ -28,6 +28,7 @@ type Sensor struct {
 	Median, Scatter float64 // of their residuals
 	Standing        float64 // the mean residual over the whole estimate
 
+	repeats     repeats
 	heardAt     int // the roster's count of measurements at its latest
 	spell       int // measurements since first
 	first, last pseudorange.Time
@@ -65,15 +66,15 @@ type Roster struct {
 	orbiting bool             // the sensors are satellites, or stand in for them
 	next     int              // sensors mostly take turns
 	heard    int              // measurements
+	changes  int              // of them, that differed from their sensor's last
 	unlisted uint             // of them, in a row
 }
 
 // Hear notes a measurement and returns its sensor's index, or [solve.Unlisted].
 func (r *Roster) Hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
-	const lookUpEvery = 16 // rows, while every row is of a new sensor
 	r.heard++
 	r.unlisted++
-	if r.unlisted > Max && r.unlisted%lookUpEvery != 0 {
+	if r.unlisted > Max && r.unlisted%MaxSweep != 0 { // while every row is of a new sensor, few are looked up
 		return solve.Unlisted
 	}
 	i := r.next
@@ -102,7 +103,6 @@ func (r *Roster) Hear(m *pseudorange.Measurement, t pseudorange.Time) int16 {
 
 // find looks a sensor up, and enrols it if it is new and there is room.
 func (r *Roster) find(m *pseudorange.Measurement, t pseudorange.Time) int {
-	const scanned = 16 // sensors, up to which a scan beats a map
 	if r.index == nil {
 		for i := range r.List {
 			if r.List[i].is(m) {
@@ -117,7 +117,7 @@ func (r *Roster) find(m *pseudorange.Measurement, t pseudorange.Time) int {
 	}
 	r.List = append(r.List, Sensor{Name: m.Sensor, Position: m.Position, first: t})
 	r.Trust = append(r.Trust, solve.Trust{Gain: 1})
-	if len(r.List) > scanned {
+	if len(r.List) > MaxSweep { // from here on a map beats a scan
 		from := len(r.List) - 1
 		if r.index == nil {
 			r.index, from = map[uint64]int16{}, 0
@@ -147,6 +147,8 @@ func key(name string, p geo.Vec) (h uint64) {
 func (r *Roster) Fault(k int) string {
 	const noisy = 1.0 / 4 // gain: it scatters four times as much as the rest
 	switch s, trust := &r.List[k], r.Trust[k]; {
+	case s.Stuck():
+		return fmt.Sprintf("repeats %.6g m", s.repeats.last)
 	case trust.SetAside && s.Median < 0:
 		return fmt.Sprintf("reads %.3g m too short", -s.Median)
 	case trust.SetAside:
@@ -157,8 +159,8 @@ func (r *Roster) Fault(k int) string {
 	return ""
 }
 
-// Pardon forgets what held only at the place that the source has left.
-func (r *Roster) Pardon() {
+// ClearFaults forgets what held only at the place that the source has left.
+func (r *Roster) ClearFaults() {
 	for k := range r.List {
 		r.Trust[k].SetAside = false
 		r.List[k].Standing = 0
@@ -169,20 +171,20 @@ func (r *Roster) Pardon() {
 // them, went on. Sensors that are read one after another are not among them.
 // It also counts the sensors that are still heard.
 func (r *Roster) Silent(now pseudorange.Time) (silent []int, heard int) {
-	const missed, shortest = 8, time.Second // of its usual intervals, and at least
+	const missed, shortest = Judged, time.Second // of its usual intervals, and at least
 	stopped := func(s *Sensor) bool {
 		usual := s.last.Sub(s.first) / time.Duration(max(s.spell-1, 1))
 		return s.spell > 1 && now.Sub(s.last) > max(missed*usual, shortest) && r.heard-s.heardAt >= missed
 	}
 	since := now // when the first of those still heard began
 	for k := range r.List {
-		if s := &r.List[k]; !stopped(s) {
+		if s := &r.List[k]; !stopped(s) && !s.Stuck() {
 			heard++
 			since = min(since, s.first)
 		}
 	}
 	for k := range r.List {
-		if s := &r.List[k]; stopped(s) && s.last > since {
+		if s := &r.List[k]; stopped(s) && s.last > since || s.Stuck() {
 			silent = append(silent, k)
 		}
 	}

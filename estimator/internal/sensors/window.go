@@ -13,8 +13,11 @@ import (
 // largest size, beyond which a better start gains nothing.
 const (
 	windowSweeps = 48
-	minWindow    = 384
-	maxWindow    = 1536
+	minWindow    = windowSweeps * MaxSweep / 2
+	maxWindow    = windowSweeps * MaxSweep * 2
+
+	// MaxSweep is how many polled sensors count as a sweep: ample for a position.
+	MaxSweep = 16
 
 	// MaxEpoch is the most measurements to add as one epoch, so that a window
 	// always holds several.
@@ -26,8 +29,8 @@ const (
 // Window is a source's sensors and their latest samples.
 type Window struct {
 	Roster
+	Clock
 	Samples []solve.Sample
-	Time    pseudorange.Time // of the latest epoch
 	// Sweep is how many epochs it takes to hear the sensors once: one, unless
 	// they are polled in turn.
 	Sweep int
@@ -51,22 +54,32 @@ func (w *Window) Reset(m *solve.Model) {
 // Size returns how many samples the window holds when it is full.
 func (w *Window) Size() int { return w.size }
 
-// Add takes in an epoch and returns its samples. So many of the earlier samples
-// are of the source's present place.
+// Add takes in an epoch and returns its samples, but for those of stuck sensors. So
+// many of the earlier samples are of the source's present place.
 func (w *Window) Add(ms []pseudorange.Measurement, present int) []solve.Sample {
 	w.makeRoom(len(ms), present)
+	w.advance(w.Sweep)
 	w.orbiting = w.model.Located
+	mayStick := !w.orbiting && w.model.Clock != pseudorange.ClockPerEpoch // a reference sensor always reads 0
+	from := len(w.Samples)
 	for i := range ms {
 		m := &ms[i]
 		if m.Sigma > 0 {
 			w.noteSigma(m.Sigma)
 		}
+		k := w.Hear(m, w.Time)
+		if k != solve.Unlisted && mayStick {
+			s := &w.List[k]
+			if s.repeats.hear(m.Range, s.N, &w.changes); s.repeats.stuck {
+				continue
+			}
+		}
 		w.Samples = append(w.Samples, solve.Sample{
-			Position: m.Position, Range: m.Range, Precision: w.precision,
-			Sensor: w.Hear(m, w.Time), Group: m.Group, First: i == 0,
+			Position: m.Position, Range: m.Range, Time: w.Now, Precision: w.precision,
+			Sensor: k, Group: m.Group, First: len(w.Samples) == from,
 		})
 	}
-	return w.Samples[len(w.Samples)-len(ms):]
+	return w.Samples[from:]
 }
 
 // noteSigma makes σ that of this measurement and of later ones that state none.
@@ -85,14 +98,13 @@ func (w *Window) noteSigma(sigma float64) {
 // makeRoom prepares for an epoch of n. A full window drops its older half,
 // but for a few samples of the sensors that are not in the newer.
 func (w *Window) makeRoom(n, present int) {
-	const brief = 32 // samples: past these, growing in one go leaves less garbage
 	if len(w.Samples) >= w.size {
 		recent := solve.Latest(w.Samples, w.size/2)
 		older := solve.Latest(w.Samples, present)
 		older = w.ofSilent(older[:max(len(older)-len(recent), 0)], len(recent))
 		w.Samples = append(append(w.Samples[:0], older...), recent...)
 	}
-	if len(w.Samples) >= brief && cap(w.Samples) < len(w.Samples)+n {
+	if len(w.Samples) >= 2*MaxSweep && cap(w.Samples) < len(w.Samples)+n { // growing in one go leaves less garbage
 		w.Samples = slices.Grow(w.Samples, max(w.size-len(w.Samples), 0)+n)
 	}
 }
@@ -141,6 +153,19 @@ func (w *Window) Recent(sweeps int) []solve.Sample {
 	return solve.Latest(w.Samples, max(len(w.Samples)-from, w.model.Unknowns()+1))
 }
 
+// LatestSweep returns the latest epoch if that fixes a position with a sensor to
+// spare or is all of a sweep, and otherwise the latest so many sweeps.
+func (w *Window) LatestSweep(sweeps int) []solve.Sample {
+	epoch := solve.Latest(w.Samples, 1)
+	if spare := len(epoch) - w.model.Unknowns(); spare > 0 || spare == 0 && w.model.Clock != pseudorange.ClockNone {
+		return epoch
+	}
+	return w.Recent(sweeps)
+}
+
+// MidSweep reports whether a sweep that comes as a burst is under way.
+func (w *Window) MidSweep() bool { return w.burst[0] < min(w.usualBurst(), w.Sweep) }
+
 // LessStanding returns a copy of samples without their sensors' standing errors.
 func (w *Window) LessStanding(samples []solve.Sample, work *solve.Workspace) []solve.Sample {
 	work.Samples = append(work.Samples[:0], samples...)
@@ -152,18 +177,20 @@ func (w *Window) LessStanding(samples []solve.Sample, work *solve.Workspace) []s
 	return work.Samples
 }
 
-// Pose returns the problem of some of the samples.
-func (w *Window) Pose(samples []solve.Sample, work *solve.Workspace) solve.Problem {
-	return solve.Pose(w.model, samples, w.Trust, work)
+// Problem returns the problem of some of the samples.
+func (w *Window) Problem(samples []solve.Sample, work *solve.Workspace) solve.Problem {
+	return solve.NewProblem(w.model, samples, w.Trust, work)
 }
 
-// Suit sizes the sweep and the window to suit a problem's sensors and epochs.
-func (w *Window) Suit(p *solve.Problem) {
-	const mostPolled = 16 // sensors: that many are ample for a position
+// Resize fits the sweep and the window to a problem's sensors and epochs.
+func (w *Window) Resize(p *solve.Problem) {
 	w.Sweep = 1
 	perEpoch := float64(len(p.Data)) / float64(solve.CountEpochs(p.Data))
 	if !w.model.Located && perEpoch <= float64(w.model.Unknowns()) {
-		w.Sweep = int(math.Ceil(float64(min(p.Sensors, mostPolled)) / perEpoch))
+		w.Sweep = int(math.Ceil(float64(min(p.Sensors, MaxSweep)) / perEpoch))
+		if burst := w.usualBurst(); float64(burst)*perEpoch > float64(w.model.Unknowns()) {
+			w.Sweep = min(w.Sweep, burst) // of many sensors, it hears the nearest
+		}
 	}
 	w.size = min(max(windowSweeps*p.Sensors, minWindow), maxWindow)
 	w.Crowd = 2*p.Sensors > len(p.Data)
@@ -179,5 +206,5 @@ func followPath(samples []solve.Sample) bool {
 			steps++
 		}
 	}
-	return len(samples) >= 2*Judged && 4*steps > 3*len(samples)
+	return len(samples) >= 2*Judged && float64(steps) > (1-near)*float64(len(samples))
 }

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
@@ -57,7 +58,6 @@ func RemoveClocks(rows []Row, samples []Sample, scale float64) (lowest EpochCloc
 // groupClock averages a group about its median, so that an outlier does not
 // leak into the other residuals.
 func groupClock(rows []Row, samples []Sample, group uint8, scale float64) (c EpochClock) {
-	const leastWeight = 1e-9 // so that the weights are never all zero
 	var store [32]float64
 	values := store[:0]
 	for i := range rows {
@@ -71,8 +71,8 @@ func groupClock(rows []Row, samples []Sample, group uint8, scale float64) (c Epo
 	median := stats.Median(values)
 	for i := range rows {
 		if r := &rows[i]; samples[i].Group == group {
-			w, _ := stats.Hampel(math.Abs(r.R-median) * r.Precision / scale)
-			w = (w + leastWeight) * r.Precision * r.Precision
+			w, _ := bias.Loss{}.Weigh((r.R - median) * r.Precision / scale)
+			w = (w + linalg.Singular) * r.Precision * r.Precision // never all zero
 			c.B += w * (r.R - median)
 			c.H.Add(w, &r.H)
 			c.W += w

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
@@ -16,23 +17,26 @@ func (g *Geometry) hasRivals() bool {
 // rivals poses the examined samples for hypotheses. It leaves out those that are
 // wrong by more than any hypothesis would explain, or plainly so among many.
 func (g *Geometry) rivals(work *Workspace) rivals {
-	const reach = 3 // standard deviations of a long sensor's error
+	long := bias.LongRange.In(g.model.Unit())
 	r := rivals{problem: Problem{Model: g.model, Work: work, Data: g.sensors}, list: g.hypotheses[:0]}
 	p := &r.problem
-	p.Model.Blocked = false
+	p.Model.Loss = bias.Loss{}
 	p.Evaluate(&g.here, MaxLength)
-	ample := len(g.sensors) > g.model.Unknowns()+ampleSpare/2
+	ample := len(g.sensors) > g.model.Unknowns()+FewSpare
 	work.Samples = work.Samples[:0]
 	for i, s := range g.sensors {
 		residual := work.Rows[i].R
-		rejected := math.Abs(residual)*float64(s.Precision) > stats.HampelZero*g.scale
-		if !rejected || !ample && math.Abs(residual/r.unit()-longSensor.mean) < reach*longSensor.sigma {
+		rejected := math.Abs(residual)*float64(s.Precision) > bias.Rejected*g.scale
+		if !rejected || !ample && math.Abs(residual-long.Mean) < math.Sqrt(Decisive)*long.Sigma {
 			work.Samples = append(work.Samples, s)
 		}
 	}
 	p.Data, p.Sensors = work.Samples, len(work.Samples)
 	if p.Model.MayHaveOffset() {
 		p.Model.Offset = 0
+	}
+	if g.weighsScale() {
+		p.Model.Scale = 0
 	}
 
 	r.starts = append(work.starts[:0], g.here)
@@ -51,6 +55,12 @@ func (g *Geometry) rivals(work *Workspace) rivals {
 	return r
 }
 
+// weighsScale reports whether a scale is among the hypotheses. One place shows it too
+// faintly to be looked for, unless nothing else fits, and a track knows better.
+func (g *Geometry) weighsScale() bool {
+	return g.model.MayHaveOffset() && !g.Shared.Tracked() && (g.scale > PoorFit || g.model.Scale != 0)
+}
+
 // onSide reports whether the side, or a rough position, allows a point.
 func (g *Geometry) onSide(at *Point) bool {
 	nearerOther := g.sided && at.Origin.Sub(g.other.Origin).Norm() < at.Origin.Sub(g.here.Origin).Norm()
@@ -65,28 +75,30 @@ func (g *Geometry) explain() []hypothesis {
 		r := g.rivals(work)
 		r.addSound()
 		for i := range r.list {
-			r.list[i].adopted = g.model.Offset == 0 || !g.model.MayHaveOffset()
+			r.list[i].adopted = (g.model.Offset == 0 || !g.model.MayHaveOffset()) && r.problem.Model.Scale == g.model.Scale
 		}
-		r.addOffset(usualOffset)
-		if g.scale > PoorFit || math.Abs(g.model.Offset) > PoorFit*r.unit() {
-			r.addOffset(grossOffset)
+		unit := g.model.Unit()
+		r.addOffset(g.Shared.Priors(unit)[0])
+		if g.scale > PoorFit || math.Abs(g.model.Offset) > PoorFit*unit {
+			r.addOffset(bias.GrossOffset.In(unit))
+		}
+		if g.weighsScale() {
+			r.addScales(bias.Scale)
 		}
 		r.addLongSensors()
 		g.hypotheses, g.explained = r.list, true
-		normalise(g.hypotheses)
+		normalise(g.hypotheses, work)
 	}
 	return g.hypotheses
 }
 
-// Offset returns the offset that all ranges share, and the position under it,
-// if such an offset explains them better than all else together. One that the
-// model has already needs less support to stay.
-func (g *Geometry) Offset() (offset float64, at Point) {
-	const toAdopt, toKeep = 0.5, 0.25 // probabilities
-	const soundShare = 3              // of the expected σ: an offset that leaves more is not the cause
-	if !g.hasRivals() || !g.model.MayHaveOffset() || g.model.Offset == 0 && !g.leansLong() {
-		return 0, g.here
+// SharedError returns the offset and the scale that all ranges share, and the position
+// under them, if such an error explains the ranges better than all else together, and leaves sound residuals.
+func (g *Geometry) SharedError() (offset, scale float64, at Point) {
+	if !g.hasRivals() || !g.model.MayHaveOffset() || g.model.Offset == 0 && !g.weighsScale() && !g.leansLong() {
+		return 0, g.model.Scale, g.here
 	}
+	adopted := g.model.Offset != 0 || g.weighsScale() && g.model.Scale != 0
 	var probability float64
 	var with, without *hypothesis
 	list := g.explain()
@@ -96,39 +108,37 @@ func (g *Geometry) Offset() (offset float64, at Point) {
 			probability += list[i].probability
 			best = &with
 		}
-		if *best == nil || list[i].probability > (*best).probability*clearlyLikelier {
+		if *best == nil || list[i].logWeight > (*best).logWeight+Tie/2 { // of two mirror images, the present one leads
 			*best = &list[i]
 		}
 	}
 	switch {
-	case with == nil || with.share > soundShare:
-	case probability > toAdopt || probability > toKeep && g.model.Offset != 0:
-		return with.offset, with.at
+	case with == nil || with.share > math.Sqrt(Decisive):
+	case g.Shared.Adopts(bias.Finding{Offset: with.offset, Scale: with.scale, Probability: probability}, adopted):
+		return with.offset, with.scale, with.at
 	case without != nil && without.culprit == NoSensor:
-		return 0, without.at
+		return 0, without.scale, without.at
 	}
-	return 0, g.here
+	if g.weighsScale() {
+		return 0, 0, g.here
+	}
+	return 0, g.model.Scale, g.here
 }
-
-// clearlyLikelier is the factor by which a later hypothesis must beat an earlier
-// one to lead, so that of two mirror images the present one does.
-const clearlyLikelier = 3
 
 // leansLong is a cheap screen for an offset: whether, in a linear fit, a free b
 // would explain a good share of the residuals.
 func (g *Geometry) leansLong() bool {
-	const share = 0.3
 	if g.scale > PoorFit {
 		return true
 	}
 	work := Borrow()
 	defer work.Release()
 	p := Problem{Model: g.model, Work: work, Data: g.sensors}
-	p.Model.Blocked = false
+	p.Model.Loss = bias.Loss{}
 	p.Model.Free[linalg.B] = 1
 	p.Evaluate(&g.here, g.scale)
 	e := Sum(work.Rows)
 	inverse := e.Info.Inverse(&p.Model.Free)
 	explained := inverse.Form(&e.Gradient)
-	return explained > max(share*e.RSS, stats.Square(typicalShare)) || e.N < len(g.sensors)-1
+	return explained > max(typicalShare*e.RSS, stats.Square(typicalShare)) || e.N < len(g.sensors)-1
 }

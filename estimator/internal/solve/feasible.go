@@ -14,7 +14,7 @@ import (
 func Infeasible(m *Model, samples []Sample) int {
 	// What errors may add to the distance between sensors: metres, and a share of it.
 	const marginBiases, marginShare = 20, 0.5
-	margin := marginBiases * max(m.Errors.SensorBias, pseudorange.AnchorBias)
+	margin := marginBiases * m.Unit()
 	conflict := func(a, b *Sample) bool {
 		apart := a.Position.Sub(b.Position).Norm()
 		return math.Abs(a.Range-b.Range) > (1+marginShare)*apart+margin

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
@@ -17,6 +18,8 @@ type Geometry struct {
 	Disputed bool
 	// Overruled says that the side replaced the solution by the other minimum.
 	Overruled bool
+	// Shared is what is known of an error that all ranges share.
+	Shared *bias.Shared
 
 	model   Model
 	side    geo.Vec
@@ -35,8 +38,13 @@ type Geometry struct {
 	hypotheses []hypothesis
 }
 
+// Distinct is the share of the sensors' distance by which two minima are apart at least.
+const Distinct = 0.02
+
 // Reset forgets the findings, and keeps the storage.
-func (g *Geometry) Reset() { *g = Geometry{sensors: g.sensors[:0], hypotheses: g.hypotheses[:0]} }
+func (g *Geometry) Reset() {
+	*g = Geometry{Shared: g.Shared, sensors: g.sensors[:0], hypotheses: g.hypotheses[:0]}
+}
 
 // Examine looks for a second minimum of a problem, and makes best the right one
 // of the two. The side is a unit vector from the sensors toward the source, or zero.
@@ -64,13 +72,16 @@ func (g *Geometry) Other() (other Point, excess float64, ok bool) {
 	return g.other, g.excess, g.twofold && !g.sided
 }
 
+// Lead makes the minimum that is nearer to a point the first.
+func (g *Geometry) Lead(at *Point) {
+	if g.twofold && at.Origin.Sub(g.other.Origin).Norm() < at.Origin.Sub(g.here.Origin).Norm() {
+		g.here, g.other, g.excess = g.other, g.here, -g.excess
+	}
+}
+
 // findOther descends from every start that may lead to a second minimum. It
 // returns the residual of a sample that the first minimum rejects, or 0.
 func (g *Geometry) findOther(p *Problem, scale float64) (outlier float64) {
-	const (
-		distinct   = 50 // minima are two if apart by more than the shortest range over this
-		fewSamples = 3  // spare ones, up to which a fault can be blamed on the wrong sensor
-	)
 	loss := p.Evaluate(&g.here, scale)
 	nearest := math.Inf(1)
 	for i := range p.Work.Rows {
@@ -82,7 +93,7 @@ func (g *Geometry) findOther(p *Problem, scale float64) (outlier float64) {
 	}
 	try := func(start Point) {
 		other, otherLoss := p.Descend(start, scale)
-		apart := other.Origin.Sub(g.here.Origin).Norm() > nearest/distinct+Resolution
+		apart := other.Origin.Sub(g.here.Origin).Norm() > Distinct*nearest+Resolution
 		if apart && (!g.twofold || otherLoss-loss < g.excess) {
 			g.twofold, g.other, g.excess = true, other, otherLoss-loss
 		}
@@ -97,7 +108,7 @@ func (g *Geometry) findOther(p *Problem, scale float64) (outlier float64) {
 		}
 	}
 	mirrored := g.twofold && g.excess < Decisive
-	if outlier != 0 && len(p.Data) <= p.Model.Unknowns()+fewSamples && !mirrored {
+	if outlier != 0 && len(p.Data) <= p.Model.Unknowns()+FewSpare && !mirrored {
 		g.Disputed = true
 		for i := range p.Data {
 			try(fitWithout(p, i, g.here))
@@ -112,7 +123,6 @@ func (g *Geometry) prefersOther(side geo.Vec, outlier float64) bool {
 	const (
 		leastCosine = 0.3          // between the side and the line through the minima
 		mostExcess  = 3 * Decisive // beyond which the data overrule the side
-		nearer      = 0.999
 	)
 	if near := g.model.Near; near != (geo.Vec{}) && side == (geo.Vec{}) && !g.Disputed {
 		g.sided = math.Abs(g.excess) < mostExcess
@@ -123,16 +133,16 @@ func (g *Geometry) prefersOther(side geo.Vec, outlier float64) bool {
 	toOther := g.here.Local(g.other.Origin)
 	wanted := toOther.Dot(side) / toOther.Norm()
 	g.sided = math.Abs(wanted) > leastCosine && math.Abs(g.excess) < mostExcess
-	tied := math.Abs(g.excess) <= tie
+	tied := math.Abs(g.excess) <= Tie
 	switch {
 	case g.sided:
 		return wanted > 0
 	case tied && g.Disputed:
 		return outlier < 0 // faults mostly lengthen a range
 	case tied && g.model.Frame != pseudorange.Earth:
-		return g.other.Origin.Norm() < nearer*g.here.Origin.Norm() // a room's origin is on its floor
+		return g.other.Origin.Norm() < g.here.Origin.Norm()-g.scale/float64(g.sensors[0].Precision) // a room's origin is on its floor
 	}
-	return g.excess < -tie
+	return g.excess < -Tie
 }
 
 // fitWithout returns the least-squares fit of all samples but one.
@@ -140,7 +150,7 @@ func fitWithout(p *Problem, i int, from Point) Point {
 	p.Work.Samples = append(append(p.Work.Samples[:0], p.Data[:i]...), p.Data[i+1:]...)
 	rest := *p
 	rest.Data = p.Work.Samples
-	rest.Model.Blocked = false
+	rest.Model.Loss = bias.Loss{}
 	from, _ = rest.Descend(from, MaxLength)
 	return from
 }
@@ -177,11 +187,14 @@ func (g *Geometry) Widen(e *interval.Estimate, at *Point, u *interval.Uncertaint
 	}
 	linear := e.Axes
 	g.spanValley(e, at, u)
-	if g.twofold && !g.sided && !(g.excess > Decisive*stats.Square(stats.Normal(level)/stats.Normal(0.99))) {
+	if g.twofold && !g.sided && !(g.excess > stats.Square(stats.Normal(level))+Tie) {
 		g.spanOther(e, at, linear)
 	}
-	if g.hasRivals() && !g.model.Blocked {
+	if g.hasRivals() && !g.model.Loss.Blocked() {
 		spanHypotheses(g.explain(), e, at, level)
+	}
+	if g.model.Loss.Blocked() && g.model.Clock == pseudorange.ClockNone {
+		g.enclose(e, stats.Normal(level)*g.model.Errors.SensorBias)
 	}
 	g.spanSide(e, at)
 }

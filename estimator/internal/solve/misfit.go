@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -41,7 +42,7 @@ func FindShortage(m *Model, samples []Sample) (s Shortage, enough bool) {
 
 // Misfit is the evidence that the input does not mean what it is taken to.
 type Misfit struct {
-	Impossible bool // the ranges differ by more than the sensors' spacing allows
+	Impossible bool // no place explains the ranges
 	Degrees    bool // the positions look like latitude and longitude
 	Unit       *Unit
 	// Residual is the ranges' typical error in metres, if that is far more than
@@ -106,8 +107,11 @@ func FindMisfit(p *Problem, best *Solution) (f Misfit) {
 	extent = math.Sqrt(extent)
 	typical, spread := stats.MedianAndSigma(ranges)
 	f.Degrees = p.Model.Frame != pseudorange.Earth && looksLikeDegrees(data[0].Position, math.Sqrt(across), spread)
-	f.Impossible = len(data) > 2 && spread > impossibleSpread*extent
-	poor := f.Residual > 0 || residual > gross*extent && best.Scale > PoorFit*p.LeastScale
+	wild := residual > max(gross*extent, PoorFit*p.Model.Unit())
+	// Under a free clock, the best fit to nonsense is often a wave from far away.
+	away := best.Origin.Sub(data[0].Position).Norm() > remote*extent
+	f.Impossible = len(data) > 2 && spread > impossibleSpread*extent || wild && away && p.Model.Clock != pseudorange.ClockNone
+	poor := f.Residual > 0 || wild && best.Scale > PoorFit*p.LeastScale
 	if !f.Degrees && (f.Impossible || poor || p.Model.Clock == pseudorange.ClockNone && typical > remote*extent) {
 		f.Unit = fittingUnit(p, extent, residual)
 	}
@@ -122,7 +126,7 @@ func RefuteHeight(p *Problem, best *Solution) (height float64, refuted bool) {
 		return 0, false
 	}
 	scale := p.LeastScale
-	if !p.Summary && !p.Model.Restated {
+	if !p.Summary && !p.Model.IsFix {
 		return 0, false // noise would pass for a misfit
 	}
 	before := p.Evaluate(&best.Point, scale)
@@ -135,7 +139,7 @@ func RefuteHeight(p *Problem, best *Solution) (height float64, refuted bool) {
 	rise := best.Local(s.Origin).Z
 	hidden := math.Hypot(p.Model.Errors.Drift.Z, p.Model.Errors.Floor.Z)
 	gain := free.Evaluate(&best.Point, s.Scale) - free.Evaluate(&s.Point, s.Scale)
-	return *p.Model.Height + rise, gain >= min(sigmas*sigmas, stats.OutlierLoss) && math.Abs(rise) > sigmas*hidden && s.Scale < 2*scale
+	return *p.Model.Height + rise, gain >= min(sigmas*sigmas, bias.OutlierLoss) && math.Abs(rise) > sigmas*hidden && s.Scale < 2*scale
 }
 
 // looksLikeDegrees is given one sensor, the layout's horizontal extent, and the
@@ -163,7 +167,7 @@ func fittingUnit(p *Problem, extent, residual float64) (best *Unit) {
 	}
 	trial := *p
 	trial.LeastScale = Resolution
-	trial.Model.Offset, trial.Model.Scale, trial.Model.Blocked = 0, 0, false
+	trial.Model.Offset, trial.Model.Scale, trial.Model.Loss = 0, 0, bias.Loss{}
 	least := min(extent/fitsWithin, max(residual/betterBy, p.Model.Errors.SensorBias))
 	for u := range units {
 		p.Work.Samples = append(p.Work.Samples[:0], p.Data...)

@@ -3,6 +3,9 @@
 package solve
 
 import (
+	"math"
+
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/geo"
@@ -17,16 +20,16 @@ type Profile struct {
 	// DeclaresErrors says that σ includes a sensor's standing error, and that the
 	// epochs' error model holds as far as the residuals agree with it.
 	DeclaresErrors bool
-	// Restated says that the epochs restate a receiver's fixes. Those have no
+	// IsFix says that the epochs restate a receiver's fixes. Those have no
 	// spare measurement, so their residuals cannot tell errors from movement,
 	// and their σ is believed as the whole error.
-	Restated bool
+	IsFix bool
 }
 
 var profiles = [...]Profile{
 	pseudorange.Anchors:    {},
 	pseudorange.Satellites: {Located: true, DeclaresErrors: true},
-	pseudorange.Fixes:      {Located: true, DeclaresErrors: true, Restated: true},
+	pseudorange.Fixes:      {Located: true, DeclaresErrors: true, IsFix: true},
 }
 
 // Model is D = ‖P − θ‖ + b + ε with what is known beforehand.
@@ -37,10 +40,10 @@ type Model struct {
 	Height *float64
 	Free   linalg.Vec // 1 for each unknown parameter
 
-	Errors  pseudorange.ErrorModel // of the latest epoch
-	Near    geo.Vec                // the latest rough position, or zero
-	Stated  bool                   // the input states each σ
-	Blocked bool                   // many ranges are far too long, and few too short
+	Errors pseudorange.ErrorModel // of the latest epoch
+	Near   geo.Vec                // the latest rough position, or zero
+	Stated bool                   // the input states each σ
+	Loss   bias.Loss
 
 	// Every range reads Offset + Scale·distance too long, in metres.
 	Offset, Scale float64
@@ -78,6 +81,9 @@ func (m *Model) MayHaveOffset() bool {
 	return m.Clock == pseudorange.ClockNone && !m.Located && !m.Calibrated && m.Errors.SensorBias > 0
 }
 
+// Unit returns the length in which priors on the sensors' errors are stated.
+func (m *Model) Unit() float64 { return bias.Unit(m.Errors.SensorBias) }
+
 // Axes counts the unknown position axes.
 func (m *Model) Axes() int { return 2 + int(m.Free[2]) }
 
@@ -99,9 +105,6 @@ const (
 	// Resolution is the least error, in metres, that a measurement is believed
 	// to have. It keeps rounding in noise-free data from looking like outliers.
 	Resolution = 1e-6
-	// WanderShare of the expected bias is how far a sensor's error wanders while
-	// the source rests, as things move about.
-	WanderShare = 0.25
 	// MaxLength bounds every length, in metres, so that no square overflows.
 	MaxLength = 1e18
 )
@@ -151,10 +154,9 @@ func (p *Point) Offset(to *Point) linalg.Vec {
 // Uncertainty returns an uncertainty that knows only which directions the
 // information A bounds, and A⁻¹.
 func (m *Model) Uncertainty(info *linalg.Mat) (u interval.Uncertainty, inverse linalg.Mat) {
-	const noInformation = 1e-50 // far above linalg.Tiny, so that A = 0 bounds nothing
 	inverse = info.Inverse(&m.Free)
-	u.Condition.Add(info.Trace()+noInformation, &inverse)
-	if m.Located && m.Height == nil && m.Free[2] == 0 { // fixes without a height
+	u.Condition.Add(info.Trace()+math.Sqrt(linalg.Tiny), &inverse) // A = 0 bounds nothing
+	if m.Located && m.Height == nil && m.Free[2] == 0 {            // fixes without a height
 		u.Condition[2][2] = 1 / linalg.Singular
 	}
 	return u, inverse

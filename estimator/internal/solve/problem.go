@@ -1,8 +1,11 @@
 package solve
 
 import (
+	"iter"
 	"math"
+	"slices"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
@@ -36,8 +39,8 @@ type Solution struct {
 	Scale float64 // σ of a row of weight 1
 }
 
-// Pose returns the problem of some samples.
-func Pose(m *Model, data []Sample, trust []Trust, work *Workspace) Problem {
+// NewProblem returns the problem of some samples.
+func NewProblem(m *Model, data []Sample, trust []Trust, work *Workspace) Problem {
 	p := Problem{Model: *m, Work: work, Trust: trust}
 	p.Take(data)
 	return p
@@ -145,6 +148,69 @@ func (p *Problem) withinHorizon(at *Point) bool {
 		}
 	}
 	return false
+}
+
+// Fit returns how well the data fit a point, given the σ of a row of weight 1.
+func (p *Problem) Fit(at *Point, scale float64) (f bias.Fit) {
+	p.Evaluate(at, scale)
+	for i := range p.Work.Rows {
+		switch z := p.Work.Rows[i].R * p.Work.Rows[i].Precision / scale; {
+		case p.Model.IsFix: // its axes are not sensors that fail one by one
+			f.AddGaussian(z * z)
+		case p.Work.Rows[i].Precision > 0:
+			f.Add(p.Model.Loss, z)
+		}
+	}
+	return f
+}
+
+// BySensor yields each listed sensor's latest sample, and the residuals of all its
+// rows, which the caller may reorder. The rows are those of the latest evaluation.
+func (p *Problem) BySensor() iter.Seq2[*Sample, []float64] {
+	return func(yield func(*Sample, []float64) bool) {
+		counts, total := p.Work.Counts, 0
+		ends := Resize(&p.Work.Indices, len(counts))
+		for k, count := range counts {
+			ends[k] = total
+			total += count
+		}
+		values := Resize(&p.Work.Values, total)
+		for i := range p.Data {
+			if k := p.Data[i].Sensor; k != Unlisted {
+				values[ends[k]] = p.Work.Rows[i].R
+				ends[k]++
+			}
+		}
+		for i := range slices.Backward(p.Data) {
+			if k := p.Data[i].Sensor; k != Unlisted && ends[k] > 0 {
+				own := values[ends[k]-counts[k] : ends[k]]
+				ends[k] = 0
+				if !yield(&p.Data[i], own) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Steady returns a sample as it would read with a residual at a point, and a variance.
+func (m *Model) Steady(s Sample, at *Point, residual, variance float64) Sample {
+	s.Range = m.Reading(at.Origin.Sub(s.Position).Norm()) + at.B + residual
+	s.Precision = float32(1 / math.Sqrt(variance))
+	return s
+}
+
+// NewSummary returns the problem of the workspace's summary: one steady sample for
+// each sensor. The epochs' clocks are gone from those, but for one that they share.
+func NewSummary(m *Model, work *Workspace) Problem {
+	p := Problem{Model: *m, Work: work, Data: work.Summary, Summary: true, Sensors: len(work.Summary), LeastScale: 1}
+	for i := range p.Data {
+		p.Data[i].First = true
+	}
+	if m.Clock == pseudorange.ClockPerEpoch {
+		p.Model.SetClock(pseudorange.ClockConstant)
+	}
+	return p
 }
 
 // ScaleAt returns the robust scale of the residuals at a point.

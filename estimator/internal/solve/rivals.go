@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
@@ -15,20 +16,6 @@ import (
 // cause is fitted as a hypothesis of its own and weighed by its marginal
 // likelihood, and the interval holds the level's share of them all.
 
-// cause is a Gaussian prior on an error, in expected sensor biases.
-type cause struct{ probability, mean, sigma float64 }
-
-var (
-	// A blocked or wrongly surveyed anchor mostly reads 0.5 to 3 m long. The
-	// probability is for each sensor.
-	longSensor = cause{0.03, 9, 7}
-	// An uncalibrated DW1000 reads about 0.5 m long on every anchor.
-	usualOffset = cause{0.2, 3.5, 2}
-	// One with no antenna delay set reads 154 m long. That is only looked for
-	// where nothing else fits.
-	grossOffset = cause{0.01, 0, 1000}
-)
-
 const (
 	// Sensors often agree far better than is expected of them, and a hypothesis
 	// that makes them agree so well is the likelier for it. Their σ is taken as
@@ -38,7 +25,7 @@ const (
 	// at least, since its few residuals may be small by chance.
 	leastShare = 0.6
 	// ampleSpare sensors leave no room for one's fault to hide.
-	ampleSpare = 6
+	ampleSpare = 2 * FewSpare
 )
 
 // The culprits of hypotheses that blame no one sensor.
@@ -49,14 +36,14 @@ const (
 
 // hypothesis is one explanation of a summary's ranges.
 type hypothesis struct {
-	culprit     int // a sensor's index, NoSensor or AllSensors
-	at          Point
-	offset      float64 // if the culprit is AllSensors
-	share       float64 // the sensors' σ under it, over the expected one
-	variance    linalg.Vec
-	logWeight   float64
-	probability float64
-	adopted     bool // it is the model's, or a mirror image of that
+	culprit       int // a sensor's index, NoSensor or AllSensors
+	at            Point
+	offset, scale float64 // if the culprit is AllSensors
+	share         float64 // the sensors' σ under it, over the expected one
+	variance      linalg.Vec
+	logWeight     float64
+	probability   float64
+	adopted       bool // it is the model's, or a mirror image of that
 }
 
 // rivals fits hypotheses to a problem with one sample for each sensor, whose
@@ -68,57 +55,62 @@ type rivals struct {
 	list    []hypothesis
 }
 
-// unit returns the length in which causes are stated.
-func (r *rivals) unit() float64 {
-	return max(r.problem.Model.Errors.SensorBias, pseudorange.AnchorBias)
-}
-
 func (r *rivals) addSound() {
 	r.add(NoSensor, 1, func(*Problem, float64) {})
 }
 
-func (r *rivals) addOffset(c cause) {
+func (r *rivals) addOffset(c bias.Prior) {
 	if r.problem.Model.MayHaveOffset() {
-		r.add(AllSensors, c.probability, func(p *Problem, share float64) {
+		r.add(AllSensors, c.Probability/(1-c.Probability), func(p *Problem, share float64) {
 			p.Model.SetClock(pseudorange.ClockConstant)
-			p.prior = prior{mean: c.mean * r.unit(), precision: share / (c.sigma * r.unit())}
+			p.prior = prior{mean: c.Mean, precision: share / c.Sigma}
 		})
 	}
 }
 
+// addScales adds a hypothesis for each step of a scale, to three standard deviations.
+func (r *rivals) addScales(c bias.Prior) {
+	steps := math.Sqrt(Decisive) * c.Sigma / bias.ScaleStep
+	for k := -steps; k <= steps; k++ {
+		z := k * bias.ScaleStep / c.Sigma
+		odds := c.Probability * math.Exp(-z*z/2) * bias.ScaleStep / (c.Sigma * math.Sqrt(2*math.Pi))
+		r.add(AllSensors, odds, func(p *Problem, _ float64) { p.Model.Scale = c.Mean + k*bias.ScaleStep })
+	}
+}
+
 func (r *rivals) addLongSensors() {
-	data := r.problem.Data
+	data, long := r.problem.Data, bias.LongRange.In(r.problem.Model.Unit())
 	if spare := len(data) - r.problem.Model.Unknowns(); spare < 1 || spare >= ampleSpare {
 		return
 	}
 	for i, sound := range data {
-		r.add(int(sound.Sensor), longSensor.probability, func(_ *Problem, share float64) {
-			data[i].Range = sound.Range - longSensor.mean*r.unit()
-			data[i].Precision = min(float32(share/(longSensor.sigma*r.unit())), sound.Precision)
+		r.add(int(sound.Sensor), long.Probability, func(_ *Problem, share float64) {
+			data[i].Range = sound.Range - long.Mean
+			data[i].Precision = min(float32(share/long.Sigma), sound.Precision)
 		})
 		data[i] = sound
 	}
 }
 
-// add fits a hypothesis from each start. Pose alters the problem to allow for
+// add fits a hypothesis from each start. Allow alters the problem to allow for
 // the cause, given the sensors' σ as a share s of the expected one. For ν spare
 // rows of weights w and information A, and s² inverse-χ² with ν₀ and s₀²,
 //
 //	likelihood ∝ Π√w · |A|^−½ · (ν₀s₀² + Σwr²)^−(ν₀+ν)/2
-func (r *rivals) add(culprit int, probability float64, pose func(p *Problem, share float64)) {
+func (r *rivals) add(culprit int, odds float64, allow func(p *Problem, share float64)) {
 	const rounds = 2 // the first finds s
 	dof := float64(typicalDof + len(r.problem.Data) - r.problem.Model.Unknowns())
 	first := len(r.list)
 	for _, at := range r.starts {
 		p, share := r.problem, typicalShare
 		for range rounds {
-			pose(&p, share)
+			allow(&p, share)
 			at.B *= p.Model.Free[linalg.B]
 			at, _ = p.Descend(at, MaxLength)
 			p.Evaluate(&at, MaxLength)
 			share = math.Sqrt((typicalDof*typicalShare*typicalShare + Sum(p.Work.Rows).RSS) / dof)
 		}
-		h := hypothesis{culprit: culprit, at: at, share: share, logWeight: math.Log(probability) - dof*math.Log(share)}
+		h := hypothesis{culprit: culprit, at: at, share: share, logWeight: math.Log(odds) - dof*math.Log(share)}
 		for i := range p.Work.Rows {
 			h.logWeight += math.Log(p.Work.Rows[i].Precision)
 		}
@@ -126,13 +118,13 @@ func (r *rivals) add(culprit int, probability float64, pose func(p *Problem, sha
 		h.logWeight -= math.Log(info.Determinant(&p.Model.Free)) / 2
 
 		share = max(share, leastShare)
-		pose(&p, share)
+		allow(&p, share)
 		p.Evaluate(&at, MaxLength)
 		info = curvedInformation(&p, share)
 		for i, row := range info.Inverse(&p.Model.Free) {
 			h.variance[i] = share * share * row[i]
 		}
-		h.offset, h.at.B = at.B, 0
+		h.offset, h.scale, h.at.B = at.B, p.Model.Scale, 0
 		if r.allowed(&at) && !math.IsNaN(h.logWeight) && (len(r.list) == first || h.differs(&r.list[first])) {
 			r.list = append(r.list, h)
 		}
@@ -172,71 +164,41 @@ func (h *hypothesis) worthNaming(axis int) bool {
 	return h.culprit != NoSensor && h.probability > favoured || h.culprit == AllSensors && axis == 2 && h.probability > open
 }
 
-// normalise sets the probabilities, and returns the likeliest hypothesis or nil.
-func normalise(list []hypothesis) (best *hypothesis) {
-	for i := range list {
-		if best == nil || list[i].logWeight > best.logWeight {
-			best = &list[i]
-		}
+// normalise sets the probabilities.
+func normalise(list []hypothesis, work *Workspace) {
+	if len(list) == 0 {
+		return
 	}
-	var total float64
+	weights := Resize(&work.Values, len(list))
 	for i := range list {
-		list[i].probability = math.Exp(list[i].logWeight - best.logWeight)
-		total += list[i].probability
+		weights[i] = list[i].logWeight
 	}
+	stats.Normalise(weights)
 	for i := range list {
-		list[i].probability /= total
+		list[i].probability = weights[i]
 	}
-	return best
 }
 
 // spanHypotheses widens each axis until it holds the level's share of the
 // mixture, and names the hypothesis that is most to blame.
 func spanHypotheses(list []hypothesis, e *interval.Estimate, at *Point, level float64) {
 	const markedly = 1.5 // times as wide: worth a warning
-	// A user who has a fault has it in every estimate, so faults get only a share of the risk.
-	const riskShare = 0.4
-	var worst float64
+	others := make([]interval.Alternative, len(list))
+	for i := range list {
+		if h := &list[i]; !h.adopted { // or else the interval is its own already
+			others[i] = interval.Alternative{Probability: h.probability, Offset: at.Local(h.at.Origin), Variance: h.variance.Position()}
+		}
+	}
+	worst := markedly
 	for axis := range e.Axes {
 		before := e.Axes[axis].HalfWidth
-		if before == 0 || math.IsInf(before, 1) {
-			continue
-		}
-		half, culprit := mixtureHalfWidth(list, at, axis, before, riskShare*(1-level))
-		e.Axes[axis].Allow(half)
-		if ratio := half / before; ratio > max(markedly, worst) && culprit.worthNaming(axis) {
+		i := e.HoldAlong(axis, others, level)
+		if ratio := e.Axes[axis].HalfWidth / before; ratio > worst && list[i].worthNaming(axis) {
 			worst = ratio
-			e.Rival = &interval.Rival{Culprit: culprit.culprit, Position: culprit.at.Origin}
+			e.Rival = &interval.Rival{Culprit: list[i].culprit, Position: list[i].at.Origin}
 		}
 	}
 	if e.Rival != nil && e.Rival.Culprit != AllSensors && e.Candidates == nil {
 		e.Candidates = []geo.Vec{e.Position, e.Rival.Position}
 	}
-}
-
-// mixtureHalfWidth returns the least half-width, from a given one up, beyond
-// which the hypotheses leave no more than alpha, and the one that leaves most.
-func mixtureHalfWidth(list []hypothesis, at *Point, axis int, half, alpha float64) (float64, *hypothesis) {
-	const growth, mostSteps = 1.04, 400
-	var culprit *hypothesis
-	for range mostSteps {
-		var outside, most float64
-		for i := range list {
-			h := &list[i]
-			if h.adopted {
-				continue // the interval is its own already
-			}
-			mean := at.Local(h.at.Origin).Array()[axis]
-			mass := h.probability * stats.Beyond(half, mean, math.Sqrt(h.variance[axis]))
-			outside += mass
-			if culprit == nil || mass > most {
-				most, culprit = mass, h
-			}
-		}
-		if outside <= alpha {
-			break
-		}
-		half *= growth
-	}
-	return half, culprit
 }

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
@@ -50,13 +51,13 @@ func (m *Model) Weigh(rows []Row, scale, pointVariance float64) (loss float64) {
 	perScale := 1 / scale
 	for i := range rows {
 		r := &rows[i]
-		z := math.Abs(r.R) * r.Precision * perScale
-		if z > stats.HampelFull && pointVariance > 0 {
+		z := r.R * r.Precision * perScale
+		if z*z > bias.Full*bias.Full && pointVariance > 0 {
 			z /= math.Sqrt(1 + pointVariance*stats.Square(r.Precision*perScale))
 		}
-		w, cost := stats.Hampel(z)
-		if m.Blocked {
-			w, cost = stats.OneSided(r.R / m.Errors.SensorBias)
+		w, cost := 1.0, z*z
+		if !m.Loss.Negligible(z) { // the call is too long to be inlined
+			w, cost = m.Loss.Weigh(z)
 		}
 		r.W = w * r.Precision * r.Precision
 		loss += cost
@@ -104,4 +105,16 @@ func Sum(rows []Row) (e Normal) {
 		e.Add(&rows[i].H, rows[i].R, rows[i].W)
 	}
 	return e
+}
+
+// Regress gathers the rows that have a weight for a regression on a shared offset
+// and scale, and counts them.
+func (m *Model) Regress(rows []Row) (p bias.Place, n int) {
+	for i := range rows {
+		if r := &rows[i]; r.W > 0 {
+			p.Add(&r.H, r.Distance, r.R+m.Reading(r.Distance)-r.Distance, r.W)
+			n++
+		}
+	}
+	return p, n
 }

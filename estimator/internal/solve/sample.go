@@ -11,6 +11,7 @@ import (
 type Sample struct {
 	Position  geo.Vec
 	Range     float64
+	Time      float64 // seconds on the window's clock
 	Precision float32 // 1/σ, or 1 where the input states no σ
 	Sensor    int16   // the sensor's index, or Unlisted
 	Group     uint8

@@ -12,13 +12,19 @@ const (
 	// Decisive is the gain in loss that makes one minimum better than another.
 	// At worst, noise favours the wrong one by that much in 0.13% of cases.
 	Decisive = 9.0
-	// tie is a difference in loss too small to prefer either minimum.
-	tie = Decisive / 4
+	// Tie is a difference in loss too small to prefer either minimum.
+	Tie = Decisive / 4
 	// Unbeatable times the least scale is a fit that nothing can clearly better.
 	Unbeatable = 1.5
+	// FewSpare sensors leave room to blame a fault on the wrong one, or to agree by chance.
+	FewSpare = 3
 	// SearchSamples is how many samples a search needs to look at.
 	SearchSamples = 96
 )
+
+// oblique is a short vector that lies along no axis, and in no plane that a layout
+// is likely to have.
+var oblique = geo.Vec{X: 0.11, Y: 0.13, Z: -0.17}
 
 // starts is where a search begins: Bancroft's two roots, the best root of small
 // subsets, which outliers do not spoil, and a point off any plane of sensors.
@@ -43,7 +49,7 @@ func (p *Problem) Search(hint *Point) Solution {
 		}
 		s := p.Refine(start(p))
 		scale := min(s.Scale, best.Scale)
-		if !found || p.Evaluate(&s.Point, scale) < p.Evaluate(&best.Point, scale)-tie {
+		if !found || p.Evaluate(&s.Point, scale) < p.Evaluate(&best.Point, scale)-Tie {
 			best, found = s, true
 		}
 	}
@@ -85,7 +91,6 @@ func (p *Problem) roots(subset []pseudorange.Measurement, base *Point) [2]Point 
 
 // offPlane returns a point near the sensors' centroid.
 func (p *Problem) offPlane() Point {
-	direction := geo.Vec{X: 0.11, Y: 0.13, Z: -0.17} // in no plane that a layout is likely to have
 	base := p.base()
 	subset := p.oneClock(&base)
 	var centroid geo.Vec
@@ -93,11 +98,18 @@ func (p *Problem) offPlane() Point {
 		centroid = centroid.Add(subset[k].Position.Scale(1 / float64(len(subset))))
 	}
 	radius := centroid.Sub(subset[0].Position).Norm()
-	return p.Model.Place(base.Global(centroid.Add(direction.Scale(radius))), 0)
+	return p.Model.Place(base.Global(centroid.Add(oblique.Scale(radius))), 0)
 }
 
 // consensus returns the root of a random subset that fits the most data (RANSAC).
-func (p *Problem) consensus() Point {
+func (p *Problem) consensus() Point { return p.bestRoot(p.Recentre) }
+
+// consensusAt is consensus for errors of a known scale.
+func (p *Problem) consensusAt(scale float64) Point {
+	return p.bestRoot(func(root *Point) float64 { return p.Evaluate(root, scale) })
+}
+
+func (p *Problem) bestRoot(cost func(*Point) float64) Point {
 	// With a third of ten sensors wrong, one of 32 subsets of four is clean
 	// 99.7% of the time.
 	const tries = 32
@@ -107,8 +119,8 @@ func (p *Problem) consensus() Point {
 	best, least := base, math.Inf(1)
 	for range tries {
 		for _, root := range p.roots(p.drawSubset(&random, &base), &base) {
-			if scale := p.Recentre(&root); scale < least {
-				best, least = root, scale
+			if c := cost(&root); c < least {
+				best, least = root, c
 			}
 		}
 	}
@@ -119,7 +131,7 @@ func (p *Problem) consensus() Point {
 // since those share a clock and are of different sensors.
 func (p *Problem) drawSubset(random *rand.PCG, base *Point) []pseudorange.Measurement {
 	const neighbours, ample = 12, 2 // samples to draw from; spare ones that allow one more to be drawn
-	draw := func(n int) int { return int(random.Uint64() >> 33 % uint64(n)) }
+	draw := func(n int) int { return int(random.Uint64() % uint64(n)) }
 	to := draw(len(p.Data)) + 1
 	for to < len(p.Data) && (!p.Data[to].First || to < p.Sensors) {
 		to++

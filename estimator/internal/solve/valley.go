@@ -35,7 +35,7 @@ type valley struct {
 // spanValley follows the weakest direction both ways, refitting the others, and
 // stretches the intervals to hold all of it that fits as well as their own ends.
 func (g *Geometry) spanValley(e *interval.Estimate, at *Point, u *interval.Uncertainty) {
-	weakest := u.Condition.Principal(linalg.Vec{0.6, 0.5, 0.7}) // any start off the axes will do
+	weakest := u.Condition.Principal(linalg.Spatial(oblique))
 	half := u.Along(&weakest).HalfWidth
 	var curvature float64
 	for i := range g.sensors {

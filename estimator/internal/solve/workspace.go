@@ -15,6 +15,7 @@ type Workspace struct {
 	Values  []float64
 	Indices []int
 	Samples []Sample // for altered copies of the data
+	Aged    []Sample // for a copy whose older samples are weighed down
 	Summary []Sample // for one sample a sensor
 
 	subset   []pseudorange.Measurement

@@ -1,9 +1,10 @@
 // Package stats holds the estimator's statistics of plain numbers: critical
-// values, robust scales and robust losses.
+// values, probabilities and robust scales.
 package stats
 
 import (
 	"math"
+	"slices"
 
 	"fix99/estimator/parallel"
 )
@@ -30,6 +31,26 @@ func Student(level float64, dof int) float64 {
 func Beyond(half, mean, sigma float64) float64 {
 	width := math.Sqrt2*sigma + math.SmallestNonzeroFloat64
 	return (math.Erfc((half-mean)/width) + math.Erfc((half+mean)/width)) / 2
+}
+
+// Normalise turns the logarithms of weights into probabilities.
+func Normalise(weights []float64) {
+	most, total := slices.Max(weights), 0.0
+	for i, w := range weights {
+		weights[i] = math.Exp(w - most)
+		total += weights[i]
+	}
+	for i := range weights {
+		weights[i] /= total
+	}
+}
+
+// LogSum returns ln(eᵃ + eᵇ).
+func LogSum(a, b float64) float64 {
+	if math.IsInf(min(a, b), -1) {
+		return max(a, b)
+	}
+	return max(a, b) + math.Log1p(math.Exp(-math.Abs(a-b)))
 }
 
 // kth returns the k-th smallest value, from 0, and reorders values.

@@ -3,24 +3,16 @@ package survey
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
 )
 
-// Noise is how the measurements vary while the source rests, for rows of weight 1.
-type Noise struct {
-	Sigma float64 // of a residual about its sensor's mean
-	// Autocorrelation is τ: the successive errors of a sensor that count as one.
-	Autocorrelation float64
-	jitter          jitter
-}
-
-// Jitter returns the variance of the residuals that are left when each sweep is
-// solved alone. Movement does not add to it, and slowly changing errors do.
-func (n *Noise) Jitter() (variance float64, dof int) { return n.jitter.variance, n.jitter.dof }
-
+// jitter is the variance of the residuals that are left when each sweep is solved
+// alone. Movement does not add to it, and slowly changing errors do.
 type jitter struct {
 	variance float64
 	dof      int
@@ -29,13 +21,10 @@ type jitter struct {
 // pool adds a sum of squares to what is remembered. Ample new evidence overrules
 // a memory that a bad start has inflated.
 func (j *jitter) pool(rss float64, dof int) {
-	const (
-		memoryDof, ampleDof = 60, 20
-		inflated            = 10 // times the new variance
-	)
+	const memoryDof = 60
 	kept := min(j.dof, memoryDof)
-	if dof >= ampleDof {
-		j.variance = min(j.variance, inflated*rss/float64(dof))
+	if dof >= 2*bias.MeasuredDof {
+		j.variance = min(j.variance, solve.Decisive*rss/float64(dof))
 	}
 	*j = jitter{(rss + j.variance*float64(kept)) / float64(max(dof+kept, 1)), dof + kept}
 }
@@ -49,17 +38,20 @@ type sweepFits struct {
 }
 
 // fitSweeps solves each sweep of a problem's rows, or as many as leave a residual.
-func fitSweeps(p *solve.Problem, sweep int) (f sweepFits) {
+func fitSweeps(p *solve.Problem, w *sensors.Window) (f sweepFits) {
 	var e solve.Normal
 	first, epochs := 0, 0
 	for from, to := range solve.Epochs(p.Data) {
+		if epochs > 0 && w.Sweep > 1 && !w.Crowd && w.IsPause(p.Data[from].Time-p.Data[from-1].Time) { // the source may have moved in it
+			e, first, epochs = solve.Normal{}, from, 0
+		}
 		for i := from; i < to; i++ {
 			r := &p.Work.Rows[i]
 			e.Add(&r.H, r.R, r.W)
 		}
 		epochs++
 		spare := e.N - p.Model.Clocks(p.Data[first:to]) - p.Model.Parameters()
-		if epochs < sweep || spare <= 0 {
+		if epochs < w.Sweep || spare <= 0 {
 			continue
 		}
 		inverse := e.Info.Inverse(&p.Model.Free)
@@ -77,13 +69,14 @@ func fitSweeps(p *solve.Problem, sweep int) (f sweepFits) {
 // fewest is how many samples or sweeps it takes for their mean to mean something.
 const fewest = 4
 
-// NoteStanding notes in the roster each sensor's mean residual at the runs' mean.
-// In a crowd that would be no more than the sensor's noise.
-func (s *Survey) NoteStanding() {
+// noteStanding notes in the roster each sensor's mean residual at the runs' mean.
+// In a crowd that would be no more than the sensor's noise, and in a fit that is poorer
+// than a scale it would hide that the place is wrong.
+func (s *Survey) noteStanding(poor float64) {
 	x := s.runs.mean()
 	for k := range s.sums.tallies {
 		standing := 0.0
-		if t := &s.sums.tallies[k]; t.n >= fewest && !s.window.Crowd {
+		if t := &s.sums.tallies[k]; t.n >= fewest && !s.window.Crowd && s.scale < poor {
 			standing = t.mean(&x)
 		}
 		s.window.List[k].Standing = standing
@@ -91,51 +84,76 @@ func (s *Survey) NoteStanding() {
 }
 
 // measureNoise learns what rest looks like from the latest sweeps, and reports
-// whether they show a constant clock to drift.
-//
-//	Sigma² = (1 + c/dof)·jitter + min(wander², jitter/3)
-//
-// The first factor allows for a jitter that few degrees of freedom made too
-// small. The wander is that of standing errors, as things move about.
+// whether they show a constant clock to drift. The white noise is the jitter. What
+// wanders is a share of the sensors' whole error, or all of a σ that holds all errors.
 func (s *Survey) measureNoise(p *solve.Problem) (clockDrifts bool) {
-	const (
-		sweeps      = 12
-		smallSample = 4 // c
-		// One platform's ranges drift together by this share, as the speed of sound
-		// does in a day at sea, and no sweep's fit shows it.
-		platformShare = 0.002
-	)
-	s.NoteStanding()
+	const sweeps = 12
+	m := s.model
+	p.Take(p.Data)
+	s.noteStanding(solve.PoorFit * p.LeastScale)
 	p.Take(s.window.LessStanding(solve.Latest(s.window.Recent(sweeps), s.n), p.Work))
-	p.LeastScale = p.Model.NoiseFloor()
+	p.LeastScale = m.NoiseFloor()
 	at := s.Position()
 	p.Evaluate(&at, p.ScaleAt(&at))
-	fits := fitSweeps(p, s.window.Sweep)
+	fits := fitSweeps(p, s.window)
+	var long float64
+	for i := range p.Work.Rows {
+		if r := &p.Work.Rows[i]; r.W == 0 && r.R > 0 && r.Precision > 0 {
+			long++
+		}
+	}
+	s.longShare = long / float64(len(p.Data)+1)
 
-	j := &s.Noise.jitter
 	if len(p.Data) >= s.n {
-		*j = jitter{} // it came from these same samples
+		s.jitter = jitter{} // it came from these same samples
 	}
-	j.pool(fits.rss, fits.dof)
-	s.Noise.Sigma = s.scale
-	if j.dof > 0 {
-		wander := min(stats.Square(solve.WanderShare*s.model.Errors.SensorBias*float64(p.Data[0].Precision)), j.variance/3)
-		s.Noise.Sigma = max(math.Sqrt((1+smallSample/float64(j.dof))*j.variance+wander), p.LeastScale)
+	s.jitter.pool(fits.rss, fits.dof)
+	latest := &p.Data[len(p.Data)-1]
+	s.discountBlockage(p, &at)
+	white, wander := max(s.jitter.variance, stats.Square(p.LeastScale)), bias.WanderShare*s.misfit
+	switch {
+	case m.DeclaresErrors:
+		white, wander = s.jitter.variance, max(wander, p.LeastScale)
+	case s.window.Platform:
+		white, wander = stats.Square(s.scale), platformScale*latest.Range*float64(latest.Precision)
+	case s.jitter.dof == 0:
+		white = stats.Square(s.scale)
 	}
-	if latest := &p.Data[len(p.Data)-1]; s.window.Platform {
-		s.Noise.Sigma = math.Hypot(s.scale, platformShare*latest.Range*float64(latest.Precision))
-	}
+	s.Noise.Set(white, wander*wander, s.jitter.dof)
 	n := float64(fits.count)
 	return fits.count >= fewest && s.onlyClockChanges(fits.byClock/n, fits.byAll/n)
+}
+
+// discountBlockage asks whether a jitter beyond the expected bias is in truth that
+// of many long ranges, by solving each sweep of a problem alone.
+func (s *Survey) discountBlockage(p *solve.Problem, at *solve.Point) {
+	clear := max(p.Model.NoiseFloor(), p.Model.Errors.SensorBias*float64(p.Data[0].Precision))
+	scale := math.Sqrt(s.jitter.variance)
+	if scale < solve.Unbeatable*clear || s.window.Crowd && s.window.Sweep > 1 {
+		return
+	}
+	var gain, long, sweeps float64
+	sweep, from, epochs := *p, 0, 0
+	for _, to := range solve.Epochs(p.Data) {
+		if epochs++; epochs%s.window.Sweep == 0 {
+			sweep.Take(p.Data[from:to])
+			sweep.LeastScale = clear
+			b := solve.FindBlockage(&sweep, *at, scale, bias.AnchorDof)
+			gain, long, sweeps, from = gain+b.Gain, long+b.Long, sweeps+1, to
+		}
+	}
+	if gain > 0 {
+		s.jitter = jitter{stats.Square(bias.TypicalShare * clear), fewest}
+		s.misfit, s.longShare = clear, long/sweeps
+	}
 }
 
 // onlyClockChanges reports whether a change over time lies almost wholly in
 // what all ranges have in common. Its arguments are the squares that this part
 // and the whole explain.
 func (s *Survey) onlyClockChanges(byClock, byAll float64) bool {
-	const clearly = 25 // times the variance: five standard deviations
 	byAxis := (byAll - byClock) / float64(s.model.Axes())
-	return byClock > clearly*max(byAxis, s.Noise.jitter.variance, stats.Square(s.model.NoiseFloor()))
+	return byClock > faulty*faulty*max(byAxis, s.jitter.variance, stats.Square(s.model.NoiseFloor()))
 }
 
 // ClockDrifts reports whether a clock that is taken as constant is not. A drift

@@ -3,46 +3,35 @@ package survey
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
-	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
 )
 
-// Doubt is how far the source is suspected of having moved.
-type Doubt uint8
-
-// The degrees of doubt.
-const (
-	NoDoubt   Doubt = iota
-	Doubted         // the window may hold two places
-	Rechecked       // and a fresh solution is wanted, as a poor start looks the same
-)
-
 // When reviews come. They cost as much as some hundred samples.
 const (
 	eagerSamples  = 12   // below this many, each sample brings one
-	earlySweeps   = 4    // up to these a young survey is reviewed when it has doubled, and later quadrupled
 	rarestWindows = 8    // the most samples between two, in windows
 	troubleShare  = 0.05 // of the samples rejected, which brings one with each full window
 )
 
 // ReviewDue reports whether to review the window after the latest epoch.
-func (s *Survey) ReviewDue(newSensor bool, doubt Doubt) bool {
+func (s *Survey) ReviewDue(newSensor bool) bool {
 	since := s.n - s.reviewed
 	full := len(s.window.Samples) >= s.window.Size()
 	switch {
 	case !s.started:
 		return full || newSensor || s.n < eagerSamples || since >= s.reviewed || s.model.Located
 	case s.young():
-		growth := 4
-		if s.reviewed < earlySweeps*s.window.Sweep*len(s.rows) {
+		growth := fewest
+		if s.reviewed < fewest*s.window.Sweep*len(s.rows) {
 			growth = 2
 		}
-		return full || doubt == Rechecked || s.n < eagerSamples || s.n >= growth*s.reviewed
+		return full || s.n < eagerSamples || s.n >= growth*s.reviewed
 	}
-	return full && doubt == NoDoubt && (since >= min(s.n/2, rarestWindows*s.window.Size()) ||
+	return full && (since >= min(s.n/2, rarestWindows*s.window.Size()) ||
 		float64(s.sums.rejected-s.rejectedThen) > troubleShare*float64(since))
 }
 
@@ -72,20 +61,20 @@ func (s *Survey) Review(hint *solve.Point) {
 func (s *Survey) reviewOnce(hint *solve.Point) (clockDrifts bool) {
 	work := solve.Borrow()
 	defer work.Release()
-	p := s.window.Pose(solve.Latest(s.window.Samples, s.n), work)
+	p := s.window.Problem(solve.Latest(s.window.Samples, s.n), work)
 	s.reviewed = s.n
 	shortage, enough := solve.FindShortage(s.model, p.Data)
 	s.Findings.Shortage = shortage
 	if !enough {
 		return false
 	}
-	s.window.Suit(&p)
+	s.window.Resize(&p)
 
 	at, restart := s.Position(), !s.started || s.young()
 	if !s.started {
 		at = s.firstPosition(hint, work)
 	}
-	if s.model.Restated {
+	if s.model.IsFix {
 		at, restart = s.inspectFixes(&p, at, restart)
 	} else {
 		at, restart = s.inspect(&p, at, restart)
@@ -98,17 +87,18 @@ func (s *Survey) reviewOnce(hint *solve.Point) (clockDrifts bool) {
 		p.Evaluate(&at, s.scale)
 		s.runs.precondition(&s.sums.total, &p, &at)
 	}
+	s.reviewScale(&at, work)
 	s.reviewed = s.n
 	s.rejectedThen = s.sums.rejected
-	return !s.model.Restated && s.measureNoise(&p)
+	return !s.model.IsFix && s.measureNoise(&p)
 }
 
 // firstPosition solves the survey's latest samples.
 func (s *Survey) firstPosition(hint *solve.Point, work *solve.Workspace) solve.Point {
-	if s.model.Restated {
+	if s.model.IsFix {
 		return *hint
 	}
-	p := s.window.Pose(solve.Latest(s.window.Samples, min(s.n, solve.SearchSamples)), work)
+	p := s.window.Problem(solve.Latest(s.window.Samples, min(s.n, solve.SearchSamples)), work)
 	return p.Search(hint).Point
 }
 
@@ -123,13 +113,12 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 		best = summary.Search(&nearest.Point)
 	}
 	s.geometry.Examine(&summary.Problem, &best, s.options.Side)
-	if s.correctOffset(&summary.Problem, &best, restart) {
-		p.Model.Offset = s.model.Offset
-		restart = true
-	}
-	s.Findings.Disputed = s.geometry.Disputed
+	corrected := s.correctShared(&summary.Problem, &best, restart)
 	s.Findings.Misfit = solve.FindMisfit(&summary.Problem, &best)
-	if apart := best.Origin.Sub(nearest.Origin).Norm(); apart*float64(p.Data[0].Precision) > stats.HampelZero*s.scale {
+	restart = s.correctLoss(&summary.Problem, &best) || corrected || restart
+	s.Findings.Disputed = s.geometry.Disputed
+	p.Model = *s.model
+	if apart := best.Origin.Sub(nearest.Origin).Norm(); apart*float64(p.Data[0].Precision) > bias.Rejected*s.scale {
 		gain := summary.Evaluate(&nearest.Point, best.Scale) - summary.Evaluate(&best.Point, best.Scale)
 		restart = restart || s.geometry.Overruled || gain > solve.Decisive
 	}
@@ -138,30 +127,53 @@ func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.
 	}
 	if summary.Summary {
 		s.Noise.Autocorrelation = summary.autocorrelation
+		s.misfit = best.Scale * p.LeastScale
 		s.scale = max(summary.judge(&s.window.Roster, &best, &at), p.LeastScale)
 		at.B *= s.model.Free[linalg.B] // a summary has a b of its own
 	} else {
 		s.scale = p.ScaleAt(&at)
+		s.misfit = s.scale
 	}
-	s.model.Blocked = !s.Findings.Misread() && s.obstruction.Update(s.model, s.window, p.Work, &at, s.scale)
-	p.Model.Blocked = s.model.Blocked
+	if s.model.Loss.Blocked() { // the sound ranges are a minority, and none of the others is to blame
+		s.scale = math.Hypot(summary.noise, p.LeastScale)
+		s.window.ClearFaults()
+	}
 	return at, restart
 }
 
-// correctOffset gives the model the offset that a summary's ranges share, and
-// solves the summary anew under it. It reports whether the offset has changed,
+// correctLoss gives the model the loss that suits a summary, and solves it anew if
+// many paths are blocked. It reports whether that has begun or ended.
+func (s *Survey) correctLoss(summary *solve.Problem, best *solve.Solution) bool {
+	was := s.model.Loss.Blocked()
+	s.model.Loss = bias.Loss{}
+	if ample := summary.Sensors > s.model.Unknowns()+solve.FewSpare; ample && !s.Findings.Misread() && (was || best.Scale > solve.Unbeatable*summary.LeastScale) {
+		// A quarter of the sensors are more than a few faulty ones. In a tie they are
+		// taken for blocked, which gives the wider interval.
+		if b := solve.FindBlockage(summary, best.Point, best.Scale, bias.AnchorDof); b.Gain > -solve.Tie && b.Long > 1.0/4 {
+			s.model.Loss, *best = bias.MostBlocked, solve.Solution{Point: b.At, Scale: summary.LeastScale}
+		}
+	}
+	summary.Model.Loss = s.model.Loss
+	if s.model.Loss.Blocked() || was {
+		s.geometry.Examine(summary, best, s.options.Side)
+	}
+	return s.model.Loss.Blocked() != was
+}
+
+// correctShared gives the model the offset and scale that a summary's ranges share,
+// and solves the summary anew under them. It reports whether they have changed,
 // which the runs must start over for: older ones only do if it is by much.
-func (s *Survey) correctOffset(summary *solve.Problem, best *solve.Solution, young bool) bool {
+func (s *Survey) correctShared(summary *solve.Problem, best *solve.Solution, young bool) bool {
 	if !summary.Summary || !summary.Model.MayHaveOffset() {
 		return false
 	}
-	offset, at := s.geometry.Offset()
-	if change := math.Abs(offset - s.model.Offset); change == 0 || !young && change < s.model.Errors.SensorBias {
+	offset, scale, at := s.geometry.SharedError()
+	distance := at.Origin.Sub(summary.Data[0].Position).Norm()
+	if change := math.Abs(offset-s.model.Offset) + math.Abs(scale-s.model.Scale)*distance; change == 0 || !young && change < s.model.Errors.SensorBias {
 		return false
 	}
-	s.obstruction = sensors.Obstruction{}
-	s.model.Offset, s.model.Blocked = offset, false
-	summary.Model.Offset, summary.Model.Blocked = offset, false
+	s.model.Offset, s.model.Scale, s.model.Loss = offset, scale, bias.Loss{}
+	summary.Model.Offset, summary.Model.Scale, summary.Model.Loss = offset, scale, bias.Loss{}
 	*best = summary.Refine(at)
 	s.geometry.Examine(summary, best, s.options.Side)
 	return true
@@ -172,7 +184,10 @@ func (s *Survey) correctOffset(summary *solve.Problem, best *solve.Solution, you
 // first was wrong.
 func (s *Survey) inspectFixes(p *solve.Problem, at solve.Point, restart bool) (solve.Point, bool) {
 	s.scale = 1
-	s.Noise.Sigma = 1
+	s.Noise.Set(1, 0, bias.MeasuredDof)
+	if s.model.DeclaresCommon() { // its error lasts
+		s.Noise.Set(0, 1, bias.MeasuredDof)
+	}
 	recent := *p
 	recent.Take(solve.Latest(p.Data, solve.SearchSamples))
 	s.Findings.Height, s.Findings.HeightRefuted = solve.RefuteHeight(&recent, &solve.Solution{Point: at, Scale: 1})

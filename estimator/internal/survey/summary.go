@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
@@ -37,26 +38,14 @@ func summarise(p *solve.Problem, roster *sensors.Roster, at *solve.Point) summar
 	weighByScatter(p, roster, s.noise)
 	s.autocorrelation = autocorrelationTime(signCorrelation(p, roster), len(p.Data), p.Sensors)
 
-	counts := p.Work.Counts
-	p.Work.Summary = p.Work.Summary[:0]
-	for _, m := range slices.Backward(p.Data) {
-		if m.Sensor == solve.Unlisted || counts[m.Sensor] == 0 {
-			continue
-		}
+	for i := range p.Work.Summary {
+		m := &p.Work.Summary[i]
 		sensor := &roster.List[m.Sensor]
 		scatter := max(sensor.Scatter, max(s.noise, p.Model.NoiseFloor())/float64(m.Precision))
-		independent := max(float64(counts[m.Sensor])/s.autocorrelation, 1)
-		variance := stats.Square(p.Model.Errors.SensorBias) + math.Pi/2*stats.Square(scatter)/independent
-		m.Range = p.Model.Reading(at.Origin.Sub(m.Position).Norm()) + at.B + sensor.Median
-		m.Precision = float32(1 / math.Sqrt(variance))
-		m.First = true
-		p.Work.Summary = append(p.Work.Summary, m)
-		counts[m.Sensor] = 0 // so that only its latest sample is taken
+		independent := max(float64(sensor.Samples)/s.autocorrelation, 1)
+		*m = p.Model.Steady(*m, at, sensor.Median, stats.Square(p.Model.Errors.SensorBias)+math.Pi/2*stats.Square(scatter)/independent)
 	}
-	s.Problem = solve.Problem{Model: p.Model, Work: p.Work, Data: p.Work.Summary, Summary: true, Sensors: len(p.Work.Summary), LeastScale: 1}
-	if p.Model.Clock == pseudorange.ClockPerEpoch {
-		s.Model.SetClock(pseudorange.ClockConstant)
-	}
+	s.Problem = solve.NewSummary(&p.Model, p.Work)
 	s.dropInfeasible()
 	return s
 }
@@ -64,7 +53,7 @@ func summarise(p *solve.Problem, roster *sensors.Roster, at *solve.Point) summar
 // dropInfeasible leaves out a sensor whose range cannot be, if there are too few
 // others to outvote it.
 func (s *summary) dropInfeasible() {
-	if s.Model.Located || s.Sensors > s.Model.Unknowns()+ampleSensors {
+	if s.Model.Located || s.Sensors > s.Model.Unknowns()+solve.FewSpare {
 		return
 	}
 	s.infeasible = solve.Infeasible(&s.Model, s.Data)
@@ -91,40 +80,25 @@ func residualsAt(p *solve.Problem, at *solve.Point) {
 }
 
 // measureSensors finds the median and scatter of each sensor's residuals at a
-// point. It returns the typical scatter, as the σ of a row of weight 1.
+// point, and leaves its latest sample in the workspace's summary. It returns the
+// typical scatter, as the σ of a row of weight 1.
 func measureSensors(p *solve.Problem, roster *sensors.Roster, at *solve.Point) (noise float64) {
 	// The MAD of n values is too small by n/(n − 0.8) (Croux and Rousseeuw, 1992).
 	const madShortfall = 0.8
 	residualsAt(p, at)
 
-	// Sort the residuals by sensor.
-	counts := p.Work.Counts
-	ends := solve.Resize(&p.Work.Indices, len(counts))
-	total := 0
-	for k, count := range counts {
-		ends[k] = total
-		total += count
-	}
-	values := solve.Resize(&p.Work.Values, total)
-	for i := range p.Data {
-		if m := &p.Data[i]; m.Sensor != solve.Unlisted {
-			values[ends[m.Sensor]] = p.Work.Rows[i].R
-			ends[m.Sensor]++
-			roster.List[m.Sensor].Precision = float64(m.Precision)
-		}
-	}
-	scatters := values[:0] // overwrites only what is used up
-	for k, count := range counts {
-		if count == 0 {
-			continue
-		}
-		s := &roster.List[k]
-		s.Samples = count
-		s.Median, s.Scatter = stats.MedianAndSigma(values[ends[k]-count : ends[k]])
-		s.Scatter *= float64(count) / (float64(count) - madShortfall)
+	var store [sensors.MaxSweep]float64
+	scatters := store[:0]
+	p.Work.Summary = p.Work.Summary[:0]
+	for latest, residuals := range p.BySensor() {
+		s, count := &roster.List[latest.Sensor], float64(len(residuals))
+		s.Samples, s.Precision = len(residuals), float64(latest.Precision)
+		s.Median, s.Scatter = stats.MedianAndSigma(residuals)
+		s.Scatter *= count / (count - madShortfall)
 		if count > 2 {
 			scatters = append(scatters, s.Scatter*s.Precision)
 		}
+		p.Work.Summary = append(p.Work.Summary, *latest)
 	}
 	if len(scatters) == 0 {
 		return 0
@@ -139,7 +113,7 @@ func weighByScatter(p *solve.Problem, roster *sensors.Roster, noise float64) {
 		clearly   = 4 // over √n: about 3.5 standard errors of a MAD
 		leastGain = 0.01
 	)
-	bias := p.Model.Errors.SensorBias
+	expected := p.Model.Errors.SensorBias
 	for k, count := range p.Work.Counts {
 		if count == 0 {
 			continue
@@ -147,7 +121,7 @@ func weighByScatter(p *solve.Problem, roster *sensors.Roster, noise float64) {
 		s, gain := &roster.List[k], 1.0
 		usual := max(noise, p.Model.NoiseFloor()) / s.Precision
 		if count >= sensors.Judged && s.Scatter > usual*(1+clearly/math.Sqrt(float64(count))) {
-			gain = max(math.Hypot(usual, bias)/math.Hypot(s.Scatter, bias), leastGain)
+			gain = max(math.Hypot(usual, expected)/math.Hypot(s.Scatter, expected), leastGain)
 		}
 		roster.Trust[k].Gain = gain
 	}
@@ -178,21 +152,20 @@ func signCorrelation(p *solve.Problem, roster *sensors.Roster) float64 {
 // downward, so it is first scaled by 1 + c/n.
 func autocorrelationTime(rho float64, samples, sensors int) float64 {
 	const (
-		centring = 8    // c, chosen on simulated AR(1) errors with ρ = 0.9
-		fewest   = 24   // n, below which that correction grows no more
-		mostRho  = 0.92 // τ = 24, the longest that a window can show
+		centring = 8  // c, chosen on simulated AR(1) errors with ρ = 0.9
+		fewest   = 24 // n, below which that correction grows no more, and the longest τ that a window can show
 	)
-	rho = min(rho*(1+centring*float64(sensors)/float64(max(samples, fewest*sensors))), mostRho)
-	return (1 + rho) / (1 - rho)
+	rho *= 1 + centring*float64(sensors)/float64(max(samples, fewest*sensors))
+	return min((1+rho)/max(1-rho, linalg.Tiny), fewest)
 }
+
+// faulty is the standard deviations from which a standing error is a fault.
+const faulty = 5
 
 // judge sets aside the sensors that disagree with the summary's solution, and
 // returns the scale of the others' residuals about the survey's position.
 func (s *summary) judge(roster *sensors.Roster, best *solve.Solution, at *solve.Point) float64 {
-	const (
-		faulty = 5 // standard deviations
-		spare  = 2 // sensors: one shows a fault, and a second shows whose it is
-	)
+	const spare = 2 // sensors: one shows a fault, and a second shows whose it is
 	if s.infeasible != solve.Unlisted {
 		roster.Trust[s.infeasible].SetAside = true
 	}

@@ -8,7 +8,9 @@
 package survey
 
 import (
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/motion"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
@@ -30,14 +32,14 @@ type Options struct {
 // window's sensors, and changes the model where the data refute it.
 type Survey struct {
 	Findings solve.Findings
-	Noise    Noise
+	Noise    sensors.Noise
 	Began    pseudorange.Time // its first epoch
 
-	options     Options
-	model       *solve.Model
-	window      *sensors.Window
-	obstruction sensors.Obstruction
-	rows        []solve.Row // of the latest epoch
+	options Options
+	model   *solve.Model
+	window  *sensors.Window
+	jitter  jitter
+	rows    []solve.Row // of the latest epoch
 
 	place
 }
@@ -45,15 +47,20 @@ type Survey struct {
 // place is the part of a survey that is forgotten when the source moves.
 type place struct {
 	started  bool
-	n        int // samples
+	n        int     // samples
+	since    float64 // the first one's time on the window's clock
 	observed observedTime
 	common   commonErrors
 
-	origin   solve.Point // what the runs' parameters are offsets from
-	runs     runs
-	sums     sums
-	scale    float64 // σ of a row of weight 1, noise and bias together
-	geometry solve.Geometry
+	origin     solve.Point // what the runs' parameters are offsets from
+	runs       runs
+	sums       sums
+	scale      float64 // σ of a row of weight 1, noise and bias together
+	geometry   solve.Geometry
+	scaleError scaleError
+
+	misfit    float64 // the scale about the window's own best solution
+	longShare float64 // of the window's ranges at the latest review, that were rejected as too long
 
 	reviewed, rejectedThen int // n and sums.rejected at the latest review
 }
@@ -95,8 +102,8 @@ func (t *tally) add(h *linalg.Vec, y, w float64) {
 func (t *tally) mean(x *linalg.Vec) float64 { return (t.wy - t.c.Dot(x)) / t.w }
 
 // New returns an empty survey.
-func New(m *solve.Model, w *sensors.Window, o Options) Survey {
-	return Survey{options: o, model: m, window: w, place: place{runs: runs{all: make([]run, o.Runs)}}}
+func New(m *solve.Model, w *sensors.Window, shared *bias.Shared, o Options) Survey {
+	return Survey{options: o, model: m, window: w, place: place{runs: runs{all: make([]run, o.Runs)}, geometry: solve.Geometry{Shared: shared}}}
 }
 
 // Add takes in one epoch. It returns its samples and, once the runs have
@@ -104,8 +111,11 @@ func New(m *solve.Model, w *sensors.Window, o Options) Survey {
 func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row) {
 	stated := s.model.Stated
 	epoch := s.window.Add(ms, s.n)
+	if len(epoch) == 0 {
+		return nil, nil
+	}
 	if s.model.Stated != stated { // all weights have changed
-		s.Noise.jitter = jitter{}
+		s.jitter = jitter{}
 		s.started = false
 		s.reviewed = 0
 	}
@@ -126,7 +136,7 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 	s.geometry.Reset()
 	s.place = place{runs: runs{all: s.runs.all}, sums: sums{tallies: s.sums.tallies}, geometry: s.geometry}
-	s.window.Pardon()
+	s.window.ClearFaults()
 	s.model.MeasureHeight(len(s.window.Recent(1)), true)
 	s.sums.enrol(len(s.window.List))
 	s.count(s.window.Recent(sweeps))
@@ -136,7 +146,7 @@ func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 // count makes the window's latest samples part of the survey.
 func (s *Survey) count(epoch []solve.Sample) {
 	if s.n == 0 {
-		s.Began = s.window.Time
+		s.Began, s.since = s.window.Time, epoch[0].Time
 	}
 	s.n += len(epoch)
 	s.observed.add(s.window.Time)
@@ -198,6 +208,12 @@ func (s *Survey) Position() solve.Point {
 	return s.model.Shift(&s.origin, &x)
 }
 
+// Ambiguous reports whether the latest review found a second place that fits.
+func (s *Survey) Ambiguous() bool {
+	_, excess, ok := s.geometry.Other()
+	return ok && excess < solve.Decisive
+}
+
 // Started reports whether the survey has a position.
 func (s *Survey) Started() bool { return s.started }
 
@@ -208,10 +224,19 @@ func (s *Survey) Samples() (n, rejected int) { return s.n, s.sums.rejected }
 // Sweeps returns how many whole sweeps the runs have taken in.
 func (s *Survey) Sweeps() int { return s.runs.steps / s.window.Sweep }
 
-// Information returns Σwhhᵀ of all rows, and the inverse of that of one row.
-func (s *Survey) Information() (total, rowInverse *linalg.Mat) {
-	return &s.sums.total.Info, &s.runs.inverse
-}
+// RowInverse returns the inverse of the information in a row of weight 1.
+func (s *Survey) RowInverse() *linalg.Mat { return &s.runs.inverse }
 
-// Common returns the covariance of one epoch's declared common errors.
-func (s *Survey) Common() linalg.Mat { return s.common.covariance(0, 0) }
+// Rest returns the survey as a hypothesis of where the source is.
+func (s *Survey) Rest() motion.Rest {
+	r := motion.Rest{Place: s.Position(), Began: s.since, Samples: s.n, Noise: &s.Noise, Loss: s.model.Loss}
+	r.Drift.Add(s.Noise.White/(s.runs.weight+linalg.Tiny), &s.runs.inverse)
+	if s.window.Platform { // its wander has shaped the place, and the next lines of sight are others
+		r.Drift.Add(s.Noise.Wander, &s.runs.inverse)
+	}
+	if !s.model.IsFix { // a fix's σ includes the common errors, and its outliers have no side
+		r.Drift.Add(1, new(s.common.covariance(0, 0)))
+		r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
+	}
+	return r
+}

@@ -1,8 +1,10 @@
 package survey
 
 import (
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -20,7 +22,7 @@ type term func(*evidence, *interval.Uncertainty)
 
 // terms is all that a survey's linear interval is made of. The first two give
 // its noise part, and the others its bias part.
-var terms = []term{runSpread, residualNoise, sensorBiases, hiddenErrors}
+var terms = []term{runSpread, residualNoise, sensorBiases, sharedScale, hiddenErrors}
 
 // Estimate returns the runs' mean and its intervals.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
@@ -45,6 +47,7 @@ func (s *Survey) Estimate(level float64) *interval.Estimate {
 			e.Runs = append(e.Runs, s.origin.Global(own.Position()))
 		}
 	}
+	e.Unscaled = !s.model.Stated && ev.noiseDof <= solve.FewSpare && (e.Widest().Noise > e.Widest().Bias || ev.noiseDof == 0)
 	s.geometry.Widen(e, &at, &u, level)
 	e.Outline(&u, level, len(s.runs.all)-1)
 	return e
@@ -118,18 +121,6 @@ func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 func hiddenErrors(ev *evidence, u *interval.Uncertainty) {
 	s := ev.survey
 	c := s.common.covariance(s.observed.total, s.model.Errors.DriftTime)
-	c.AddRidge(directionalBias(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors || s.model.Calibrated))
+	c.AddRidge(bias.Directional(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors || s.model.Calibrated))
 	u.AddCommon(&c, &s.model.Free, ev.level)
-}
-
-// directionalBias returns the variance of a standing error that varies smoothly
-// with direction, as an antenna's or the wind's does. It is taken to be as large
-// as the sensors' visible disagreement, and half as large where that far exceeds
-// the expected bias. The UWB and the acoustic recordings with a surveyed truth
-// all show one. Epochs that declare their errors leave only half of the excess.
-func directionalBias(visible, expected float64, declared bool) float64 {
-	if declared {
-		return max(visible-expected, 0) / 2
-	}
-	return max(min(visible, expected), visible/4)
 }

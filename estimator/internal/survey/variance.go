@@ -3,19 +3,12 @@ package survey
 import (
 	"math"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/sensors"
+	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
 	"fix99/pseudorange"
-)
-
-// How much evidence an expectation counts as, in degrees of freedom.
-const (
-	// The expected bias: little is known of an anchor, and much of a satellite.
-	anchorDof, satelliteDof = 2, 8
-	// StatedDof is that of a stated σ.
-	StatedDof = 8
-	// ampleSensors is how many spare sensors make a chance agreement unlikely.
-	ampleSensors = 3
 )
 
 // components is a survey's analysis of variance: its residuals, split into
@@ -59,6 +52,9 @@ func analyse(s *Survey) components {
 	c.poolNoise(within, max(s.sums.total.N-s.sums.clocks-fitted, 0))
 	if standing > 0 {
 		c.poolBias(heard)
+		if m := s.model; !m.Located && !m.Calibrated {
+			c.bias += stats.Square(bias.Refraction * s.origin.Origin.Sub(s.window.List[0].Position).Norm())
+		}
 		// Unlisted sensors are taken to have standing errors like the listed ones.
 		c.bias *= float64(s.sums.total.N) / float64(listedRows)
 	}
@@ -68,20 +64,19 @@ func analyse(s *Survey) components {
 // stands reports whether sensor k has a standing error. All have, but for those
 // of a crowd that have no name and were heard once, as in the paper's scene.
 func (c *components) stands(k int) bool {
-	const crowd = 32 // sensors
 	n, list := c.survey.sums.tallies[k].n, c.survey.window.List
-	return n > 1 || n == 1 && (list[k].Name != "" || len(list) < crowd)
+	return n > 1 || n == 1 && (list[k].Name != "" || len(list) < 2*sensors.MaxSweep)
 }
 
 // poolNoise sets the noise from the squares within sensors, pooled with a stated σ.
 func (c *components) poolNoise(within float64, dof int) {
-	within = max(within, 0) / stats.HampelShare
+	within = max(within, 0) / bias.GaussianShare
 	switch s := c.survey; {
-	case s.model.Restated && s.common.weight > 0:
-		dof += StatedDof // the stated σ is in the bias part already
+	case s.model.IsFix && s.common.weight > 0:
+		dof += bias.MeasuredDof // the stated σ is in the bias part already
 	case s.model.Stated:
-		within += StatedDof
-		dof += StatedDof
+		within += bias.MeasuredDof
+		dof += bias.MeasuredDof
 	}
 	c.noise = within / float64(max(dof, 1))
 	c.noiseDof = dof
@@ -123,14 +118,14 @@ func (c *components) poolBias(heard int) {
 		d := c.disagreement(spare, heard)
 		shared := d.sum * d.sum / (d.count + linalg.Tiny)
 		c.visible = max(d.squares-shared, 0) / (d.dof + 1)
-		if s.model.Clock == pseudorange.ClockNone && d.dof > ampleSensors {
+		if s.model.Clock == pseudorange.ClockNone && d.dof > solve.FewSpare {
 			d.squares -= shared
 			d.dof--
 		}
-		priorDof := float64(anchorDof)
+		priorDof := float64(bias.AnchorDof)
 		if s.model.DeclaresErrors || s.model.Calibrated {
 			agreement := min(d.dof*expected/max(d.squares, linalg.Tiny), 1)
-			priorDof += stats.Square(agreement) * min(2*float64(spare), satelliteDof-priorDof)
+			priorDof += stats.Square(agreement) * min(2*float64(spare), bias.MeasuredDof-priorDof)
 		}
 		c.bias = (priorDof*expected + max(d.squares, 0)) / (priorDof + d.dof)
 		c.biasDof = int(math.Round(priorDof + d.dof))
@@ -149,7 +144,6 @@ type disagreement struct {
 // because the others agree by chance. It then still counts, though like any
 // sensor as no worse than a limit.
 func (c *components) disagreement(spare, heard int) (d disagreement) {
-	const worst = 2 // standard deviations
 	s := c.survey
 	q := float64(spare) / float64(heard)
 	for k := range s.sums.tallies {
@@ -157,11 +151,11 @@ func (c *components) disagreement(spare, heard int) (d disagreement) {
 		m, v := sensor.Median, 0.0
 		if c.stands(k) {
 			m, v = t.mean(&c.x), c.noise/t.w
-		} else if !s.window.Trust[k].SetAside || spare >= ampleSensors {
+		} else if !s.window.Trust[k].SetAside || spare >= solve.FewSpare {
 			continue
 		}
 		if sensor.Precision > 0 {
-			limit := worst * s.scale / sensor.Precision
+			limit := bias.Full * s.scale / sensor.Precision
 			m = min(max(m, -limit), limit)
 		}
 		relative := c.relativeBias(t)
