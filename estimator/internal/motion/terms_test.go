@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/geo"
@@ -35,7 +36,7 @@ func (s stroll) coverage(level float64) float64 {
 		model.Errors = s.declared
 		var window sensors.Window
 		window.Reset(&model)
-		tracker := NewTracker(&model, &window, geo.Vec{})
+		tracker := NewTracker(&model, &window, new(bias.Shared), geo.Vec{})
 
 		ms, standing := make([]pseudorange.Measurement, s.sensors), make([]float64, s.sensors)
 		offset := s.offset * random.NormFloat64()
@@ -51,7 +52,7 @@ func (s stroll) coverage(level float64) float64 {
 			for k := range ms {
 				ms[k].Range = ms[k].Position.Sub(apparent).Norm() + standing[k] + s.noise*random.NormFloat64()
 			}
-			tracker.Add(window.Add(ms, 1), geo.Vec{}, geo.Vec{})
+			tracker.Add(window.Add(ms, 1), new(Velocity))
 		}
 		e := tracker.Estimate(level, s.silence)
 		miss := e.Position.Sub(velocity.Scale((epochs-1)/10.0 + s.silence.Seconds())).Array()

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
@@ -33,7 +34,7 @@ func (r ring) survey(seed uint64) *Survey {
 	model.Errors = r.declared
 	var window sensors.Window
 	window.Reset(&model)
-	s := New(&model, &window, Options{Runs: 6})
+	s := New(&model, &window, new(bias.Shared), Options{Runs: 6})
 
 	apparent := geo.Vec{X: random.NormFloat64(), Y: random.NormFloat64()}.Scale(r.shift)
 	ms := make([]pseudorange.Measurement, r.sensors)
@@ -54,7 +55,7 @@ func (r ring) survey(seed uint64) *Survey {
 		}
 		window.Time = window.Time.Add(time.Second)
 		s.Add(ms)
-		if s.ReviewDue(i == 0, NoDoubt) {
+		if s.ReviewDue(i == 0) {
 			s.Review(new(model.Place(geo.Vec{}, 0)))
 		}
 	}
@@ -84,8 +85,8 @@ func TestEachTermHoldsTheErrorThatItIsFor(t *testing.T) {
 		{"errors that last", 0, ring{sensors: 6, epochs: 200, noise: 0.1, correlation: 0.8}},
 		{"fewer epochs than runs", 1, ring{sensors: 8, epochs: 3, noise: 0.1}},
 		{"sensors with none to spare", 2, ring{sensors: 3, epochs: 20, noise: 0.01, bias: 0.15, declared: anchors}},
-		{"a shift as large as the biases", 3, ring{sensors: 10, epochs: 20, noise: 0.01, bias: 0.15, shift: 0.12, declared: anchors}},
-		{"a declared shift", 3, ring{sensors: 6, epochs: 20, noise: 0.01, shift: 1, declared: pseudorange.ErrorModel{Floor: geo.Vec{X: 1, Y: 1}}}},
+		{"a shift as large as the biases", 4, ring{sensors: 10, epochs: 20, noise: 0.01, bias: 0.15, shift: 0.12, declared: anchors}},
+		{"a declared shift", 4, ring{sensors: 6, epochs: 20, noise: 0.01, shift: 1, declared: pseudorange.ErrorModel{Floor: geo.Vec{X: 1, Y: 1}}}},
 	}
 	all := terms
 	defer func() { terms = all }()
