@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"fix99/geo"
@@ -74,9 +75,21 @@ const (
 
 // counter undoes the wrap of a radio's clock, whether it is given in ticks or seconds.
 type counter struct {
-	endless bool             // it has read more than a counter that wraps can
-	latest  pseudorange.Time // unwrapped
-	heard   pseudorange.Time // the input's time at that reading
+	endless bool // it has read more than a counter that wraps can
+	// ahead holds the latest readings, unwrapped, less the input's times.
+	ahead [3]time.Duration
+}
+
+// expect returns the reading at the input's time, by the median of the latest, so
+// that one wild stamp does not count as a period.
+func (c *counter) expect(stated pseudorange.Time) pseudorange.Time {
+	sorted := c.ahead
+	slices.Sort(sorted[:])
+	return stated.Add(sorted[1])
+}
+
+func (c *counter) note(reading, stated pseudorange.Time) {
+	c.ahead = [3]time.Duration{c.ahead[1], c.ahead[2], reading.Sub(stated)}
 }
 
 // unwrap adds the whole periods that bring a reading nearest to what is expected.

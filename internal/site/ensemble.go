@@ -157,8 +157,9 @@ func (e *ensemble) observe(m *message) bool {
 	}
 	e.advance(m.time)
 	e.centreOn(m.arrivals)
-	rows := e.observations(m)
 	var agreed []*observation
+	rows, before := e.observations(m), e.offsets()
+	newPath := slices.ContainsFunc(rows, func(o *observation) bool { return !o.path.begun })
 	for _, o := range rows {
 		if e.take(o) {
 			agreed = append(agreed, o)
@@ -173,13 +174,28 @@ func (e *ensemble) observe(m *message) bool {
 	for _, o := range agreed {
 		c := o.clock
 		c.confirmed, c.set, c.setBy, c.misses, o.agreed = true, m.time, o.serial, 0, true
-		// The emission time has taken up the mean of the errors.
-		c.stability.add(m.time, e.x[c.state]+o.z-e.predict(o.row()).mean, 1-1/float64(len(agreed)))
+		if !newPath { // the emission time has taken up the mean of the errors
+			c.stability.add(m.time, e.x[c.state]+o.z-e.predict(o.row()).mean, 1-1/float64(len(agreed)))
+		}
+	}
+	if !newPath {
+		before = e.offsets()
 	}
 	for _, o := range agreed {
 		e.reweigh(o.clock, o.path)
 	}
+	// What passes between the paths' biases and a clock is no wander of the clock.
+	for i, c := range e.clocks {
+		c.stability.shift(e.x[c.state] - before[i])
+	}
 	return true
+}
+
+func (e *ensemble) offsets() (x []float64) {
+	for _, c := range e.clocks {
+		x = append(x, e.x[c.state])
+	}
+	return x
 }
 
 // centreOn makes the site's time the mean of the confirmed clocks that heard a

@@ -217,13 +217,21 @@ func (f *fit) solve(scale float64) (best *place) {
 	return best
 }
 
+// worstDilution bounds the dilution of precision that is believed of one signal. A
+// localizer averages the signals' floors, so one wild signal would spoil many good
+// ones; and where the geometry is truly that bad, its own terms are larger still.
+const worstDilution = 10
+
 // scaleError returns the standard deviation along each axis that a doubtful scale
 // gives a place. It solves again at both ends of the scale's 99% interval, as the
-// effect is far from linear outside the array.
+// effect is far from linear outside the array. Where no place fits at an end, the
+// error is taken to be the source's distance.
 func (f *fit) scaleError(p *place, scale gaussian) (sigma geo.Vec) {
 	const z = 2.6
+	most := min(f.extent+p.at.Norm(), worstDilution*f.extent)
 	for _, end := range []float64{-z, z} {
 		moved := f.refine(p.at, scale.mean+end*math.Sqrt(scale.variance)).at.Sub(p.at).Scale(1 / z)
+		moved = moved.Scale(most / max(moved.Norm(), most))
 		sigma = geo.Vec{X: max(sigma.X, math.Abs(moved.X)), Y: max(sigma.Y, math.Abs(moved.Y)), Z: max(sigma.Z, math.Abs(moved.Z))}
 	}
 	return sigma
@@ -242,7 +250,7 @@ func (f *fit) clockError(p *place, clocks *mat.SymDense) geo.Vec {
 	}
 	along := func(axis int) float64 {
 		g := mat.NewVecDense(len(f.rows), columns[axis])
-		return math.Sqrt(max(mat.Inner(g, clocks, g), 0))
+		return min(math.Sqrt(max(mat.Inner(g, clocks, g), 0)), worstDilution*typical)
 	}
 	return geo.Vec{X: along(0), Y: along(1), Z: along(2)}
 }

@@ -70,12 +70,12 @@ func (n *network) receive(e *pseudorange.Epoch) *arrival {
 		}
 		c = n.welcome(e)
 	}
-	expected := c.counter.latest.Add(e.Time.Sub(c.counter.heard))
+	expected := c.counter.expect(e.Time)
 	if now := n.collector.newest.Add(e.Time.Sub(n.collector.stated)); c.confirmed {
 		expected = now.Add(n.ensemble.offset(c, now))
 	}
 	s := c.counter.unwrap(stamp{e.Arrival.Stamp, e.Arrival.Fraction}, expected)
-	c.counter.latest, c.counter.heard = s.whole, e.Time
+	c.counter.note(s.whole, e.Time)
 	return &arrival{Measurement: *m, clock: c, stamp: s, stated: e.Time, serial: n.collector.count()}
 }
 
@@ -86,9 +86,10 @@ func (n *network) welcome(e *pseudorange.Epoch) *clock {
 		const soundTiming = 0.5e-3 // seconds: hydrophones log whole milliseconds
 		noise = soundTiming * ensemble.speed
 	}
+	ahead := e.Arrival.Stamp.Sub(e.Time)
 	c := &clock{
 		sensor: identify(m), rank: e.Arrival.Rank, stability: newStability(cmp.Or(m.Sigma, noise), ensemble.speed),
-		counter: counter{endless: ensemble.medium != medium{}, latest: e.Arrival.Stamp, heard: e.Time},
+		counter: counter{endless: ensemble.medium != medium{}, ahead: [3]time.Duration{ahead, ahead, ahead}},
 	}
 	n.clocks, n.bySensor[c.sensor] = append(n.clocks, c), c
 	return c

@@ -63,6 +63,13 @@ func newStability(noise, speed float64) *stability {
 // restart follows a step of the clock. What was learnt of it still holds.
 func (s *stability) restart() { s.readings = 0 }
 
+// shift says that all readings from here on are so many metres larger.
+func (s *stability) shift(by float64) {
+	for k := range s.filters {
+		s.filters[k].x += by
+	}
+}
+
 // add takes in a reading in metres, which holds only a share of the variances.
 func (s *stability) add(t pseudorange.Time, y, share float64) {
 	dt := t.Sub(s.latest).Seconds()
