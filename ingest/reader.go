@@ -120,7 +120,7 @@ func (r *Reader) open(ctx context.Context, args []string, o *Options) error {
 		}
 	}
 	if r.session.Links() > 0 {
-		r.mode = Live
+		r.mode, r.session.Prompt = Live, true
 	}
 	if len(r.inputs.links) > 0 {
 		r.engine.SetProgress(-1)

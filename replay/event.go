@@ -27,7 +27,7 @@ type Kind uint8
 const (
 	Begin   Kind = 1 + iota // a run began or was resumed; its inputs and settings
 	Bytes                   // the bytes that arrived
-	Tick                    // time passed; nothing
+	Tick                    // time passed; nothing, or "due" between the regular ones
 	Up                      // an input was connected; a description
 	Down                    // it was lost or could not be reached; the reason
 	Dropped                 // datagrams were lost or refused; their number, a space and the cause

@@ -137,5 +137,7 @@ func (a *assembler) placeReferences(d *draft) {
 		d.ledger.Skip(ref.line, "unknown reference",
 			fmt.Sprintf("reference %q has no position; give it a row of its own with tdoa 0, or list it in --anchors FILE", m.Sensor))
 		d.measurements = slices.Delete(d.measurements, ref.index, ref.index+1)
+		a.held--
 	}
+	d.references = d.references[:0]
 }

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"container/list"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 // An epoch stays open until nothing has been added to it for a while: a time on
 // a link, a number of rows in a file. Epochs leave in the order in which they
 // were opened, except that a source's slightly late ones are put in their place.
+// The dispatcher lets live ones go sooner.
 type assembler struct {
 	out *output
 	run *wire.Run
@@ -29,10 +31,11 @@ type assembler struct {
 	rows, held     int64 // ever taken, and in open epochs
 	epoch          pseudorange.Epoch
 	retimed        wire.Row // a row whose time was corrected
+	dispatcher     dispatcher
 }
 
 func newAssembler(out *output, run *wire.Run) *assembler {
-	return &assembler{out: out, run: run, sources: map[string]*source{}, places: map[string]geo.Vec{}}
+	return &assembler{out: out, run: run, sources: map[string]*source{}, places: map[string]geo.Vec{}, dispatcher: dispatcher{event: 1}}
 }
 
 type source struct {
@@ -42,7 +45,8 @@ type source struct {
 	rows   int64             // that had no time
 	base   wire.Seconds      // subtracted from its times of arrival
 	clock  senderClock
-	paired bool // two of those have fitted one signal
+	quota  wire.Quota // of rows in its live epochs
+	paired bool       // two of those have fitted one signal
 
 	inRecency *list.Element
 	row       int64 // assembler.rows when it was last heard
@@ -61,6 +65,7 @@ type draft struct {
 	hasHeight    bool
 	measurements []pseudorange.Measurement
 	differences
+	dispatch
 
 	later      *draft
 	sent       bool
@@ -161,6 +166,9 @@ func (a *assembler) row(in *ledger, r *wire.Row) {
 	if r.HasHeight {
 		d.height, d.hasHeight = r.Height, true
 	}
+	if a.run.Prompt && d.ledger.delivery.Live() {
+		a.dispatcher.note(d, r, !r.Timed && !a.sharesClock(r), a.now)
+	}
 	a.rows++
 	d.row, d.heard = a.rows, a.now
 	a.held -= int64(len(d.measurements))
@@ -216,13 +224,9 @@ func (a *assembler) timed(in *ledger, s *source, r *wire.Row) *draft {
 // untimed returns the epoch of a row that does not. Where the clock is new in
 // each epoch, one lasts until a sensor is heard again, or another signal is.
 func (a *assembler) untimed(in *ledger, s *source, r *wire.Row) *draft {
-	clock := a.run.Clock
-	if clock == "" {
-		clock = r.Kind.Clock()
-	}
 	s.rows++
 	d, _ := s.open.fromEnd(0)
-	if d != nil && d.takes(r) && (r.Along || !r.Leads && clock == pseudorange.ClockPerEpoch && !d.has(r) && !a.otherSignal(d, r)) {
+	if d != nil && d.takes(r) && (r.Along || !r.Leads && a.sharesClock(r) && !d.has(r) && !a.otherSignal(d, r)) {
 		return d
 	}
 	if in.delivery.Live() {
@@ -231,6 +235,11 @@ func (a *assembler) untimed(in *ledger, s *source, r *wire.Row) *draft {
 		s.time = pseudorange.Time(s.rows-1) * pseudorange.Time(nominalStep)
 	}
 	return a.begin(in, r, s, s.time, 0)
+}
+
+// sharesClock reports whether a row means nothing without the others of its epoch.
+func (a *assembler) sharesClock(r *wire.Row) bool {
+	return cmp.Or(a.run.Clock, r.Kind.Clock()) == pseudorange.ClockPerEpoch
 }
 
 // begin opens an epoch, which so many of its source's have overtaken.
@@ -271,15 +280,26 @@ func (a *assembler) pop() {
 // maxSpare keeps a few large epochs from making all the spare ones large in time.
 const maxSpare = 64
 
+// send closes an epoch.
 func (a *assembler) send(d *draft) {
 	d.sent = true
+	a.release(d)
 	a.held -= int64(len(d.measurements))
+	if d.rows > 0 {
+		a.dispatcher.closed(d, a.now)
+	}
+}
+
+// release passes on those of an epoch's measurements that have yet to go.
+func (a *assembler) release(d *draft) {
+	a.dispatcher.cancel(d)
 	if d.kind == wire.TDOA {
 		a.placeReferences(d)
 	}
 	e := &a.epoch
 	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
-	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements
+	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements[d.released:]
+	d.released = len(d.measurements)
 	e.Height, e.HasHeight, e.WaveSpeed = d.height, d.hasHeight, 0
 	if d.kind >= wire.TOA {
 		e.WaveSpeed = a.run.Speed()

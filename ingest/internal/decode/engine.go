@@ -9,6 +9,7 @@
 //	sender     names its receiver's source, by the roster
 //	sequencer  holds files' output until its turn
 //	assembler  joins rows into epochs, and mends a live sender's clock
+//	dispatcher lets live epochs go as soon as they are whole
 //	output     the handler
 //
 // All that waits for its place in time does so on a timeline. A new format is a
@@ -110,6 +111,7 @@ func (e *Engine) Apply(ev *replay.Event) error {
 	switch {
 	case ev.Kind == replay.Begin:
 		e.begin(ev.Data)
+	case ev.Kind == replay.Tick && string(ev.Data) == DueTick:
 	case ev.Kind == replay.Tick:
 		e.tick()
 	case ev.Kind == replay.Damaged:
@@ -119,7 +121,20 @@ func (e *Engine) Apply(ev *replay.Event) error {
 	case int(ev.Input) < len(e.current):
 		e.applyTo(e.current[ev.Input], ev)
 	}
+	e.assembler.dispatch()
 	return e.out.err
+}
+
+// DueTick is the data of a tick that serves only [Engine.Due], and reaches no handler.
+const DueTick = "due"
+
+// Due returns when an epoch will have waited long enough, if any waits. It is
+// passed on at the first event from then on.
+func (e *Engine) Due() (at int64, ok bool) {
+	if waiting := e.assembler.dispatcher.waiting; len(waiting) > 0 {
+		return waiting[0].due, true
+	}
+	return 0, false
 }
 
 func (e *Engine) applyTo(in *input, ev *replay.Event) {
@@ -157,6 +172,7 @@ func (e *Engine) begin(data []byte) {
 	ended := len(e.current) > 0 && !slices.ContainsFunc(e.current, func(in *input) bool { return in.state != Ended })
 	seamless := e.conclude(&s)
 	e.run.Settings, e.flags = e.given.Or(s.Settings), s.Flags
+	e.run.Prompt = s.Prompt
 	e.out.session(Beginning{Time: time.Unix(0, e.now).UTC(), Flags: s.Flags, AfterEnd: ended, Open: e.assembler.open(), Seamless: seamless})
 
 	e.current, e.rated = nil, e.now

@@ -47,6 +47,7 @@ type ledger struct {
 	causes                    []Count
 	puzzling                  int // streams of unknown format
 	noticed                   map[string]bool
+	latency                   latency
 }
 
 const (

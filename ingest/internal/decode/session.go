@@ -12,6 +12,8 @@ type Session struct {
 	Inputs   []Declared    `json:"inputs"`
 	Settings wire.Settings `json:"settings"`
 	Flags    []string      `json:"flags,omitempty"`
+	// Prompt is [wire.Run.Prompt]. A session that was recorded without it plays as it ran.
+	Prompt bool `json:"prompt,omitempty"`
 }
 
 // Beginning tells a handler of a session. Package ingest documents the fields.
@@ -59,7 +61,7 @@ func (s *Session) names() map[string]bool {
 // open counts the epochs that have yet to leave.
 func (a *assembler) open() (n int) {
 	for d := a.oldest; d != nil; d = d.later {
-		if !d.sent {
+		if !d.sent && d.released < len(d.measurements) {
 			n++
 		}
 	}

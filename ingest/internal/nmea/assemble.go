@@ -1,6 +1,7 @@
 package nmea
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -35,6 +36,9 @@ type assembler struct {
 	last    timing  // of the latest released
 	lagging bool    // sentences have come after those of the next epoch
 	timed   bool    // a fix has stated its time
+
+	sentences int        // since the newest epoch began
+	quota     wire.Quota // of them
 
 	gst        sentence.Errors
 	gstAt      stamp
@@ -140,6 +144,8 @@ func (a *assembler) find(at stamp, t sentence.Type) *epoch {
 }
 
 func (a *assembler) begin(at stamp) *epoch {
+	a.quota.Learn(a.sentences)
+	a.sentences = 0
 	a.seal()
 	if !a.awaitsDate() || len(a.open) >= maxWaiting ||
 		a.stream.Live && (at.step == 0 || at.count.Sub(a.open[0].at.count).Abs() > liveWait) {
@@ -175,6 +181,21 @@ func (a *assembler) lag() int {
 func (a *assembler) idle() {
 	if !a.awaitsDate() || len(a.open) > 1 {
 		a.release(a.lag())
+	}
+}
+
+// count notes a sentence that has been read. A group of GSV counts once, at its
+// end, since its length changes with the sky.
+func (a *assembler) count(s *sentence.Sentence) {
+	if a.stream.Live && (s.Type != sentence.GSV || bytes.Equal(s.Field(1), s.Field(2))) {
+		a.sentences++
+	}
+}
+
+// releaseWhole releases a live fix that has as many sentences as the receiver is known to send.
+func (a *assembler) releaseWhole() {
+	if a.stream.Live && a.stream.Prompt && a.quota.Met(a.sentences) {
+		a.idle()
 	}
 }
 

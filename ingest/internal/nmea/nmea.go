@@ -52,6 +52,7 @@ func newDecoder(s *wire.Stream) wire.Decoder {
 
 func (d *decoder) Write(p []byte) error {
 	d.scan.write(p)
+	d.fixes.releaseWhole()
 	return nil
 }
 
@@ -107,6 +108,7 @@ func (d *decoder) read(text []byte) {
 		if err := d.fixes.read(s); err != nil {
 			d.refuse(err)
 		}
+		d.fixes.count(s)
 	}
 }
 

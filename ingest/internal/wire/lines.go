@@ -25,7 +25,11 @@ type Lines struct {
 	afterCR bool
 	ends    bool // the sender ends its lines, so one without an end may go on
 	splits  bool // and it has been seen to cut one in two
+	omits   int  // datagrams whose last line lacked its end and did not go on; below 0 once one has
 }
+
+// habitualOmissions is how many of those show that a sender never ends its last line.
+const habitualOmissions = 3
 
 // Split takes the next bytes.
 func (l *Lines) Split(p []byte) {
@@ -63,7 +67,7 @@ func (l *Lines) Split(p []byte) {
 		p, l.ends = p[i+1:], true
 	}
 	l.hold(p)
-	if datagram && !l.ends {
+	if datagram && (!l.ends || l.omits >= habitualOmissions && l.Stream.Prompt) {
 		l.Idle()
 	}
 }
@@ -91,9 +95,12 @@ func (l *Lines) resume(p []byte) {
 		l.Flush()
 	case len(l.tail) == 0 || len(p) == 0:
 	case l.Whole(append(l.tail, p...)):
-		l.splits = l.ends
+		l.splits, l.omits = l.ends, -1
 	case l.Whole(l.tail):
 		l.ends, l.splits = false, false
+		if l.omits >= 0 {
+			l.omits++
+		}
 		l.Flush()
 	case l.Whole(p):
 		l.Flush()

@@ -61,7 +61,7 @@ type Decoder interface {
 // It is asked after each Write, and may return "".
 type Namer interface{ Name() string }
 
-// Linger is how long live data waits for the rest of its epoch.
+// Linger is the longest that live data waits for the rest of its epoch.
 const Linger = 500 * time.Millisecond
 
 // Stream is one sequence of bytes: a file, a connection, or one sender's
@@ -115,6 +115,8 @@ type Run struct {
 	Now pseudorange.Time
 	// Based says that one of the inputs is a base station.
 	Based bool
+	// Prompt says that a live epoch goes as soon as it seems whole, without lingering.
+	Prompt bool
 
 	shared map[any]any
 }

@@ -41,6 +41,7 @@ func (b *bench) parts() []part {
 		with("RINEX, a day", b.rinex, observations, navigation),
 		with("against a base, a day", b.baseline, baselineDay...),
 		with("products, a day", b.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
+		with("delay from datagram to report", b.delay),
 		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("tenfold CSV", b.tenfoldSimulated, "--format", "csv"),
 		with("tenfold JSON Lines", b.tenfoldSimulated, "--format", "jsonl"),
