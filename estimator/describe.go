@@ -22,8 +22,16 @@ func (l *Localizer) SnapshotAt(confidence float64) Snapshot {
 		return s
 	}
 	e := l.carrier.over(l.method).estimate(confidence)
-	jumped := l.scene.jumps.span(e, confidence)
-	s := l.describe(confidence, e)
+	if l.smoother.knows() {
+		return l.smoother.snapshot(l, confidence, e)
+	}
+	return l.snapshotOf(confidence, e)
+}
+
+// snapshotOf makes the snapshot around the latest estimate, which may be nil.
+func (l *Localizer) snapshotOf(level float64, e *interval.Estimate) Snapshot {
+	jumped := l.scene.jumps.span(e, level)
+	s := l.describe(level, e)
 	s.Warnings = append(s.Warnings, jumped...)
 	return s
 }

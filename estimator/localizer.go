@@ -27,6 +27,7 @@ type Localizer struct {
 	carrier    carrierState
 	calibrated calibrated
 	levelled   levelled
+	smoother   *Smoother // nil unless a log is smoothed
 }
 
 // header is what the epochs say besides their measurements.
@@ -59,7 +60,10 @@ func New(c Config) (*Localizer, error) {
 }
 
 // Restart forgets all measurements.
-func (l *Localizer) Restart() { l.changeMode(restarted) }
+func (l *Localizer) Restart() {
+	l.smoother.conclude()
+	l.changeMode(restarted)
+}
 
 // changeMode carries out a change that a method or a user has asked for. It
 // returns the final snapshot of a rest that the change ends, or nil.
@@ -153,6 +157,7 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	if l.config.Until > 0 {
 		l.goal.update(l.carrier.over(l.method), l.header.n, &l.config)
 	}
+	l.smoother.add(l, e, left)
 	return left, nil
 }
 

@@ -27,6 +27,8 @@ type Snapshot struct {
 	Source string
 	State  State
 	Final  bool // the estimate is closed
+	// Live is the state without hindsight. It is empty unless a [Smoother] made the snapshot.
+	Live State
 
 	Start, Time pseudorange.Time // the estimate's first and latest epochs
 	Dated       bool

@@ -113,6 +113,7 @@ func (f *runFlags) addInputFlags() {
 		o.BasePosition, err = parseMarker(text)
 		return err
 	})
+	set.BoolVar(&f.config.Smooth, "smooth", false, "make each report from the whole log, what came later included; not for live inputs")
 	set.StringVar(&o.Record, "record", "", "keep the input in this new `FILE`, for an exact replay")
 	set.BoolVar(&o.Resume, "resume", false, "with --record: replay the file if it exists, and carry on")
 }

@@ -57,6 +57,11 @@ wrong command line.`,
 	f.addInputFlags()
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) error {
 		f.config.Inputs = inputs
+		remove, err := f.spoolStdin(cmd.Context())
+		defer remove()
+		if err != nil {
+			return err
+		}
 		taken, err := f.inherit()
 		if err != nil {
 			return err
@@ -115,6 +120,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	c.Report = published.beside(c.Report)
 
 	p, err := pipeline.Open(ctx, c)
+	bar.clear()
 	if errors.Is(err, ingest.ErrUsage) {
 		return usage(err)
 	} else if err != nil {

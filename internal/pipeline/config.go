@@ -34,6 +34,7 @@ type Config struct {
 	Recorded func(flags []string) (Settings, error)
 
 	Window   when.Window   // the part of the inputs that is used
+	Smooth   bool          // make each report from the whole of the inputs, which are read twice
 	Duration time.Duration // after which to stop; 0 for never
 	// Speed is in data seconds a second, and 0 is flat out. Without it, files
 	// play on a screen at a speed that suits their data, and all else flat out.

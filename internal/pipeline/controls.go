@@ -74,6 +74,10 @@ func (c Controls) Restart(source string) {
 	p := c.p
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if p.config.Smooth {
+		p.board.log("a smoothed run cannot be restarted; use --from or --restart-every", false)
+		return
+	}
 	t := p.survey.byName[source]
 	if t == nil || p.player.finished {
 		p.board.log("nothing to restart: no estimate is open", false)

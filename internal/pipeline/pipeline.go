@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"fix99/estimator"
 	"fix99/ingest"
 	"fix99/pseudorange"
 )
@@ -17,6 +18,8 @@ type Pipeline struct {
 	config Config
 	reader *ingest.Reader // for Run's goroutine alone
 	mode   ingest.Mode
+
+	smoothers []*estimator.Smoother // what the first pass of a smoothed run has learnt
 
 	// mu guards the rest. Run holds it while it takes in an event, and not
 	// while it reads, writes or waits.
@@ -42,9 +45,13 @@ type earlierPass struct {
 	status ingest.Status
 }
 
-// Open opens the inputs. The caller goes on to call [Pipeline.Run].
+// Open opens the inputs, and with [Config.Smooth] first reads them once.
+// The caller goes on to call [Pipeline.Run].
 func Open(ctx context.Context, c Config) (*Pipeline, error) {
 	p := &Pipeline{config: c}
+	if err := p.rehearse(ctx); err != nil {
+		return nil, err
+	}
 	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
@@ -93,6 +100,7 @@ func (p *Pipeline) begin() {
 	live := p.mode == ingest.Live || p.mode == ingest.Recorded
 	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
 	p.survey.piped = p.mode == ingest.Piped
+	p.survey.hindsight = again(p.smoothers)
 }
 
 // Run reads until the inputs end, a target is met or ctx is done, and writes

@@ -50,6 +50,7 @@ func (s *survey) settle(settings Settings) error {
 			}
 			s.restart(t)
 			t.localizer = localizer
+			s.smooth(t)
 		}
 	}
 	return nil

@@ -134,6 +134,7 @@ func (h *shared) revise(t *track) {
 	}
 	if err == nil && revised.Snapshot().Estimate != nil {
 		t.localizer, t.speed = revised, signals[len(signals)-1].WaveSpeed
+		h.survey.smooth(t)
 	}
 }
 

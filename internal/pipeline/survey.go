@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,6 +41,7 @@ type survey struct {
 	score truth.Score
 	warner
 	arrival
+	hindsight
 	played time.Duration // the player's place, for the ages on the screen
 }
 
@@ -106,7 +108,9 @@ func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
 	if s.settings.Estimator.Until > 0 && s.allReached(t) {
 		return errStop
 	}
-	s.reportIfDue(t, elapsed)
+	if !s.rehearsing {
+		s.reportIfDue(t, elapsed)
+	}
 	return nil
 }
 
@@ -124,7 +128,7 @@ func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
 func (s *survey) report(t *track) {
 	t.owed = false
 	snapshot := t.localizer.Snapshot()
-	if snapshot.State == estimator.Moving || snapshot.State == estimator.Acquiring {
+	if state := cmp.Or(snapshot.Live, snapshot.State); state == estimator.Moving || state == estimator.Acquiring {
 		t.settled = t.elapsed
 	}
 	s.publish(t, s.listed(t, &snapshot), false)

@@ -72,6 +72,7 @@ func (s *survey) welcome(e *pseudorange.Epoch) (*track, error) {
 		t.history = new(history.History)
 	}
 	s.enter(t)
+	s.smooth(t)
 	if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
 	}
@@ -98,6 +99,7 @@ func (s *survey) forget(t *track) {
 		s.publish(t, &last, true)
 		s.unlocated = label(t.name) + last.Waiting
 	}
+	s.release(t)
 	s.remove(t)
 	t.localizer = nil
 	if t.serial < s.config.Histories {

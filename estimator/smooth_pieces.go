@@ -1,0 +1,158 @@
+package estimator
+
+import (
+	"slices"
+	"sort"
+
+	"fix99/estimator/internal/interval"
+	"fix99/estimator/internal/smooth"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// A piece of a log has pieceSize measurements. It shares twice pieceMargin of them
+// with the next, so that each of its estimates has a past and a future.
+const pieceSize, pieceMargin = 1 << 16, 1 << 12
+
+// pieces is the hindsight for ranges, arrival times, satellites' codes and fixes.
+type pieces struct {
+	open   piece
+	solved []solvedPiece
+}
+
+// piece is a stretch of a log.
+type piece struct {
+	epochs       []keptEpoch
+	measurements []pseudorange.Measurement
+	done         int // epochs at its start that have their estimates from the piece before
+}
+
+// keptEpoch is an epoch of a piece.
+type keptEpoch struct {
+	number int
+	time   pseudorange.Time
+	now    float64            // on the window's clock
+	end    int                // of its measurements among the piece's
+	head   *pseudorange.Epoch // the other fields that the methods read; neighbours share it
+}
+
+// solvedPiece is the estimates for some epochs.
+type solvedPiece struct {
+	first, last int // their numbers
+	track       smooth.Series
+}
+
+func (p *pieces) learn(l *Localizer, e *pseudorange.Epoch, epoch int) {
+	if l.config.Paper != nil || l.config.Motion == MotionStatic {
+		return
+	}
+	p.open.add(l, e, epoch)
+	if len(p.open.measurements) >= pieceSize {
+		cut := max(p.open.epochAt(pieceSize-pieceMargin), p.open.done) + 1
+		p.solve(l, cut)
+		p.open.drop(p.open.epochAt(pieceSize-2*pieceMargin)+1, cut)
+	}
+}
+
+func (p *pieces) conclude(l *Localizer) {
+	p.solve(l, len(p.open.epochs))
+	p.open = piece{}
+}
+
+// solve makes the estimates of the open piece's epochs before cut. A piece within one
+// rest needs none.
+func (p *pieces) solve(l *Localizer, cut int) {
+	epochs := p.open.epochs
+	if p.open.done >= cut || l.method.status().state == Static && l.header.start <= epochs[p.open.done].time && l.scene.tracker == nil {
+		return
+	}
+	first, last := &epochs[p.open.done], &epochs[cut-1]
+	track := p.open.backward(l)
+	p.solved = append(p.solved, solvedPiece{first.number, last.number, slices.Clone(track.Between(first.now, last.now))})
+}
+
+func (p *pieces) estimate(l *Localizer, epoch int, level float64, live *interval.Estimate) *interval.Estimate {
+	i := sort.Search(len(p.solved), func(i int) bool { return p.solved[i].last >= epoch })
+	if i == len(p.solved) || epoch < p.solved[i].first || l.carrier.over(l.method) != l.method {
+		return nil
+	}
+	point, ok := p.solved[i].track.At(l.scene.window.Now)
+	if !ok {
+		return nil
+	}
+	e := point.Estimate(l.config.Confidence, level)
+	if live == nil {
+		return e
+	}
+	e = smooth.Fuse(live, e, l.header.frame)
+	e.Position = l.scene.model.Place(e.Position, 0).Origin
+	return e
+}
+
+func (p *piece) add(l *Localizer, e *pseudorange.Epoch, number int) {
+	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now}
+	if n := len(p.epochs); n > 0 {
+		kept.head = p.epochs[n-1].head
+	}
+	if h := kept.head; h == nil || h.Errors != e.Errors || h.Near != e.Near || h.Velocity != e.Velocity || h.VelocitySigma != e.VelocitySigma {
+		kept.head = &pseudorange.Epoch{
+			Kind: l.header.kind, Frame: e.Frame, Clock: l.header.clock, Errors: e.Errors,
+			Near: e.Near, Velocity: e.Velocity, VelocitySigma: e.VelocitySigma,
+		}
+	}
+	for _, m := range e.Measurements {
+		m.PositionSigma = 0 // it is in the error model by now
+		p.measurements = append(p.measurements, m)
+	}
+	kept.end = len(p.measurements)
+	p.epochs = append(p.epochs, kept)
+}
+
+// epochAt returns the index of the epoch that has a measurement.
+func (p *piece) epochAt(measurement int) int {
+	return sort.Search(len(p.epochs), func(i int) bool { return p.epochs[i].end > measurement })
+}
+
+// measurementsOf returns those of an epoch.
+func (p *piece) measurementsOf(epoch int) []pseudorange.Measurement {
+	if epoch == 0 {
+		return p.measurements[:p.epochs[0].end]
+	}
+	return p.measurements[p.epochs[epoch-1].end:p.epochs[epoch].end]
+}
+
+// drop forgets the first n epochs. Those before done have their estimates.
+func (p *piece) drop(n, done int) {
+	gone := p.epochs[n-1].end
+	p.measurements, p.epochs = slices.Delete(p.measurements, 0, gone), slices.Delete(p.epochs, 0, n)
+	for i := range p.epochs {
+		p.epochs[i].end -= gone
+	}
+	p.done = done - n
+}
+
+// backward returns the track that a localizer like l follows with time reversed.
+func (p *piece) backward(l *Localizer) (track smooth.Series) {
+	const closest = 0.09 // seconds between points: every epoch at 10 Hz
+	back := &Localizer{config: l.config, scene: new(scene)}
+	back.config.Calibration, back.config.Until = nil, 0
+	back.Restart()
+	for i, kept := range slices.Backward(p.epochs) {
+		e := *kept.head
+		e.Time, e.Velocity, e.Measurements = -kept.time, geo.Vec{}.Sub(e.Velocity), p.measurementsOf(i)
+		if _, err := back.Add(&e); err != nil {
+			continue
+		}
+		if n := len(track); i > 0 && n > 0 && track[n-1].Time-kept.now < closest && kept.now-p.epochs[i-1].now < closest {
+			continue
+		}
+		if estimate := back.method.estimate(l.config.Confidence); estimate != nil {
+			if v := estimate.Velocity; v != nil {
+				estimate.Velocity = new(v.Scale(-1))
+			}
+			track = append(track, smooth.PointOf(kept.now, estimate))
+		}
+	}
+	slices.Reverse(track)
+	return track
+}
