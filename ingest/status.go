@@ -23,6 +23,7 @@ type Status struct {
 type InputStatus struct {
 	Name   string // has no password and no control characters
 	Format string // empty until detected
+	Base   bool   // it is of the base station
 	Health Health
 	Detail string // the baud rate or address, or why the input is down
 
@@ -66,7 +67,7 @@ func (r *Reader) Status() Status {
 	}
 	for in := range r.engine.Inputs() {
 		status := InputStatus{
-			Name: in.Name, Format: in.Format, Health: Health(in.State), Detail: in.Detail,
+			Name: in.Name, Format: in.Format, Health: Health(in.State), Detail: in.Detail, Base: in.Base,
 			Bytes: in.Bytes, Measurements: in.Measurements, Rate: in.Rate, Silence: in.Silence,
 			Skipped: in.Skipped, Dropped: in.Dropped, Ignored: in.Ignored,
 		}

@@ -74,6 +74,8 @@ type Epoch struct {
 	// Geoid is the height of sea level above the ellipsoid, if HasGeoid.
 	Geoid    float64
 	HasGeoid bool
+	// Antenna is what the input says of the receiver's.
+	Antenna Mount
 	// Sky lists the satellites in view, for display.
 	Sky []Satellite
 	// Carrier is the carrier phase of [Satellites], by which a source at rest
@@ -81,6 +83,12 @@ type Epoch struct {
 	Carrier *Carrier
 	// SatellitesUsed is the receiver's own count for one of its [Fixes], or 0.
 	SatellitesUsed int
+}
+
+// Mount is a GNSS antenna over its marker. Either field may be zero, for unknown.
+type Mount struct {
+	Type   string  // with its radome, as the IGS writes them
+	Offset geo.Vec // from the marker to the antenna, in metres east, north and up
 }
 
 // Kind says what an epoch's measurements are. An epoch of the zero Kind is of

@@ -55,9 +55,9 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	set.SortFlags = false
 
 	set.BoolVar(&f.headless, "headless", false, "write reports and show no screen; the default when output is piped")
-	f.add("format", "NAME", "", "jsonl, csv, text, nmea, geojson, kml or gpx (default: by the output's extension, else jsonl)", into(&f.format, report.ParseFormat))
-	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson", "kml", "gpx")
-	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`; works beside the screen too")
+	f.add("format", "NAME", "", "jsonl, csv, text, nmea, geojson, kml, gpx or html (default: by the output's extension, else jsonl)", into(&f.format, parseOutputFormat))
+	f.complete("format", "jsonl", "csv", "text", "nmea", "geojson", "kml", "gpx", "html")
+	set.StringVarP(&f.output, "output", "o", "", "add the reports to this `FILE`, or make a page if it ends in .html; works beside the screen too")
 	set.StringVar(&f.publish, "publish", "", "also send each source's reports to a topic below this `ADDRESS`, as in mqtt://host/site/positions")
 	f.add("every", "TIME", "auto", "data time between reports; 0 gives final ones only; auto is 1s, and longer after 10 minutes at rest", into(&c.Every, parseEvery))
 	f.add("restart-every", "TIME", "", "close the estimate and begin anew this often", into(&c.RestartEvery, parseTime))
@@ -65,7 +65,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 	f.add("until", "METRES", "", "stop once every position axis is within this half-width", into(&e.Until, parsePositiveMetres))
 	f.add("duration", "TIME", "", "stop after this time", into(&c.Duration, parseTime))
 	f.addWindowFlags(&c.Window)
-	set.StringVar(&f.plot, "plot", "", "draw the plan and the convergence into this .png or .svg `FILE`")
+	set.StringVar(&f.plot, "plot", "", "draw the plan, the intervals and any errors into this .png or .svg `FILE`")
 	f.add("speed", "FACTOR", "", "pace of a file; 0 is flat out (default: to suit its data on the screen, else 0)", into(&c.Speed, parseSpeed))
 	set.BoolVar(&f.ascii, "ascii", false, "draw the screen with ASCII characters alone")
 

@@ -19,6 +19,10 @@ type output struct {
 
 func (f *runFlags) openOutput(screen bool) (output, error) {
 	nothing := func() error { return nil }
+	none := output{write: func(*report.Report) error { return nil }, flush: nothing, reopen: nothing, close: nothing}
+	if f.wantsPage() {
+		return none, nil
+	}
 	format, err := report.FormatOf(f.output)
 	if f.format != "" {
 		format = f.format
@@ -35,7 +39,7 @@ func (f *runFlags) openOutput(screen bool) (output, error) {
 		}
 		return output{write: file.Write, flush: file.Flush, reopen: file.Reopen, close: file.Close, log: file, continued: file.Continued()}, nil
 	case screen:
-		return output{write: func(*report.Report) error { return nil }, flush: nothing, reopen: nothing, close: nothing}, nil
+		return none, nil
 	}
 	w := report.NewWriter(safefile.Lines{File: os.Stdout}, format)
 	return output{write: w.Write, flush: w.Flush, reopen: nothing, close: w.Close, onTerminal: isTerminal(os.Stdout)}, nil

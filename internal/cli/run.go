@@ -18,14 +18,13 @@ import (
 	"fix99/ingest"
 	"fix99/internal/pipeline"
 	"fix99/internal/report"
-	"fix99/internal/report/chart"
 	"fix99/tui"
 )
 
 const (
-	// screenHistories is the number of sources whose convergence is kept from
-	// the start, at some 70 KB each. Others get theirs when first shown.
-	screenHistories = 200
+	// keptHistories is the number of sources whose convergence is kept from
+	// the start, at some 70 KB each. On the screen, others get theirs when first shown.
+	keptHistories = 200
 	// maxSummaries is the number of sources summed up when the screen closes.
 	maxSummaries = 10
 )
@@ -37,7 +36,7 @@ func newRunCommand() *cobra.Command {
 		Example: `  fix99 run /dev/ttyUSB0                          survey a GPS antenna on the screen
   fix99 run ranges.csv --anchors anchors.csv      replay a log of ranges
   fix99 run ranges.csv --every 0 --format text    just the answer
-  fix99 run station.crx.gz nav.rnx.gz --plot day.png
+  fix99 run station.crx.gz nav.rnx.gz -o day.html  a page to hand over
   fix99 run udp://:5005 --headless --output log.jsonl --record raw.f99 --resume`,
 		Long: `INPUT is a file, - for standard input, a serial device (/dev/ttyUSB0, COM3,
 serial:///dev/ttyUSB0?baud=115200), udp://host:port, tcp://host:port,
@@ -90,15 +89,13 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 		return usage(err)
 	}
 	c := f.config
-	if f.plot != "" {
-		if err := checkFolder(f.plot); err != nil {
-			return err
-		}
-		c.Histories = chart.MaxSources
+	result, err := f.openResult()
+	if err != nil {
+		return err
 	}
 	c.Screen = f.wantsScreen()
-	if c.Screen {
-		c.Histories = screenHistories
+	if c.Screen || result.wanted() {
+		c.Histories = keptHistories
 	}
 	published, err := parsePublication(f.publish)
 	if err != nil {
@@ -117,7 +114,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if out.onTerminal {
 		c.Report = func(r *report.Report) error { bar.clear(); return cmp.Or(out.write(r), out.flush()) }
 	}
-	c.Report = published.beside(c.Report)
+	c.Report = result.beside(published.beside(c.Report))
 
 	p, err := pipeline.Open(ctx, c)
 	bar.clear()
@@ -144,10 +141,10 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	if errors.Is(err, pipeline.ErrSpent) {
 		return usage(err) // so that a service manager does not try again
 	}
-	for _, line := range p.Score() {
+	for _, line := range p.Summary().Score.Lines(c.Truth) {
 		tell(line)
 	}
-	return cmp.Or(err, f.draw(p))
+	return cmp.Or(err, result.write(p, c.Truth))
 }
 
 // onHangup serves both meanings of SIGHUP: the terminal is gone, or the log has
@@ -223,25 +220,4 @@ func awaitEnd(done <-chan error) error {
 	hint := time.AfterFunc(prompt, func() { tell("still writing the last reports; Ctrl-C twice abandons them") })
 	defer hint.Stop()
 	return <-done
-}
-
-// draw writes the picture that --plot asks for.
-func (f *runFlags) draw(p *pipeline.Pipeline) error {
-	if f.plot == "" {
-		return nil
-	}
-	results, sources := p.Results()
-	var drawn []chart.Source
-	for _, result := range results {
-		if result.Report.Estimate != nil && len(drawn) < chart.MaxSources {
-			drawn = append(drawn, chart.Source{Report: result.Report, History: result.History, Trail: result.Trail, Truth: f.config.Truth})
-		}
-	}
-	if len(drawn) == 0 {
-		return fmt.Errorf("%s: none of the first %d sources has a position to draw", f.plot, chart.MaxSources)
-	}
-	if len(drawn) < sources {
-		tell(fmt.Sprintf("%s shows %d of %d sources", f.plot, len(drawn), sources))
-	}
-	return chart.Write(f.plot, drawn)
 }

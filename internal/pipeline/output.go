@@ -2,11 +2,13 @@ package pipeline
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"fix99/ingest"
 	"fix99/internal/history"
 	"fix99/internal/report"
+	"fix99/internal/truth"
 )
 
 // repeating reports whether an earlier pass has told of the present event.
@@ -22,8 +24,8 @@ func (p *Pipeline) emit(r *report.Report) {
 	if p.repeating() || p.journal.old || p.journal.withholding {
 		return
 	}
-	if r.Final && p.config.Screen && !p.player.finished {
-		p.notice(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
+	if r.Final && p.config.Screen && !p.player.finished && !p.resuming {
+		p.board.log(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
 	}
 	p.outbox.put(r)
 }
@@ -35,6 +37,9 @@ func (p *Pipeline) notice(text string, problem bool) {
 }
 
 func (p *Pipeline) tell(text string, problem bool) {
+	if len(p.notices) < maxNotices && text != endOfInput && !slices.Contains(p.notices, text) {
+		p.notices = append(p.notices, text)
+	}
 	if p.config.Screen {
 		p.board.log(text, problem)
 	} else {
@@ -78,5 +83,19 @@ func (p *Pipeline) Results() (results []Result, sources int) {
 	return p.survey.results(), p.survey.begun
 }
 
-// Score returns, after [Pipeline.Run], how the estimates compare with a table of truth.
-func (p *Pipeline) Score() []string { return p.survey.score.Lines(p.config.Truth) }
+// Summary is what a run has to say beside its reports.
+type Summary struct {
+	Score   *truth.Score // how the estimates compare with a table of truth
+	Inputs  []ingest.InputStatus
+	Notices []string // the first that the operator was given
+}
+
+// maxNotices leaves room for others beside a run's warnings.
+const maxNotices = 2 * maxWarnings
+
+// Summary returns that of the run, after [Pipeline.Run].
+func (p *Pipeline) Summary() Summary {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return Summary{&p.survey.score, p.board.inputs(p.config.Simulation), p.notices}
+}

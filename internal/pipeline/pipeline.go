@@ -29,6 +29,7 @@ type Pipeline struct {
 	board   board
 	outbox  outbox
 	journal journal
+	notices []string // for the summary
 
 	// A seek back reads the inputs again, and must not report them twice.
 	events, reported int64

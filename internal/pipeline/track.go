@@ -26,8 +26,9 @@ type track struct {
 	restart    window        // at whose end the estimate closes
 	owed       bool          // a report is due, and waits for the end of a sweep
 	reached    bool
-	spent      bool // it has had its duration
-	satellites int  // as its latest fix counts them
+	spent      bool              // it has had its duration
+	satellites int               // as its latest fix counts them
+	antenna    pseudorange.Mount // as its latest epoch states it
 	liveness
 
 	signals []*site.Signal  // of the open estimate, while they are few and the wave is sound
@@ -76,6 +77,7 @@ func (t *track) count(e *pseudorange.Epoch) {
 	t.solitary = t.epochs == 1 && e.Kind != pseudorange.Fixes && e.Kind != pseudorange.Satellites
 	t.outdated = true
 	t.satellites = e.SatellitesUsed
+	t.antenna = e.Antenna
 	if e.Kind == pseudorange.Fixes {
 		t.fixes++
 	} else {

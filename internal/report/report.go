@@ -26,6 +26,9 @@ type Report struct {
 	// Forgotten says that this is the last report of its source.
 	Forgotten   bool
 	Coordinates Coordinates
+	// Antenna is as the input states it, and AntennaHeight as the user does, or nil.
+	Antenna       pseudorange.Mount
+	AntennaHeight *float64
 }
 
 // WaveSpeed is an estimate and the half-width of its interval, in m/s.

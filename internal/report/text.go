@@ -58,8 +58,8 @@ func writeSummary(out *bytes.Buffer, r *Report) {
 	} else {
 		r.describeEstimate(note)
 	}
-	if w := r.WaveSpeed; w != nil {
-		note("sound", fmt.Sprintf("%.*f ± %.[1]*[3]f m/s", justified(w.HalfWidth), w.Value, w.HalfWidth))
+	if r.WaveSpeed != nil {
+		note("sound", r.WaveSpeed.String())
 	}
 	if r.Goal != nil {
 		note("goal", describeGoal(r.Goal))
@@ -102,13 +102,21 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 		note([]string{"either", "or"}[min(i, 1)], r.place(c))
 	}
 	if r.Truth != nil {
-		distance, covered := compare(r.Axes())
-		verdict := "outside the interval"
-		if covered {
-			verdict = "inside the interval"
-		}
-		note("truth", decimals(distance, justified(distance))+" m away, "+verdict)
+		note("truth", r.describeMiss())
 	}
+}
+
+func (r *Report) describeMiss() string {
+	distance, covered := compare(r.Axes())
+	verdict := "outside the interval"
+	if covered {
+		verdict = "inside the interval"
+	}
+	return decimals(distance, justified(distance)) + " m away, " + verdict
+}
+
+func (w *WaveSpeed) String() string {
+	return fmt.Sprintf("%.*f ± %.[1]*[3]f m/s", justified(w.HalfWidth), w.Value, w.HalfWidth)
 }
 
 func (r *Report) describeCoordinates(note func(name, text string)) {

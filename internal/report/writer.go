@@ -66,7 +66,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 // otherKinds are the extensions that promise some other content than reports.
-const otherKinds = "kmz gml shp gpkg dxf tsv tab xls xlsx ods xml html yaml yml toml parquet db sqlite mat h5 " +
+const otherKinds = "kmz gml shp gpkg dxf tsv tab xls xlsx ods xml html htm yaml yml toml parquet db sqlite mat h5 " +
 	"pdf png svg jpg gz zst bz2 xz zip tar f99 ubx rtcm rtcm3 obs nav rnx crx sp3 pos"
 
 // FormatOf returns the format that a file's extension suggests, or else JSONL.
@@ -80,7 +80,7 @@ func FormatOf(path string) (Format, error) {
 		return format, nil
 	}
 	if slices.Contains(strings.Fields(otherKinds), extension) {
-		return "", fmt.Errorf("reports cannot be written as .%s; end the name in .jsonl, .csv, .txt, .nmea, .geojson, .kml or .gpx, or give --format", extension)
+		return "", fmt.Errorf("reports cannot be written as .%s; end the name in .jsonl, .csv, .txt, .nmea, .geojson, .kml, .gpx or .html, or give --format", extension)
 	}
 	return JSONL, nil
 }

@@ -78,19 +78,40 @@ func (s *Score) Lines(t *Table) []string {
 	if s.unjudged > 0 {
 		first += fmt.Sprintf("; it has no position for %d more", s.unjudged)
 	}
-	lines := []string{first, "  horizontal: " + h.String()}
-	if len(v.distances) > 0 {
-		lines = append(lines, "  vertical:   "+v.String())
+	lines := []string{first}
+	for _, e := range s.Errors() {
+		lines = append(lines, fmt.Sprintf("  %-11s coverage %s, median error %s, 95th percentile %s, median half-width %s",
+			e.Direction+":", e.Coverage, Metres(e.Median()), Metres(e.Percentile95()), Metres(e.HalfWidth)))
 	}
 	return lines
 }
 
-func (t *tally) String() string {
-	slices.Sort(t.distances)
-	slices.Sort(t.halfWidths)
-	return fmt.Sprintf("coverage %s, median error %s, 95th percentile %s, median half-width %s", percent(t.covered, len(t.halfWidths)),
-		metres(median(t.distances)), metres(t.distances[len(t.distances)*95/100]), metres(median(t.halfWidths)))
+// Errors sums up those in one direction. Lengths are metres.
+type Errors struct {
+	Direction string
+	Distances []float64 // one for each estimate, ascending; never empty
+	Coverage  string    // of axes, in per cent
+	HalfWidth float64   // the median
 }
+
+// Errors returns the horizontal ones and then the vertical ones, as far as there are any.
+func (s *Score) Errors() (all []Errors) {
+	for i, t := range []*tally{&s.horizontal, &s.vertical} {
+		if len(t.distances) == 0 {
+			break
+		}
+		slices.Sort(t.distances)
+		slices.Sort(t.halfWidths)
+		all = append(all, Errors{[]string{"horizontal", "vertical"}[i], t.distances, percent(t.covered, len(t.halfWidths)), median(t.halfWidths)})
+	}
+	return all
+}
+
+// Median returns that of the distances.
+func (e Errors) Median() float64 { return median(e.Distances) }
+
+// Percentile95 returns that of the distances.
+func (e Errors) Percentile95() float64 { return e.Distances[len(e.Distances)*95/100] }
 
 func median(sorted []float64) float64 { return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2 }
 
@@ -103,7 +124,8 @@ func percent(part, whole int) string {
 	return fmt.Sprintf("%.1f%%", share)
 }
 
-func metres(v float64) string {
+// Metres writes a length to the millimetre.
+func Metres(v float64) string {
 	if math.IsInf(v, 1) {
 		return "unbounded"
 	}

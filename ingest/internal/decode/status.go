@@ -10,6 +10,7 @@ import (
 // Status describes one input. Package ingest documents the fields.
 type Status struct {
 	Name, Format, Detail      string
+	Base                      bool
 	State                     State
 	Bytes, Measurements       int64
 	Rate                      float64
@@ -34,7 +35,7 @@ func (e *Engine) Inputs() iter.Seq[Status] {
 
 func (in *input) status(now int64) Status {
 	s := Status{
-		Name: in.name, Format: in.format, Detail: in.detail, State: in.state,
+		Name: in.name, Format: in.format, Detail: in.detail, State: in.state, Base: in.base,
 		Bytes: in.bytes, Measurements: in.measurements, Rate: in.rate,
 		Skipped: in.skipped, Dropped: in.dropped, Ignored: in.ignored, Causes: in.causes,
 	}

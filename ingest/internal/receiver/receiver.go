@@ -87,6 +87,7 @@ func (r *Receiver) correct(source string, o *gnss.Observations) {
 	c := r.corrector(source)
 	epoch, omitted := c.codes.Correct(o)
 	epoch.Source = source
+	epoch.Antenna = pseudorange.Mount{Type: o.Station.Antenna, Offset: o.Station.Offset}
 	r.account.add(o.Time, epoch, omitted, r.stream)
 	if r.stream.Live {
 		r.tend(o.Time, len(epoch.Measurements) > 0)

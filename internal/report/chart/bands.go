@@ -1,119 +1,228 @@
 package chart
 
 import (
+	"cmp"
 	"errors"
+	"image/color"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fix99/internal/history"
 	"fix99/pseudorange"
 )
 
 // bAxis is the index of b among a sample's half-widths.
 const bAxis = 3
 
-// drawBands draws each axis inside its interval over time, one above another.
-func (v *view) drawBands(c draw.Canvas) (err error) {
-	r, e := v.Report, v.Report.Estimate
-	samples := append(slices.Clone(v.History), history.Sample{
-		Time: r.Time, Position: e.Position, B: e.B,
-		HalfWidth: [4]float64{e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth, e.BInterval.HalfWidth},
-	})
-	var rows [][]*plot.Plot
-	add := func(name string, axis int) {
-		p := v.band(name, axis, samples)
-		rows, err = append(rows, []*plot.Plot{p.Plot}), errors.Join(err, p.err)
-	}
-	for axis, name := range v.axes {
-		add(name, axis)
-	}
-	if r.Clock == pseudorange.ClockConstant {
-		add("b", bAxis)
-	}
-	rows[0][0].Title.Text = "Convergence"
-	_, unit := v.timeUnit()
-	rows[len(rows)-1][0].X.Label.Text = "elapsed (" + unit + ")"
-	for i, cells := range plot.Align(rows, draw.Tiles{Rows: len(rows), Cols: 1, PadY: margin}, c) {
-		rows[i][0].Draw(cells[0])
-	}
-	return err
-}
-
-// timeUnit returns the unit that suits the length of the run, and its symbol.
-func (v *view) timeUnit() (time.Duration, string) {
-	switch elapsed := v.Report.Elapsed; {
-	case elapsed > 3*time.Hour:
-		return time.Hour, "h"
-	case elapsed > 15*time.Minute:
-		return time.Minute, "min"
-	}
-	return time.Second, "s"
-}
-
-func (v *view) band(name string, axis int, samples []history.Sample) *panel {
-	r := v.Report
-	unit, _ := v.timeUnit()
-	centre := make(plotter.XYs, len(samples))
-	// The scale leaves out the first wide intervals, which would flatten the rest.
-	low, high := math.Inf(1), math.Inf(-1)
-	for i := range samples {
-		s := &samples[i]
-		centre[i] = plotter.XY{X: float64(r.Elapsed+s.Time.Sub(r.Time)) / float64(unit), Y: s.B}
-		if axis != bAxis {
-			centre[i].Y = v.frame.Local(s.Position).Array()[axis]
+// measured returns the axes that have had an interval: not those given, or never bounded.
+func (v *view) measured() (axes []int) {
+	for axis := range v.Report.Frame.Axes() {
+		if slices.ContainsFunc(v.samples, func(s sample) bool { return isWidth(s.HalfWidth[axis]) }) {
+			axes = append(axes, axis)
 		}
-		if i >= len(samples)/20 {
-			w := s.HalfWidth[axis]
-			if math.IsInf(w, 1) {
-				w = 0
+	}
+	return axes
+}
+
+func isWidth(w float64) bool { return w > 0 && !math.IsInf(w, 1) }
+
+func (v *view) axisName(axis int) string {
+	if axis == bAxis {
+		return "b"
+	}
+	return v.Report.Frame.Axes()[axis]
+}
+
+// origin returns the time at which the axis of time reads zero.
+func (v *view) origin() pseudorange.Time {
+	first := v.Report.Time.Add(-v.Report.Elapsed)
+	if v.Report.Dated {
+		return pseudorange.TimeOf(first.UTC().Truncate(day))
+	}
+	return first
+}
+
+func (v *view) seconds(s *sample) float64 { return s.Time.Sub(v.origin()).Seconds() }
+
+// column returns a picture of panels that share the samples' axis of time, or
+// none if there is nothing to show.
+func (v *view) column(title, caption string, samples []sample, each vg.Length, panels ...*panel) Picture {
+	if len(panels) == 0 || len(samples) < 2 {
+		return Picture{}
+	}
+	const surround = 1.1 * vg.Inch // for the heading and the axis
+	axis := timeAxis{span: v.Report.Elapsed}
+	if v.Report.Dated {
+		axis.origin = v.origin().UTC()
+	}
+	var plots [][]*plot.Plot
+	var keys []key
+	var err error
+	for _, p := range panels {
+		p.X.Min, p.X.Max, p.X.Tick.Marker = v.seconds(&samples[0]), v.seconds(&samples[len(samples)-1]), axis
+		plots, err = append(plots, []*plot.Plot{p.Plot}), errors.Join(err, p.err)
+		if len(p.keys) > len(keys) {
+			keys = p.keys
+		}
+	}
+	panels[len(panels)-1].X.Label.Text = axis.label()
+	return Picture{caption, surround + each*vg.Length(len(panels)), func(c draw.Canvas) error {
+		c = drawHeading(inset(c), v.prefix+title, keys)
+		for i, cells := range plot.Align(plots, draw.Tiles{Rows: len(plots), Cols: 1, PadY: margin / 2}, c) {
+			plots[i][0].Draw(cells[0])
+		}
+		return err
+	}}
+}
+
+// convergence shows each axis inside its interval over time.
+func (v *view) convergence() Picture {
+	samples := v.samples
+	if v.Trail != nil { // the last rest alone
+		samples = slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return s.Time < v.Report.Start })
+	}
+	axes := v.measured()
+	if v.Report.Clock == pseudorange.ClockConstant {
+		axes = append(axes, bAxis)
+	}
+	var panels []*panel
+	for _, axis := range axes {
+		var b band
+		for i := range samples {
+			s := &samples[i]
+			value, known := s.B, math.NaN()
+			if axis != bAxis {
+				value = v.local(s.Position)[axis]
+				known = value - s.axes[axis].Miss
 			}
-			low, high = min(low, centre[i].Y-w), max(high, centre[i].Y+w)
+			b = append(b, bandPoint{v.seconds(s), value, s.HalfWidth[axis], known})
+		}
+		p := b.panel(v.axisName(axis)+" (m)", v.level+" interval")
+		b.line(p, "estimate", func(at bandPoint) float64 { return at.centre }, estimateColour)
+		b.line(p, "truth", func(at bandPoint) float64 { return at.other }, truthColour, 4, 3)
+		p.Y.Min, p.Y.Max = b.scale()
+		panels = append(panels, p)
+	}
+	return v.column("Convergence", "Each axis inside its interval, as the data came in. The first, wide intervals may run off the scale.",
+		samples, stripHeight, panels...)
+}
+
+// errors shows each axis's error, between the half-widths that should hold it.
+func (v *view) errors() Picture {
+	var panels []*panel
+	for _, axis := range v.measured() {
+		var b band
+		var outside plotter.XYs
+		for i := range v.samples {
+			at := bandPoint{v.seconds(&v.samples[i]), 0, v.samples[i].HalfWidth[axis], v.samples[i].axes[axis].Miss}
+			if b = append(b, at); math.Abs(at.other) > at.halfWidth {
+				outside = append(outside, plotter.XY{X: at.time, Y: at.other})
+			}
+		}
+		if !slices.ContainsFunc(b, func(at bandPoint) bool { return !math.IsNaN(at.other) }) {
+			continue
+		}
+		p := b.panel(v.axisName(axis)+" (m)", v.level+" interval")
+		b.line(p, "estimate less truth", func(at bandPoint) float64 { return at.other }, estimateColour)
+		p.marks("outside the interval", outside, draw.CircleGlyph{}, truthColour)
+		p.Y.Min, p.Y.Max = b.scale()
+		panels = append(panels, p)
+	}
+	return v.column("Errors", "Each axis's error should stay in the shaded band. A long run is drawn at a few hundred evenly spaced epochs.",
+		v.samples, stripHeight, panels...)
+}
+
+// halfWidths shows those of all axes over time, on a logarithmic scale if they vary much.
+func (v *view) halfWidths() Picture {
+
+	p := newPanel("", "", "half-width (m)")
+	for _, axis := range v.measured() {
+		var b band
+		for i := range v.samples {
+			b = append(b, bandPoint{time: v.seconds(&v.samples[i]), halfWidth: v.samples[i].HalfWidth[axis]})
+		}
+		b.line(p, v.axisName(axis), func(at bandPoint) float64 { return widthOrNaN(at.halfWidth) }, axisColour[axis])
+	}
+	if len(p.keys) == 0 {
+		return Picture{}
+	}
+	p.scaleWidths()
+	return v.column("Half-widths at "+v.level, "How far the true position may be from the track along each axis.", v.samples, 1.5*stripHeight, p)
+}
+
+func widthOrNaN(w float64) float64 {
+	if isWidth(w) {
+		return w
+	}
+	return math.NaN()
+}
+
+// scaleWidths begins the y axis at zero, or makes it logarithmic if its values span a wide ratio.
+func (p *panel) scaleWidths() {
+	const ratio, room = 20, 1.1
+	if p.Y.Max > ratio*p.Y.Min {
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.Y.Min, p.Y.Max = p.Y.Min/room, p.Y.Max*room
+		return
+	}
+	p.Y.Min, p.Y.Max = 0, max(p.Y.Max*room, leastSpan(0))
+}
+
+// band is an interval over time, and a value that should lie in it.
+type band []bandPoint
+
+type bandPoint struct {
+	time, centre, halfWidth float64
+	other                   float64 // NaN where it is not known
+}
+
+// scale returns the range to show. It leaves out the widest twentieth of the
+// intervals, such as the first ones, which would flatten the rest.
+func (b band) scale() (low, high float64) {
+	bounded := slices.DeleteFunc(slices.Clone(b), func(at bandPoint) bool { return math.IsInf(at.halfWidth, 1) })
+	slices.SortFunc(bounded, func(p, q bandPoint) int { return cmp.Compare(p.halfWidth, q.halfWidth) })
+	last := b[len(b)-1].centre
+	low, high = last, last
+	for _, at := range bounded[:len(bounded)-len(bounded)/20] {
+		low, high = min(low, at.centre-at.halfWidth), max(high, at.centre+at.halfWidth)
+	}
+	for _, at := range b {
+		if math.Abs(at.other-at.centre) > at.halfWidth { // a miss is never hidden
+			low, high = min(low, at.other), max(high, at.other)
 		}
 	}
-	truths := v.trueLines(axis, samples, centre)
-	for _, at := range slices.Concat(truths...) {
-		low, high = min(low, at.Y), max(high, at.Y)
-	}
-	room := max(0.15*(high-low), leastSpan(high))
-	low, high = low-room, high+room
+	room := max(0.1*(high-low), leastSpan(high))
+	return low - room, high + room
+}
 
-	outline := make(plotter.XYs, 2*len(samples))
-	for i, c := range centre {
-		w := samples[i].HalfWidth[axis]
-		outline[i] = plotter.XY{X: c.X, Y: min(max(c.Y-w, low), high)}
-		outline[len(outline)-1-i] = plotter.XY{X: c.X, Y: min(max(c.Y+w, low), high)}
+// panel returns one on which the band is shaded.
+func (b band) panel(axis, name string) *panel {
+	low, high := b.scale()
+	outline := make(plotter.XYs, 2*len(b))
+	for i, at := range b {
+		outline[i] = plotter.XY{X: at.time, Y: min(max(at.centre-at.halfWidth, low), high)}
+		outline[len(outline)-1-i] = plotter.XY{X: at.time, Y: min(max(at.centre+at.halfWidth, low), high)}
 	}
-	p := newPanel("", "", name+" (m)")
-	p.area(outline)
-	p.line(centre, estimateColour)
-	for _, line := range truths {
-		p.line(line, truthColour, 4, 3)
-	}
-	p.Y.Min, p.Y.Max = low, high
+	p := newPanel("", "", axis)
+	p.Y.Tick.Marker = roundTicks(6)
+	p.area(name, outline)
 	return p
 }
 
-// trueLines returns the truth along an axis at the times of the samples, whose
-// places across the chart are those of centre.
-func (v *view) trueLines(axis int, samples []history.Sample, centre plotter.XYs) (lines []plotter.XYs) {
-	times := make([]pseudorange.Time, len(samples))
-	for i := range samples {
-		times[i] = samples[i].Time
-	}
-	for _, stretch := range v.trueStretches(times) {
-		if axis == bAxis || axis == 2 && stretch[0].flat {
-			return nil
+// line draws a value of each point, parted where it is NaN.
+func (b band) line(p *panel, name string, value func(bandPoint) float64, colour color.Color, dashes ...vg.Length) {
+	var stretch plotter.XYs
+	for _, at := range b {
+		if y := value(at); !math.IsNaN(y) {
+			stretch = append(stretch, plotter.XY{X: at.time, Y: y})
+			continue
 		}
-		var line plotter.XYs
-		for _, at := range stretch {
-			line = append(line, plotter.XY{X: centre[at.index].X, Y: at.local.Array()[axis]})
-		}
-		lines = append(lines, line)
+		p.line(name, stretch, colour, dashes...)
+		stretch = nil
 	}
-	return lines
+	p.line(name, stretch, colour, dashes...)
 }

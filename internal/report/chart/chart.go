@@ -1,18 +1,15 @@
-// Package chart draws a run as a picture: for each source, a plan and the
-// convergence of each axis.
+// Package chart draws a run. [Run.Pictures] chooses what to show of a survey, a
+// track or a site; a plot stacks those pictures, and a page sets them in its text.
 package chart
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
-	"image/color"
 	"path/filepath"
-	"strconv"
+	"slices"
 	"strings"
-	"time"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -22,36 +19,68 @@ import (
 	"fix99/internal/report"
 	"fix99/internal/safefile"
 	"fix99/internal/truth"
+	"fix99/pseudorange"
 )
 
-// MaxSources is the most sources that one picture holds.
-const MaxSources = 8
+// Run is what there is to draw. It has at least one source.
+type Run struct {
+	Sources []Source
+	Truth   *truth.Table
+	Errors  []truth.Errors // of all sources against it
+}
 
 // Source is what is drawn of one source. Its report has an estimate.
 type Source struct {
 	Report  *report.Report
 	History []history.Sample
 	Trail   []history.Place // nil if it never moved
-	Truth   *truth.Table
 }
 
-// The size of one source's part of the picture.
+// Surveyed reports whether the source's last rest is most of its story.
+func (s *Source) Surveyed() bool {
+	r := s.Report
+	return r.Estimate.Velocity == nil && (s.Trail == nil || r.Time.Sub(r.Start) > r.Elapsed/2)
+}
+
+// MaxDetailed is the most sources that each get their own pictures beside the site's.
+const MaxDetailed = 4
+
+// Picture is one or more panels, as wide as any other picture. The zero value has nothing to show.
+type Picture struct {
+	Caption string
+	height  vg.Length
+	paint   func(draw.Canvas) error
+}
+
 const (
-	width   = 12 * vg.Inch
-	height  = 8 * vg.Inch
-	heading = 0.45 * vg.Inch
-	margin  = 0.15 * vg.Inch
+	width       = 11 * vg.Inch
+	planHeight  = 7.5 * vg.Inch
+	pairHeight  = 4.5 * vg.Inch // of two panels side by side
+	stripHeight = 1.6 * vg.Inch // of a panel over time
+	margin      = 0.15 * vg.Inch
 )
 
-// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
-var (
-	estimateColour = color.NRGBA{0, 114, 178, 255}
-	bandColour     = color.NRGBA{86, 180, 233, 90}
-	truthColour    = color.NRGBA{213, 94, 0, 255}
-	runColour      = color.NRGBA{0, 158, 115, 255}
-	trailColour    = color.Gray{150}
-	gridColour     = color.Gray{230}
-)
+// Pictures returns those of the run, in reading order.
+func (r *Run) Pictures() (pictures []Picture) {
+	if len(r.Sources) > 1 {
+		for _, onEarth := range []bool{false, true} { // which share no plan
+			group := slices.DeleteFunc(slices.Clone(r.Sources), func(s Source) bool { return s.Report.Frame == pseudorange.Earth != onEarth })
+			if len(group) > 0 {
+				pictures = append(pictures, sitePlan(group, r.Truth))
+			}
+		}
+		pictures = append(pictures, widthsBySource(r.Sources))
+	}
+	if len(r.Sources) <= MaxDetailed {
+		for _, s := range r.Sources {
+			pictures = append(pictures, newView(s, r.Truth, len(r.Sources) > 1).pictures()...)
+		}
+	}
+	if len(r.Errors) > 0 && len(r.Errors[0].Distances) > 1 {
+		pictures = append(pictures, distribution(r.Errors))
+	}
+	return slices.DeleteFunc(pictures, func(p Picture) bool { return p.paint == nil })
+}
 
 // CheckName reports whether path names a kind of picture that [Write] can make.
 func CheckName(path string) error {
@@ -61,53 +90,67 @@ func CheckName(path string) error {
 	return nil
 }
 
-// Write draws the sources, one below another, into a PNG or SVG file.
-func Write(path string, sources []Source) error {
-	return render(path, height*vg.Length(len(sources)), func(c draw.Canvas) (err error) {
-		strips := draw.Tiles{Rows: len(sources), Cols: 1}
-		for i, s := range sources {
-			err = errors.Join(err, s.draw(strips.At(c, 0, i)))
+// Write replaces a PNG or SVG file with the pictures, one below another.
+func Write(path string, pictures ...Picture) error {
+	encode := stack(pictures).png
+	if strings.EqualFold(filepath.Ext(path), ".svg") {
+		encode = stack(pictures).SVG
+	}
+	data, err := encode()
+	if err != nil {
+		return fmt.Errorf("cannot draw %s: %w", path, err)
+	}
+	return safefile.Replace(path, data)
+}
+
+func stack(pictures []Picture) (all Picture) {
+	for _, p := range pictures {
+		all.height += p.height
+	}
+	all.paint = func(c draw.Canvas) (err error) {
+		for _, p := range pictures {
+			c.Min.Y = c.Max.Y - p.height
+			err = errors.Join(err, p.paint(c))
+			c.Max.Y = c.Min.Y
 		}
 		return err
-	})
+	}
+	return all
 }
 
-// render makes a picture of some total height, and replaces a file with it.
-func render(path string, total vg.Length, paint func(draw.Canvas) error) error {
-	var canvas vg.CanvasWriterTo
-	if strings.EqualFold(filepath.Ext(path), ".svg") {
-		canvas = vgsvg.New(width, total)
-	} else {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.New(width, total)}
-	}
-	if err := paint(draw.New(canvas)); err != nil {
-		return fmt.Errorf("cannot draw %s: %w", path, err)
-	}
-	var picture bytes.Buffer
-	if _, err := canvas.WriteTo(&picture); err != nil {
-		return fmt.Errorf("cannot draw %s: %w", path, err)
-	}
-	return safefile.Replace(path, picture.Bytes())
+// SVG returns the picture as a document, in which all text is escaped.
+func (p Picture) SVG() ([]byte, error) {
+	const family = `style="font-family:Liberation Sans`
+	data, err := p.encode(vgsvg.New(width, p.height))
+	return bytes.ReplaceAll(data, []byte(family), []byte(family+",Arial,sans-serif")), err // Arial has the same widths
 }
 
-func (s Source) draw(c draw.Canvas) error {
-	r := s.Report
-	title := plot.New()
-	title.HideAxes()
-	title.Title.Text = fmt.Sprintf("%s, %d measurements, %s%% intervals", r.State, r.N, strconv.FormatFloat(100*r.Confidence, 'g', 10, 64))
-	if s.Trail != nil {
-		title.Title.Text = "a track of " + r.Elapsed.Round(time.Second).String() + "; at its end " + title.Title.Text
-	}
-	if r.Source != "" {
-		title.Title.Text = report.Printable(r.Source) + ": " + title.Title.Text
-	}
-	title.Title.TextStyle.Font.Size = 16
-	title.Draw(draw.Crop(c, 0, 0, 0, -margin/2))
-
-	c = draw.Crop(c, margin, -margin, margin, -heading)
-	const planShare = 0.4
-	left, right := draw.Crop(c, 0, -(1-planShare)*width, 0, 0), draw.Crop(c, planShare*width, 0, 0, 0)
-	plans := draw.Tiles{Rows: 2, Cols: 1, PadY: margin}
-	v := newView(s)
-	return errors.Join(v.drawSite(plans.At(left, 0, 0)), v.drawRegion(plans.At(left, 0, 1)), v.drawBands(right))
+func (p Picture) png() ([]byte, error) {
+	const dotsPerInch = 120
+	return p.encode(vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, p.height), vgimg.UseDPI(dotsPerInch))})
 }
+
+func (p Picture) encode(canvas vg.CanvasWriterTo) ([]byte, error) {
+	c := draw.New(canvas)
+	c.SetColor(paperColour)
+	c.Fill(c.Path())
+	if err := p.paint(c); err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	_, err := canvas.WriteTo(&out)
+	return out.Bytes(), err
+}
+
+// row returns a picture of panels side by side.
+func row(caption string, height vg.Length, panels ...*panel) Picture {
+	return Picture{caption, height, func(c draw.Canvas) (err error) {
+		tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: 2 * margin}
+		for i, p := range panels {
+			err = errors.Join(err, p.draw(tiles.At(inset(c), i, 0)))
+		}
+		return err
+	}}
+}
+
+func inset(c draw.Canvas) draw.Canvas { return draw.Crop(c, margin, -2*margin, margin, -margin) }

@@ -1,174 +1,144 @@
 package chart
 
 import (
-	"errors"
+	"fmt"
 	"image/color"
-	"math"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/internal/report"
+	"fix99/internal/truth"
 	"fix99/pseudorange"
 )
 
-const (
-	siteRadius = 100e3 // metres; beyond it a sensor on the Earth is a satellite
-	maxLabels  = 24    // more names than this would hide the plan
-)
-
-// view is a source in the axes of its intervals. On the Earth their origin is
-// the estimate; elsewhere they are the input's own.
-type view struct {
-	Source
+// plan is a panel that shows places from above, true to scale.
+type plan struct {
+	*panel
 	frame geo.ENU
-	axes  []string
 }
 
-func newView(s Source) *view {
-	var origin geo.Vec
-	if s.Report.Frame == pseudorange.Earth {
-		origin = s.Report.Estimate.Position
+// axesAt returns the axes of a picture. On the Earth they begin at a place, and
+// elsewhere they are the input's own.
+func axesAt(frame pseudorange.Frame, place geo.Vec) geo.ENU {
+	if frame != pseudorange.Earth {
+		place = geo.Vec{}
 	}
-	return &view{s, s.Report.Frame.At(origin), s.Report.Frame.Axes()}
+	return frame.At(place)
 }
 
-func (v *view) points(places ...geo.Vec) plotter.XYs {
+func newPlan(title string, frame pseudorange.Frame, origin geo.Vec) *plan {
+	x, y := "x (m)", "y (m)"
+	if frame == pseudorange.Earth {
+		g := geo.FromECEF(origin)
+		x, y = fmt.Sprintf("east of %.8f° (m)", g.Lon), fmt.Sprintf("north of %.8f° (m)", g.Lat)
+	}
+	p := &plan{newPanel(title, x, y), axesAt(frame, origin)}
+	p.toScale = true
+	return p
+}
+
+func (p *plan) points(places ...geo.Vec) plotter.XYs {
 	xys := make(plotter.XYs, len(places))
-	for i, p := range places {
-		p = v.frame.Local(p)
-		xys[i] = plotter.XY{X: p.X, Y: p.Y}
+	for i, place := range places {
+		place = p.frame.Local(place)
+		xys[i] = plotter.XY{X: place.X, Y: place.Y}
 	}
 	return xys
 }
 
-// drawSite draws the sensors and the estimate's trail.
-func (v *view) drawSite(c draw.Canvas) error {
-	r, p := v.Report, newPanel("Plan", v.axes[0]+" (m)", v.axes[1]+" (m)")
-	var trusted, doubted []geo.Vec
-	var names plotter.XYLabels
-	for i := range r.Sensors {
-		s := &r.Sensors[i]
-		switch {
-		case r.Frame == pseudorange.Earth && s.Position.Sub(r.Estimate.Position).Norm() > siteRadius:
-			continue
-		case s.Fault != "":
-			doubted = append(doubted, s.Position)
-		default:
-			trusted = append(trusted, s.Position)
-		}
-		if len(r.Sensors) <= maxLabels {
-			names.XYs = append(names.XYs, v.points(s.Position)...)
-			names.Labels = append(names.Labels, " "+report.Printable(s.Name))
-		}
-	}
-	v.drawTrail(p)
-	p.marks("sensor", v.points(trusted...), draw.TriangleGlyph{}, color.Black)
-	p.marks("doubted", v.points(doubted...), draw.PyramidGlyph{}, truthColour)
-	if len(names.XYs) > 0 {
-		p.add(plotter.NewLabels(names))
-	}
-	return v.finishPlan(p, c)
-}
+func (p *plan) name(place geo.Vec, name string) { p.names.add(p.points(place)[0], name) }
 
-// drawRegion draws the joint region and each run's own estimate.
-func (v *view) drawRegion(c draw.Canvas) error {
-	e, p := v.Report.Estimate, newPanel("Region", v.axes[0]+" (m)", v.axes[1]+" (m)")
-	centre := v.points(e.Position)[0]
+// region shades where both horizontal axes lie together at a level.
+func (p *plan) region(e *estimator.Estimate, level float64) {
+	centre := p.points(e.Position)[0]
 	var outline plotter.XYs
 	for _, offset := range e.Region(0, 1) {
 		outline = append(outline, plotter.XY{X: centre.X + offset[0], Y: centre.Y + offset[1]})
 	}
-	p.area(outline)
-	p.marks("run", v.points(e.Runs...), draw.RingGlyph{}, runColour)
-	return v.finishPlan(p, c)
+	p.area(report.Percent(level)+" region", outline)
 }
 
-// finishPlan adds the estimate and the truth, and draws the panel true to scale.
-func (v *view) finishPlan(p *panel, c draw.Canvas) error {
-	r := v.Report
-	p.marks("candidate", v.points(r.Estimate.Candidates...), draw.SquareGlyph{}, estimateColour)
-	p.marks("estimate", v.points(r.Estimate.Position), draw.CircleGlyph{}, estimateColour)
-	if r.Truth != nil {
-		p.marks("truth", v.points(*r.Truth.In(&r.Snapshot)), draw.CrossGlyph{}, truthColour)
+// hasGroundSensors reports whether a report's sensors belong on a plan.
+func hasGroundSensors(r *report.Report) bool {
+	return len(r.Sensors) > 0 && r.Kind != pseudorange.Satellites && r.Kind != pseudorange.Fixes
+}
+
+// sensors marks each sensor of the sources once. It is suspect if any of them distrusts it.
+func (p *plan) sensors(sources ...Source) {
+	type identity struct {
+		name  string
+		place geo.Vec // if it has no name
 	}
-	return p.drawToScale(c)
-}
-
-// drawToScale draws a plan with its legend beside it.
-func (p *panel) drawToScale(c draw.Canvas) error {
-	const legend = 0.9 * vg.Inch
-	c = draw.Crop(c, 0, -legend, 0, 0)
-	p.Legend.Top, p.Legend.XOffs = true, legend
-	x, y := (p.X.Min+p.X.Max)/2, (p.Y.Min+p.Y.Max)/2
-	spanX, spanY := max(p.X.Max-p.X.Min, leastSpan(x)), max(p.Y.Max-p.Y.Min, leastSpan(y))
-	// The room for data depends on the tick labels, and they on the ranges.
-	room := c
-	for range 3 {
-		w, h := float64(room.Size().X), float64(room.Size().Y)
-		half := 0.56 * max(spanX/w, spanY/h)
-		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = x-half*w, x+half*w, y-half*h, y+half*h
-		room = p.DataCanvas(c)
+	var all []estimator.Sensor
+	index := map[identity]int{}
+	for _, source := range sources {
+		if !hasGroundSensors(source.Report) {
+			continue
+		}
+		for _, s := range source.Report.Sensors {
+			id := identity{name: s.Name}
+			if s.Name == "" {
+				id.place = s.Position
+			}
+			if i, known := index[id]; !known {
+				index[id], all = len(all), append(all, s)
+			} else if s.Fault != "" {
+				all[i].Fault = s.Fault
+			}
+		}
 	}
-	p.Draw(c)
-	return p.err
-}
-
-// leastSpan is the shortest axis about v on which ticks can be told apart.
-func leastSpan(v float64) float64 { return max(1e-6, 1e-12*math.Abs(v)) }
-
-// panel is a plot that keeps the errors of what is added to it.
-type panel struct {
-	*plot.Plot
-	err error
-}
-
-func newPanel(title, x, y string) *panel {
-	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = gridColour, gridColour
-	p.Add(grid)
-	return &panel{Plot: p}
-}
-
-func (p *panel) add(item plot.Plotter, err error) bool {
-	if p.err = errors.Join(p.err, err); err == nil {
-		p.Add(item)
+	places := map[bool][]geo.Vec{}
+	for _, s := range all {
+		places[s.Fault != ""] = append(places[s.Fault != ""], s.Position)
+		p.name(s.Position, s.Name)
 	}
-	return err == nil
+	p.marks("sensor", p.points(places[false]...), draw.TriangleGlyph{}, color.Black)
+	p.marks("suspect sensor", p.points(places[true]...), draw.PyramidGlyph{}, truthColour)
 }
 
-func (p *panel) line(xys plotter.XYs, colour color.Color, dashes ...vg.Length) *plotter.Line {
-	if len(xys) == 0 {
-		return nil
+// estimates marks where the sources ended, and where they truly were.
+func (p *plan) estimates(name string, sources ...Source) {
+	var places, candidates, truths []geo.Vec
+	for _, s := range sources {
+		r := s.Report
+		places, candidates = append(places, r.Estimate.Position), append(candidates, r.Estimate.Candidates...)
+		if r.Truth != nil {
+			truths = append(truths, *r.Truth.In(&r.Snapshot))
+		}
 	}
-	line, err := plotter.NewLine(xys)
-	if !p.add(line, err) {
-		return nil
-	}
-	line.Color, line.Dashes = colour, dashes
-	return line
+	p.marks("candidate", p.points(candidates...), draw.SquareGlyph{}, estimateColour)
+	p.marks(name, p.points(places...), draw.CircleGlyph{}, estimateColour)
+	p.marks("truth", p.points(truths...), draw.CrossGlyph{}, truthColour)
 }
 
-func (p *panel) area(outline plotter.XYs) {
-	if len(outline) == 0 {
+// trueTrack draws where a source truly went, parted where that is not known.
+func (p *plan) trueTrack(s Source, table *truth.Table, colour color.Color) {
+	if !table.Timed() {
 		return
 	}
-	if polygon, err := plotter.NewPolygon(outline); p.add(polygon, err) {
-		polygon.Color, polygon.Width = bandColour, 0
+	var stretch []geo.Vec
+	for _, place := range s.Trail {
+		if known := table.At(s.Report.Source, place.Time); known != nil {
+			stretch = append(stretch, *known.In(&s.Report.Snapshot))
+			continue
+		}
+		p.line("true track", p.points(stretch...), colour)
+		stretch = nil
 	}
+	p.line("true track", p.points(stretch...), colour)
 }
 
-func (p *panel) marks(name string, xys plotter.XYs, shape draw.GlyphDrawer, colour color.Color) {
-	if len(xys) == 0 {
-		return
+// track draws the way that a source went, in at most so many points.
+func (p *plan) track(name string, s Source, most int, colour color.Color) {
+	var way []geo.Vec
+	step := len(s.Trail)/most + 1
+	for i, place := range s.Trail {
+		if i%step == 0 || i == len(s.Trail)-1 {
+			way = append(way, place.Position)
+		}
 	}
-	if scatter, err := plotter.NewScatter(xys); p.add(scatter, err) {
-		scatter.GlyphStyle = draw.GlyphStyle{Color: colour, Radius: 3.5, Shape: shape}
-		p.Legend.Add(name, scatter)
-	}
+	p.line(name, p.points(way...), colour)
 }
