@@ -89,16 +89,16 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		}
 	case leftRest, startedMoving:
 		if c == leftRest {
-			final = new(l.describe(l.config.Confidence, l.carrier.final(s)))
+			final = new(l.describe(l.config.Confidence, s.survey.Estimate(l.config.Confidence)))
 			final.Final = true
-			if calm := &s.watch.calm; calm.n > 0 && !l.carrier.started() {
+			if calm := &s.watch.calm; calm.n > 0 {
 				surveyed, _ := s.survey.Samples()
 				final.Time, final.N = calm.time, final.N-max(surveyed-calm.n, 0)
 				final.Epochs -= (s.survey.Sweeps() - calm.sweeps) * s.window.Sweep
 			}
 		}
 		h.start, h.n, h.epochs = h.time, len(s.window.Recent(1)), s.window.Sweep
-		l.goal, l.carrier.survey = goal{}, nil
+		l.goal = goal{}
 		if s.tracker == nil {
 			s.tracker = s.newTracker()
 		}
@@ -150,8 +150,8 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 		}
 		rest = rest[n:]
 	}
-	if e.Carrier != nil {
-		left = cmp.Or(l.changeMode(l.carrier.add(e, l.method, l.scene)), left)
+	if e.Carrier != nil || l.header.kind == pseudorange.Satellites {
+		left = l.addCarrier(e, left)
 	}
 	l.calibrated.follow(l.method, &l.scene.model)
 	if l.config.Until > 0 {

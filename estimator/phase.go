@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
+	"time"
 
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/phase"
@@ -11,104 +13,190 @@ import (
 	"fix99/pseudorange"
 )
 
-// precise is the method for a source at rest that has carrier phase. The method
-// within it goes on with the codes, and so watches for movement.
+// precise is the method for a source that has carrier phase. The method within it
+// goes on with the codes, and takes over whenever there is no phase.
 type precise struct {
 	method
-	survey *phase.Survey
+	*carrierState
 }
 
+func (p precise) add(ms []pseudorange.Measurement) change { return p.method.add(ms) }
+
 func (p precise) estimate(level float64) *interval.Estimate {
-	e := p.survey.Estimate(level)
+	e := p.solver.Estimate(level, *p.silence)
+	if p.status().state == Static {
+		e.Velocity = nil
+	}
 	if coarse := p.method.estimate(level); coarse != nil {
 		e.B, e.BInterval = coarse.B, coarse.BInterval
 	}
 	return e
 }
 
+// status has the codes' state until the phases have shown one.
 func (p precise) status() status {
 	s := p.method.status()
-	s.mature = p.survey.Mature()
+	switch {
+	case p.solver.Resting():
+		s.state = Static
+	case p.solver.Moved():
+		s.state = Moving
+	}
+	s.mature = p.solver.Mature()
 	return s
 }
 
 // carrierState is what a localizer knows from carrier phase.
 type carrierState struct {
-	survey *phase.Survey // of the present rest, or nil
-	given  bool          // an epoch has had carrier phase
+	solver  *phase.Solver  // nil until an epoch has had carrier phase
+	inUse   bool           // it gives the estimate
+	state   State          // of that
+	silence *time.Duration // since the latest epoch
+	moved   bool           // under MotionStatic
 
-	// Of the latest such epoch.
-	point  pseudorange.Point
-	height float64
-	datum  string
+	// Of the latest epoch with carrier phase.
+	point     pseudorange.Point
+	height    float64
+	datum     string
+	reception pseudorange.Time
+
+	// The counts before the latest epoch and after it, before the source began to move and
+	// before it stopped, and after the last epoch in which it rested.
+	before, total, departed, stopped, rested tally
 }
 
-// started reports whether there is an estimate from carrier phase.
-func (c *carrierState) started() bool { return c.survey != nil && c.survey.Started() }
+// tally counts the measurements and epochs up to a time.
+type tally struct {
+	time      pseudorange.Time
+	n, epochs int
+}
 
-// label says in a snapshot what an estimate from carrier phase is of. It returns
-// how far below the antenna the estimate is.
-func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64) {
-	if e == nil || !c.started() {
-		return 0
-	}
-	s.Point, s.Datum, s.Solution = c.point, cmp.Or(c.datum, s.Datum), Float
-	if e.Fixed {
-		s.Solution = Fixed
-	}
-	return c.height
+// count sets a snapshot's counts to those between two tallies.
+func (s *Snapshot) count(from, to tally) {
+	s.Start, s.N, s.Epochs = from.time, to.n-from.n, to.epochs-from.epochs
+	s.Rejected = min(s.Rejected, s.N)
 }
 
 // over returns the method that gives the estimate, given the one for the codes.
 func (c *carrierState) over(coarse method) method {
-	if !c.started() {
+	if !c.inUse {
 		return coarse
 	}
-	return precise{coarse, c.survey}
+	return precise{coarse, c}
 }
 
-// final returns the estimate of a rest that has ended.
-func (c *carrierState) final(s *scene) *interval.Estimate {
-	level := s.config.Confidence
-	if !c.started() {
-		return s.survey.Estimate(level)
+// addCarrier follows an epoch of satellites by its carrier phase, after its codes. It
+// returns the final snapshot of a rest that has ended, given that by the codes.
+func (l *Localizer) addCarrier(e *pseudorange.Epoch, byCodes *Snapshot) (final *Snapshot) {
+	c := &l.carrier
+	c.count(e)
+	var left *interval.Estimate
+	switch {
+	case e.Carrier != nil && len(e.Carrier.Paths) > 0 && l.config.Paper == nil:
+		c.silence = &l.scene.silence
+		left = c.add(e, &l.config)
+		c.inUse = c.solver.Resting() || c.beats(l.method, l.config.Confidence)
+	case !c.inUse:
+		return byCodes
+	case !c.solver.Resting() || l.method.status().state != Static || e.Corrections.Lapsed:
+		left, c.inUse = c.solver.Leave(), false
 	}
-	return c.survey.Estimate(level)
+	if left != nil {
+		final, l.goal = l.describeRest(left), goal{}
+		c.departed = c.before
+	}
+	c.follow(e.Time, l.method)
+	return final
 }
 
-// add takes in an epoch's carrier phase if the source is at rest, and returns the
-// change of mode that it calls for. Phase shows a step of a few centimetres,
-// which the codes never would.
-func (c *carrierState) add(e *pseudorange.Epoch, coarse method, s *scene) change {
-	config := s.config
-	c.given = true
+func (c *carrierState) count(e *pseudorange.Epoch) {
+	c.before = tally{e.Time, c.total.n, c.total.epochs}
+	if c.total.epochs == 0 {
+		c.departed = c.before
+	}
+	c.total = tally{e.Time, c.total.n + len(e.Measurements), c.total.epochs + 1}
+}
+
+// add gives an epoch to the solver, and returns the estimate of a rest that it ends, or nil.
+func (c *carrierState) add(e *pseudorange.Epoch, config *Config) (left *interval.Estimate) {
+	if c.solver == nil {
+		c.solver = phase.New(phase.Options{
+			Runs: config.Runs, Level: config.Confidence, Height: config.Height, NoBias: config.SensorBias != nil && *config.SensorBias == 0,
+			Static: config.Motion == MotionStatic, Moving: config.Motion == MotionMoving,
+		})
+	}
 	c.point, c.height, c.datum = e.Carrier.Point, e.Carrier.Height, e.Carrier.Datum
-	if config.Paper != nil || coarse.status().state != Static {
-		return unchanged
-	}
-	if c.survey == nil {
-		noBias := config.SensorBias != nil && *config.SensorBias == 0
-		c.survey = phase.New(phase.Options{Runs: config.Runs, Height: config.Height, NoBias: noBias})
-	}
-	switch moved := c.survey.Add(e.Time, e.Carrier); {
-	case !moved:
-		return unchanged
-	case config.Motion == MotionStatic:
-		s.watch.moved = true
-		return unchanged
-	case c.survey.Mature():
-		return leftRest
-	}
-	return startedMoving
+	c.reception = cmp.Or(e.Carrier.Time, e.Time)
+	left = c.solver.Add(e)
+	c.moved = config.Motion == MotionStatic && c.solver.Moved()
+	return left
 }
 
-// warnings says when carrier phase is there and is not used.
-func (c *carrierState) warnings(state State) []Warning {
-	if !c.given || state != Moving {
+// beats reports whether the solver has a better estimate than the codes. It may not
+// while the base or the products have few of their satellites.
+func (c *carrierState) beats(coarse method, level float64) bool {
+	const enough = 5
+	if !c.solver.Started() || c.solver.Satellites() >= enough {
+		return c.solver.Started()
+	}
+	e := coarse.estimate(level)
+	return e == nil || c.solver.Estimate(level, 0).Widest().HalfWidth < e.Widest().HalfWidth
+}
+
+// follow notes the state after an epoch, and the counts of any rest.
+func (c *carrierState) follow(now pseudorange.Time, coarse method) {
+	began, ended := c.solver.Stay()
+	if began == now {
+		if c.stopped = c.before; !c.solver.Moved() {
+			c.stopped = c.departed
+		}
+	}
+	if ended == now {
+		c.rested = c.total
+	}
+	c.state = c.over(coarse).status().state
+}
+
+// describeRest returns the final snapshot of a rest by carrier phase.
+func (l *Localizer) describeRest(e *interval.Estimate) *Snapshot {
+	c := &l.carrier
+	inUse := c.inUse
+	c.inUse, c.state = true, Static
+	s := l.describe(l.config.Confidence, e)
+	c.inUse = inUse
+	s.count(c.stopped, c.rested)
+	s.Time, s.Final = c.rested.time, true
+	return &s
+}
+
+// label says in a snapshot what an estimate from carrier phase is of. It returns
+// how far below the antenna the estimate is.
+func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64) {
+	if e == nil || !c.inUse {
+		return 0
+	}
+	s.State, s.Point, s.Datum, s.Solution = c.state, c.point, cmp.Or(c.datum, s.Datum), Float
+	if e.Fixed {
+		s.Solution = Fixed
+	}
+	if s.State == Moving {
+		s.count(c.departed, c.total)
+		s.Time = c.reception
+	} else {
+		s.count(c.stopped, c.total)
+	}
+	if c.moved && !slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == WarnMovement }) {
+		s.Warnings = append(s.Warnings, Warning{WarnMovement, "the carrier phase shows that the antenna has moved, so the position is a mean of its places; leave out --motion static"})
+	}
+	return c.height
+}
+
+// warnings says when carrier phase has been there and is not used.
+func (c *carrierState) warnings(State) []Warning {
+	if c.solver == nil || c.inUse {
 		return nil
 	}
-	return []Warning{{WarnCodeOnly,
-		"the source moves, so its antenna is followed by code alone, to metres; carrier phase is used once it is at rest"}}
+	return []Warning{{WarnCodeOnly, "there is no carrier phase against a base or products, so the antenna is placed by code alone, to metres"}}
 }
 
 // maxPaths is far above the satellites in any sky.
@@ -124,7 +212,7 @@ func checkCarrier(e *pseudorange.Epoch) error {
 		return fmt.Errorf("carrier phase must be on the Earth and have an Origin, not %v", c.Origin)
 	case len(c.Paths) > maxPaths:
 		return fmt.Errorf("carrier phase of %d satellites is over the limit of %d", len(c.Paths), maxPaths)
-	case !areLengths(c.Zenith.Sigma, c.Tilt.Sigma, size(c.Floor), size(c.Loading)):
+	case !areLengths(c.Zenith.Sigma, c.Tilt.Sigma, size(c.Floor)+size(c.Mounting), size(c.Loading)):
 		return fmt.Errorf("the carrier's Zenith %v, Tilt %v, Floor %v or Loading %v is out of range", c.Zenith, c.Tilt, c.Floor, c.Loading)
 	}
 	for i := range c.Paths {
@@ -145,12 +233,12 @@ func soundPath(p *pseudorange.Path) bool {
 	for i := range p.Signals {
 		s := &p.Signals[i]
 		finite := !math.IsNaN(s.Code+s.Phase) && !math.IsInf(s.Code+s.Phase, 0)
-		if !finite || !areLengths(s.Wavelength, s.CodeSigma, s.PhaseSigma, s.CodeBias) {
+		if !finite || !areLengths(s.Wavelength, s.CodeSigma, s.PhaseSigma, s.CodeBias, s.PhaseBias, s.Fade) {
 			return false
 		}
 	}
 	terms := size(p.Gradient) + math.Abs(p.Mapping) + math.Abs(p.TiltEast) + math.Abs(p.TiltNorth)
-	return areLengths(terms, p.Orbit.Sigma, p.Clock.Rate, p.Jitter, min(p.Ionosphere.Sigma, 1))
+	return areLengths(terms, p.Orbit.Sigma, p.Clock.Rate, p.IonosphereChange.Rate, p.Jitter, min(p.Ionosphere.Sigma, 1))
 }
 
 func areLengths(metres ...float64) bool {

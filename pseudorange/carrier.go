@@ -25,10 +25,16 @@ type Carrier struct {
 	// It must be within about 100 m of the truth, and may change.
 	Origin geo.Vec
 	Paths  []Path
+	// Time is when the signals were received, in UTC: the epoch's time tag less the
+	// error of the receiver's clock. It is 0 if that is not known.
+	Time Time
 
 	// Integer says that N is a whole number plus a fraction that is the same
 	// for all signals of one Clock, as it is in differences between receivers.
 	Integer bool
+	// OneClock says that the clocks of all signals differ only by constants, as they do
+	// between receivers. That leaves more to tell the position where satellites are few.
+	OneClock bool
 
 	// Zenith and Tilt are what to expect of T, and of each of Gₑ and Gₙ.
 	Zenith, Tilt Process
@@ -38,6 +44,10 @@ type Carrier struct {
 	// Floor is the error along east, north and up that no observation shows,
 	// such as that of an antenna's calibration or of the frame.
 	Floor geo.Vec
+	// Mounting is a further such error: where an antenna without a calibration has
+	// its phase centre. It is that of a mark. A track leaves it out, since it shifts
+	// all positions alike, as does an error in the position of a base.
+	Mounting geo.Vec
 	// Loading is how far tides that are not modelled move the ground, along the
 	// same axes. It averages out over a day.
 	Loading geo.Vec
@@ -92,8 +102,11 @@ type Path struct {
 	// Ionosphere is what to expect of I. Against a base it grows with the
 	// distance. A Sigma of +Inf says that I is unknown and new in each epoch.
 	Ionosphere Process
+	// IonosphereChange is a further part of I: its change since, or until, the epochs
+	// of a base that did not measure at this time.
+	IonosphereChange Bridge
 	// Orbit is what to expect of the slow part of R, Clock of the part that is the
-	// error of an interpolated clock, and Jitter of the part that is new in each epoch.
+	// error of a clock between its samples, and Jitter of the part that is new in each epoch.
 	Orbit  Process
 	Clock  Bridge
 	Jitter float64
@@ -116,6 +129,10 @@ type Signal struct {
 	// CodeSigma and PhaseSigma are those of ε and ε′. Zero says that the
 	// observation is absent.
 	CodeSigma, PhaseSigma float64
-	// CodeBias is the error of Code that lasts for the satellite's whole pass.
-	CodeBias float64
+	// CodeBias is the error of Code that lasts for the satellite's whole pass, and
+	// PhaseBias that of Phase, as from an antenna without a calibration.
+	CodeBias, PhaseBias float64
+	// Fade is by how many dB the signal is weaker than a direct one would be. Among
+	// buildings that marks a reflection, whose code can be tens of metres too long.
+	Fade float64
 }

@@ -78,11 +78,36 @@ type Epoch struct {
 	Antenna Mount
 	// Sky lists the satellites in view, for display.
 	Sky []Satellite
-	// Carrier is the carrier phase of [Satellites], by which a source at rest
-	// is placed to centimetres. Measurements still tell whether it moves.
+	// Carrier is the carrier phase of [Satellites], by which a source is placed
+	// to centimetres. Measurements serve whenever it is absent.
 	Carrier *Carrier
 	// SatellitesUsed is the receiver's own count for one of its [Fixes], or 0.
 	SatellitesUsed int
+	// Quality is how the receiver found one of its [Fixes], and HDOP is its
+	// horizontal dilution of precision, or 0.
+	Quality Quality
+	HDOP    float64
+	// Corrections describes those of a base station, for [Satellites] or [Fixes].
+	Corrections Corrections
+}
+
+// Quality says how a receiver found its position. The zero value is unknown.
+type Quality uint8
+
+// The qualities.
+const (
+	Single       Quality = iota + 1 // from its own codes
+	Differential                    // from corrected codes, as by SBAS
+	Float                           // from carrier phase, with ambiguities that are real numbers
+	Fixed                           // with ambiguities that are integers
+)
+
+// Corrections is what a receiver last had from a base station.
+type Corrections struct {
+	Known  bool          // it has had some, so the other fields are set
+	Age    time.Duration // from the base's nearest epoch to the receiver's
+	Base   geo.Vec       // the base's marker in ECEF, or zero if that is not known
+	Lapsed bool          // they are no longer used
 }
 
 // Mount is a GNSS antenna over its marker. Either field may be zero, for unknown.

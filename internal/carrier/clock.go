@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fix99/internal/signal"
+	"fix99/pseudorange"
 	"fix99/pseudorange/gnss"
 )
 
@@ -37,4 +38,15 @@ func (cs *Clocks) Number(s *Satellite, c Channel) (n uint8, ok bool) {
 		i, *cs = len(*cs), append(*cs, k)
 	}
 	return uint8(i), i >= 0
+}
+
+// Reception returns when an epoch's signals truly arrived, in UTC, given by how many
+// metres some codes exceed their model. It reorders those.
+func Reception(tag gnss.Time, excess []float64) pseudorange.Time {
+	if len(excess) == 0 {
+		return 0
+	}
+	slices.Sort(excess)
+	ahead := time.Duration(excess[len(excess)/2] / pseudorange.SpeedOfLight * float64(time.Second))
+	return tag.Add(-ahead.Round(time.Microsecond)).UTC()
 }

@@ -2,6 +2,7 @@
 //
 //	epoch.go  one receiver's observations by satellite, with the arcs of their phases
 //	sight.go  the line of sight from an antenna, and a signal's noise
+//	strength.go  how much weaker a signal is than a direct one
 //	clock.go  the signals that share a receiver's clock
 package carrier
 
@@ -127,12 +128,9 @@ func compare(a, b gnss.Satellite) int {
 	return cmp.Or(cmp.Compare(a.System, b.System), cmp.Compare(a.Number, b.Number))
 }
 
-// Find returns a satellite's part of the epoch, or nil.
-func (e *Epoch) Find(id gnss.Satellite) *Satellite {
-	if i, ok := slices.BinarySearchFunc(e.Satellites, id, func(s Satellite, id gnss.Satellite) int { return compare(s.Satellite, id) }); ok {
-		return &e.Satellites[i]
-	}
-	return nil
+// Find returns a satellite's index, if the epoch has it.
+func (e *Epoch) Find(id gnss.Satellite) (index int, ok bool) {
+	return slices.BinarySearchFunc(e.Satellites, id, func(s Satellite, id gnss.Satellite) int { return compare(s.Satellite, id) })
 }
 
 // Code returns the reading that has a band's code in the most preferred mode, or nil.

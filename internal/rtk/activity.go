@@ -23,6 +23,7 @@ type activity struct {
 	marks      map[string]mark
 	likelihood [len(gradients)]float64 // as logarithms
 	time       gnss.Time
+	dual       bool // a path has had two phases
 }
 
 // mark is a path's delay at some time.
@@ -41,21 +42,30 @@ var gradients = [...]struct{ value, prior float64 }{
 
 const (
 	// activityLag is t: long enough for D to stand out from the noise.
-	activityLag = 5 * time.Minute
+	activityLag = 2 * time.Minute
+	// lasting doubles the stated variance of a phase, for the multipath that lasts.
+	lasting = 2
 	// activityMemory is how long a change counts for.
 	activityMemory = 20 * time.Minute
 )
 
-// gradient returns g, in metres of vertical delay at L1 for each metre of baseline.
-func (a *activity) gradient() float64 {
-	var sum, total float64
+// gradient returns g, in metres of vertical delay at L1 for each metre of baseline: its
+// root mean square, which bounds errors, and its likeliest value, which weights observations.
+func (a *activity) gradient(paths []pseudorange.Path) (rms, likeliest float64) {
+	var squares, total, most float64
 	best := slices.Max(a.likelihood[:])
 	for i, g := range gradients {
 		weight := g.prior * math.Exp(a.likelihood[i]-best)
-		sum += weight * square(g.value)
-		total += weight
+		squares += weight * square(g.value)
+		if total += weight; weight > most {
+			likeliest, most = g.value, weight
+		}
 	}
-	return math.Sqrt(sum / total)
+	a.dual = a.dual || dualShare(paths) > 0
+	if rms = math.Sqrt(squares / total); !a.dual { // one frequency will never tell
+		return rms, rms
+	}
+	return rms, likeliest
 }
 
 // add takes in an epoch's single differences.
@@ -83,18 +93,20 @@ func (a *activity) add(now gnss.Time, b *baseline, paths []pseudorange.Path, up 
 				continue
 			}
 			expected := 2 * square(b.length*slant(-p.Gradient.Dot(up))) * -math.Expm1(-float64(lag)/float64(ionosphereTime))
-			noise := 2 * (square(first.PhaseSigma) + square(second.PhaseSigma)) / square(dispersion)
+			noise := 2 * lasting * (square(first.PhaseSigma) + square(second.PhaseSigma)) / square(dispersion)
 			a.count(square(latest.delay-before.delay), expected, noise)
 		}
 		a.marks[p.Satellite] = latest
 	}
 }
 
-// count adds one D², given its e and n.
+// count adds one D², given its e and n. D has Student's distribution, since a
+// cycle slip that no receiver flagged is no storm.
 func (a *activity) count(change, expected, noise float64) {
+	const dof = 3
 	for i, g := range gradients {
 		variance := square(g.value)*expected + noise
-		a.likelihood[i] -= (change/variance + math.Log(variance)) / 2
+		a.likelihood[i] -= ((dof+1)*math.Log1p(change/variance/dof) + math.Log(variance)) / 2
 	}
 }
 

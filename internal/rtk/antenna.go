@@ -20,6 +20,7 @@ type antennas struct {
 // allowance is the error that the antennas leave, as standard deviations in metres.
 type allowance struct {
 	position geo.Vec // east, north and up
+	mounting geo.Vec // see [pseudorange.Carrier.Mounting]
 	path     float64 // of one satellite's phase, by its direction
 }
 
@@ -31,10 +32,10 @@ var (
 	// from its type's mean, and its mount changes it further.
 	calibratedAllowance = allowance{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.0035}}
 	// radomeAllowance is that of a radome without a calibration.
-	radomeAllowance = allowance{geo.Vec{X: 0.001, Y: 0.001, Z: 0.01}, 0.002}
+	radomeAllowance = allowance{position: geo.Vec{X: 0.001, Y: 0.001, Z: 0.01}, path: 0.002}
 	// typeAllowance is that of different types, of which one has no calibration. Phase
 	// centres lie from 1 cm to 16 cm above the reference point.
-	typeAllowance = allowance{geo.Vec{X: 0.003, Y: 0.003, Z: 0.04}, 0.005}
+	typeAllowance = allowance{position: geo.Vec{X: 0.003, Y: 0.003}, mounting: geo.Vec{Z: 0.04}, path: 0.004}
 
 	// typical stands in for an antenna without a calibration.
 	typical = &antenna.Calibration{Patterns: []antenna.Pattern{{System: gnss.GPS, Band: '1', Offset: geo.Vec{Z: 0.07}}}}
@@ -87,7 +88,7 @@ func calibrationOf(catalog *antenna.Catalog, name string) (c *antenna.Calibratio
 }
 
 func uncalibrated(end, name string) string {
-	const cost = "the height is good to about 0.1 m"
+	const cost = "every height can be 0.1 m out, which the interval allows for only at rest"
 	if name == "" {
 		return fmt.Sprintf("the %s does not name its antenna, so %s; name it in the RINEX header or RTCM 1008", end, cost)
 	}

@@ -27,10 +27,10 @@ const (
 
 // baseline is what the errors that do not cancel depend on.
 type baseline struct {
-	length, rise float64       // metres between the ends, and between their heights
-	skew         time.Duration // between their epochs
-	gradient     float64       // of the ionosphere's vertical delay, in metres a metre
-	misplaced    float64       // metres from the base's stated position to its true one
+	length, rise float64 // metres between the ends, and between their heights
+	gradient     float64 // of the ionosphere's vertical delay, in metres a metre
+	likeliest    float64 // the same, but its likeliest value in place of its root mean square
+	misplaced    float64 // metres from the base's stated position to its true one
 	antennas     allowance
 }
 
@@ -47,11 +47,15 @@ func process(sigma float64, tau time.Duration) pseudorange.Process {
 // describe sets the errors that all of an epoch's paths share. Where the filter
 // takes the ionosphere from two frequencies, it combines their standing errors to
 // about twice the size. Where it does not, part of the ionosphere stays.
-func (b *baseline) describe(c *pseudorange.Carrier) {
+func (b *baseline) describe(c *pseudorange.Carrier, up geo.Vec) {
+	for i := range c.Paths {
+		b.describePath(&c.Paths[i], -c.Paths[i].Gradient.Dot(up))
+	}
 	c.NoiseTime = carrier.NoiseTime
 	c.Zenith = process(b.zenithTerm(), zenithTime)
 	free := b.ionosphereFree(c.Paths)
 	standing := quadrature(multipathTerm(), b.antennas.position).Scale(1 + free)
+	c.Mounting = b.antennas.mounting.Scale(1 + free)
 	c.Floor = quadrature(standing, b.slopeTerm().Scale(1-free), b.distanceTerm(), b.placeTerm())
 }
 
@@ -62,14 +66,19 @@ func (b *baseline) describe(c *pseudorange.Carrier) {
 //	s·I² / (I² + ε²)
 func (b *baseline) ionosphereFree(paths []pseudorange.Path) float64 {
 	const epsilon = 0.01 // metres
+	variance := square(b.likeliest * b.length)
+	return dualShare(paths) * variance / (variance + epsilon*epsilon)
+}
+
+// dualShare returns the share of some paths that have two phases.
+func dualShare(paths []pseudorange.Path) float64 {
 	dual := 0.0
 	for i := range paths {
 		if s := &paths[i].Signals; s[0].PhaseSigma > 0 && s[1].PhaseSigma > 0 {
 			dual++
 		}
 	}
-	variance := square(b.gradient * b.length)
-	return dual / float64(len(paths)) * variance / (variance + epsilon*epsilon)
+	return dual / float64(len(paths))
 }
 
 // slopeTerm returns the error of a position from the part of the ionosphere that
@@ -82,9 +91,9 @@ func (b *baseline) slopeTerm() geo.Vec {
 // describePath sets the errors of a path.
 func (b *baseline) describePath(p *pseudorange.Path, sinElevation float64) {
 	p.Ionosphere = process(b.ionosphereTerm(sinElevation), ionosphereTime)
-	slow := square(b.orbitTerm()) + square(b.turbulenceTerm(p.Mapping)) + square(b.antennas.path) + square(slowMultipath*carrier.NoiseFactor(sinElevation))
+	slow := square(b.orbitTerm()) + square(b.turbulenceTerm(p.Mapping)) + square(slowMultipath*carrier.NoiseFactor(sinElevation))
+	p.Signals[0].PhaseBias, p.Signals[1].PhaseBias = b.antennas.path, b.antennas.path
 	p.Orbit = process(math.Sqrt(slow), pathTime)
-	p.Jitter = b.skewTerm()
 }
 
 // zenithTerm returns the difference of the troposphere's zenith delays. Water
@@ -116,7 +125,7 @@ func (b *baseline) orbitTerm() float64 { return b.length / 2e7 }
 // ionosphereTerm returns the difference of a path's ionospheric delays at L1:
 // σ = gradient·d·F, where F is the path's slant through the ionosphere.
 func (b *baseline) ionosphereTerm(sinElevation float64) float64 {
-	return b.gradient * b.length * slant(sinElevation)
+	return b.likeliest * b.length * slant(sinElevation)
 }
 
 // slant returns F = 1/√(1 − (R·cos e / (R + H))²) for a thin shell at H = 350 km.
@@ -125,10 +134,15 @@ func slant(sinElevation float64) float64 {
 	return 1 / math.Sqrt(1-ratio*ratio*(1-sinElevation*sinElevation))
 }
 
-// skewTerm returns what a satellite's clock and the ionosphere change by in the
-// time Δt between the two epochs: σ² = (3 mm)²·Δt/s + (1 mm·Δt/s)².
-func (b *baseline) skewTerm() float64 {
-	return math.Hypot(0.003*math.Sqrt(b.skew.Seconds()), 0.001*b.skew.Seconds())
+// describeAge sets what a path has changed by since the base's epochs. A satellite's clock
+// walks and drifts, and so does the ionosphere, the more the lower the satellite.
+func describeAge(p *pseudorange.Path, from *corrections, sinElevation float64) {
+	const (
+		clockWalk, clockDrift           = 0.003, 0.0007 // m/√s and m/s
+		ionosphereWalk, ionosphereDrift = 0.0007, 0.0005
+	)
+	f := slant(sinElevation)
+	p.Clock, p.IonosphereChange = from.bridge(clockWalk, clockDrift), from.bridge(f*ionosphereWalk, f*ionosphereDrift)
 }
 
 // multipathTerm returns the error of a position from reflections close to the

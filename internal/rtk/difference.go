@@ -2,6 +2,8 @@
 // that orbits, satellite clocks and most of the atmosphere cancel.
 //
 //	difference.go  a pair of epochs to single differences
+//	base.go  the base's epochs that serve one of a rover
+//	displacement.go  a base that has moved
 //	channel.go     which signals are differenced
 //	antenna.go     the two ends' antennas
 //	budget.go      the errors that are left
@@ -28,12 +30,6 @@ const datum = "base's"
 // introduction is how long a live stream may take to describe its antenna.
 const introduction = 2 * time.Minute
 
-// Base is an epoch of a base, whose Station has the marker that is used.
-type Base struct {
-	*carrier.Epoch
-	Misplaced float64 // metres from that marker to the true one, if the ranges show any
-}
-
 // Differencer forms one rover's single differences. For each end it takes the
 // model off what was observed, at that end's own time, and then subtracts:
 //
@@ -45,61 +41,83 @@ type Differencer struct {
 	Antennas   *antenna.Catalog
 	Live       bool // either end is
 
-	origin     geo.Vec // of the rover's marker, for which the terms are modelled
-	began      gnss.Time
-	stations   [2]gnss.Station // the rover's and the base's
-	links      map[gnss.Satellite]*[2]link
-	clocks     carrier.Clocks
-	ionosphere activity
+	origin       geo.Vec // of the rover's marker, for which the terms are modelled
+	began        gnss.Time
+	stations     [2]gnss.Station // the rover's and the base's
+	links        map[gnss.Satellite]*[2]link
+	clocks       carrier.Clocks
+	ionosphere   activity
+	strengths    carrier.Strengths // at the rover
+	displacement displacement
 }
 
-// pair is the two ends at one time.
-type pair struct {
-	rover, base carrier.Site
-	baseline    baseline
+// Caveats is what a user should know of an epoch's differences.
+type Caveats struct {
+	Antennas  string // what they leave in doubt, or ""
+	BaseMoved bool   // so there are none
 }
 
-// Difference gives a rover's epoch from codes its carrier phase against the base. It
-// returns what the user should know of the antennas, or "".
-func (d *Differencer) Difference(rover *carrier.Epoch, base *Base, coarse *pseudorange.Epoch) (caveat string) {
-	coarse.Supersedes = d.settle(rover, base.Epoch, coarse.Near) || coarse.Supersedes
-	a := antennasOf(d.Antennas, rover.Station.Antenna, base.Station.Antenna)
-	p := d.pair(rover, base, &a)
-	c := &pseudorange.Carrier{
-		Origin: d.origin, Paths: make([]pseudorange.Path, 0, len(coarse.Measurements)), Integer: true,
-		Point: pseudorange.Marker, Height: rover.Station.Offset.Z, Datum: datum, Relative: true,
+// Difference gives a rover's epoch from codes its carrier phase against the base's
+// epochs before and after it. Either may be nil.
+func (d *Differencer) Difference(rover *carrier.Epoch, before, after *Base, coarse *pseudorange.Epoch) (caveats Caveats) {
+	from, ok := correctionsAt(rover.Time, before, after)
+	if !ok {
+		return caveats
 	}
+	base := from.first
+	a := antennasOf(d.Antennas, rover.Station.Antenna, base.Station.Antenna)
+	sky, marker := earth.SkyAt(rover.Time), base.Station.Marker
+	for _, b := range []*Base{from.first, from.second} {
+		if b != nil {
+			b.model(sky.Tide(marker), a.base)
+			d.displacement.add(b, d.Navigation)
+		}
+	}
+	if d.displacement.moved {
+		return Caveats{BaseMoved: true}
+	}
+	coarse.Supersedes = d.settle(rover, base.Epoch, coarse.Near) || coarse.Supersedes
+	line := baseline{
+		length: d.origin.Sub(marker).Norm(), rise: math.Abs(geo.FromECEF(d.origin).Height - geo.FromECEF(marker).Height),
+		antennas: a.allowance, misplaced: base.Misplaced,
+	}
+	c := &pseudorange.Carrier{
+		Origin: d.origin, Integer: true, OneClock: true, Point: pseudorange.Marker, Height: rover.Station.Offset.Z, Datum: datum, Relative: true,
+	}
+	site := carrier.NewSite(rover, d.origin, sky.Tide(d.origin), a.rover)
+	d.addPaths(c, d.look(&site, rover, coarse.Measurements), &from)
+	if from.age() == 0 {
+		d.ionosphere.add(rover.Time, &line, c.Paths, site.Up)
+	}
+	if len(c.Paths) > 1 {
+		line.gradient, line.likeliest = d.ionosphere.gradient(c.Paths)
+		line.describe(c, site.Up)
+		coarse.Carrier = c
+		coarse.Corrections = pseudorange.Corrections{Known: true, Age: from.age(), Base: marker}
+	}
+	if !d.Live || rover.Time.Sub(d.began) >= introduction {
+		caveats.Antennas = a.caveat
+	}
+	return caveats
+}
+
+// look returns the rover's satellites that its codes have used.
+func (d *Differencer) look(site *carrier.Site, rover *carrier.Epoch, used []pseudorange.Measurement) []end {
+	ends, sights := make([]end, 0, len(used)), make([]sight, len(rover.Satellites))
 	for i := range rover.Satellites {
 		s := &rover.Satellites[i]
-		used := slices.ContainsFunc(coarse.Measurements, func(m pseudorange.Measurement) bool { return m.Sensor == s.Name })
-		if atBase := base.Find(s.Satellite); used && atBase != nil {
-			if path, ok := d.path(&p, s, atBase); ok {
-				c.Paths = append(c.Paths, path)
+		e := d.Navigation.Ephemeris(s.Satellite, rover.Time)
+		if e == nil || !slices.ContainsFunc(used, func(m pseudorange.Measurement) bool { return m.Sensor == s.Name }) {
+			continue
+		}
+		if sights[i] = look(site, e, s); sights[i].usable {
+			ends = append(ends, end{s, site, &sights[i]})
+			for k := range s.Readings {
+				d.strengths.Note(rover.Time, &s.Readings[k], sights[i].Towards.Z)
 			}
 		}
 	}
-	d.ionosphere.add(rover.Time, &p.baseline, c.Paths, p.rover.Up)
-	if len(c.Paths) > 1 {
-		p.baseline.describe(c)
-		coarse.Carrier = c
-	}
-	if d.Live && rover.Time.Sub(d.began) < introduction {
-		return ""
-	}
-	return a.caveat
-}
-
-// pair models both ends.
-func (d *Differencer) pair(rover *carrier.Epoch, base *Base, a *antennas) pair {
-	sky, marker := earth.SkyAt(rover.Time), base.Station.Marker
-	return pair{
-		rover: carrier.NewSite(rover, d.origin, sky.Tide(d.origin), a.rover),
-		base:  carrier.NewSite(base.Epoch, marker, sky.Tide(marker), a.base),
-		baseline: baseline{
-			length: d.origin.Sub(marker).Norm(), rise: math.Abs(geo.FromECEF(d.origin).Height - geo.FromECEF(marker).Height),
-			skew: rover.Time.Sub(base.Time).Abs(), gradient: d.ionosphere.gradient(), antennas: a.allowance, misplaced: base.Misplaced,
-		},
-	}
+	return ends
 }
 
 // settle ends all arcs if either station has changed, and keeps the origin near
@@ -123,56 +141,86 @@ func (d *Differencer) settle(rover, base *carrier.Epoch, near geo.Vec) (void boo
 
 func sameAntenna(a, b *gnss.Station) bool { return a.Antenna == b.Antenna && a.Offset == b.Offset }
 
-// look returns the sight of a satellite, with its clock taken off the length. It fails
-// if the satellite is too low, or has no code to tell the time of sending by.
-func look(site *carrier.Site, e *gnss.Ephemeris, s *carrier.Satellite) (v carrier.Sight, ok bool) {
-	const lowest = 0.08 // sine of the elevation, below which the troposphere is not known
-	i := slices.IndexFunc(s.Readings, func(r carrier.Reading) bool { return r.Code != 0 })
-	if i < 0 {
-		return v, false
-	}
-	position, clock := e.Seen(site.Origin, site.Time, s.Readings[i].Code)
-	v = site.Look(position)
-	v.Length -= clock
-	return v, v.Towards.Z > lowest
-}
-
-// path differences one satellite, if both ends have its phase. It models both by
+// addPaths differences the satellites that the base has too. It models both ends by
 // one ephemeris, whose errors then cancel.
-func (d *Differencer) path(p *pair, atRover, atBase *carrier.Satellite) (path pseudorange.Path, ok bool) {
-	e := d.Navigation.Ephemeris(atRover.Satellite, p.rover.Time)
-	if e == nil {
-		return path, false
-	}
-	fromRover, okRover := look(&p.rover, e, atRover)
-	fromBase, okBase := look(&p.base, e, atBase)
-	if !okRover || !okBase {
-		return path, false
-	}
-	if d.links[atRover.Satellite] == nil {
-		d.links[atRover.Satellite] = new([2]link)
-	}
-	path = pseudorange.Path{Satellite: atRover.Name, Gradient: fromRover.Gradient, Mapping: fromRover.Mapping}
-	choices := signal.Carriers[byte(atRover.System)]
-	for k, choices := range [...][]signal.Band{choices[:1], choices[1:]} {
-		l := &d.links[atRover.Satellite][k]
-		rover, base := l.follow(p.rover.Time, choices, atRover, atBase)
-		if rover == nil {
-			continue
+func (d *Differencer) addPaths(c *pseudorange.Carrier, rovers []end, from *corrections) {
+	c.Paths = make([]pseudorange.Path, 0, len(rovers))
+	excess := make([]float64, 0, len(rovers))
+	for _, rover := range rovers {
+		v := rover.sight
+		p := pair{rover: rover, share: from.share}
+		var ok bool
+		if p.base, ok = from.first.end(v.ephemeris); ok && from.second != nil {
+			p.next, ok = from.second.end(v.ephemeris)
 		}
-		clock, ok := d.clocks.Number(atRover, l.Channel)
 		if !ok {
 			continue
 		}
-		modelled := p.rover.LengthOn(&fromRover, atRover.System, l.band.Number) - p.base.LengthOn(&fromBase, atRover.System, l.band.Number)
-		noise := math.Hypot(carrier.NoiseFactor(fromRover.Towards.Z), carrier.NoiseFactor(fromBase.Towards.Z))
-		s := &path.Signals[k]
-		s.Wavelength, s.Clock, s.Arc = rover.Wavelength(), clock, l.arc
-		s.Phase, s.PhaseSigma = rover.Phase-base.Phase-modelled, carrier.PhaseNoise*noise
-		if a, b := atRover.Code(l.band), atBase.Code(l.band); a != nil && b != nil {
-			s.Code, s.CodeSigma, s.CodeBias = a.Code-b.Code-modelled, carrier.CodeNoise*noise, codeBias
+		if d.links[v.ephemeris.Satellite] == nil {
+			d.links[v.ephemeris.Satellite] = new([2]link)
+		}
+		links, choices := d.links[v.ephemeris.Satellite], signal.Carriers[byte(rover.System)]
+		path := pseudorange.Path{
+			Satellite: rover.Name, Gradient: v.Gradient, Mapping: v.Mapping,
+			Signals: [2]pseudorange.Signal{d.signal(&p, &links[0], choices[:1]), d.signal(&p, &links[1], choices[1:])},
+		}
+		if path.Signals[0].Wavelength+path.Signals[1].Wavelength > 0 {
+			describeAge(&path, from, v.Towards.Z)
+			c.Paths = append(c.Paths, path)
+		}
+		if code := rover.Code(choices[0]); code != nil {
+			excess = append(excess, code.Code-v.Length)
 		}
 	}
-	p.baseline.describePath(&path, fromRover.Towards.Z)
-	return path, path.Signals[0].PhaseSigma > 0 || path.Signals[1].PhaseSigma > 0
+	if len(rovers) > 0 {
+		c.Time = carrier.Reception(rovers[0].site.Time, excess)
+	}
+}
+
+// pair is one satellite at both ends. The base's next epoch has a share, if that is above 0.
+type pair struct {
+	rover, base, next end
+	share             float64
+}
+
+// fadePerDecade is the fade, in dB, that makes a phase ten times as noisy.
+const fadePerDecade = 40
+
+// signal differences one of a pair's frequencies. It is zero if there is neither code nor phase.
+func (d *Differencer) signal(p *pair, l *link, choices []signal.Band) (s pseudorange.Signal) {
+	rover, base := l.follow(p.rover.site.Time, choices, p.rover.Satellite, p.base.Satellite)
+	clock, ok := d.clocks.Number(p.rover.Satellite, l.Channel)
+	if l.band.Number == 0 || !ok {
+		return s
+	}
+	atRover, atBase := p.rover.modelled(l.band.Number), p.base.modelled(l.band.Number)
+	// less returns the difference, given what the base read in its next epoch.
+	less := func(rover, base, next float64) float64 {
+		if base -= atBase; p.share > 0 {
+			base += p.share * (next - p.next.modelled(l.band.Number) - base)
+		}
+		return rover - atRover - base
+	}
+	sinElevation := p.rover.sight.Towards.Z
+	roverNoise, baseNoise := carrier.NoiseFactor(sinElevation), carrier.NoiseFactor(p.base.sight.Towards.Z)
+	next := base
+	if base != nil && p.share > 0 {
+		next = continued(p.next.Satellite, base)
+	}
+	if next != nil {
+		s.Wavelength, s.Phase = rover.Wavelength(), less(rover.Phase, base.Phase, next.Phase)
+		faded := math.Exp(d.strengths.Fade(rover, sinElevation) * math.Ln10 / fadePerDecade)
+		s.PhaseSigma = carrier.PhaseNoise * math.Hypot(roverNoise*faded, baseNoise)
+	}
+	rover, base = p.rover.Code(l.band), p.base.Code(l.band)
+	if next = base; p.share > 0 {
+		next = p.next.Code(l.band)
+	}
+	if rover != nil && base != nil && next != nil {
+		s.Wavelength, s.Code, s.CodeBias = rover.Wavelength(), less(rover.Code, base.Code, next.Code), codeBias
+		s.CodeSigma = carrier.CodeNoise * math.Hypot(roverNoise, baseNoise)
+		s.Fade = d.strengths.Fade(rover, sinElevation)
+	}
+	s.Clock, s.Arc = clock, l.arc
+	return s
 }

@@ -1,29 +1,29 @@
 package phase
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
 )
 
-// joint is the position and the open ambiguities at one time, with their covariance.
+// joint is the position, along a filter's axes, and then the open ambiguities at one
+// time, with their covariance. Lengths are metres.
 type joint struct {
-	solution
-	ambiguities []ambiguity
+	mean        []float64
+	covariance  [][]float64
+	ambiguities []*ambiguity
 }
 
-// ambiguity is the N of one arc. Lengths are metres.
+// ambiguity is the N of one arc.
 type ambiguity struct {
 	state      *unknown // tells the arc from all others, at any time
-	track      *track
+	satellite  *satellite
 	clock      clockID
 	wavelength float64
-
-	index      int // among its joint's ambiguities
-	value      float64
-	covariance []float64 // with the position's three axes, and then those ambiguities
+	index      int     // in its joint
+	standing   float64 // see [arc.standing]
+	used       bool    // its phase was, in the joint's epoch
 }
 
 // standingPhase is the error, in metres, that a phase keeps for its whole arc,
@@ -31,133 +31,172 @@ type ambiguity struct {
 // takes it up, and so stays that far from its integer however long the arc.
 const standingPhase = 0.002
 
-func (m *model) joint() *joint {
-	j := &joint{solution: m.solution()}
-	for _, t := range m.tracks {
-		for k := range t.arcs {
-			if a := &t.arcs[k]; a.ambiguity != nil && a.wavelength > 0 {
-				j.ambiguities = append(j.ambiguities, ambiguity{
-					state: a.ambiguity, track: t, clock: a.clock, wavelength: a.wavelength, index: len(j.ambiguities), value: a.ambiguity.value,
-				})
+func (f *filter) joint() *joint {
+	j := new(joint)
+	for _, s := range f.satellites {
+		for k := range s.arcs {
+			if a := &s.arcs[k]; a.ambiguity != nil && a.wavelength > 0 {
+				j.ambiguities = append(j.ambiguities, &ambiguity{a.ambiguity, s, a.clock, a.wavelength, 3 + len(j.ambiguities), a.standing, a.used == f.time})
 			}
 		}
 	}
-	for i := range j.ambiguities {
-		a := &j.ambiguities[i]
-		row := m.covariance[a.state.index]
-		a.covariance = append(make([]float64, 0, 3+len(j.ambiguities)), row[:3]...)
-		for k := range j.ambiguities {
-			a.covariance = append(a.covariance, row[j.ambiguities[k].state.index])
+	float, axes := f.solution(), axesOf(&f.axes)
+	j.mean, j.covariance = slices.Clone(float.position[:3]), matrix(3+len(j.ambiguities), 3+len(j.ambiguities))
+	for a := range axes {
+		copy(j.covariance[a], float.covariance[a][:3])
+	}
+	for _, a := range j.ambiguities {
+		j.mean = append(j.mean, a.state.value)
+		row, withPosition := j.covariance[a.index], f.withPosition(a.state)
+		for k, axis := range axes {
+			row[k] = axis.Dot(withPosition)
+			j.covariance[k][a.index] = row[k]
 		}
-		a.covariance[3+i] += standingPhase * standingPhase
+		for _, b := range j.ambiguities {
+			row[b.index] = f.covariance[a.state.index][b.state.index]
+		}
+		row[a.index] += a.standing
 	}
 	return j
 }
 
-// with returns the covariance of two ambiguities.
-func (a *ambiguity) with(b *ambiguity) float64 { return a.covariance[3+b.index] }
+func matrix(rows, columns int) [][]float64 {
+	return slices.Collect(slices.Chunk(make([]float64, rows*columns), max(columns, 1)))
+}
+
+func (j *joint) solution() (s solution) {
+	for a := range 3 {
+		s.position[a] = j.mean[a]
+		copy(s.covariance[a][:3], j.covariance[a])
+	}
+	return s
+}
+
+// varianceBetween returns that of the difference of two ambiguities.
+func (j *joint) varianceBetween(a, b *ambiguity) float64 {
+	return j.covariance[a.index][a.index] - 2*j.covariance[a.index][b.index] + j.covariance[b.index][b.index]
+}
 
 // doubleDifference is an ambiguity less a reference of the same clock. The
 // receivers' own fractions of a cycle cancel in it, which leaves an integer.
 type doubleDifference struct{ of, less *ambiguity }
 
-// differences is a set of double differences, in cycles.
-type differences struct {
-	list       []doubleDifference
-	float      []float64   // â
-	covariance [][]float64 // Q
+// in returns the difference in cycles, of a vector that is ordered like a joint.
+func (d doubleDifference) in(v []float64) float64 {
+	return (v[d.of.index] - v[d.less.index]) / d.of.wavelength
 }
+
+// differences is a set of double differences.
+type differences []doubleDifference
 
 // differencesOf takes each ambiguity against the first of its clock. Any other
 // choice of references gives the same fixed solution.
-func differencesOf(ambiguities []*ambiguity) *differences {
-	n := len(ambiguities)
-	d := &differences{list: make([]doubleDifference, 0, n), float: make([]float64, 0, n), covariance: make([][]float64, 0, n)}
-	for _, a := range ambiguities {
-		first := ambiguities[slices.IndexFunc(ambiguities, func(b *ambiguity) bool { return b.clock == a.clock })]
-		if first != a {
-			d.list = append(d.list, doubleDifference{a, first})
-			d.float = append(d.float, (a.value-first.value)/a.wavelength)
+func differencesOf(set []*ambiguity) differences {
+	d := make(differences, 0, len(set))
+	for _, a := range set {
+		if first := set[slices.IndexFunc(set, func(b *ambiguity) bool { return b.clock == a.clock })]; first != a {
+			d = append(d, doubleDifference{a, first})
 		}
-	}
-	for _, p := range d.list {
-		row := make([]float64, len(d.list))
-		for k, q := range d.list {
-			row[k] = (p.of.with(q.of) - p.of.with(q.less) - p.less.with(q.of) + p.less.with(q.less)) / (p.of.wavelength * q.of.wavelength)
-		}
-		d.covariance = append(d.covariance, row)
 	}
 	return d
 }
 
-// solve replaces each column b of a matrix with Q⁻¹·b. It fails if Q has no inverse.
-// It does without [mat.Cholesky], whose condition number would double its time.
-func (d *differences) solve(columns *mat.Dense) bool {
-	factor, ok := lapack64.Potrf(mat.NewSymDense(len(d.list), slices.Concat(d.covariance...)).RawSymmetric())
-	if ok {
-		lapack64.Potrs(factor, columns.RawMatrix())
+// withStates returns the covariance of each difference with all of a joint.
+func (j *joint) withStates(ds differences) [][]float64 {
+	c := matrix(len(ds), len(j.mean))
+	for k, d := range ds {
+		floats.Scale(1/d.of.wavelength, floats.SubTo(c[k], j.covariance[d.of.index], j.covariance[d.less.index]))
 	}
-	return ok
+	return c
 }
 
-// conditioner returns the function that gives a float solution x, with the
-// covariance P, once the differences are known to be the integers z. With C the
-// covariance of x and â, that is
+// float returns â and its covariance Q, in cycles.
+func (j *joint) float(ds differences) (float []float64, covariance [][]float64) {
+	c := j.withStates(ds)
+	covariance = matrix(len(ds), len(ds))
+	for k, d := range ds {
+		float = append(float, d.in(j.mean))
+		for i := range ds {
+			covariance[i][k] = d.in(c[i])
+		}
+	}
+	return float, covariance
+}
+
+// conditioner gives a joint x, with the covariance P, once some differences are known
+// to be the integers z. With C the covariance of â with x, and Q = L·Lᵀ, that is
 //
-//	x̌ = x − C·Q⁻¹·(â − z),   P̌ = P − C·Q⁻¹·Cᵀ
-func (d *differences) conditioner(float solution) func(z []float64) solution {
-	unchanged := func([]float64) solution { return float }
-	if len(d.list) == 0 {
-		return unchanged
-	}
-	c := mat.NewDense(3, len(d.list), nil)
-	for k, p := range d.list {
-		for a := range 3 {
-			c.Set(a, k, (p.of.covariance[a]-p.less.covariance[a])/p.of.wavelength)
+//	x̌ = x − (L⁻¹C)ᵀ·L⁻¹(â − z),   P̌ = P − (L⁻¹C)ᵀ·L⁻¹C
+type conditioner struct {
+	*joint
+	differences differences
+	gain        [][]float64 // L⁻¹C
+}
+
+func (j *joint) conditioner(ds differences) conditioner {
+	gain, l := j.withStates(ds), make([]float64, len(ds))
+	for k, d := range ds {
+		for i := range k {
+			l[i] = d.in(gain[i])
 		}
+		subtractRows(gain[k], l[:k], gain)
+		floats.Scale(1/math.Sqrt(d.in(gain[k])), gain[k]) // which standingPhase keeps above 0
 	}
-	solved := mat.DenseCopyOf(c.T())
-	if !d.solve(solved) {
-		return unchanged
+	return conditioner{j, ds, gain}
+}
+
+// meanGiven returns x̌, and the misfit (â − z)ᵀ·Q⁻¹·(â − z).
+func (c conditioner) meanGiven(z []float64) (mean []float64, misfit float64) {
+	mean = slices.Clone(c.mean)
+	for k, d := range c.differences {
+		white := (d.in(mean) - z[k]) / d.in(c.gain[k])
+		floats.AddScaled(mean, -white, c.gain[k])
+		misfit += white * white
 	}
-	gain := mat.DenseCopyOf(solved.T())
-	for a := range 3 {
-		for b := range 3 {
-			float.covariance[a][b] -= floats.Dot(gain.RawRowView(a), c.RawRowView(b))
-		}
-	}
-	return func(z []float64) solution {
-		fixed, miss := float, floats.SubTo(make([]float64, len(z)), d.float, z)
-		for a := range 3 {
-			fixed.position[a] -= floats.Dot(gain.RawRowView(a), miss)
-		}
-		return fixed
-	}
+	return mean, misfit
 }
 
 // integers holds the whole cycles of some arcs, up to a constant for each clock.
 type integers map[*unknown]float64
 
-func (d *differences) integers(z []float64) integers {
-	known := integers{}
-	for k, p := range d.list {
-		known[p.of.state], known[p.less.state] = z[k], 0
-	}
-	return known
+// among returns the ambiguities of a set that are known.
+func (known integers) among(set []*ambiguity) []*ambiguity {
+	return slices.DeleteFunc(slices.Clone(set), func(a *ambiguity) bool { _, ok := known[a.state]; return !ok })
 }
 
-// given returns the solution with as many of the integers as were open at its time.
-func (j *joint) given(known integers) solution {
-	var open []*ambiguity
-	for i := range j.ambiguities {
-		if _, ok := known[j.ambiguities[i].state]; ok {
-			open = append(open, &j.ambiguities[i])
+func (known integers) of(ds differences) []float64 {
+	z := make([]float64, len(ds))
+	for k, d := range ds {
+		z[k] = known[d.of.state] - known[d.less.state]
+	}
+	return z
+}
+
+// misfit returns that of a set's integers, with its degrees of freedom.
+func (j *joint) misfit(known integers, set []*ambiguity) (misfit float64, dof int) {
+	ds := differencesOf(set)
+	_, misfit = j.conditioner(ds).meanGiven(known.of(ds))
+	return misfit, len(ds)
+}
+
+// given returns the joint with as many of the integers as were open at its time, and their misfit.
+func (j *joint) given(known integers) (fixed *joint, misfit float64) {
+	ds := differencesOf(known.among(j.ambiguities))
+	if len(ds) == 0 {
+		return j, 0
+	}
+	c, column := j.conditioner(ds), make([]float64, len(ds))
+	fixed = &joint{covariance: matrix(len(j.mean), len(j.mean)), ambiguities: j.ambiguities}
+	fixed.mean, misfit = c.meanGiven(known.of(ds))
+	for i, row := range fixed.covariance {
+		for k := range column {
+			column[k] = c.gain[k][i]
+		}
+		copy(row, j.covariance[i])
+		subtractRows(row[:i+1], column, c.gain)
+		for k, v := range row[:i] {
+			fixed.covariance[k][i] = v
 		}
 	}
-	d := differencesOf(open)
-	z := make([]float64, len(d.list))
-	for k, p := range d.list {
-		z[k] = known[p.of.state] - known[p.less.state]
-	}
-	return d.conditioner(j.solution)(z)
+	return fixed, misfit
 }

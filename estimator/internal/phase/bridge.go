@@ -6,23 +6,28 @@ import (
 	"fix99/pseudorange"
 )
 
-// cross returns the state of a bridge, given the one that it had some time ago. Each
-// bridge is independent of the last. With the rate q, the times s since its start and
-// u until its end, and φ = u/(u + Δt), it begins with the variance q²·s·u/(s + u), and then
+// bridge is the state of a [pseudorange.Bridge], or nil, with the time since that began.
+type bridge struct {
+	state *unknown
+	since time.Duration
+}
+
+// cross moves a bridge on by some time. Each bridge is independent of the last. With the
+// rate q, the times s since its start and u until its end, and φ = u/(u + Δt), it begins
+// with the variance q²·s·u/(s + u), and then
 //
 //	x ← φ·x,   P ← φ²·P + q²·φ·Δt
-func (f *filter) cross(u *unknown, b pseudorange.Bridge, elapsed time.Duration) *unknown {
-	since, until := b.Since.Seconds(), b.Until.Seconds()
-	if b.Rate == 0 || since <= 0 || until <= 0 {
-		f.remove(u)
-		return nil
+func (k *kalman) cross(b *bridge, now pseudorange.Bridge, elapsed time.Duration) {
+	zero := now.Rate == 0 || now.Since <= 0 || now.Until <= 0
+	if zero || (now.Since-b.since-elapsed).Abs() > elapsed/2 {
+		k.remove(&b.state)
 	}
-	phi := until / (until + elapsed.Seconds())
-	if u == nil || elapsed <= 0 || elapsed >= b.Since {
-		f.remove(u)
-		u = f.add(0, pseudorange.Process{})
-		phi, elapsed = until/(until+since), b.Since
+	if b.since = now.Since; zero {
+		return
 	}
-	f.shrink(u, phi, b.Rate*b.Rate*phi*elapsed.Seconds())
-	return u
+	if b.state == nil {
+		b.state, elapsed = k.add(0, pseudorange.Process{}), now.Since
+	}
+	phi := now.Until.Seconds() / (now.Until + elapsed).Seconds()
+	k.transform(b.state, phi, term{}, now.Rate*now.Rate*phi*elapsed.Seconds())
 }

@@ -12,9 +12,10 @@ import (
 func TestBridge(t *testing.T) {
 	const rate, length, step = 0.004, 900 * time.Second, 30 * time.Second
 	var f filter
-	var u *unknown
+	var b bridge
 	for since := 2 * step; since < length; since += step {
-		u = f.cross(u, pseudorange.Bridge{Rate: rate, Since: since, Until: length - since}, step)
+		f.cross(&b, pseudorange.Bridge{Rate: rate, Since: since, Until: length - since}, step)
+		u := b.state
 		if since == 2*step {
 			u.value = 1
 		}
@@ -24,7 +25,7 @@ func TestBridge(t *testing.T) {
 			t.Fatalf("after %v: got %v with the variance %v, want %v and %v", since, u.value, got, mean, variance)
 		}
 	}
-	if u = f.cross(u, pseudorange.Bridge{Rate: rate, Since: step, Until: length - step}, 2*step); u.value != 0 || len(f.unknowns) != 1 {
-		t.Errorf("the next bridge begins at %v, with %d states", u.value, len(f.unknowns))
+	if f.cross(&b, pseudorange.Bridge{Rate: rate, Since: step, Until: length - step}, 2*step); b.state.value != 0 || len(f.unknowns) != 1 {
+		t.Errorf("the next bridge begins at %v, with %d states", b.state.value, len(f.unknowns))
 	}
 }

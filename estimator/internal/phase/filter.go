@@ -1,108 +1,186 @@
 package phase
 
 import (
-	"math"
+	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
+	"fix99/estimator/internal/stats"
+	"fix99/geo"
 	"fix99/pseudorange"
 )
 
-// unknown is one state of a filter, in metres.
-type unknown struct {
-	index   int // of its row in the covariance
-	value   float64
-	process pseudorange.Process
-}
-
-// filter is a Kalman filter whose states come and go.
+// filter estimates a position with all else that the observations depend on.
 type filter struct {
-	unknowns   []*unknown
-	covariance [][]float64 // symmetric, a row for each unknown
+	kalman
+	position            triple
+	velocity, mean      triple   // nil where the position is constant; the mean is that of a rest
+	zenith, east, north *unknown // the troposphere
+	satellites          []*satellite
+	delays              map[clockID]*unknown
+
+	axes      geo.ENU // along which the position is stated
+	time      pseudorange.Time
+	fit       fit
+	codeNoise codeNoise
+	slipRate  float64 // the share of phases that have lately slipped without a flag
+	// steady is for how long the position has been fixed, by phases that went on.
+	steady time.Duration
+
+	// The epoch in hand.
+	rows          []row
+	innovations   innovations
+	slipped       []*unknown // ambiguities that may have changed
+	rejectedCodes []codeError
 }
 
-// add returns a new state that is independent of the others.
-func (f *filter) add(value float64, p pseudorange.Process) *unknown {
-	u := &unknown{index: len(f.unknowns), value: value, process: p}
-	for i, row := range f.covariance {
-		f.covariance[i] = append(row, 0)
-	}
-	row := make([]float64, u.index+1)
-	row[u.index] = p.Sigma * p.Sigma
-	f.unknowns = append(f.unknowns, u)
-	f.covariance = append(f.covariance, row)
-	return u
+// newFilter returns one for a moving antenna near a place.
+func newFilter(near geo.Vec) *filter {
+	f := &filter{axes: pseudorange.Earth.At(near), delays: map[clockID]*unknown{}, codeNoise: worstCodeNoise}
+	f.position = f.addTriple(near, unknownPosition)
+	f.velocity = f.addTriple(geo.Vec{}, unknownSpeed)
+	f.mean = f.addTriple(near, unknownPosition)
+	return f
 }
 
-// follow returns the state for a process: u with that process from here on, or
-// a new one if u is nil. A process that has always been zero needs none.
-func (f *filter) follow(u *unknown, p pseudorange.Process) *unknown {
-	switch {
-	case u != nil:
-		u.process = p
-	case p.Sigma > 0:
-		return f.add(0, p)
+// stopped returns a copy whose position stays where it is.
+func (f *filter) stopped() *filter {
+	c := &filter{
+		kalman: f.clone(), position: f.position, velocity: f.velocity, mean: f.mean, zenith: f.zenith, east: f.east, north: f.north,
+		axes: f.axes, time: f.time, codeNoise: f.codeNoise, delays: map[clockID]*unknown{},
 	}
-	return u
+	moving := []**unknown{&c.velocity[0], &c.velocity[1], &c.velocity[2], &c.mean[0], &c.mean[1], &c.mean[2]}
+	states := append([]**unknown{&c.position[0], &c.position[1], &c.position[2], &c.zenith, &c.east, &c.north}, moving...)
+	for _, s := range f.satellites {
+		own := new(*s)
+		c.satellites, states = append(c.satellites, own), append(states, own.states()...)
+	}
+	for _, state := range states {
+		if *state != nil {
+			*state = c.unknowns[(*state).index]
+		}
+	}
+	for clock, u := range f.delays {
+		c.delays[clock] = c.unknowns[u.index]
+	}
+	c.remove(moving...)
+	return c
 }
 
-// remove marginalises a state, if it is not nil. What it has told of the others stays.
-func (f *filter) remove(u *unknown) {
-	if u == nil {
-		return
+func (f *filter) moves() bool { return f.velocity[0] != nil }
+
+// epochsPerNoiseTime are enough to hold all that a signal tells of a constant.
+const epochsPerNoiseTime = 8
+
+// step takes in an epoch, and reports whether it could. A height that is not nil is known.
+func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
+	c, first := e.Carrier, len(f.satellites) == 0
+	elapsed := e.Time.Sub(f.time).Abs()
+	n := noise{inflation: inflation(elapsed, c.NoiseTime), codeNoise: f.codeNoise, oneClock: c.OneClock}
+	if f.moves() && (first || elapsed < c.NoiseTime/2) {
+		n.time, n.inflation = c.NoiseTime, 1
 	}
-	last := len(f.unknowns) - 1
-	f.unknowns[u.index] = f.unknowns[last]
-	f.covariance[u.index] = f.covariance[last]
-	f.unknowns[u.index].index = u.index
-	f.unknowns, f.covariance = f.unknowns[:last], f.covariance[:last]
-	for i, row := range f.covariance {
-		row[u.index] = row[last]
-		f.covariance[i] = row[:last]
+	if f.steady > 0 && !f.keepsLock(c) {
+		f.steady = 0
 	}
+	n.codes = c.NoiseTime == 0 || f.steady <= c.NoiseTime // they have then had their say, and cost most of the time
+	f.time = e.Time
+	if !first {
+		f.predict(elapsed)
+	}
+	if f.moves() {
+		if !first {
+			f.move(elapsed, c.Origin)
+		}
+		f.measureVelocity(e.Velocity, e.VelocitySigma)
+		if height != nil {
+			f.holdHeight(*height)
+		}
+	}
+	f.observe(c, n)
+	if !f.screen(c.Integer) {
+		return false
+	}
+	f.fit.add(f.rows, &f.innovations, f.moves())
+	f.innovations.apply(&f.kalman)
+	f.learnCodes(elapsed)
+	f.retract(elapsed)
+	f.closeEpoch()
+	return true
 }
 
-// predict lets time pass. With φ = exp(−Δt/τ), a Gauss-Markov state becomes
-//
-//	x ← φ·x,   P ← φ²·P + σ²·(1 − φ²)
-func (f *filter) predict(elapsed time.Duration) {
-	for _, u := range f.unknowns {
-		if u.process.Time > 0 {
-			phi := math.Exp(-float64(elapsed) / float64(u.process.Time))
-			f.shrink(u, phi, u.process.Sigma*u.process.Sigma*(1-phi*phi))
+// keepsLock reports whether most of the phases that were last used go on in an epoch.
+func (f *filter) keepsLock(c *pseudorange.Carrier) bool {
+	const most = 0.8
+	var used, kept float64
+	for _, s := range f.satellites {
+		var signals [2]signal
+		if i := slices.IndexFunc(c.Paths, func(p pseudorange.Path) bool { return p.Satellite == s.name }); i >= 0 {
+			signals = signalsOf(&c.Paths[i])
+		}
+		for k := range s.arcs {
+			if a := &s.arcs[k]; a.used == f.time {
+				if used++; signals[k].phaseSigma > 0 && signals[k].arcID == a.arcID {
+					kept++
+				}
+			}
+		}
+	}
+	return kept >= most*used
+}
+
+// closeEpoch notes which phases were used, and ends the arcs that have slipped.
+func (f *filter) closeEpoch() {
+	for i := range f.rows {
+		if r := &f.rows[i]; r.clock.phase {
+			r.arc.strikes, r.arc.used = 0, f.time
+		}
+	}
+	for _, s := range f.satellites {
+		for k := range s.arcs {
+			if s.arcs[k].strikes >= slipStrikes {
+				f.endArc(&s.arcs[k])
+			}
 		}
 	}
 }
 
-// shrink multiplies a state by φ, and adds new noise of some variance.
-func (f *filter) shrink(u *unknown, phi, variance float64) {
-	u.value *= phi
-	floats.Scale(phi, f.covariance[u.index])
-	for _, row := range f.covariance {
-		row[u.index] *= phi
-	}
-	f.covariance[u.index][u.index] += variance
-}
+// fit compares the phases' innovations with their stated variances.
+type fit struct{ misfit, dof float64 }
 
-// correct takes in one observation of unit variance that is independent of
-// those before it, given its innovation v and its covariance c with the states:
-//
-//	x ← x + c·v,   P ← P − c·cᵀ
-//
-// It writes the lower triangle only, so mirror must follow.
-func (f *filter) correct(c []float64, v float64) {
-	for i, u := range f.unknowns {
-		u.value += c[i] * v
-		floats.AddScaled(f.covariance[i][:i+1], -c[i], c[:i+1])
+// add takes in an epoch. Rows that go to fix a clock or a new unknown do not count.
+func (f *fit) add(rows []row, w *innovations, forgets bool) {
+	const (
+		loosest = 0.1  // metres
+		kept    = 0.95 // an epoch, as surroundings change
+	)
+	if forgets {
+		f.misfit, f.dof = kept*f.misfit, kept*f.dof
 	}
-}
-
-// mirror copies the covariance's lower triangle to the upper.
-func (f *filter) mirror() {
-	for i, row := range f.covariance {
-		for j, c := range row[:i] {
-			f.covariance[j][i] = c
+	for i := range rows {
+		if rows[i].clock.phase && w.factor[i][i] < loosest {
+			f.count(stats.Square(w.white[i]), 1)
 		}
 	}
+}
+
+func (f *fit) count(misfit, dof float64) {
+	f.misfit += misfit
+	f.dof += dof
+}
+
+// scale returns the variance of unit weight, if that is above 1. A small one is
+// no reason to narrow anything, since slow errors hardly show in innovations.
+func (f *fit) scale() float64 {
+	const priorDof = 20
+	return max((f.misfit+priorDof)/(f.dof+priorDof), 1)
+}
+
+// satellitesInUse counts those of the latest rows.
+func (f *filter) satellitesInUse() (n int) {
+	for i := range f.rows {
+		if i == 0 || f.rows[i].satellite != f.rows[i-1].satellite {
+			n++
+		}
+	}
+	return n
 }

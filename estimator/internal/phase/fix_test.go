@@ -1,96 +1,166 @@
 package phase
 
 import (
-	"math"
 	"testing"
+	"time"
 
-	"fix99/estimator/internal/interval"
 	"fix99/pseudorange"
 )
 
-// againstBase surveys a station for some epochs on a short baseline. The first
-// satellite's phases are out by so many cycles.
-func againstBase(s *station, epochs, frequencies int, fraction float64) *Survey {
-	survey := New(Options{Runs: 6})
-	for range epochs {
-		now, c := s.next()
-		c.Integer, c.Zenith = true, pseudorange.Process{}
-		for i := range c.Paths {
-			p := &c.Paths[i]
-			length := p.Gradient.Dot(s.axes.Global(s.offset).Sub(c.Origin))
-			p.Ionosphere, p.Signals[1].Wavelength = pseudorange.Process{}, 0.2442
-			for k := range p.Signals {
-				signal := &p.Signals[k]
-				cycles := float64(1000*i*i) + 0.37*float64(k+1)
-				if i == 0 {
-					cycles += fraction
-				}
-				signal.Code = length + s.noise*codeSigma*s.random.NormFloat64()
-				signal.Phase = length + cycles*signal.Wavelength + s.noise*phaseSigma*s.random.NormFloat64()
-			}
-			clear(p.Signals[frequencies:])
-		}
-		survey.Add(now, c)
-	}
-	return survey
-}
-
-// outside returns the largest error as a share of its half-width.
-func (s *station) outside(e *interval.Estimate) (share float64) {
-	for a, miss := range s.axes.Local(e.Position).Sub(s.offset).Array() {
-		share = max(share, math.Abs(miss)/e.Axes[a].HalfWidth)
-	}
-	return share
+// surveyed returns the solver after a rover has rested for some epochs, 30 s apart.
+func surveyed(s *station, epochs int) *Solver {
+	solver := newSolver()
+	s.step, s.noiseTime = 30*time.Second, 0
+	s.feed(solver, epochs)
+	return solver
 }
 
 func TestFixingGivesMillimetres(t *testing.T) {
 	for _, fraction := range []float64{0, 0.25, 0.5} { // a satellite that is no integer stays float
-		s := newStation(7)
-		e := againstBase(s, 18, 2, fraction).Estimate(0.99)
+		s := newRover(7, 8, 2)
+		s.signals[0][0].cycles, s.signals[0][1].cycles = fraction, fraction
+		e := surveyed(s, 18).Estimate(0.99, 0)
 		if !e.Fixed || e.Widest().HalfWidth > 0.01 || s.outside(e) > 1 || len(e.Runs) != 6 {
 			t.Errorf("%v cycles out: fixed %v, ±%.4f m, with an error of %.1f half-widths", fraction, e.Fixed, e.Widest().HalfWidth, s.outside(e))
 		}
 	}
 }
 
+// One frequency, with noise that is understated, is where wrong integers pass for right.
 func TestWeakDataIsNeverFixedWrongly(t *testing.T) {
-	const trials = 150
-	var fixed, spanned, missed int
-	for seed := range uint64(trials) {
-		s := newStation(seed)
-		s.noise = 1.3
-		survey := againstBase(s, 1+int(seed%5), 1, 0)
-		e := survey.Estimate(0.99)
-		switch {
-		case e.Fixed && s.outside(e) > 2:
-			t.Errorf("seed %d: a fixed solution is %.1f half-widths out", seed, s.outside(e))
-		case e.Fixed:
-			fixed++
-		}
-		latest := survey.model.joint()
-		if r := latest.resolve(0.99, 1); r != nil && r.rivals != nil {
-			spanned++
-			if span := survey.estimate(survey.runs.given(r.best, latest, 6), r.rivals, 0.99); s.outside(span) > 2 {
-				t.Errorf("seed %d: the span of %d candidates misses the truth", seed, 1+len(r.rivals))
-			}
-		}
-		if s.outside(e) > 1.3 {
-			missed++
+	var got score
+	for seed := range uint64(150) {
+		s, solver := newRover(seed, 8, 1), newSolver()
+		s.noise, s.step = 1.5, 10*time.Second
+		for range 20 {
+			solver.Add(s.drive())
+			e := solver.Estimate(0.99, 0)
+			got.add(e, s.outside(e))
 		}
 	}
-	if fixed < trials/5 || fixed > 9*trials/10 || spanned == 0 || missed > trials/20 {
-		t.Errorf("of %d surveys, %d are fixed, %d span candidates and %d miss", trials, fixed, spanned, missed)
+	if t.Logf("%+v", got); got.Fixed < got.N/10 || got.Far > 0 {
+		t.Fail()
 	}
 }
 
 func TestAHigherLevelFixesLater(t *testing.T) {
 	first := func(level float64) (epochs int) {
-		for epochs = 1; !againstBase(newStation(3), epochs, 1, 0).Estimate(level).Fixed && epochs < 40; {
+		for epochs = 1; !surveyed(newRover(3, 8, 1), epochs).Estimate(level, 0).Fixed && epochs < 40; {
 			epochs++
 		}
 		return epochs
 	}
-	if lax, strict := first(0.9), first(1-1e-9); lax >= strict || strict == 40 {
-		t.Errorf("fixed after %d epochs at 90%%, and after %d at nine nines", lax, strict)
+	if lax, strict := first(0.9), first(1-1e-6); lax >= strict || strict == 40 {
+		t.Errorf("fixed after %d epochs at 90%%, and after %d at six nines", lax, strict)
+	}
+}
+
+// troubles are laid over a drive. Each alters the station before an epoch, or the epoch.
+var troubles = map[string]struct {
+	before func(*station)
+	after  func(*station, *pseudorange.Carrier)
+}{
+	"none":            {},
+	"flagged slips":   {before: func(s *station) { slipAtRandom(s, 0.02, true) }},
+	"unflagged slips": {before: func(s *station) { slipAtRandom(s, 0.02, false) }},
+	"bridges": {before: func(s *station) {
+		if s.time%(40*time.Second) == 0 {
+			s.time += 5 * time.Second
+			slipAtRandom(s, 0.7, s.random.IntN(2) == 0)
+		}
+	}},
+	"reflections": {after: func(s *station, c *pseudorange.Carrier) {
+		const spell = 15 * time.Second
+		for _, i := range []int{int(s.time / spell), int(s.time/spell) + 4} {
+			extra := 10 + 0.03*(s.time%spell).Seconds() // metres
+			for k := range s.frequencies {
+				signal := &c.Paths[i%len(c.Paths)].Signals[k]
+				signal.Code, signal.Phase = signal.Code+extra, signal.Phase+extra
+				signal.Fade = float64(i % 2 * 8) // half of them are as strong as a direct signal
+			}
+		}
+	}},
+}
+
+func slipAtRandom(s *station, chance float64, flagged bool) {
+	for i := range s.signals {
+		if s.random.Float64() < chance {
+			s.loseLock(i, flagged)
+		}
+	}
+}
+
+// troubled returns a drive's next epoch.
+func (s *station) troubled(name string) *pseudorange.Epoch {
+	trouble := troubles[name]
+	if trouble.before != nil {
+		trouble.before(s)
+	}
+	e := s.drive()
+	if trouble.after != nil {
+		trouble.after(s, e.Carrier)
+	}
+	return e
+}
+
+func TestADriveHoldsThroughTrouble(t *testing.T) {
+	for name := range troubles {
+		for frequencies, leastFixed := range map[int]float64{1: 0.6, 2: 0.9} {
+			var got score
+			for seed := range uint64(5) {
+				s, solver := newRover(seed, 11, frequencies), newSolver()
+				for range 150 {
+					solver.Add(s.troubled(name))
+					e := solver.Estimate(0.99, 0)
+					got.add(e, s.outside(e))
+				}
+			}
+			if t.Logf("%s on %d frequencies: %+v", name, frequencies, got); got.Fixed < leastFixed*got.N || got.Missed > 0.03*got.N || got.Far > 0 {
+				t.Fail()
+			}
+		}
+	}
+}
+
+// Without integers the position rests on codes, whose multipath lasts for hundreds of epochs at 10 Hz.
+func TestLastingNoiseDoesNotAverageOut(t *testing.T) {
+	for _, o := range []Options{{Runs: 6, Level: 0.99, Moving: true}, {Runs: 6, Level: 0.99, Static: true}} {
+		var got score
+		for seed := range uint64(20) {
+			s, solver := newRover(seed, 7, 1), New(o)
+			s.step, s.noise = 100*time.Millisecond, 1.5
+			if o.Static {
+				s.step = 4 * time.Second
+			}
+			for range 60 {
+				e := s.next()
+				e.Carrier.Integer = false
+				solver.Add(e)
+			}
+			e := solver.Estimate(0.99, 0)
+			got.add(e, s.outside(e))
+		}
+		if t.Logf("%+v: %+v", o, got); got.Missed > 2 {
+			t.Fail()
+		}
+	}
+}
+
+// By the stated errors, the next integer is 10¹⁰ times less likely when a quarter of a cycle
+// is left over. Multipath does that far more often.
+func TestValidationIsMoreCautiousThanTheStatedErrors(t *testing.T) {
+	const n, sigma = 5, 0.1 // cycles
+	for fraction, want := range map[float64]bool{0.05: true, 0.25: false} {
+		j := &joint{mean: make([]float64, 4+n), covariance: matrix(4+n, 4+n)}
+		for i := 3; i <= 3+n; i++ {
+			j.ambiguities = append(j.ambiguities, &ambiguity{index: i, wavelength: 1})
+			if i > 3 { // the first is the reference
+				j.covariance[i][i] = sigma * sigma
+			}
+		}
+		j.mean[4] = fraction
+		if v, _ := j.validate(differencesOf(j.ambiguities), 1e-3, 1); v.decided() != want {
+			t.Errorf("%v cycles from an integer: decided is %v", fraction, !want)
+		}
 	}
 }

@@ -14,21 +14,35 @@ import (
 // any real value, and small enough to leave the covariance its digits.
 const (
 	unknownPosition   = 100.0
+	unknownSpeed      = 100.0 // a second
 	unknownAmbiguity  = 100.0
 	unknownClock      = 100.0 // about the median of its rows
 	unknownIonosphere = 50.0
 )
 
+// deepestFade, in dB, is beyond what a receiver tracks.
+const deepestFade = 40
+
 // longestAbsence is how long a satellite's states are kept without it.
 const longestAbsence = 5 * time.Minute
 
-// track is the states that belong to one satellite. Any of them may be nil.
-type track struct {
-	satellite         string
+// satellite is the states that belong to one. Any of them may be nil.
+type satellite struct {
+	name              string
 	seen              pseudorange.Time
+	gradient          geo.Vec // then
 	ionosphere, orbit *unknown
-	clock             *unknown
+	clock, ageing     bridge // the second is of the ionosphere
+	multipath         multipath
 	arcs              [2]arc
+}
+
+// states lists them.
+func (s *satellite) states() []**unknown {
+	return []**unknown{
+		&s.ionosphere, &s.orbit, &s.clock.state, &s.ageing.state, &s.multipath.code, &s.multipath.phase,
+		&s.arcs[0].ambiguity, &s.arcs[0].codeBias, &s.arcs[1].ambiguity, &s.arcs[1].codeBias,
+	}
 }
 
 // arc is the states of one signal.
@@ -36,7 +50,10 @@ type arc struct {
 	arcID
 	ambiguity *unknown // λ·N
 	codeBias  *unknown
-	strikes   int // epochs in a row in which its phase was rejected
+	used      pseudorange.Time // when its phase last was
+	strikes   int              // epochs in a row in which its phase was rejected
+	codeError float64          // the latest
+	standing  float64          // the variance of what its phase is out by, and the ambiguity takes up
 }
 
 // arcID is the same for as long as an ambiguity is.
@@ -51,6 +68,7 @@ type clockID struct {
 	first, second uint8 // the signals' [pseudorange.Signal.Clock]
 	combined      bool  // there is a second
 	phase         bool
+	wavelength    float64 // in place of the signals, if they have one clock
 }
 
 // signal is what the filter observes: one frequency, or two combined.
@@ -59,14 +77,16 @@ type signal struct {
 	dispersion            float64 // μ
 	code, phase           float64
 	codeSigma, phaseSigma float64
-	codeBias              float64
+	codeBias, phaseBias   float64
+	weakness              float64 // see [codeNoise]
 }
 
 func uncombined(s *pseudorange.Signal) signal {
 	return signal{
 		arcID:      arcID{s.Wavelength, clockID{first: s.Clock}, uint64(s.Arc)},
 		dispersion: stats.Square(s.Wavelength / pseudorange.L1Wavelength),
-		code:       s.Code, phase: s.Phase, codeSigma: s.CodeSigma, phaseSigma: s.PhaseSigma, codeBias: s.CodeBias,
+		code:       s.Code, phase: s.Phase, codeSigma: s.CodeSigma, phaseSigma: s.PhaseSigma, codeBias: s.CodeBias, phaseBias: s.PhaseBias,
+		weakness: math.Expm1(min(s.Fade, deepestFade) * math.Ln10 / 10),
 	}
 }
 
@@ -100,23 +120,19 @@ func signalsOf(p *pseudorange.Path) [2]signal {
 
 // row is one observation equation.
 type row struct {
-	terms      [11]term // the position's three come first
+	terms      [14]term // the position's three come first
 	n          int      // terms in use
 	innovation float64  // the observation less its prediction
 	variance   float64  // of its own noise
+	stated     float64  // the variance that the observation came with
+	weakness   float64  // of its signal
 	clock      clockID
 
-	// The rows of a track share errors that are new in each epoch.
-	track              *track
+	// The rows of a satellite share errors that are new in each epoch.
+	satellite          *satellite
 	jitter, ionosphere float64
 
 	arc *arc
-}
-
-// term is a state with its coefficient.
-type term struct {
-	*unknown
-	coefficient float64
 }
 
 // add makes a state part of the row, if it is not nil.
@@ -128,128 +144,119 @@ func (r *row) add(u *unknown, coefficient float64) {
 	}
 }
 
-// model turns observations into rows, and gives the filter the states that they need.
-type model struct {
-	filter
-	axes                geo.ENU     // at the first origin
-	position            [3]*unknown // along axes; the filter's first three
-	zenith, east, north *unknown    // the troposphere
-	tracks              []*track
-
-	rows    []row
-	scratch []float64
-}
-
-// begin places the axes. A height that is not nil is known.
-func (m *model) begin(origin geo.Vec, height *float64) {
-	const known = 1e-4 // metres
-	place := geo.FromECEF(origin)
-	sigmas := [3]float64{unknownPosition, unknownPosition, unknownPosition}
-	if height != nil {
-		place.Height, sigmas[2] = *height, known
-	}
-	m.axes = geo.Tangent(place)
-	for i, sigma := range sigmas {
-		m.position[i] = m.add(0, pseudorange.Process{Sigma: sigma})
-	}
-}
-
-// observe replaces the rows with those of an epoch. Their noise has so many
-// times its stated variance.
-func (m *model) observe(now pseudorange.Time, c *pseudorange.Carrier, inflation float64) {
-	m.retire(now)
-	m.zenith = m.follow(m.zenith, c.Zenith)
-	m.east = m.follow(m.east, c.Tilt)
-	m.north = m.follow(m.north, c.Tilt)
-	m.rows = m.rows[:0]
+// observe replaces the rows with those of an epoch.
+func (f *filter) observe(c *pseudorange.Carrier, noise noise) {
+	f.retire()
+	f.zenith = f.follow(f.zenith, c.Zenith)
+	f.east = f.follow(f.east, c.Tilt)
+	f.north = f.follow(f.north, c.Tilt)
+	f.rows = f.rows[:0]
 	for i := range c.Paths {
 		p := &c.Paths[i]
-		t := m.trackOf(p.Satellite)
-		t.clock = m.cross(t.clock, p.Clock, now.Sub(t.seen))
-		t.seen = now
-		shared := m.sharedRow(t, p, c.Origin)
-		for k, s := range signalsOf(p) {
-			m.addRows(&shared, &t.arcs[k], &s, inflation)
+		s, signals := f.satelliteOf(p.Satellite), signalsOf(p)
+		shared := f.sharedRow(s, p, c.Origin)
+		s.multipath.follow(&f.kalman, &noise, &s.arcs, &signals)
+		for k := range signals {
+			f.addRows(&shared, &s.arcs[k], &signals[k], &noise)
 		}
 	}
-	m.centre()
+	f.centre()
 }
 
 // sharedRow returns the terms that all of a path's observations have.
-func (m *model) sharedRow(t *track, p *pseudorange.Path, origin geo.Vec) row {
-	r := row{track: t, jitter: p.Jitter, innovation: p.Gradient.Dot(origin.Sub(m.axes.Origin))}
-	r.add(m.position[0], p.Gradient.Dot(m.axes.East))
-	r.add(m.position[1], p.Gradient.Dot(m.axes.North))
-	r.add(m.position[2], p.Gradient.Dot(m.axes.Up))
-	r.add(m.zenith, p.Mapping)
-	r.add(m.east, p.TiltEast)
-	r.add(m.north, p.TiltNorth)
-	t.orbit = m.follow(t.orbit, p.Orbit)
-	r.add(t.orbit, 1)
-	r.add(t.clock, 1)
+func (f *filter) sharedRow(s *satellite, p *pseudorange.Path, origin geo.Vec) row {
+	f.cross(&s.clock, p.Clock, f.time.Sub(s.seen))
+	f.cross(&s.ageing, p.IonosphereChange, f.time.Sub(s.seen))
+	s.seen, s.gradient = f.time, p.Gradient
+	s.orbit = f.follow(s.orbit, p.Orbit)
+
+	r := row{satellite: s, jitter: p.Jitter, innovation: p.Gradient.Dot(origin)}
+	for a, g := range p.Gradient.Array() {
+		r.add(f.position[a], g)
+	}
+	r.add(f.zenith, p.Mapping)
+	r.add(f.east, p.TiltEast)
+	r.add(f.north, p.TiltNorth)
+	r.add(s.orbit, 1)
+	r.add(s.clock.state, 1)
 	if math.IsInf(p.Ionosphere.Sigma, 1) {
-		m.remove(t.ionosphere)
-		t.ionosphere, r.ionosphere = nil, unknownIonosphere
+		f.remove(&s.ionosphere)
+		r.ionosphere = unknownIonosphere
 	} else {
-		t.ionosphere = m.follow(t.ionosphere, p.Ionosphere)
+		s.ionosphere = f.widen(s.ionosphere, p.Ionosphere)
 	}
 	return r
 }
 
 // addRows adds the rows of a signal's code and phase. A new arc's phase gets its
 // ambiguity from centre.
-func (m *model) addRows(shared *row, a *arc, s *signal, inflation float64) {
-	add := func(value, sigma, dispersion float64, own *unknown) *row {
-		m.rows = append(m.rows, *shared)
-		r := &m.rows[len(m.rows)-1]
+func (f *filter) addRows(shared *row, a *arc, s *signal, noise *noise) {
+	add := func(value, sigma, dispersion float64, own, multipath *unknown) *row {
+		f.rows = append(f.rows, *shared)
+		r := &f.rows[len(f.rows)-1]
 		r.innovation += value
-		r.variance, r.clock, r.arc = inflation*sigma*sigma, s.clock, a
+		r.stated, r.weakness, r.clock, r.arc = sigma*sigma, s.weakness, s.clock, a
 		r.ionosphere *= dispersion
-		r.add(r.track.ionosphere, dispersion)
+		r.add(r.satellite.ionosphere, dispersion)
+		r.add(r.satellite.ageing.state, dispersion)
 		r.add(own, 1)
+		r.add(multipath, 1)
 		return r
 	}
 	if s.phaseSigma > 0 && a.arcID != s.arcID {
-		m.endArc(a)
+		f.endArc(a)
 		a.arcID = s.arcID
 	}
-	if s.codeSigma > 0 {
-		a.codeBias = m.follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
-		add(s.code, s.codeSigma, s.dispersion, a.codeBias)
+	if !noise.codes {
+		f.remove(&a.codeBias, &shared.satellite.multipath.code)
+	} else if s.codeSigma > 0 {
+		a.codeBias = f.follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
+		r := add(s.code, s.codeSigma, s.dispersion, a.codeBias, shared.satellite.multipath.code)
+		r.variance = noise.inflation * noise.codeVariance(a, s)
+		if noise.oneClock {
+			r.clock = clockID{}
+			r.add(f.delayOf(s.clock), 1)
+		}
 	}
 	if s.phaseSigma > 0 {
-		add(s.phase, s.phaseSigma, -s.dispersion, a.ambiguity).clock.phase = true
+		r := add(s.phase, s.phaseSigma, -s.dispersion, a.ambiguity, shared.satellite.multipath.phase)
+		r.variance, r.clock.phase = noise.inflation*r.stated, true
+		a.standing = noise.standingVariance(s)
+		if noise.oneClock { // a turn of the antenna adds whole cycles, so each wavelength keeps its own
+			r.clock = clockID{wavelength: s.wavelength, phase: true}
+		}
 	}
 }
 
 // centre takes each clock's median off its rows, and starts each new ambiguity
 // at the value that leaves its row no innovation.
-func (m *model) centre() {
-	for i := range m.rows {
-		clock := m.rows[i].clock
-		if !slices.ContainsFunc(m.rows[:i], func(r row) bool { return r.clock == clock }) {
-			m.centreClock(m.rows[i:], clock)
+func (f *filter) centre() {
+	done := make([]clockID, 0, 16)
+	for i := range f.rows {
+		if clock := f.rows[i].clock; !slices.Contains(done, clock) {
+			done = append(done, clock)
+			f.centreClock(f.rows[i:], clock)
 		}
 	}
-	for i := range m.rows {
-		if r := &m.rows[i]; r.beginsArc() {
-			r.arc.ambiguity = m.add(r.innovation, pseudorange.Process{Sigma: unknownAmbiguity})
+	for i := range f.rows {
+		if r := &f.rows[i]; r.beginsArc() {
+			r.arc.ambiguity = f.add(r.innovation, pseudorange.Process{Sigma: unknownAmbiguity})
 			r.add(r.arc.ambiguity, 1)
 		}
 	}
 }
 
-func (m *model) centreClock(rows []row, clock clockID) {
-	m.scratch = m.scratch[:0]
+func (f *filter) centreClock(rows []row, clock clockID) {
+	f.scratch = f.scratch[:0]
 	for i := range rows {
 		if r := &rows[i]; r.clock == clock && !r.beginsArc() {
-			m.scratch = append(m.scratch, r.innovation)
+			f.scratch = append(f.scratch, r.innovation)
 		}
 	}
-	if len(m.scratch) == 0 {
+	if len(f.scratch) == 0 {
 		return
 	}
-	median := stats.Median(m.scratch)
+	median := stats.Median(f.scratch)
 	for i := range rows {
 		if r := &rows[i]; r.clock == clock {
 			r.innovation -= median
@@ -259,35 +266,40 @@ func (m *model) centreClock(rows []row, clock clockID) {
 
 func (r *row) beginsArc() bool { return r.clock.phase && r.arc.ambiguity == nil }
 
-func (m *model) trackOf(satellite string) *track {
-	for _, t := range m.tracks {
-		if t.satellite == satellite {
-			return t
+// delayOf returns the state by which the codes of a clock differ from the others.
+func (f *filter) delayOf(clock clockID) *unknown {
+	if f.delays[clock] == nil {
+		f.delays[clock] = f.add(0, receiverDelay)
+	}
+	return f.delays[clock]
+}
+
+// receiverDelay is unknown at first, and walks by 0.1 m in an hour with the temperature.
+var receiverDelay = pseudorange.Process{Sigma: unknownClock, Time: 2e6 * time.Hour}
+
+func (f *filter) satelliteOf(name string) *satellite {
+	for _, s := range f.satellites {
+		if s.name == name {
+			return s
 		}
 	}
-	m.tracks = append(m.tracks, &track{satellite: satellite})
-	return m.tracks[len(m.tracks)-1]
+	f.satellites = append(f.satellites, &satellite{name: name, seen: f.time})
+	return f.satellites[len(f.satellites)-1]
 }
 
 // endArc forgets an ambiguity.
-func (m *model) endArc(a *arc) {
-	m.remove(a.ambiguity)
-	a.ambiguity, a.strikes = nil, 0
+func (f *filter) endArc(a *arc) {
+	f.remove(&a.ambiguity)
+	a.strikes, a.used = 0, 0
 }
 
 // retire forgets the satellites that have long been absent.
-func (m *model) retire(now pseudorange.Time) {
-	m.tracks = slices.DeleteFunc(m.tracks, func(t *track) bool {
-		if now.Sub(t.seen).Abs() <= longestAbsence {
-			return false
+func (f *filter) retire() {
+	f.satellites = slices.DeleteFunc(f.satellites, func(s *satellite) bool {
+		gone := f.time.Sub(s.seen).Abs() > longestAbsence
+		if gone {
+			f.remove(s.states()...)
 		}
-		m.remove(t.ionosphere)
-		m.remove(t.orbit)
-		m.remove(t.clock)
-		for k := range t.arcs {
-			m.remove(t.arcs[k].ambiguity)
-			m.remove(t.arcs[k].codeBias)
-		}
-		return true
+		return gone
 	})
 }

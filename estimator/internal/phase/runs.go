@@ -5,19 +5,11 @@ import (
 	"fix99/estimator/parallel"
 )
 
-// solution is a position along the model's axes, with its covariance.
+// solution is a position along a filter's axes, with its covariance.
 type solution struct {
 	position   linalg.Vec
 	covariance linalg.Mat
-	joint      *joint // where the ambiguities are integers and the solution is kept
-}
-
-func (m *model) solution() (s solution) {
-	for i, u := range m.position {
-		s.position[i] = u.value
-		copy(s.covariance[i][:3], m.covariance[i])
-	}
-	return s
+	joint      *joint // where the ambiguities are integers
 }
 
 // runs splits a survey into K runs of consecutive epochs.
@@ -32,9 +24,6 @@ type runs struct {
 	stride  int
 	pending int // epochs since the last that was kept
 }
-
-// keepsNext reports whether the next solution will be kept.
-func (r *runs) keepsNext() bool { return r.pending+1 >= r.stride }
 
 // add takes the solution after one more epoch.
 func (r *runs) add(s solution, k int) {
@@ -66,7 +55,7 @@ func (r *runs) spread(k int) (spreads [3]parallel.Spread, offsets []linalg.Vec) 
 	for run := range k {
 		for a, after := range r.contributions(r.end(run, k)) {
 			if share := after.share - before[a].share; share > 0 {
-				offsets[run][a] = (after.pull - before[a].pull) / share
+				offsets[run][a] = (after.gradient - before[a].gradient) / share
 				spreads[a].Add(offsets[run][a:a+1], share)
 			}
 			before[a] = after
@@ -84,14 +73,16 @@ func (r *runs) end(run, k int) *solution {
 }
 
 // given returns the K runs as they would have been, had the integers been known
-// from the start. The joint is the latest.
-func (r *runs) given(known integers, latest *joint, k int) *runs {
+// from the start.
+func (r *runs) given(known integers, k int) *runs {
 	k = min(k, len(r.kept))
-	fixed := &runs{latest: latest.given(known)}
+	given, _ := r.latest.joint.given(known)
+	fixed := &runs{latest: given.solution()}
 	for run := range k - 1 {
 		end := *r.end(run, k)
 		if end.joint != nil {
-			end = end.joint.given(known)
+			given, _ = end.joint.given(known)
+			end = given.solution()
 		}
 		fixed.kept = append(fixed.kept, end)
 	}
@@ -100,7 +91,7 @@ func (r *runs) given(known integers, latest *joint, k int) *runs {
 }
 
 // contribution is w and w·x of the epochs up to some solution.
-type contribution struct{ share, pull float64 }
+type contribution struct{ share, gradient float64 }
 
 func (r *runs) contributions(upTo *solution) (axes [3]contribution) {
 	info := upTo.covariance.Inverse(&spatial)

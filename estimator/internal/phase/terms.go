@@ -12,78 +12,46 @@ import (
 	"fix99/pseudorange"
 )
 
-// Estimate returns the position with its intervals, or nil. On each axis
+// estimate completes the intervals of a solution along some axes, and widens them to
+// hold rivals at so many offsets. On each axis
 //
 //	noise² = max(runsTerm, filterTerm),   bias² = z²·(floorTerm + loadingTerm)
-//
-// Where the ambiguities are integers it is the fixed solution, if that is safe at
-// the level. Otherwise it spans the candidates, or is the float solution if that
-// is narrower. While a jump is in doubt, the intervals span it too.
-func (s *Survey) Estimate(level float64) *interval.Estimate {
-	if s.left && s.witness != nil {
-		return s.witness.before.ownEstimate(level)
+func (o *Options) estimate(u *interval.Uncertainty, axes *geo.ENU, position *linalg.Vec, rivals []linalg.Vec, level float64) *interval.Estimate {
+	if o.NoBias {
+		u.Bias = linalg.Mat{}
 	}
-	own := s.ownEstimate(level)
-	if s.earlier == nil {
-		return own
-	}
-	if old := s.earlier.ownEstimate(level); own == nil || s.jumps == 0 && narrower(old, own) {
-		return old
-	}
-	return own
-}
-
-// ownEstimate is Estimate without any survey that has been set aside.
-func (s *Survey) ownEstimate(level float64) *interval.Estimate {
-	if s.epochs == 0 {
-		return nil
-	}
-	float := s.estimate(&s.runs, nil, level)
-	if !s.integer {
-		return float
-	}
-	latest := s.model.joint()
-	r := latest.resolve(level, s.fit.scale())
-	if r == nil {
-		return float
-	}
-	e := s.estimate(s.runs.given(r.best, latest, s.options.Runs), r.rivals, level)
-	e.Fixed = r.rivals == nil
-	if !e.Fixed && !narrower(e, float) {
-		return float
-	}
-	return e
-}
-
-// estimate returns that of some runs, widened to hold rivals at so many offsets.
-func (s *Survey) estimate(r *runs, rivals []linalg.Vec, level float64) *interval.Estimate {
-	now := &r.latest
-	spreads, offsets := r.spread(s.options.Runs)
-	u := interval.Uncertainty{Residual: filterTerm(&now.covariance, s.fit.scale(), level)}
-	if s.filled() {
-		u.Spread = runsTerm(&spreads, level)
-	}
-	if !s.options.NoBias {
-		u.Bias = s.budget.bias(level)
-	}
-	e := u.About(s.model.axes.Global(now.position.Position()), 0)
-	for _, offset := range offsets {
-		offset.Add(1, &now.position)
-		e.Runs = append(e.Runs, s.model.axes.Global(offset.Position()))
-	}
-	if s.jumps > 0 {
-		rivals = append(rivals, s.jump)
-	}
+	e := u.About(axes.Global(position.Position()), 0)
 	for a, own := range e.Axes {
 		for _, offset := range rivals {
 			e.Axes[a].Allow(math.Abs(offset[a]) + own.HalfWidth)
 		}
 	}
-	if s.options.Height != nil {
+	if o.Height != nil {
 		e.Axes[2] = interval.Interval{}
 	}
-	e.Outline(&u, level, s.options.Runs-1)
+	e.Outline(u, level, o.Runs-1)
 	return e
+}
+
+// hold widens an estimate's intervals to hold another's.
+func hold(e, other *interval.Estimate) {
+	axes := pseudorange.Earth.At(e.Position)
+	for a, offset := range axes.Local(other.Position).Array() {
+		if other.Axes[a].HalfWidth > 0 {
+			e.Axes[a].Allow(math.Abs(offset) + other.Axes[a].HalfWidth)
+		}
+	}
+	e.Fixed = e.Fixed && other.Fixed
+}
+
+// narrowest returns the estimate whose widest interval is the least. Any may be nil.
+func narrowest(estimates ...*interval.Estimate) (best *interval.Estimate) {
+	for _, e := range estimates {
+		if e != nil && (best == nil || e.Widest().HalfWidth < best.Widest().HalfWidth) {
+			best = e
+		}
+	}
+	return best
 }
 
 // runsTerm returns the squared half-widths of the paper's interval, t²·s²/K. It
@@ -107,9 +75,9 @@ func filterTerm(covariance *linalg.Mat, scale, level float64) (c linalg.Mat) {
 
 // budget collects the errors that the epochs declare and no run can see.
 type budget struct {
-	epochs         int
-	floor, loading geo.Vec // sums over the epochs
-	first, last    pseudorange.Time
+	epochs                   int
+	floor, mounting, loading geo.Vec // sums over the epochs
+	first, last              pseudorange.Time
 }
 
 func (b *budget) add(now pseudorange.Time, c *pseudorange.Carrier) {
@@ -119,6 +87,7 @@ func (b *budget) add(now pseudorange.Time, c *pseudorange.Carrier) {
 	b.epochs++
 	b.last = now
 	b.floor = b.floor.Add(c.Floor)
+	b.mounting = b.mounting.Add(c.Mounting)
 	b.loading = b.loading.Add(c.Loading)
 }
 
@@ -126,7 +95,7 @@ func (b *budget) add(now pseudorange.Time, c *pseudorange.Carrier) {
 func (b *budget) bias(level float64) (c linalg.Mat) {
 	floor, loading := b.floor.Array(), b.loading.Array()
 	for a := range floor {
-		variance := floorTerm(floor[a], b.epochs) + loadingTerm(loading[a]/float64(b.epochs), b.last.Sub(b.first).Abs())
+		variance := floorTerm(floor[a], b.epochs) + floorTerm(b.mounting.Array()[a], b.epochs) + loadingTerm(loading[a]/float64(b.epochs), b.last.Sub(b.first).Abs())
 		c[a][a] = stats.Square(stats.Normal(level)) * variance
 	}
 	return c

@@ -17,11 +17,9 @@ import (
 )
 
 const (
-	// sameTime is how far apart the time tags of simultaneous epochs may be, since
-	// receivers steer their clocks loosely.
-	sameTime = 25 * time.Millisecond
-	// maxSkew is the furthest apart that two epochs are paired: half the usual 30 s.
-	maxSkew = 15*time.Second + sameTime
+	// fresh is the age up to which a live rover takes the base's latest epoch, and
+	// waits for no other.
+	fresh = 2 * time.Second
 	// patience is how long a rover's epoch waits for a live base, beyond the lag
 	// that the base has shown, up to maxLag.
 	patience, maxLag = 5 * time.Second, 2 * time.Minute
@@ -47,9 +45,11 @@ type Pairing struct {
 
 	base     receiver
 	stream   *wire.Stream // of the base
-	name     string       // of its first source
+	name     string       // of the station in use
+	rival    gnss.Time    // of the latest epoch of any other, since its own latest
 	recent   []*rtk.Base  // of the base, in order
 	ended    bool
+	overdue  bool          // a live one has kept an epoch waiting in vain, and has given nothing since
 	lag      time.Duration // of the base behind the rovers
 	position position
 
@@ -57,7 +57,6 @@ type Pairing struct {
 	waiting []held
 	latest  gnss.Time // of the rovers
 	near    geo.Vec   // where the latest was
-	calling bool      // the base stays silent until it is told where the rover is
 }
 
 // receiver is one end.
@@ -80,15 +79,14 @@ func (r *receiver) take(o *gnss.Observations) *carrier.Epoch {
 type rover struct {
 	receiver
 	differencer rtk.Differencer
-	used        gnss.Time // of the base's epoch that it was last paired with
-	paired      gnss.Time // its own time then, or that of its first epoch
+	paired      gnss.Time               // when it last had carrier phase, or else its first epoch
+	corrections pseudorange.Corrections // then
 }
 
 // held is a rover's epoch that waits.
 type held struct {
 	rover    *rover
 	observed *carrier.Epoch
-	interval time.Duration
 	coarse   pseudorange.Epoch // from its codes alone
 	stream   *wire.Stream
 	arrived  time.Duration // since the first tick
@@ -102,11 +100,10 @@ func (p *Pairing) Expect(feed Feed) { p.feed, p.ended = feed, false }
 
 // Base takes the base's observations, and the epoch that their codes gave.
 func (p *Pairing) Base(s *wire.Stream, o *gnss.Observations, coarse *pseudorange.Epoch) {
-	if p.stream != nil && s.Input == p.stream.Input && coarse.Source != p.name {
-		s.Notice("this holds several stations, and only the first serves as the base")
+	if p.stream != nil && s.Input == p.stream.Input && coarse.Source != p.name && !p.handOver(s, o.Time) {
 		return
 	}
-	p.stream, p.name = s, coarse.Source
+	p.stream, p.name, p.rival, p.overdue = s, coarse.Source, 0, false
 	marker, ok := p.position.of(s, o, coarse)
 	if !ok || o.Time == p.base.time {
 		return
@@ -119,6 +116,21 @@ func (p *Pairing) Base(s *wire.Stream, o *gnss.Observations, coarse *pseudorange
 	p.recent = append(p.recent[max(len(p.recent)+1-maxHeld, 0):], e)
 	p.lag = min(max(p.latest.Sub(o.Time), 0), maxLag)
 	p.release()
+}
+
+// handOver takes the time of another station's epoch, and reports whether that station
+// is to serve. It is if the one in use has missed its turn, and the other has gone on.
+func (p *Pairing) handOver(s *wire.Stream, t gnss.Time) bool {
+	if p.rival == 0 || t.Sub(p.rival) <= rtk.SameTime || 2*t.Sub(p.base.time) <= 3*p.base.interval {
+		p.rival = cmp.Or(p.rival, t)
+		if t.Sub(p.base.time).Abs() <= rtk.SameTime {
+			s.Notice("this holds several stations, and the first serves as the base for as long as it is heard")
+		}
+		return false
+	}
+	s.Notice("another station has taken over as the base, at the position that it states")
+	p.position = position{successor: true}
+	return true
 }
 
 // Rover takes a rover's observations and the epoch that their codes gave. It
@@ -138,36 +150,25 @@ func (p *Pairing) Rover(s *wire.Stream, o *gnss.Observations, coarse *pseudorang
 	if len(coarse.Measurements) > 0 {
 		p.near = coarse.Near
 	}
-	observed := r.take(o)
-	p.waiting = append(p.waiting, held{r, observed, r.interval, wire.CloneEpoch(coarse), s, p.now.Sub(p.began)})
+	p.waiting = append(p.waiting, held{r, r.take(o), wire.CloneEpoch(coarse), s, p.now.Sub(p.began)})
 	p.release()
 }
 
 // Tick takes a reading of the clock by which data arrives.
 func (p *Pairing) Tick(now pseudorange.Time) {
-	const (
-		prompt  = 2 * time.Second  // a caster that has data sends it sooner
-		stalled = 45 * time.Second // more than any base leaves between epochs
-	)
+	const stalled = 45 * time.Second // more than any base leaves between epochs
 	if p.began == 0 {
 		p.began = now
 	}
 	p.now = now
-	p.calling = p.calling || p.stream == nil && now.Sub(p.began) > prompt
 	p.release()
 	if p.Waiting() && p.now.Sub(p.began)-p.waiting[0].arrived > stalled && p.feed.RoverWaits {
 		p.waiting[0].stream.Notice("waiting for the base to give observations of this file's time")
 	}
 }
 
-// Caller returns the rover's position if the base seems to be waiting for it, as
-// a network's caster does. Otherwise it returns zero.
-func (p *Pairing) Caller() geo.Vec {
-	if !p.calling {
-		return geo.Vec{}
-	}
-	return p.near
-}
+// Caller returns the rover's position, which a network's caster needs, or zero.
+func (p *Pairing) Caller() geo.Vec { return p.near }
 
 // End says that the base has no more to give, and passes on all that waits.
 func (p *Pairing) End() {
@@ -208,60 +209,74 @@ func (p *Pairing) release() {
 	case p.Waiting():
 		p.forget(p.waiting[0].observed.Time)
 	case p.feed.RoverWaits && p.feed.BaseWaits: // files come in the order of time
-		p.forget(p.base.time)
+		p.forget(p.base.time.Add(-rtk.MaxAge))
 	default:
 		p.forget(p.latest)
 	}
 }
 
-// due reports whether the base has reached an epoch's time, or is not going to.
+// due reports whether the base has reached an epoch's time, or is not worth waiting for.
 func (p *Pairing) due(h *held) bool {
-	switch t := h.observed.Time; {
-	case p.ended, len(p.waiting) > maxHeld, len(p.recent) > 0 && p.base.time >= t.Add(-sameTime):
+	t := h.observed.Time
+	age := t.Sub(p.base.time)
+	switch {
+	case p.ended, len(p.waiting) > maxHeld, len(p.recent) > 0 && age <= rtk.SameTime:
 		return true
 	case p.feed.RoverWaits:
-		return p.feed.BaseWaits && p.latest.Sub(t).Abs() > maxSkew // files come in the order of time
-	default:
-		return p.feed.BaseLive && p.now.Sub(p.began)-h.arrived > patience+p.lag
+		return p.feed.BaseWaits && p.latest.Sub(t).Abs() > rtk.MaxAge // files come in the order of time
+	case !p.feed.BaseLive:
+		return false
 	}
+	p.overdue = p.overdue || p.now.Sub(p.began)-h.arrived > patience+p.lag
+	return p.overdue || age <= max(fresh, p.base.interval-rtk.SameTime)
 }
 
-// forget drops the base's epochs that are too old for a rover's from t on. It
-// keeps the latest.
+// forget drops the base's epochs that a rover's from t on has no use for.
 func (p *Pairing) forget(t gnss.Time) {
-	for len(p.recent) > 1 && t.Sub(p.recent[0].Time) > maxSkew {
+	for len(p.recent) > 1 && p.recent[1].Time <= t.Add(-rtk.SameTime) {
 		p.recent[0], p.recent = nil, p.recent[1:]
 	}
 }
 
 func (p *Pairing) pass(h *held) {
-	const lonely = 2 * time.Minute
-	r, t := h.rover, h.observed.Time
-	switch partner := p.partner(r, h); {
-	case len(h.coarse.Measurements) == 0:
-	case partner != nil:
-		r.used, r.paired = partner.Time, t
-		if caveat := r.differencer.Difference(h.observed, partner, &h.coarse); caveat != "" {
-			h.stream.Notice(caveat)
-		}
-	case t.Sub(r.paired).Abs() > lonely || p.ended && r.used == 0:
-		h.stream.Notice(p.whyAlone())
+	if len(h.coarse.Measurements) > 0 {
+		p.correct(h)
 	}
 	h.stream.Epoch(&h.coarse)
 }
 
-// partner returns the base's epoch to pair with a rover's, or nil. Each is the
-// nearest to the other, so the pairs come at the slower receiver's rate.
-func (p *Pairing) partner(r *rover, h *held) *rtk.Base {
-	if len(p.recent) == 0 {
-		return nil
+// correct gives an epoch its carrier phase, or says how long it has been without.
+func (p *Pairing) correct(h *held) {
+	r, t := h.rover, h.observed.Time
+	var before, after *rtk.Base
+	i, _ := slices.BinarySearchFunc(p.recent, t, func(b *rtk.Base, t gnss.Time) int { return cmp.Compare(b.Time, t) })
+	if i > 0 {
+		before = p.recent[i-1]
 	}
-	skew := func(b *rtk.Base) time.Duration { return b.Time.Sub(h.observed.Time).Abs() }
-	nearest := slices.MinFunc(p.recent, func(a, b *rtk.Base) int { return cmp.Compare(skew(a), skew(b)) })
-	if nearest.Time == r.used || skew(nearest) > min(max(h.interval/2, sameTime), maxSkew) {
-		return nil
+	if i < len(p.recent) {
+		after = p.recent[i]
 	}
-	return nearest
+	caveats := r.differencer.Difference(h.observed, before, after, &h.coarse)
+	if caveats.Antennas != "" {
+		h.stream.Notice(caveats.Antennas)
+	}
+	if h.coarse.Carrier != nil {
+		r.paired, r.corrections = t, h.coarse.Corrections
+		return
+	}
+	c := r.corrections
+	if c.Known {
+		c.Age += t.Sub(r.paired).Abs()
+		c.Lapsed = caveats.BaseMoved || c.Age > rtk.MaxAge
+		h.coarse.Corrections = c
+	}
+	switch {
+	case caveats.BaseMoved:
+		h.stream.Notice("the base's phases show that it has moved" + movedRemedy)
+	case p.position.moved > 0:
+	case c.Lapsed || t.Sub(r.paired).Abs() > rtk.MaxAge || p.ended && !c.Known:
+		h.stream.Notice(p.whyAlone())
+	}
 }
 
 func (p *Pairing) whyAlone() string {
@@ -272,7 +287,7 @@ func (p *Pairing) whyAlone() string {
 	case p.base.time == 0:
 		return "the base has no position that can be used" + cost
 	case p.base.time > p.latest:
-		return "the base has no observations of the rover's time, but later ones; epochs without it add no carrier phase"
+		return "the base has no observations of the rover's time, but later ones; without it the position is from code alone, to metres"
 	}
-	return "the base's observations stop short of the rover's; epochs without it add no carrier phase"
+	return "the base's observations stop short of the rover's; without it the position is from code alone, to metres"
 }

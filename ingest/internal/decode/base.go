@@ -37,5 +37,5 @@ func (e *Engine) spent(ofBase bool) bool {
 // Served reports whether only a base is left, for which no rover has any use.
 func (e *Engine) Served() bool { return e.run.Based && !e.pairing.Waiting() && e.spent(false) }
 
-// Caller returns the position that a base's caster is waiting to be told, or zero.
+// Caller returns the position that a base's caster is to be told, or zero.
 func (e *Engine) Caller() geo.Vec { return e.pairing.Caller() }

@@ -125,8 +125,9 @@ func (e *epochs) set(c *column, v float64, indicator byte) {
 			bits = 0
 		}
 		if bits&halfCycle == 0 || e.in.header.version < 300 { // where that bit means something else
-			o.Phase, o.Slip = v, bits&lostLock != 0 || e.flag == powerFailure
+			o.Phase = v
 		}
+		o.Slip = bits&lostLock != 0 || o.Phase == 0 || e.flag == powerFailure
 	}
 }
 

@@ -71,7 +71,7 @@ G    2 L2W C2W|SYS / # / OBS TYPES
 G 5         1.00017         2.000
 R24  19000000.000
 G06         3.0002          4.000
-`), firstSeen+"2024-05-03 00:00:29.9999999 | G05 2W 2 1 0 slip | R24 | G06 2W 4 0 0")
+`), firstSeen+"2024-05-03 00:00:29.9999999 | G05 2W 2 1 0 slip | R24 | G06 2W 4 0 0 slip")
 }
 
 func TestBeiDouB1GoesByManyNames(t *testing.T) {

@@ -105,14 +105,17 @@ func (c *Corrector) Correct(o *gnss.Observations, near geo.Vec) (*pseudorange.Ca
 		Origin: c.origin, Paths: make([]pseudorange.Path, len(c.sights)),
 		Point: pseudorange.Marker, Height: o.Station.Offset.Z, Datum: c.products.Frame(o.Time),
 	}
+	excess := make([]float64, len(c.sights))
 	for i := range c.sights {
 		v := &c.sights[i]
 		satellite := v.pair.Satellite.Satellite
 		biases, known := c.products.satellites[satellite].codeBiases(satellite.System, v.pair.codes(), o.Time)
 		phases.Paths[i] = s.path(v, biases, &c.clocks)
 		describePath(&phases.Paths[i], v, known)
+		excess[i] = phases.Paths[i].Signals[0].Code
 		lacks.Clocks = lacks.Clocks || !v.fine && v.error.Since+v.error.Until > finestStep
 	}
+	phases.Time = carrier.Reception(o.Time, excess)
 	describe(phases, &lacks)
 	return phases, lacks
 }

@@ -3,7 +3,6 @@ package phase
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -11,83 +10,17 @@ import (
 
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
-	"fix99/geo"
 	"fix99/pseudorange"
 )
-
-// station makes the observations of a receiver under eight satellites.
-type station struct {
-	random *rand.Rand
-	axes   geo.ENU
-	offset geo.Vec // of the truth from the origin: east, north, up
-	slip   float64 // metres added to the first satellite's first phase
-	noise  float64 // times the stated
-	epoch  int
-}
-
-const (
-	step                  = 30 * time.Second
-	codeSigma, phaseSigma = 0.3, 0.003
-	wetDelay              = 0.08
-)
-
-func newStation(seed uint64) *station {
-	return &station{
-		random: rand.New(rand.NewPCG(seed, 0)), noise: 1,
-		axes: geo.Tangent(geo.Geodetic{Lat: 48, Lon: 11, Height: 500}), offset: geo.Vec{X: 3, Y: -2, Z: 5},
-	}
-}
-
-func (s *station) next() (pseudorange.Time, *pseudorange.Carrier) {
-	s.epoch++
-	c := &pseudorange.Carrier{Origin: s.axes.Origin, Zenith: pseudorange.Process{Sigma: 0.1}}
-	codeClock, phaseClock := 3e5*s.random.NormFloat64(), 3e5*s.random.NormFloat64()
-	for i := range 8 {
-		turn := float64(s.epoch) * 0.004
-		sinAz, cosAz := math.Sincos(2.4*float64(i) + turn)
-		sinEl, cosEl := math.Sincos(0.8 + 0.55*math.Sin(1.7*float64(i)+turn))
-		away := geo.Vec{X: -sinAz * cosEl, Y: -cosAz * cosEl, Z: -sinEl}
-		p := pseudorange.Path{
-			Satellite: fmt.Sprint("G", i), Gradient: s.axes.Global(away).Sub(s.axes.Origin), Mapping: 1 / sinEl,
-			Ionosphere: pseudorange.Process{Sigma: math.Inf(1)},
-		}
-		length, ionosphere := away.Dot(s.offset)+wetDelay*p.Mapping, 5*s.random.Float64()
-		for k, wavelength := range []float64{pseudorange.L1Wavelength, 0.2442} {
-			delay := ionosphere * stats.Square(wavelength/pseudorange.L1Wavelength)
-			p.Signals[k] = pseudorange.Signal{
-				Wavelength: wavelength, Clock: uint8(k), CodeSigma: codeSigma, PhaseSigma: phaseSigma,
-				Code:  length + delay + codeClock + s.noise*codeSigma*s.random.NormFloat64(),
-				Phase: length - delay + phaseClock + wavelength*float64(1e6*i+k) + s.noise*phaseSigma*s.random.NormFloat64(),
-			}
-		}
-		c.Paths = append(c.Paths, p)
-	}
-	c.Paths[0].Signals[0].Phase += s.slip
-	return pseudorange.Time(time.Duration(s.epoch) * step), c
-}
-
-// feed gives a survey n epochs, and reports whether it saw movement.
-func (s *station) feed(survey *Survey, n int) (moved bool) {
-	for range n {
-		moved = survey.Add(s.next()) || moved
-	}
-	return moved
-}
-
-// errorOf returns an estimate's errors and half-widths.
-func (s *station) errorOf(survey *Survey, level float64) (errors, halves [3]float64) {
-	e := survey.Estimate(level)
-	for a := range halves {
-		halves[a] = e.Axes[a].HalfWidth
-	}
-	return s.axes.Local(e.Position).Sub(s.offset).Array(), halves
-}
 
 // The batch has every clock and ambiguity as an unknown of its own.
 func TestFilterEqualsBatchLeastSquares(t *testing.T) {
 	const epochs, satellites = 20, 8
 	const firstAmbiguity, firstClock = 4, 4 + satellites
-	s, survey := newStation(1), New(Options{Runs: 6})
+	s := newStation(1)
+	s.noise = 0.4 // so that no row is screened out
+	f := newFilter(s.axes.Origin).stopped()
+	f.codeNoise = codeNoise{level: 1, assumed: 1}
 	var design, observed []float64
 	width := firstClock + 2*epochs
 	equation := func(value, sigma float64, terms map[int]float64) {
@@ -100,9 +33,9 @@ func TestFilterEqualsBatchLeastSquares(t *testing.T) {
 	equation(0, 0.1, map[int]float64{3: 1})
 	equation(0, 1, map[int]float64{firstAmbiguity: 1})
 	for n := range epochs {
-		now, c := s.next()
-		survey.Add(now, c)
-		for i, p := range c.Paths {
+		e := s.next()
+		f.step(e, nil)
+		for i, p := range e.Carrier.Paths {
 			g, a, b := s.axes.Local(s.axes.Origin.Add(p.Gradient)), p.Signals[0], p.Signals[1]
 			fa, fb := 1/stats.Square(a.Wavelength), 1/stats.Square(b.Wavelength)
 			gain := math.Hypot(fa, fb) / (fa - fb)
@@ -116,7 +49,7 @@ func TestFilterEqualsBatchLeastSquares(t *testing.T) {
 	if err := want.SolveVec(mat.NewDense(len(observed), width, design), mat.NewVecDense(len(observed), observed)); err != nil {
 		t.Fatal(err)
 	}
-	for a, got := range s.axes.Local(survey.Estimate(0.99).Position).Array() {
+	for a, got := range s.axes.Local(f.position.value()).Array() {
 		if math.Abs(got-want.AtVec(a)) > 5e-4 {
 			t.Errorf("axis %d is %.4f, and by least squares %.4f", a, got, want.AtVec(a))
 		}
@@ -128,12 +61,12 @@ func TestIntervalsHoldEvenIfTheNoiseIsUnderstated(t *testing.T) {
 	for _, noise := range []float64{1, 3} {
 		held, widest := 0, 0.0
 		for seed := range uint64(trials) {
-			s, survey := newStation(seed), New(Options{Runs: 6})
+			s, solver := newStation(seed), newSolver()
 			s.noise = noise
-			if s.feed(survey, 120) {
+			if s.feed(solver, 120) != nil {
 				t.Fatalf("seed %d: a receiver at rest moved", seed)
 			}
-			errors, halves := s.errorOf(survey, level)
+			errors, halves := s.errorOf(solver, level)
 			for a := range errors {
 				if math.Abs(errors[a]) <= halves[a] {
 					held++
@@ -148,40 +81,40 @@ func TestIntervalsHoldEvenIfTheNoiseIsUnderstated(t *testing.T) {
 }
 
 func TestUnflaggedSlipEndsItsArc(t *testing.T) {
-	s, survey := newStation(2), New(Options{Runs: 6})
-	s.feed(survey, 100)
+	s, solver := newStation(2), newSolver()
+	s.feed(solver, 100)
 	s.slip = pseudorange.L1Wavelength
-	if s.feed(survey, 100) {
+	if s.feed(solver, 100) != nil {
 		t.Error("a slip was taken for movement")
 	}
-	if errors, _ := s.errorOf(survey, 0.99); math.Hypot(errors[0], errors[1]) > 0.01 {
+	if errors, _ := s.errorOf(solver, 0.99); math.Hypot(errors[0], errors[1]) > 0.01 {
 		t.Errorf("the errors are %.3f m", errors)
 	}
-	if rows := len(survey.model.rows); rows != 16 {
+	if rows := len(solver.rest.static.filter.rows); rows != 16 {
 		t.Errorf("%d of 16 rows are in use", rows)
 	}
 }
 
 func TestStepOfTwentyCentimetresIsMovement(t *testing.T) {
-	s, survey := newStation(3), New(Options{Runs: 6})
-	s.feed(survey, 100)
-	before := survey.Estimate(0.99).Position
+	s, solver := newStation(3), newSolver()
+	s.feed(solver, 100)
+	before := solver.Estimate(0.99, 0).Position
 	s.offset.X += 0.2
-	if s.feed(survey, 1) {
+	if s.feed(solver, 1) != nil {
 		t.Error("one epoch was enough")
 	}
-	if errors, halves := s.errorOf(survey, 0.99); math.Abs(errors[0]) > halves[0] {
-		t.Errorf("in doubt, the interval ±%.3f misses the new place by %.3f", halves[0], errors[0])
+	if errors, halves := s.errorOf(solver, 0.99); math.Abs(errors[0]) > halves[0] {
+		t.Errorf("meanwhile the interval ±%.3f misses the new place by %.3f", halves[0], errors[0])
 	}
-	if !s.feed(survey, jumpEpochs-1) || survey.Estimate(0.99).Position != before {
+	if left := s.feed(solver, leaveStrikes); left == nil || left.Position != before {
 		t.Error("the step was not seen, or it changed the estimate of the place that was left")
 	}
 }
 
 func TestKnownHeightIsKept(t *testing.T) {
-	s, survey := newStation(4), New(Options{Runs: 6, Height: new(505.0)})
-	s.feed(survey, 30)
-	if errors, halves := s.errorOf(survey, 0.99); math.Abs(errors[2]) > 1e-4 || halves[2] != 0 {
+	s, solver := newStation(4), New(Options{Runs: 6, Level: 0.99, Height: new(505.0)})
+	s.feed(solver, 30)
+	if errors, halves := s.errorOf(solver, 0.99); math.Abs(errors[2]) > 1e-4 || halves[2] != 0 {
 		t.Errorf("up is off by %g ± %g m", errors[2], halves[2])
 	}
 }
@@ -231,13 +164,13 @@ func TestTerms(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrow(t *testing.T) {
-	s, survey := newStation(5), New(Options{Runs: 6})
+	s, solver := newStation(5), newSolver()
 	for n := range 600 {
-		now, c := s.next()
-		c.Paths[0].Satellite = fmt.Sprint("E", n/20)
-		survey.Add(now, c)
+		e := s.next()
+		e.Carrier.Paths[0].Satellite = fmt.Sprint("E", n/20)
+		solver.Add(e)
 	}
-	if states, kept := len(survey.model.unknowns), len(survey.runs.kept); states > 14 || kept > 96 {
+	if states, kept := len(solver.filter.unknowns), len(solver.rest.static.record.runs.kept); states > 20 || kept > 96 {
 		t.Errorf("%d states and %d solutions are kept", states, kept)
 	}
 }

@@ -1,0 +1,134 @@
+package phase
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fix99/estimator/internal/stats"
+)
+
+// Tuning of the tests on each epoch.
+const (
+	// faultSigmas is the w-test from which a row is at fault.
+	faultSigmas = 4.0
+	// rivalMargin is the difference of two squared w-tests at which one row is a hundred
+	// times likelier to be at fault than the other.
+	rivalMargin = 9.2
+	// jumpShare of the misfit must be explained by a jump of the antenna, as a part of any
+	// few faults can pass for one.
+	jumpShare = 0.9
+	// slipStrikes rejections in a row show that the phase of an antenna at rest has slipped.
+	slipStrikes = 2
+)
+
+// screen deals with faulty rows, and reports whether the rest can be used. Where the
+// ambiguities are integers, no front end has tested the phases for slips.
+func (f *filter) screen(integer bool) bool {
+	f.slipped = f.slipped[:0]
+	slips, largest, ok := f.findFaults()
+	if ok && f.moves() && integer && f.allowHiddenSlips(slips, largest) {
+		_, _, ok = f.findFaults()
+	}
+	return ok
+}
+
+// findFaults deals with one fault after another, worst first. It returns how many were
+// slips of a moving antenna's phases, and the largest of those.
+func (f *filter) findFaults() (slips int, largest float64, ok bool) {
+	w, limit := &f.innovations, faultSigmas*faultSigmas*f.fit.scale()
+	mayJump := f.moves()
+	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.kalman, f.rows); try-- {
+		i, explained := w.worst(f.rows)
+		switch {
+		case mayJump && w.jump(f.rows) > max(explained+limit, 2*limit, jumpShare*floats.Dot(w.white, w.white)):
+			mayJump = false
+			for _, u := range append(f.position[:], f.velocity[:]...) {
+				f.disturb(u, unknownPosition*unknownPosition)
+			}
+		case explained <= limit:
+			return slips, largest, true
+		case f.rows[i].clock.phase && f.moves():
+			slips, largest = slips+1, max(largest, math.Abs(w.likeliest[i].fault()))
+			f.allowSlips(explained)
+		default:
+			f.reject(i)
+		}
+	}
+	return slips, largest, false
+}
+
+// allowSlips lets each phase that could be the one at fault have slipped, by as much
+// as the fault. What is known of its ambiguity to that size stays.
+func (f *filter) allowSlips(worst float64) {
+	const margin = 3 // times the fault, as other faults may hide a part of it
+	for i, t := range f.innovations.likeliest {
+		r, fault := &f.rows[i], t.fault()
+		if !r.clock.phase || t.explained() < worst-rivalMargin*f.fit.scale() {
+			continue
+		}
+		f.slip(r.arc, margin*fault)
+		if math.Abs(fault) > unknownAmbiguity { // which would leave the covariance no digits
+			value := r.arc.ambiguity.value + fault
+			f.transform(r.arc.ambiguity, 0, term{}, unknownAmbiguity*unknownAmbiguity)
+			r.arc.ambiguity.value, r.innovation = value, r.innovation-fault
+		}
+	}
+}
+
+// slip allows for a change of an ambiguity, of some size in metres.
+func (f *filter) slip(a *arc, size float64) {
+	f.disturb(a.ambiguity, size*size)
+	f.slipped = append(f.slipped, a.ambiguity)
+}
+
+// allowHiddenSlips allows for the slips that the tests cannot have found, given those that
+// they did, and reports whether there may be any.
+//
+// If many phases have slipped, a few of the rest can agree by chance, so all may have.
+// Otherwise a phase may have slipped by the least that its test shows, if that is over a
+// cycle, with the probability p that slips have had of late: its variance grows by p·size².
+func (f *filter) allowHiddenSlips(slips int, largest float64) bool {
+	const (
+		memory                   = 50        // epochs
+		usualSlip                = 1.0       // metres
+		tails                    = 4         // times p, for a normal interval to hold a rare event
+		leastChance, fadedChance = 0.01, 0.1 // that are added: a faded signal may be a reflection, which drifts
+	)
+	found, checked := len(f.slipped), 0
+	hidden := func(i int) float64 { return faultSigmas * math.Sqrt(f.fit.scale()/f.innovations.tests[i].information) }
+	open := func(r *row) bool {
+		return r.clock.phase && r.arc.used != 0 && !slices.Contains(f.slipped[:found], r.arc.ambiguity)
+	}
+	for i := range f.rows {
+		if r := &f.rows[i]; open(r) && hidden(i) <= r.arc.wavelength {
+			checked++
+		}
+	}
+	if slips+checked > 0 {
+		f.slipRate += (float64(slips)/float64(slips+checked) - f.slipRate) / memory
+	}
+	for i := range f.rows {
+		switch r := &f.rows[i]; {
+		case !open(r):
+		case slips > 1 && 2*slips > checked:
+			f.slip(r.arc, min(largest, unknownAmbiguity))
+		case hidden(i) > r.arc.wavelength:
+			p := leastChance + tails*f.slipRate + fadedChance*min(r.weakness, 1)
+			f.slip(r.arc, math.Sqrt(min(p, 1))*min(hidden(i), usualSlip))
+		}
+	}
+	return len(f.slipped) > found
+}
+
+// reject leaves out a row.
+func (f *filter) reject(i int) {
+	if r := &f.rows[i]; r.clock.phase {
+		r.arc.strikes++
+		f.fit.count(stats.Square(faultSigmas)*f.fit.scale(), 1)
+	} else {
+		f.rejectedCodes = append(f.rejectedCodes, r.noteCodeError(f.innovations.likeliest[i].fault()))
+	}
+	f.rows = slices.Delete(f.rows, i, i+1)
+}
