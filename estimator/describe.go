@@ -55,7 +55,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
 		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
 		Datum: h.datum, Geoid: h.geoid, HasGeoid: h.hasGeoid,
-		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings(d.state)...),
+		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings()...),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
 	}
 	if e != nil {

@@ -150,9 +150,7 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 		}
 		rest = rest[n:]
 	}
-	if e.Carrier != nil || l.header.kind == pseudorange.Satellites {
-		left = l.addCarrier(e, left)
-	}
+	left = l.addCarrier(e, left)
 	l.calibrated.follow(l.method, &l.scene.model)
 	if l.config.Until > 0 {
 		l.goal.update(l.carrier.over(l.method), l.header.n, &l.config)

@@ -54,11 +54,13 @@ type carrierState struct {
 	silence *time.Duration // since the latest epoch
 	moved   bool           // under MotionStatic
 
+	reception, atRest Reception // of the latest epoch, and of the last in which it rested
+
 	// Of the latest epoch with carrier phase.
-	point     pseudorange.Point
-	height    float64
-	datum     string
-	reception pseudorange.Time
+	point    pseudorange.Point
+	height   float64
+	datum    string
+	received pseudorange.Time
 
 	// The counts before the latest epoch and after it, before the source began to move and
 	// before it stopped, and after the last epoch in which it rested.
@@ -89,6 +91,9 @@ func (c *carrierState) over(coarse method) method {
 // returns the final snapshot of a rest that has ended, given that by the codes.
 func (l *Localizer) addCarrier(e *pseudorange.Epoch, byCodes *Snapshot) (final *Snapshot) {
 	c := &l.carrier
+	if c.reception = receptionOf(e); e.Carrier == nil && l.header.kind != pseudorange.Satellites {
+		return byCodes
+	}
 	c.count(e)
 	var left *interval.Estimate
 	switch {
@@ -98,8 +103,9 @@ func (l *Localizer) addCarrier(e *pseudorange.Epoch, byCodes *Snapshot) (final *
 		c.inUse = c.solver.Resting() || c.beats(l.method, l.config.Confidence)
 	case !c.inUse:
 		return byCodes
+	case l.config.Motion == MotionStatic:
 	case !c.solver.Resting() || l.method.status().state != Static || e.Corrections.Lapsed:
-		left, c.inUse = c.solver.Leave(), false
+		left, c.inUse = c.solver.Report(), false
 	}
 	if left != nil {
 		final, l.goal = l.describeRest(left), goal{}
@@ -126,7 +132,7 @@ func (c *carrierState) add(e *pseudorange.Epoch, config *Config) (left *interval
 		})
 	}
 	c.point, c.height, c.datum = e.Carrier.Point, e.Carrier.Height, e.Carrier.Datum
-	c.reception = cmp.Or(e.Carrier.Time, e.Time)
+	c.received = cmp.Or(e.Carrier.Time, e.Time)
 	left = c.solver.Add(e)
 	c.moved = config.Motion == MotionStatic && c.solver.Moved()
 	return left
@@ -152,7 +158,7 @@ func (c *carrierState) follow(now pseudorange.Time, coarse method) {
 		}
 	}
 	if ended == now {
-		c.rested = c.total
+		c.rested, c.atRest = c.total, c.reception
 	}
 	c.state = c.over(coarse).status().state
 }
@@ -160,28 +166,34 @@ func (c *carrierState) follow(now pseudorange.Time, coarse method) {
 // describeRest returns the final snapshot of a rest by carrier phase.
 func (l *Localizer) describeRest(e *interval.Estimate) *Snapshot {
 	c := &l.carrier
-	inUse := c.inUse
-	c.inUse, c.state = true, Static
+	now := *c
+	c.inUse, c.state, c.reception = true, Static, c.atRest
 	s := l.describe(l.config.Confidence, e)
-	c.inUse = inUse
+	*c = now
 	s.count(c.stopped, c.rested)
 	s.Time, s.Final = c.rested.time, true
 	return &s
 }
 
-// label says in a snapshot what an estimate from carrier phase is of. It returns
+// label says in a snapshot how its estimate was found, and what it is of. It returns
 // how far below the antenna the estimate is.
 func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64) {
-	if e == nil || !c.inUse {
+	if e == nil {
 		return 0
 	}
-	s.State, s.Point, s.Datum, s.Solution = c.state, c.point, cmp.Or(c.datum, s.Datum), Float
-	if e.Fixed {
-		s.Solution = Fixed
+	if s.Reception = c.reception; s.Kind == pseudorange.Satellites {
+		s.fromSky(s.Sky)
+	}
+	if s.Solution = solutions[s.Quality]; !c.inUse {
+		return 0
+	}
+	s.State, s.Point, s.Datum, s.SatellitesUsed = c.state, c.point, cmp.Or(c.datum, s.Datum), c.solver.Satellites()
+	if s.Quality, s.Solution = pseudorange.Float, Float; e.Fixed {
+		s.Quality, s.Solution = pseudorange.Fixed, Fixed
 	}
 	if s.State == Moving {
 		s.count(c.departed, c.total)
-		s.Time = c.reception
+		s.Time = c.received
 	} else {
 		s.count(c.stopped, c.total)
 	}
@@ -192,7 +204,7 @@ func (c *carrierState) label(s *Snapshot, e *interval.Estimate) (height float64)
 }
 
 // warnings says when carrier phase has been there and is not used.
-func (c *carrierState) warnings(State) []Warning {
+func (c *carrierState) warnings() []Warning {
 	if c.solver == nil || c.inUse {
 		return nil
 	}

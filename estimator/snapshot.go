@@ -46,8 +46,10 @@ type Snapshot struct {
 
 	// Point is the part of a GNSS station that the estimate is of, if that is known.
 	Point pseudorange.Point
-	// Solution is empty unless the estimate comes from carrier phase.
+	// Solution is empty unless the estimate comes from carrier phase. For a
+	// receiver's own fixes it is what the receiver says of the latest.
 	Solution Solution
+	Reception
 
 	Estimate *Estimate // nil until there is one
 	Waiting  string    // why there is none
@@ -171,7 +173,7 @@ const (
 	WarnPoorFit       WarningCode = "poor-fit"       // no position explains the measurements
 	WarnDatum         WarningCode = "datum"          // the position cannot be given in the frame asked for
 	WarnMovement      WarningCode = "movement"       // a source taken as static has moved
-	WarnCodeOnly      WarningCode = "code-only"      // carrier phase is given, but the source moves
+	WarnCodeOnly      WarningCode = "code-only"      // carrier phase has been given, and is not used
 	WarnHeight        WarningCode = "height"         // the given height is unused, or contradicted
 	WarnSilent        WarningCode = "silent"         // too few of the sensors are still heard
 	WarnSide          WarningCode = "side"           // the data contradict the given side

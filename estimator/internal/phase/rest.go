@@ -17,11 +17,11 @@ type rest struct {
 	belief motion.Belief
 	earned bool // it has been sure, for long enough
 	// The epochs in which it was the likeliest.
-	began, ended pseudorange.Time
-	epochs       int
-	misfit       float64 // of the latest of them
-	mean         meanFix
-	static       *static // nil until it has been sure
+	began, ended     pseudorange.Time
+	epochs, reported int     // and how many they were at the last report
+	misfit           float64 // of the latest of them
+	mean             meanFix
+	static           *static // nil until it has been sure
 
 	displacement solution // of the latest epoch
 	strikes      int      // epochs in a row that ruled it out

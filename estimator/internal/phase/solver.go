@@ -32,7 +32,8 @@ type Solver struct {
 	joint      *joint // nil unless the ambiguities are integers
 	now        fix    // given the integers that are held
 	resolution resolution
-	used       int // satellites
+	used       int           // satellites
+	age        time.Duration // of its corrections
 
 	rest      rest
 	probation time.Duration // that a rest must last
@@ -45,6 +46,9 @@ const (
 	shortestRest, longestProbation = 5 * time.Second, 2 * time.Hour
 	// A rest that is younger than youngRest has averaged out no multipath.
 	youngRest = time.Minute
+	// usualAge is the most that corrections have between the epochs of a reference station.
+	// Older ones can hide a movement.
+	usualAge = 16 * time.Second
 	// leaveStrikes epochs in a row must rule out a rest that was earned.
 	leaveStrikes = 3
 	// A displacement has crept up if its misfit was over creepFrom before it ruled out
@@ -69,7 +73,7 @@ func (s *Solver) Add(e *pseudorange.Epoch) (left *interval.Estimate) {
 		elapsed = e.Time.Sub(s.filter.time).Abs()
 	}
 	if !s.filter.step(e, s.options.Height) { // rounding has spoilt it
-		left = s.Leave()
+		left = s.Report()
 		*s = Solver{options: s.options, probation: s.probation, moved: s.moved}
 		return left
 	}
@@ -92,7 +96,8 @@ func (s *Solver) Add(e *pseudorange.Epoch) (left *interval.Estimate) {
 func (s *Solver) locate(e *pseudorange.Epoch) {
 	f, scale := s.filter, s.filter.fit.scale()
 	hints := s.resolution.hints
-	s.joint, s.resolution, s.used = nil, resolution{safe: f.solution()}, f.satellitesInUse()
+	s.joint, s.resolution = nil, resolution{safe: f.solution()}
+	s.used, s.age = f.satellitesInUse(), e.Corrections.Age
 	if e.Carrier.Integer {
 		for _, ambiguity := range f.slipped {
 			delete(s.held, ambiguity)
@@ -158,7 +163,7 @@ func (s *Solver) followRest(e *pseudorange.Epoch, elapsed time.Duration) (left *
 			r.static.record = *r.static.earlier
 		}
 		if !crept || r.lasted() >= youngRest {
-			left = s.Leave()
+			left = s.Report()
 		}
 		if crept && left != nil {
 			hold(left, s.latest(s.options.Level))
@@ -180,13 +185,15 @@ func streak(before int, now bool) int {
 	return 0
 }
 
-// Leave ends any rest, as when nothing is left to check it by. It returns one that was earned, or nil.
-func (s *Solver) Leave() (left *interval.Estimate) {
-	if r := &s.rest; r.earned {
-		left = r.estimate(&s.options, s.options.Level)
-		*r = rest{}
+// Report returns the estimate of an earned rest that has gone on since the last call, or
+// nil. The rest stays, so it survives a time in which nothing can check it.
+func (s *Solver) Report() *interval.Estimate {
+	r := &s.rest
+	if !r.earned || r.reported == r.epochs {
+		return nil
 	}
-	return left
+	r.reported = r.epochs
+	return r.estimate(&s.options, s.options.Level)
 }
 
 // Started reports whether there is an estimate.
@@ -218,7 +225,8 @@ func (s *Solver) Estimate(level float64, silence time.Duration) *interval.Estima
 		return s.latest(level)
 	}
 	e := r.estimate(&s.options, level)
-	if !s.options.Static && (r.belief[motion.Rests] < level || r.contradicted > 1) {
+	unseen := s.age > usualAge && motion.Hazard(s.age.Seconds(), r.lasted().Seconds()) > 1-level
+	if !s.options.Static && (r.belief[motion.Rests] < level || r.contradicted > 1 || unseen) {
 		hold(e, s.latest(level))
 	}
 	return e

@@ -32,18 +32,21 @@ type scene struct {
 	run         wire.Run
 	pairing     *base.Pairing
 	rover, base *station
+	secondBase  *receiver.Receiver // another station of the base's input
 
 	localizer *estimator.Localizer
 	passed    int // epochs of the rover
 	carriers  []*pseudorange.Carrier
 	finals    []*estimator.Snapshot
 	notices   []string
+	each      func() // if set, is called after each epoch
 }
 
 // station is one receiver.
 type station struct {
 	gnss.Station
 	at         geo.Vec       // its marker, truly
+	fraction   float64       // of a cycle, that its phases share
 	centre     float64       // the height of its phase centre in the antenna
 	every, lag time.Duration // between its epochs, and of their times
 	signals    []gnss.Signal
@@ -76,9 +79,9 @@ func newScene(t *testing.T, metres float64) *scene {
 	away := geo.FromECEF(home.Global(geo.Vec{X: 0.6 * metres, Y: 0.8 * metres}))
 	away.Height = 400
 	both := []gnss.Signal{{Band: '1', Mode: 'C'}, {Band: '2', Mode: 'W'}}
-	s.rover = &station{at: away.ECEF(), every: 30 * time.Second, signals: both, receiver: receiver.New(atRover, "", "")}
+	s.rover = &station{at: away.ECEF(), fraction: 0.37, every: 30 * time.Second, signals: both, receiver: receiver.New(atRover, "", "")}
 	s.base = &station{at: home.Origin, every: 30 * time.Second, signals: both, receiver: receiver.New(atBase, "", "")}
-	s.base.Marker = home.Origin
+	s.base.Marker, s.secondBase = home.Origin, receiver.New(atBase, "second", "")
 	return s
 }
 
@@ -93,6 +96,9 @@ func (s *scene) Epoch(e *pseudorange.Epoch) {
 	}
 	if final != nil {
 		s.finals = append(s.finals, final)
+	}
+	if s.each != nil {
+		s.each()
 	}
 }
 
@@ -132,7 +138,7 @@ func (s *scene) observe(r *station, elapsed time.Duration) {
 		for k, signal := range r.signals {
 			wavelength := light / gnss.GPS.Frequency(signal.Band)
 			mu := wavelength * wavelength / (pseudorange.L1Wavelength * pseudorange.L1Wavelength)
-			cycles := 1000*n*n + r.at.X/7*float64(k+1) // whole ones, and the receiver's own fraction
+			cycles := 1000*n*n + r.fraction*float64(k+1) // whole ones, and the receiver's own fraction
 			seen := gnss.Observation{
 				Satellite: s.orbits[i].Satellite, Signal: signal, Code: length + mu*delay + 0.3*s.random.NormFloat64(),
 				Phase: (length-mu*delay+0.002*s.random.NormFloat64())/wavelength + cycles,
