@@ -48,7 +48,8 @@ func fixedAtStromlo(t *testing.T, log string) {
 	t.Helper()
 	r, line := lastReport(t, log), log[strings.LastIndex(log, `{"elapsed"`):]
 	r.holds(t, stromloTruth, 0.01)
-	if !strings.Contains(line, `"frame":"base's","point":"marker","solution":"fixed"`) || r.Interval["up"].HalfWidth > 0.03 {
+	if !strings.Contains(line, `"frame":"base's"`) || !strings.Contains(line, `"point":"marker","solution":"fixed"`) ||
+		r.Interval["up"].HalfWidth > 0.03 {
 		t.Errorf("got %s", line)
 	}
 }

@@ -29,7 +29,7 @@ func TestProductsNeedNoNavigationFileAndReplayExactly(t *testing.T) {
 	log := output(t, "run", "--every", "0", observations, orbits, antennas, "--record", recording)
 	r := lastReport(t, log)
 	if off := r.holds(t, sutherlandTruth, 0.008); off > 0.03 || r.Interval["east"].HalfWidth > 0.06 ||
-		!strings.Contains(log, `"frame":"IGS08","point":"marker","solution":"float"`) {
+		!strings.Contains(log, `"frame":"IGS08"`) || !strings.Contains(log, `"point":"marker","solution":"float"`) {
 		t.Errorf("%.3f m off: %s", off, log)
 	}
 	if replayed := output(t, "run", "--every", "0", recording); replayed != log {

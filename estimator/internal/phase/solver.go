@@ -48,7 +48,7 @@ const (
 	youngRest = time.Minute
 	// usualAge is the most that corrections have between the epochs of a reference station.
 	// Older ones can hide a movement.
-	usualAge = 16 * time.Second
+	usualAge = 31 * time.Second
 	// leaveStrikes epochs in a row must rule out a rest that was earned.
 	leaveStrikes = 3
 	// A displacement has crept up if its misfit was over creepFrom before it ruled out

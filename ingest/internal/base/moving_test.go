@@ -84,7 +84,8 @@ func TestWithoutItsBaseARoverFallsBackToCodes(t *testing.T) {
 	s.rover.every, s.base.every = 10*time.Second, 10*time.Second
 	s.play(0, 5*minute)
 	s.base.every = 0
-	snapshots, missed := s.follow(5*minute, 20*minute, geo.Vec{X: 0.001})
+	s.play(5*minute, 5*minute+30*time.Second)
+	snapshots, missed := s.follow(5*minute+30*time.Second, 20*minute, geo.Vec{X: 0.001})
 	early, last := &snapshots[3], &snapshots[len(snapshots)-1]
 	if early.Solution == "" || last.Solution != "" || !last.Corrections.Lapsed || last.Corrections.Age < 10*minute || missed > 0.01 {
 		t.Errorf("%.3f of the intervals miss; got %+v, and later %+v", missed, early, last)
