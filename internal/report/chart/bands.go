@@ -55,15 +55,17 @@ func (v *view) column(title, caption string, samples []sample, each vg.Length, p
 		return Picture{}
 	}
 	const surround = 1.1 * vg.Inch // for the heading and the axis
-	axis := timeAxis{span: v.Report.Elapsed}
+	from, axis := v.seconds(&samples[0]), timeAxis{span: v.Report.Elapsed}
 	if v.Report.Dated {
-		axis.origin = v.origin().UTC()
+		axis.origin, axis.first = v.origin().UTC(), samples[0].Time.UTC()
+	} else if len(samples) == len(v.samples) {
+		from = 0
 	}
 	var plots [][]*plot.Plot
 	var keys []key
 	var err error
 	for _, p := range panels {
-		p.X.Min, p.X.Max, p.X.Tick.Marker = v.seconds(&samples[0]), v.seconds(&samples[len(samples)-1]), axis
+		p.X.Min, p.X.Max, p.X.Tick.Marker = from, v.seconds(&samples[len(samples)-1]), axis
 		plots, err = append(plots, []*plot.Plot{p.Plot}), errors.Join(err, p.err)
 		if len(p.keys) > len(keys) {
 			keys = p.keys
@@ -163,7 +165,7 @@ func widthOrNaN(w float64) float64 {
 
 // scaleWidths begins the y axis at zero, or makes it logarithmic if its values span a wide ratio.
 func (p *panel) scaleWidths() {
-	const ratio, room = 20, 1.1
+	const ratio, room = 8, 1.1
 	if p.Y.Max > ratio*p.Y.Min {
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		p.Y.Min, p.Y.Max = p.Y.Min/room, p.Y.Max*room
@@ -180,18 +182,19 @@ type bandPoint struct {
 	other                   float64 // NaN where it is not known
 }
 
-// scale returns the range to show. It leaves out the widest twentieth of the
-// intervals, such as the first ones, which would flatten the rest.
+// scale returns the range to show. It leaves out intervals that are far wider than
+// usual, such as the first ones, which would flatten the rest. It never hides a miss.
 func (b band) scale() (low, high float64) {
+	const farWider = 3 // times the median
 	bounded := slices.DeleteFunc(slices.Clone(b), func(at bandPoint) bool { return math.IsInf(at.halfWidth, 1) })
 	slices.SortFunc(bounded, func(p, q bandPoint) int { return cmp.Compare(p.halfWidth, q.halfWidth) })
 	last := b[len(b)-1].centre
 	low, high = last, last
-	for _, at := range bounded[:len(bounded)-len(bounded)/20] {
-		low, high = min(low, at.centre-at.halfWidth), max(high, at.centre+at.halfWidth)
-	}
-	for _, at := range b {
-		if math.Abs(at.other-at.centre) > at.halfWidth { // a miss is never hidden
+	for i, at := range bounded {
+		if at.halfWidth <= farWider*bounded[len(bounded)/2].halfWidth {
+			low, high = min(low, at.centre-at.halfWidth), max(high, at.centre+at.halfWidth)
+		}
+		if among95 := i < len(bounded)-len(bounded)/20; !math.IsNaN(at.other) && (among95 || math.Abs(at.other-at.centre) > at.halfWidth) {
 			low, high = min(low, at.other), max(high, at.other)
 		}
 	}

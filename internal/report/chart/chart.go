@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -73,7 +74,7 @@ func (r *Run) Pictures() (pictures []Picture) {
 	}
 	if len(r.Sources) <= MaxDetailed {
 		for _, s := range r.Sources {
-			pictures = append(pictures, newView(s, r.Truth, len(r.Sources) > 1).pictures()...)
+			pictures = append(pictures, newView(s, r.Truth).pictures()...)
 		}
 	}
 	if len(r.Errors) > 0 && len(r.Errors[0].Distances) > 1 {
@@ -118,11 +119,33 @@ func stack(pictures []Picture) (all Picture) {
 	return all
 }
 
-// SVG returns the picture as a document, in which all text is escaped.
+// SVG returns the picture as a document, in which all text is escaped. Each text
+// states its length, so that it keeps its room in whatever font a viewer has.
 func (p Picture) SVG() ([]byte, error) {
-	const family = `style="font-family:Liberation Sans`
-	data, err := p.encode(vgsvg.New(width, p.height))
-	return bytes.ReplaceAll(data, []byte(family), []byte(family+",Arial,sans-serif")), err // Arial has the same widths
+	const element, family = "<text ", `style="font-family:Liberation Sans`
+	canvas := &measuring{Canvas: vgsvg.New(width, p.height)}
+	data, err := p.encode(canvas)
+	if err != nil {
+		return nil, err
+	}
+	data = bytes.ReplaceAll(data, []byte(family), []byte(family+",Arial,sans-serif"))
+	parts := bytes.Split(data, []byte(element))
+	svg := slices.Clone(parts[0])
+	for i, rest := range parts[1:] {
+		svg = fmt.Appendf(svg, `%stextLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, element, canvas.lengths[i], rest)
+	}
+	return svg, nil
+}
+
+// measuring is a canvas that notes the length of each text.
+type measuring struct {
+	*vgsvg.Canvas
+	lengths []vg.Length
+}
+
+func (m *measuring) FillString(face font.Face, at vg.Point, text string) {
+	m.lengths = append(m.lengths, face.Width(text))
+	m.Canvas.FillString(face, at, text)
 }
 
 func (p Picture) png() ([]byte, error) {

@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -108,6 +109,16 @@ func (p *panel) area(name string, outline plotter.XYs) {
 	}
 }
 
+// cross is a mark that shows on top of another.
+type cross struct{}
+
+func (cross) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, at vg.Point) {
+	line := draw.LineStyle{Color: style.Color, Width: style.Radius / 2.5}
+	for _, arm := range []vg.Point{{X: style.Radius, Y: style.Radius}, {X: style.Radius, Y: -style.Radius}} {
+		c.StrokeLines(line, []vg.Point{at.Sub(arm), at.Add(arm)})
+	}
+}
+
 // markRadius is that of a mark, and half as much where there are over manyMarks.
 const (
 	markRadius = 3.5
@@ -161,11 +172,12 @@ func drawHeading(c draw.Canvas, title string, keys []key) draw.Canvas {
 // fitScale widens the ranges about their middle, until they are true to scale.
 func (p *panel) fitScale(c draw.Canvas) {
 	const (
-		border      = 1.14 // times the room that the data need
-		tickSpacing = 0.7 * vg.Inch
+		border = 1.14 // times the room that the data need
 	)
 	x, y := (p.X.Min+p.X.Max)/2, (p.Y.Min+p.Y.Max)/2
 	spanX, spanY := max(p.X.Max-p.X.Min, leastSpan(x)), max(p.Y.Max-p.Y.Min, leastSpan(y))
+	widest := strconv.FormatFloat(-math.Abs(x)-spanX, 'f', decimalsOf(roundUp(max(spanX, spanY)/10)), 64)
+	tickSpacing := max(0.5*vg.Inch, 1.4*p.X.Tick.Label.Width(widest))
 	// The room for data depends on the tick labels, and they on the ranges.
 	room := c
 	for range 3 {

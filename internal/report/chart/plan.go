@@ -111,11 +111,11 @@ func (p *plan) estimates(name string, sources ...Source) {
 	}
 	p.marks("candidate", p.points(candidates...), draw.SquareGlyph{}, estimateColour)
 	p.marks(name, p.points(places...), draw.CircleGlyph{}, estimateColour)
-	p.marks("truth", p.points(truths...), draw.CrossGlyph{}, truthColour)
+	p.marks("truth", p.points(truths...), cross{}, truthColour)
 }
 
 // trueTrack draws where a source truly went, parted where that is not known.
-func (p *plan) trueTrack(s Source, table *truth.Table, colour color.Color) {
+func (p *plan) trueTrack(s Source, table *truth.Table) {
 	if !table.Timed() {
 		return
 	}
@@ -125,10 +125,10 @@ func (p *plan) trueTrack(s Source, table *truth.Table, colour color.Color) {
 			stretch = append(stretch, *known.In(&s.Report.Snapshot))
 			continue
 		}
-		p.line("true track", p.points(stretch...), colour)
+		p.line("true track", p.points(stretch...), truthColour)
 		stretch = nil
 	}
-	p.line("true track", p.points(stretch...), colour)
+	p.line("true track", p.points(stretch...), truthColour)
 }
 
 // track draws the way that a source went, in at most so many points.

@@ -16,7 +16,7 @@ import (
 )
 
 // trackColours tell neighbouring tracks apart.
-var trackColours = [...]color.Color{skyBlue, orange, green, purple, trailColour}
+var trackColours = [...]color.NRGBA{skyBlue, orange, green, purple}
 
 // sitePlan shows all sources on one plan. They are all on the Earth, or all not.
 func sitePlan(sources []Source, table *truth.Table) Picture {
@@ -27,10 +27,13 @@ func sitePlan(sources []Source, table *truth.Table) Picture {
 	first := sources[0].Report
 	p := newPlan(fmt.Sprintf("Site, with %d sources", len(sources)), first.Frame, first.Estimate.Position)
 	for i, s := range sources {
+		colour := trackColours[i%len(trackColours)]
 		if len(sources) <= MaxDetailed {
-			p.trueTrack(s, table, truthColour)
+			p.trueTrack(s, table)
+		} else {
+			colour.A /= 2 // so that names stay legible
 		}
-		p.track("track", s, mostPoints/len(sources)+1, trackColours[i%len(trackColours)])
+		p.track("track", s, mostPoints/len(sources)+1, colour)
 	}
 	for _, s := range sources[:min(len(sources), mostRegions)] {
 		p.region(s.Report.Estimate, s.Report.Confidence)
@@ -51,7 +54,7 @@ func widthsBySource(sources []Source) Picture {
 	var horizontal, vertical plotter.XYs
 	for i, s := range sources {
 		x, axes := float64(i+1), &s.Report.Estimate.Axes
-		names = append(names, plot.Tick{Value: x, Label: cmp.Or(shortName(s.Report.Source), "unnamed")})
+		names = append(names, plot.Tick{Value: x, Label: cmp.Or(shortName(s.Report.Source), "unnamed") + " "})
 		if w := max(axes[0].HalfWidth, axes[1].HalfWidth); isWidth(w) {
 			horizontal = append(horizontal, plotter.XY{X: x, Y: w})
 		}

@@ -30,10 +30,10 @@ type sample struct {
 	axes []report.Axis
 }
 
-func newView(s Source, table *truth.Table, named bool) *view {
+func newView(s Source, table *truth.Table) *view {
 	r, e := s.Report, s.Report.Estimate
 	v := &view{Source: s, truth: table, level: report.Percent(r.Confidence)}
-	if named && r.Source != "" {
+	if r.Source != "" {
 		v.prefix = shortName(r.Source) + ": "
 	}
 	earlier := slices.DeleteFunc(slices.Clone(s.History), func(h history.Sample) bool { return h.Time >= r.Time })
@@ -65,7 +65,7 @@ func (v *view) newPlan(title string) *plan {
 
 func (v *view) trackPlan() Picture {
 	p := v.newPlan("Track")
-	p.trueTrack(v.Source, v.truth, truthColour)
+	p.trueTrack(v.Source, v.truth)
 	p.track("track", v.Source, math.MaxInt, estimateColour)
 	p.marks("start", p.points(v.Trail[0].Position), draw.BoxGlyph{}, green)
 	p.estimates("end", v.Source)
@@ -88,7 +88,7 @@ func (v *view) surveyPlans() Picture {
 		return row(caption, pairHeight, site.panel, region.panel)
 	}
 	if sky := v.sky(); sky != nil {
-		return row(caption, pairHeight, sky, region.panel)
+		return row("The rings are at 0°, 30° and 60° of elevation. "+caption, pairHeight, sky, region.panel)
 	}
 	return row(caption, pairHeight, region.panel)
 }
@@ -100,7 +100,7 @@ func (v *view) sky() *panel {
 		sin, cos := math.Sincos(azimuth * math.Pi / 180)
 		return plotter.XY{X: (90 - elevation) * sin, Y: (90 - elevation) * cos}
 	}
-	p := newPanel(v.prefix+"Sky at the end, with rings at 0°, 30° and 60°", "", "")
+	p := newPanel(v.prefix+"Sky at the end", "", "")
 	p.toScale = true
 	p.HideAxes()
 	for _, elevation := range []float64{0, 30, 60} {
@@ -112,7 +112,7 @@ func (v *view) sky() *panel {
 	}
 	for i, name := range []string{"N", "E", "S", "W"} {
 		p.line("", plotter.XYs{{}, at(90*float64(i), 0)}, gridColour)
-		p.names.add(at(90*float64(i), -4), name)
+		p.names.add(at(90*float64(i), 0), name)
 	}
 	places := map[bool]plotter.XYs{}
 	for _, s := range v.Report.Sky {

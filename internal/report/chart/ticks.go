@@ -13,9 +13,11 @@ type roundTicks float64
 
 func (most roundTicks) Ticks(low, high float64) []plot.Tick {
 	step := roundUp((high - low) / float64(most))
-	digits := max(-int(math.Floor(math.Log10(step)+1e-9)), 0)
-	return ticksEvery(step, low, high, func(v float64) string { return strconv.FormatFloat(v, 'f', digits, 64) })
+	return ticksEvery(step, low, high, func(v float64) string { return strconv.FormatFloat(v, 'f', decimalsOf(step), 64) })
 }
+
+// decimalsOf returns how many it takes to write a round step.
+func decimalsOf(step float64) int { return max(-int(math.Floor(math.Log10(step)+1e-9)), 0) }
 
 // roundUp returns the least of 1, 2 and 5 times a power of ten that is at least v.
 func roundUp(v float64) float64 {
@@ -53,6 +55,7 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 // timeAxis runs in seconds from an origin.
 type timeAxis struct {
 	origin time.Time // the midnight before the first epoch; zero without a calendar
+	first  time.Time // that is shown
 	span   time.Duration
 }
 
@@ -77,7 +80,7 @@ func (a timeAxis) label() string {
 		_, symbol := a.unit()
 		return "elapsed (" + symbol + ")"
 	}
-	return "UTC, from " + a.origin.Format(time.DateOnly)
+	return "UTC, from " + a.first.Format(time.DateTime)
 }
 
 func (a timeAxis) Ticks(low, high float64) []plot.Tick {
