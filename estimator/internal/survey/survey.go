@@ -235,7 +235,9 @@ func (s *Survey) Rest() motion.Rest {
 		r.Drift.Add(s.Noise.Wander, &s.runs.inverse)
 	}
 	if !s.model.IsFix { // a fix's σ includes the common errors, and its outliers have no side
-		r.Drift.Add(1, new(s.common.covariance(0, 0)))
+		if s.model.Located { // they change with the sky; among anchors they stand, and explain no displacement
+			r.Drift.Add(1, new(s.common.covariance(0, 0)))
+		}
 		r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
 	}
 	return r
