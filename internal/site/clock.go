@@ -21,18 +21,19 @@ type clock struct {
 	sensor sensorID
 	rank   int // in the list of anchors
 
-	state     int // 0 until it is first locked
-	base      time.Duration
-	locked    bool
-	locks     int              // times that it has been found; earlier arrivals are void
-	confirmed bool             // a reference has agreed with the latest lock
-	set       pseudorange.Time // when one last did
-	setBy     int64            // the serial number of that arrival
-	misses    int              // references that have disagreed since
-	stability *stability
-	paths     []*path // those with a state
-	counter   counter
-	heard     int64 // serial number of its latest arrival
+	state       int // 0 until it is first locked
+	base        time.Duration
+	locked      bool
+	locks       int              // times that it has been found; earlier arrivals are void
+	confirmed   bool             // a reference has agreed with the latest lock
+	set         pseudorange.Time // when one last did
+	setBy       int64            // the serial number of that arrival
+	misses      int              // references that have disagreed since
+	stability   *stability
+	paths       []*path // those with a state
+	counter     counter
+	heard       int64 // serial number of its latest arrival
+	hearsOthers bool  // it has heard another reference since it last sent
 }
 
 // sensorID is a sensor's name, or if it has none its position.

@@ -39,6 +39,15 @@ func run(t testing.TB, c pipeline.Config, table string) (reports []*report.Repor
 	return reports, p.Run(context.Background())
 }
 
+func mustRun(t testing.TB, c pipeline.Config, table string) []*report.Report {
+	t.Helper()
+	reports, err := run(t, c, table)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return reports
+}
+
 // synced is the configuration for a network's free clocks, with a report each second.
 func synced(t testing.TB, n *sitetest.Network) pipeline.Config {
 	c := pipeline.Config{Ingest: ingest.Options{Sync: true, Anchors: file(t, "anchors.csv", n.Anchors())}}
@@ -83,6 +92,15 @@ func (s *tally) follow(n *sitetest.Network, reports []*report.Report, ahead floa
 }
 
 func (s *tally) coverage() float64 { return float64(s.covered) / float64(max(s.axes, 1)) }
+
+// want asks for so many estimates, 98.5% of axes covered, and no larger a median error and half-width.
+func (s *tally) want(t *testing.T, estimates int, miss, halfWidth float64) {
+	t.Helper()
+	t.Log(s)
+	if len(s.errors) < estimates || s.coverage() < 0.985 || s.lies > 0 || quantile(s.errors, 0.5) > miss || quantile(s.halfWidths, 0.5) > halfWidth {
+		t.Errorf("want %d estimates, 98.5%% covered, an error of %.3f and a half-width of %.3f", estimates, miss, halfWidth)
+	}
+}
 
 func quantile(values []float64, share float64) float64 {
 	if len(values) == 0 {

@@ -39,9 +39,15 @@ func (m medium) drift(seconds float64) float64 {
 // gaussian is an estimate.
 type gaussian struct{ mean, variance float64 }
 
+// unknown is an estimate of a scale that says nothing.
+var unknown = gaussian{variance: 1e3}
+
+// gain returns the share of another estimate in their combination.
+func (g gaussian) gain(other gaussian) float64 { return g.variance / (g.variance + other.variance) }
+
 // and combines two independent estimates.
 func (g gaussian) and(other gaussian) gaussian {
-	gain := g.variance / (g.variance + other.variance)
+	gain := g.gain(other)
 	return gaussian{g.mean + gain*(other.mean-g.mean), (1 - gain) * g.variance}
 }
 

@@ -116,6 +116,9 @@ func (n *network) addReference(e *pseudorange.Epoch, a *arrival) {
 		n.transmitters[e.Source] = t
 	}
 	t.position = *e.Arrival.Transmitter
+	if n.redundant(a, t) {
+		return
+	}
 	t.bursts.assign(a, t.paths[a.clock], e.Arrival.Timed, t.overtaken())
 	p := t.hear(a)
 	n.found(a, p)
@@ -131,6 +134,19 @@ func (n *network) addReference(e *pseudorange.Epoch, a *arrival) {
 	} else if m == nil || m.closed {
 		n.lock(t, p)
 	}
+}
+
+// redundant reports whether an arrival is a radio's stamp of its own message, while it
+// hears other references too. Such a stamp may lack both antenna delays, some 150 m.
+func (n *network) redundant(a *arrival, t *transmitter) bool {
+	c := a.clock
+	if a.Position != t.position || n.ensemble.medium != (medium{}) {
+		c.hearsOthers = true
+		return false
+	}
+	redundant := c.hearsOthers
+	c.hearsOthers = false
+	return redundant
 }
 
 // found takes the site's time from the first clock that hears a reference. It starts

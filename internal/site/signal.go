@@ -16,6 +16,7 @@ type Signal struct {
 
 	epoch pseudorange.Epoch
 	scale gaussian // s, as the medium and the references give it
+	used  gaussian // s in its first correction
 
 	// These are nil unless the clocks run free. A clock that was set through the
 	// medium is off by coupling·s, and the clocks' other errors have a covariance.

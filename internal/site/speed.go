@@ -1,9 +1,12 @@
 package site
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"sort"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"fix99/geo"
@@ -19,8 +22,8 @@ const speedMemory = 64
 // was weighed before the noise was known, leaves no mark.
 type speed struct {
 	medium medium
-	bias   float64 // standing error to expect of one sensor, in metres
-	kept   []*evidence
+	bias   float64     // standing error to expect of one sensor, in metres
+	kept   []*evidence // in order of time
 }
 
 // knowledge is what is known at one time.
@@ -42,15 +45,21 @@ func (s *speed) learn(f *fit) {
 		s.forgetWeakest(f.signal.epoch.Time, known.noise)
 	}
 	about := known.scale.mean
-	s.kept = append(s.kept, f.screen(about))
+	i := s.after(f.signal.epoch.Time)
+	s.kept = slices.Insert(s.kept, i, f.screen(about))
 	for range passes {
 		next := s.at(f.signal).scale.mean
 		if math.Abs(next-about) < settled {
 			break
 		}
 		about = next
-		s.kept[len(s.kept)-1], _ = f.examine(about)
+		s.kept[i], _ = f.examine(about)
 	}
+}
+
+// after returns the index of the first evidence that is later than a time.
+func (s *speed) after(t pseudorange.Time) int {
+	return sort.Search(len(s.kept), func(i int) bool { return s.kept[i].time > t })
 }
 
 // forgetWeakest makes room. The newer half stays, so that the noise is today's.
@@ -73,22 +82,18 @@ func (s *speed) variance(e *evidence, now pseudorange.Time, noise float64) float
 // reweighted least squares from the signal's own prior.
 func (s *speed) at(signal *Signal) knowledge {
 	const iterations = 6
-	now, expected := signal.epoch.Time, signal.statedNoise()
-	if expected == 0 {
-		expected = square(s.bias)
-	}
+	now, expected := signal.epoch.Time, cmp.Or(signal.statedNoise(), square(s.bias))
 	k := knowledge{scale: signal.scale, noise: expected}
 	if len(s.kept) == 0 {
 		return k
 	}
-	weights := make([]float64, len(s.kept))
+	trust := make([]float64, len(s.kept))
 	for range iterations {
-		k.noise, k.dof = s.weigh(weights, now, &k, expected)
-		var measured gaussian
-		measured.mean, measured.variance = s.mean(weights)
+		k.noise, k.dof = s.weigh(trust, now, &k, expected)
+		measured, _ := s.smooth(trust, now, k.noise)
 		k.scale = signal.scale.and(measured)
 	}
-	k.scale = signal.scale.and(s.measured(weights, now, &k))
+	k.scale = signal.scale.and(s.measured(trust, now, &k))
 	// A scale beyond anything that the medium can do is a wrong unit or layout.
 	const most = 0.3
 	k.scale.mean = min(max(k.scale.mean, -most), most)
@@ -115,11 +120,7 @@ func (s *speed) weigh(weights []float64, now pseudorange.Time, k *knowledge, exp
 		weights[i] = trust
 	}
 	dof = max(dof-1, 0) // the scale takes one
-	noise = (sum + priorDof*expected) / (dof + priorDof)
-	for i, e := range s.kept {
-		weights[i] /= s.variance(e, now, noise)
-	}
-	return noise, dof
+	return (sum + priorDof*expected) / (dof + priorDof), dof
 }
 
 // resolution is the least error that a measurement is believed to have, in metres.
@@ -132,44 +133,58 @@ func chiSquare(dof int, z float64) float64 {
 	return float64(dof) * root * root * root
 }
 
-// mean returns the weighted mean of the signals' scales, and 1/Σw.
-func (s *speed) mean(weights []float64) (mean, variance float64) {
-	var sum, total float64
-	for i, e := range s.kept {
-		sum += weights[i] * e.scale
-		total += weights[i]
+// smooth returns the scale at a time, and each signal's share in it. The scale is a
+// random walk, so one filter runs forward to that time and another backward.
+func (s *speed) smooth(trust []float64, now pseudorange.Time, noise float64) (gaussian, []float64) {
+	shares := make([]float64, len(s.kept))
+	split := s.after(now)
+	run := func(from, to, step int) gaussian {
+		g, last := unknown, now
+		for i := from; i != to; i += step {
+			e := s.kept[i]
+			g.variance += s.medium.drift(e.time.Sub(last).Seconds())
+			own := gaussian{e.scale, noise / (trust[i] * e.leverage)}
+			shares[i] = g.gain(own)
+			g, last = g.and(own), e.time
+		}
+		g.variance += s.medium.drift(now.Sub(last).Seconds())
+		return g
 	}
-	return sum / total, 1 / total
+	before, after := run(0, split, 1), run(len(s.kept)-1, split-1, -1)
+	spread := func(from, to, step int, left float64) {
+		for i := from; i != to; i += step {
+			shares[i] *= left
+			left -= shares[i]
+		}
+	}
+	spread(split-1, -1, -1, after.gain(before))
+	spread(split, len(s.kept), 1, before.gain(after))
+	return before.and(after), shares
 }
 
-// measured returns that mean with all its errors. With shares u of the weight, a
-// signal's leverage a and influences g, the noise variance r and the bias σ,
+// measured returns the smoothed scale with all its errors. The noise is enlarged
+// for its few degrees of freedom. With the signals' shares u and influences g, the
+// sensors' bias σ adds
 //
-//	variance = (t/z)²·r·Σ u²/a + Σ u·drift + σ²·Σ over sensors (Σ u·g)²
+//	σ²·Σ over sensors (Σ u·g)²
 //
-// The last term keeps a source that repeats from one place from counting many times.
-func (s *speed) measured(weights []float64, now pseudorange.Time, k *knowledge) gaussian {
-	mean, unit := s.mean(weights)
-	var variance float64
+// which keeps a source that repeats from one place from counting many times.
+func (s *speed) measured(trust []float64, now pseudorange.Time, k *knowledge) gaussian {
+	scale, shares := s.smooth(trust, now, k.noise*square(student(k.dof+2)/student(math.MaxInt16)))
 	var slopes []float64
 	sensors := map[geo.Vec]int{}
-	noise := k.noise * square(student(k.dof+2)/student(math.MaxInt16))
 	for i, e := range s.kept {
-		share := weights[i] * unit
-		variance += square(share)*noise/e.leverage + share*s.medium.drift(now.Sub(e.time).Seconds())
 		for _, g := range e.influence {
 			j, listed := sensors[g.sensor]
 			if !listed {
 				j = len(slopes)
 				sensors[g.sensor], slopes = j, append(slopes, 0)
 			}
-			slopes[j] += share * g.slope
+			slopes[j] += shares[i] * g.slope
 		}
 	}
-	for _, slope := range slopes {
-		variance += square(s.bias * slope)
-	}
-	return gaussian{mean, variance}
+	scale.variance += square(s.bias) * floats.Dot(slopes, slopes)
+	return scale
 }
 
 // student returns the half-width of Student's 99% interval.

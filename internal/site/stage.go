@@ -84,12 +84,16 @@ func (s *Stage) Next() (*Signal, *pseudorange.Epoch) {
 		s.speed.learn(f)
 	}
 	known := s.speed.at(signal)
+	signal.used = known.scale
 	return signal, s.correct(f, &known)
 }
 
 // Revise corrects an earlier signal by all that is known by now.
 func (s *Stage) Revise(signal *Signal) *pseudorange.Epoch {
 	f, known := s.pose(signal), s.speed.at(signal)
+	if signal.used.variance < known.scale.variance { // the evidence of its time is gone
+		known.scale = signal.used
+	}
 	if f.spare() > 0 && f.extent > 0 {
 		f.screen(known.scale.mean)
 	}

@@ -22,9 +22,10 @@ type Network struct {
 	Duration float64
 
 	// The references take turns, one message each Interval, which varies by the share
-	// Jitter. Without Beacons, named R0 and so on, the sensors are the references, and
-	// if OwnStamps they log when they send.
+	// Jitter. Without Beacons, named R0 and so on, the sensors are the references, or
+	// only so many Masters among them, and if OwnStamps they log when they send.
 	Beacons          []geo.Vec
+	Masters          int
 	OwnStamps        bool
 	Interval, Jitter float64
 	Silent           [2]float64 // no reference sends between these times
@@ -77,7 +78,7 @@ type emission struct {
 func (n *Network) emissions(g *rand.Rand) (all []emission) {
 	places, prefix := n.Beacons, "R"
 	if places == nil {
-		places, prefix = n.Sensors, "A"
+		places, prefix = n.Sensors[:cmp.Or(n.Masters, len(n.Sensors))], "A"
 	}
 	for k, t := 0, 0.01; t < n.Duration; k, t = k+1, t+n.Interval*(1+n.Jitter*(2*g.Float64()-1)) {
 		if i := k % len(places); t < n.Silent[0] || t >= n.Silent[1] {
