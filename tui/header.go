@@ -3,6 +3,7 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,8 +18,6 @@ var stateInks = map[estimator.State]ink{
 	estimator.Ambiguous: caution,
 	estimator.Stale:     bad,
 }
-
-var solutionInks = map[estimator.Solution]ink{estimator.Float: caution | bold, estimator.Fixed: good | bold}
 
 // badge names the state.
 func (m *model) badge() line {
@@ -38,8 +37,8 @@ func (m *model) badge() line {
 func (m *model) drawHeader(c canvas) {
 	f, s := &m.frame, &m.frame.Snapshot
 	var flags []line
-	if s.Solution != "" {
-		flags = append(flags, solutionInks[s.Solution].text(strings.ToUpper(string(s.Solution))))
+	if how := solution(s); how != nil {
+		flags = append(flags, how)
 	}
 	if m.frozen {
 		flags = append(flags, (caution | bold | inverse).text(" FROZEN "))
@@ -60,7 +59,7 @@ func (m *model) drawHeader(c canvas) {
 	} else if s.Source != "" {
 		facts = append(facts, name)
 	}
-	facts = append(facts, tally(s)...)
+	facts = slices.Concat(facts, reception(s), tally(s))
 	end := c.write(0, 0, join("  ", left, c.fit(c.w-c.width(left)-2, " · ", facts...)))
 	if s.Dated && s.N > 0 {
 		for _, layout := range [...]string{time.DateTime, time.TimeOnly} {

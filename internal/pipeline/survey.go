@@ -217,7 +217,7 @@ func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report
 	s.site.annotate(r, t)
 	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
-		r.Elapsed, r.SatellitesUsed = snapshot.Time.Sub(t.first), t.satellites
+		r.Elapsed = snapshot.Time.Sub(t.first)
 		r.Antenna, r.AntennaHeight = t.antenna, s.settings.Estimator.AntennaHeight
 		if t.stale {
 			r.Silence = s.now - t.heard

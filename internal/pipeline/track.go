@@ -13,22 +13,21 @@ import (
 
 // track is one source.
 type track struct {
-	name       string
-	localizer  *estimator.Localizer
-	first      pseudorange.Time
-	elapsed    time.Duration // from that to its latest epoch
-	epochs     int           // ever
-	n          int           // measurements in the open estimate
-	fixes      int           // the same in whole fixes, if that is what they are
-	settled    time.Duration // the elapsed time since which that has been at rest
-	report     window        // at whose end a report is due
-	judge      window        // at whose end the estimate is held against a true track
-	restart    window        // at whose end the estimate closes
-	owed       bool          // a report is due, and waits for the end of a sweep
-	reached    bool
-	spent      bool              // it has had its duration
-	satellites int               // as its latest fix counts them
-	antenna    pseudorange.Mount // as its latest epoch states it
+	name      string
+	localizer *estimator.Localizer
+	first     pseudorange.Time
+	elapsed   time.Duration // from that to its latest epoch
+	epochs    int           // ever
+	n         int           // measurements in the open estimate
+	fixes     int           // the same in whole fixes, if that is what they are
+	settled   time.Duration // the elapsed time since which that has been at rest
+	report    window        // at whose end a report is due
+	judge     window        // at whose end the estimate is held against a true track
+	restart   window        // at whose end the estimate closes
+	owed      bool          // a report is due, and waits for the end of a sweep
+	reached   bool
+	spent     bool              // it has had its duration
+	antenna   pseudorange.Mount // as its latest epoch states it
 	liveness
 
 	signals []*site.Signal  // of the open estimate, while they are few and the wave is sound
@@ -76,7 +75,6 @@ func (t *track) count(e *pseudorange.Epoch) {
 	t.epochs++
 	t.solitary = t.epochs == 1 && e.Kind != pseudorange.Fixes && e.Kind != pseudorange.Satellites
 	t.outdated = true
-	t.satellites = e.SatellitesUsed
 	t.antenna = e.Antenna
 	if e.Kind == pseudorange.Fixes {
 		t.fixes++

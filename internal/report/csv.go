@@ -17,7 +17,8 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"span,data_time,silence,skipped,dropped,clock,frame,other_x,other_y,other_z,error,covered," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution," +
 	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity,offset,scale," +
-	"height_msl_half_width,zone,easting,northing\n"
+	"height_msl_half_width,zone,easting,northing," +
+	"satellites,hdop,correction_age,baseline,base_x,base_y,base_z\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -83,6 +84,7 @@ func writeCSV(row *csvRow, r *Report) {
 	row.axes(rec.Velocity)
 	row.numbers(rec.Offset, rec.Scale)
 	row.coordinates(rec)
+	row.reception(&rec.reception)
 }
 
 // otherCandidate returns the mirror solution farthest from the position.

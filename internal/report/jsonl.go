@@ -49,6 +49,7 @@ type record struct {
 	Goal       *goal              `json:"goal,omitempty"`
 	Faults     []fault            `json:"faulty_sensors,omitempty"`
 	Warnings   []warning          `json:"warnings,omitempty"`
+	reception
 }
 
 type point struct {
@@ -165,6 +166,7 @@ func newRecord(r *Report) *record {
 func (rec *record) addEstimate(r *Report) {
 	e, axes := r.Estimate, r.Axes()
 	rec.SeaLevel, rec.Grid = r.SeaLevel(), r.gridPoint()
+	rec.reception = newReception(r)
 	rec.Position, rec.B = rec.estimated(r, e.Position), nullable(e.B)
 	for _, c := range e.Candidates {
 		rec.Candidates = append(rec.Candidates, rec.estimated(r, c))

@@ -9,6 +9,7 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
+	"fix99/pseudorange"
 )
 
 // qualities holds GGA's indicator for each kind of solution.
@@ -45,8 +46,12 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 	if r.Estimate.Axes[2].Bounded() {
 		altitude = decimals(g.Height-geoid, 3)
 	}
-	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,,%s,M,%s,M,,",
-		clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"), qualities[r.Solution], r.inUse(), altitude, decimals(geoid, 3)))
+	quality, reception := qualities[r.Solution], newReception(r)
+	if r.Quality == pseudorange.Differential {
+		quality = 2
+	}
+	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,%s,%s,M,%s,M,%s,", clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"),
+		quality, r.inUse(), stated(reception.HDOP), altitude, decimals(geoid, 3), stated(reception.CorrectionAge)))
 	sentence(out, "GPGST,"+clock+","+errorStatistics(r))
 	return nil
 }
@@ -93,7 +98,7 @@ func errorStatistics(r *Report) string {
 func (r *Report) inUse() int {
 	var satellites, sensors int
 	for _, s := range r.Sky {
-		if s.Used {
+		if s.Used && r.Kind != pseudorange.Satellites { // a receiver may count only those of GPS
 			satellites++
 		}
 	}

@@ -19,8 +19,6 @@ type Report struct {
 	Skipped int64         // records of all inputs that could not be used so far
 	Dropped int64         // data that inputs lost or refused so far
 	Truth   *Truth        // where the source was at this time; nil if that is not known
-	// SatellitesUsed is the count that came with a receiver's latest fix, or 0.
-	SatellitesUsed int
 	// WaveSpeed is that of sound at the latest epoch, where it is learnt.
 	WaveSpeed *WaveSpeed
 	// Forgotten says that this is the last report of its source.

@@ -98,6 +98,7 @@ func (r *Report) describeEstimate(note func(name, text string)) {
 	if r.Point == pseudorange.Marker {
 		note("point", "the marker, below the antenna")
 	}
+	r.describeBase(note)
 	for i, c := range e.Candidates {
 		note([]string{"either", "or"}[min(i, 1)], r.place(c))
 	}

@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"time"
 
 	"fix99/geo"
 	"fix99/ingest/internal/wire"
@@ -34,6 +35,8 @@ type Fix struct {
 	// AngleStep, in degrees, and HeightStep are the units of the last digits.
 	AngleStep, HeightStep float64
 	HDOP, VDOP            float64
+	Age                   float64 // of the corrections, in seconds, if HasAge
+	HasAge                bool
 	// Satellites is the receiver's count of those in use, which may leave out
 	// some systems. Listed is how many it names.
 	Satellites, Listed int
@@ -163,8 +166,28 @@ func (w *Writer) Write(s *wire.Stream, f *Fix) {
 		out.Datum = cmp.Or(f.Datum, wire.RTKDatum)
 		s.Notice("RTK fixes are relative to their base: the interval leaves out any error in the base's coordinates")
 	}
-	out.SatellitesUsed = max(f.Satellites, 0)
+	f.describeReception(out)
 	w.deliver(s, f.Source, f.Sky)
+}
+
+// describeReception passes on what the receiver says of how it found the fix.
+func (f *Fix) describeReception(out *pseudorange.Epoch) {
+	const oldest = 1e6 // seconds
+	qualities := [...]pseudorange.Quality{
+		Autonomous: pseudorange.Single, Differential: pseudorange.Differential,
+		PPP: pseudorange.Float, RTKFloat: pseudorange.Float, RTKFixed: pseudorange.Fixed,
+	}
+	out.Quality, out.SatellitesUsed = qualities[f.Quality], max(f.Satellites, 0)
+	out.HDOP, out.Corrections = 0, pseudorange.Corrections{}
+	if f.HDOP > 0 && f.HDOP < maxError {
+		out.HDOP = f.HDOP
+	}
+	if f.Quality == Autonomous && out.SatellitesUsed == 0 && out.HDOP == 0 { // the format has no word for it
+		out.Quality = 0
+	}
+	if f.HasAge && f.Quality != Autonomous && math.Abs(f.Age) < oldest {
+		out.Corrections = pseudorange.Corrections{Known: true, Age: time.Duration(math.Abs(f.Age) * float64(time.Second))}
+	}
 }
 
 // place makes m the range to a fix along one axis.

@@ -39,6 +39,7 @@ func (o *output) fix(e *epoch, sky []pseudorange.Satellite) {
 		out.HDOP = f.HDOP
 	}
 	out.Satellites, out.Listed, out.Strength = f.Satellites, e.used, e.strength
+	out.Age, out.HasAge = f.Age, f.HasAge
 	out.Velocity = fix.OverGround(e.motion.Speed, e.motion.Course, 0)
 	o.begun = true
 	o.writer.Write(o.stream, out)

@@ -41,6 +41,9 @@ type Fix struct {
 
 	HDOP       float64
 	Satellites int // in use; -1 if unknown
+	// Age is that of the corrections, in seconds, if HasAge.
+	Age    float64
+	HasAge bool
 }
 
 // Fix reads a sentence of type GGA, GNS, RMC or GLL into f.
@@ -70,9 +73,11 @@ func (s *Sentence) Fix(f *Fix) error {
 	switch s.Type {
 	case GGA:
 		s.height(f, 11)
+		f.Age, f.HasAge = s.lenient(13)
 		f.Altitude, f.Separation = f.Altitude*s.unit(10), f.Separation*s.unit(12)
 	case GNS:
 		s.height(f, 10)
+		f.Age, f.HasAge = s.lenient(11)
 	}
 	if f.Quality == NoFix { // receivers fill the other fields with anything
 		return sound
@@ -167,6 +172,14 @@ func (s *Sentence) angle(i int, limit float64, positive, negative byte) (angle, 
 func (s *Sentence) height(f *Fix, separation int) {
 	f.Satellites, f.HDOP = s.count(7), s.float(8)
 	f.Altitude, f.AltitudeStep, f.Separation = s.float(9), step(s.Field(9)), s.float(separation)
+}
+
+// lenient reads a number that is not worth refusing a sentence for.
+func (s *Sentence) lenient(i int) (v float64, ok bool) {
+	if field := s.Field(i); len(field) > 0 {
+		return wire.Float(field, 0)
+	}
+	return 0, false
 }
 
 // unit returns the metres in the unit that field i names.
