@@ -162,7 +162,7 @@ func (s *AnchorSurvey) problem() (p network.Problem, err error) {
 // describe returns the snapshot of anchor k, with what would narrow its interval.
 func (s *AnchorSurvey) describe(r *network.Result, p *network.Problem, k int) Snapshot {
 	found, snapshot := &r.Anchors[k], s.head
-	snapshot.Source, snapshot.Estimate = p.Log.Names[k], publish(found.Estimate)
+	snapshot.Source, snapshot.Estimate = p.Log.Names[k], publish(found.Estimate, snapshot.Confidence)
 	e := snapshot.Estimate
 	e.Position, e.Offset, e.Scale = s.axes.Global(e.Position), r.Offset, r.Scale
 	for i, c := range e.Candidates {

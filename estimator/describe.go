@@ -55,7 +55,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 		Source: h.source, State: d.state, Start: h.start, Time: h.time, Dated: h.dated,
 		N: h.n, Epochs: h.epochs, Confidence: level, Kind: h.kind, Frame: h.frame, Clock: scene.model.Clock,
 		Datum: h.datum, Geoid: h.geoid, HasGeoid: h.hasGeoid,
-		Estimate: publish(e), Warnings: append(d.warnings(), l.carrier.warnings()...),
+		Estimate: publish(e, level), Warnings: append(d.warnings(), l.carrier.warnings()...),
 		Sensors: listSensors(&scene.window.Roster), Sky: slices.Clone(h.sky),
 	}
 	if e != nil {
@@ -66,7 +66,7 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	s.Warnings = append(s.Warnings, l.calibrated.warnings(&scene.window.Roster)...)
 	s.Rejected = d.rejected
 	if l.config.Until > 0 {
-		s.Goal = l.goal.progress(l.config.Until, e, &s)
+		s.Goal = l.goal.progress(l.config.Until, e, &s, &scene.window)
 	}
 	switch {
 	case e == nil:
@@ -79,15 +79,15 @@ func (l *Localizer) describe(level float64, e *interval.Estimate) Snapshot {
 	return s
 }
 
-func publish(e *interval.Estimate) *Estimate {
+func publish(e *interval.Estimate, level float64) *Estimate {
 	if e == nil {
 		return nil
 	}
 	return &Estimate{
 		Position: e.Position, Velocity: e.Velocity, B: e.B,
 		Axes:      [3]Interval{Interval(e.Axes[0]), Interval(e.Axes[1]), Interval(e.Axes[2])},
-		BInterval: Interval(e.BInterval),
-		Runs:      e.Runs, Candidates: e.Candidates, shape: e.Shape(),
+		BInterval: Interval(e.BInterval), Covariance: e.Covariance(level),
+		Runs: e.Runs, Candidates: e.Candidates, shape: e.Shape(),
 	}
 }
 

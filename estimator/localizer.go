@@ -153,6 +153,7 @@ func (l *Localizer) Add(e *pseudorange.Epoch) (*Snapshot, error) {
 	left = l.addCarrier(e, left)
 	l.calibrated.follow(l.method, &l.scene.model)
 	if l.config.Until > 0 {
+		l.goal.note(e)
 		l.goal.update(l.carrier.over(l.method), l.header.n, &l.config)
 	}
 	l.smoother.add(l, e, left)

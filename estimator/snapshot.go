@@ -86,6 +86,10 @@ type Estimate struct {
 	// [pseudorange.Frame.Axes]. Known quantities have zero width.
 	Axes      [3]Interval
 	BInterval Interval
+	// Covariance is that of Position over the same axes, in m². Its diagonal is
+	// (HalfWidth/z)² for the normal quantile z of the snapshot's level, so it holds the
+	// bias part too. An unbounded axis has +Inf there, and 0 beside it.
+	Covariance [3][3]float64
 
 	Runs       []geo.Vec // each run's own position; none while moving
 	Candidates []geo.Vec // both places, where the data leave a mirror solution
@@ -145,8 +149,11 @@ type Goal struct {
 	HalfWidth float64 // the target
 	Progress  float64 // from 0 to 1
 	Reached   bool
-	// Unreachable says that the bias part alone exceeds the target.
+	// Unreachable says that errors which no more data averages out exceed the target.
+	// Limit is then the half-width that they leave, and Remedy what would narrow it.
 	Unreachable bool
+	Limit       float64
+	Remedy      string
 	// Remaining is the data time still needed, or 0 where it is not known.
 	Remaining time.Duration
 }

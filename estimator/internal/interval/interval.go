@@ -60,6 +60,10 @@ type Estimate struct {
 	Moving     bool // it is of a source on the move
 	Fixed      bool // it rests on integer ambiguities
 
+	// Standing is the bias part of each axis by the model of errors alone, before any
+	// allowance for rival explanations, which more data may rule out.
+	Standing [3]float64
+
 	correlation [3][3]float64 // of the axes' errors
 	joint       float64       // the joint region's size over the intervals', squared
 
@@ -111,7 +115,7 @@ func (e *Estimate) Outline(u *Uncertainty, level float64, dof int) {
 			}
 			e.correlation[j][i] = e.correlation[i][j]
 		}
-		e.correlation[i][i] = 1
+		e.correlation[i][i], e.Standing[i] = 1, math.Sqrt(max(u.Bias[i][i], 0))
 	}
 }
 
@@ -125,4 +129,21 @@ func (e *Estimate) Shape() (s [3][3]float64) {
 		}
 	}
 	return s
+}
+
+// Covariance returns that of the normal error which has these intervals at their level:
+//
+//	Cᵢⱼ = ρᵢⱼ·hᵢ·hⱼ / z²
+func (e *Estimate) Covariance(level float64) (c [3][3]float64) {
+	z := stats.Normal(level)
+	for i, a := range e.Axes {
+		c[i][i] = stats.Square(a.HalfWidth / z)
+		for j, b := range e.Axes[:i] {
+			if a.Bounded() && b.Bounded() {
+				c[i][j] = e.correlation[i][j] * a.HalfWidth * b.HalfWidth / (z * z)
+				c[j][i] = c[i][j]
+			}
+		}
+	}
+	return c
 }
