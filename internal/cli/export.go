@@ -32,6 +32,10 @@ func newExportCommand() *cobra.Command {
 	set.StringVarP(&job.Output, "output", "o", "", "the new `FILE`: .obs or .rnx for RINEX, with .nav beside it, or .raw")
 	f.addWindowFlags(&job.Window)
 	set.StringVar(&job.Source, "source", "", "`NAME` of the receiver, if the inputs have several")
+	f.add("antenna", "TYPE", "", "the antenna's IGS type and radome, for the header (default: the input's)", func(text string) (err error) {
+		job.Antenna, err = export.ParseAntenna(text)
+		return err
+	})
 	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, for the header (default: the input's)", into(&job.AntennaHeight, parseOptionalMetres))
 	cmd.RunE = func(cmd *cobra.Command, inputs []string) (err error) {
 		job.Inputs = inputs
@@ -45,8 +49,8 @@ func newExportCommand() *cobra.Command {
 			err = job.RINEX(cmd.Context())
 		case extension != ".raw":
 			return usagef("--output %s: end the name in .obs or .rnx for RINEX, or in .raw for a recording's bytes; fix99 run writes positions", job.Output)
-		case len(inputs) > 1 || job.Source != "" || job.AntennaHeight != nil:
-			return usagef(".raw takes one recording, and neither --source nor --antenna-height")
+		case len(inputs) > 1 || job.Source != "" || job.Antenna != "" || job.AntennaHeight != nil:
+			return usagef(".raw takes one recording, and no flag for a receiver or an antenna")
 		default:
 			err = job.Raw(cmd.Context())
 		}

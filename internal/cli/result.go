@@ -129,7 +129,7 @@ func (r *result) sources(p *pipeline.Pipeline) (sources []chart.Source, omission
 }
 
 // write makes the files, after the run.
-func (r *result) write(p *pipeline.Pipeline, table *truth.Table) (err error) {
+func (r *result) write(p *pipeline.Pipeline, table *truth.Table, notices []string) (err error) {
 	if !r.wanted() {
 		return nil
 	}
@@ -151,9 +151,13 @@ func (r *result) write(p *pipeline.Pipeline, table *truth.Table) (err error) {
 	if r.unlisted > 0 && len(sources) <= chart.MaxDetailed {
 		omissions = append(omissions, fmt.Sprintf("the table of estimates lacks the last %d", r.unlisted))
 	}
+	notices = append(notices, summary.Notices...)
+	if lines := summary.Score.Lines(table); len(lines) > 0 { // the first says what was compared
+		notices = append(notices, lines[0])
+	}
 	return errors.Join(err, r.writePage(&page.Page{
 		Run: run, Closed: r.closed, Omissions: omissions, Program: "fix99 " + buildVersion(), Command: commandLine(os.Args[1:]),
-		Inputs: pageInputs(summary.Inputs), Notices: summary.Notices,
+		Inputs: pageInputs(summary.Inputs), Notices: notices,
 	}))
 }
 

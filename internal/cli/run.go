@@ -65,10 +65,12 @@ wrong command line.`,
 		if err != nil {
 			return err
 		}
-		if len(taken) > 0 {
-			tell("as recorded: " + strings.Join(taken, " "))
+		if len(taken) == 0 {
+			return f.run(cmd.Context())
 		}
-		return f.run(cmd.Context())
+		inherited := "as recorded: " + strings.Join(taken, " ")
+		tell(inherited)
+		return f.run(cmd.Context(), inherited)
 	}
 	return cmd
 }
@@ -83,8 +85,8 @@ func (f *runFlags) wantsScreen() bool {
 	return !f.headless && !reportsOnStdout && !dataTyped && isTerminal(os.Stdout)
 }
 
-// run carries out run or demo.
-func (f *runFlags) run(ctx context.Context) (err error) {
+// run carries out run or demo. The operator has been given the notices.
+func (f *runFlags) run(ctx context.Context, notices ...string) (err error) {
 	if err := f.settle(); err != nil {
 		return usage(err)
 	}
@@ -144,7 +146,7 @@ func (f *runFlags) run(ctx context.Context) (err error) {
 	for _, line := range p.Summary().Score.Lines(c.Truth) {
 		tell(line)
 	}
-	return cmp.Or(err, result.write(p, c.Truth))
+	return cmp.Or(err, result.write(p, c.Truth, notices))
 }
 
 // onHangup serves both meanings of SIGHUP: the terminal is gone, or the log has

@@ -21,7 +21,8 @@ type Job struct {
 
 	// These are for RINEX.
 	Source        string   // which receiver, if there are several
-	AntennaHeight *float64 // above the marker, in place of the input's
+	Antenna       string   // its type and radome, in place of the input's
+	AntennaHeight *float64 // above the marker, likewise
 	Program       string
 }
 

@@ -3,6 +3,7 @@ package export
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -60,6 +61,29 @@ func TestRINEXReadsBackAsItWas(t *testing.T) {
 	if len(epochs) == 0 || !reflect.DeepEqual(epochs, wantEpochs) || !reflect.DeepEqual(ephemerides, wantEphemerides) {
 		t.Errorf("got %d epochs and %+v,\nwant %d and %+v", len(epochs), ephemerides[0], len(wantEpochs), wantEphemerides[0])
 	}
+}
+
+func TestTheAntennaCanBeNamed(t *testing.T) {
+	for text, want := range map[string]string{"trm59800.00 scis": "TRM59800.00     SCIS", "AS-ANT2BCAL": "AS-ANT2BCAL     NONE", "": "", "A B": "", "SIXTEEN_LETTERS_": ""} {
+		if got, err := ParseAntenna(text); got != want || (err != nil) != (want == "") {
+			t.Errorf("%q gives %q, %v", text, got, err)
+		}
+	}
+	j := newJob(t, "a.obs", samples+"station.ubx")
+	j.Antenna = "TRM59800.00     SCIS"
+	must(t, j.RINEX(t.Context()))
+	if want := fmt.Sprintf("\n%20s%-40sANT # / TYPE\n", "", j.Antenna); !strings.Contains(contents(t, j.Output), want) {
+		t.Errorf("the header lacks %q", want)
+	}
+}
+
+func FuzzParseAntenna(f *testing.F) {
+	f.Add("TRM59800.00 SCIS")
+	f.Fuzz(func(t *testing.T, text string) {
+		if name, err := ParseAntenna(text); err == nil && len(name) != 20 {
+			t.Errorf("%q does not fill its field", name)
+		}
+	})
 }
 
 func TestAPartWithoutEphemerides(t *testing.T) {

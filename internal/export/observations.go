@@ -3,9 +3,11 @@ package export
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,7 +32,7 @@ func (s *session) writeObservations(out io.Writer, j *Job, channels map[uint8]in
 	headerLine(out, "REC # / TYPE / VERS", "")
 	near := cmp.Or(station.Marker, s.near)
 	headerLine(out, "APPROX POSITION XYZ", "%14.4f%14.4f%14.4f", near.X, near.Y, near.Z)
-	writeAntenna(out, station, j.AntennaHeight)
+	j.writeAntenna(out, station)
 	s.writeTypes(out, columns)
 	if columns[gnss.GLONASS] != nil {
 		writeChannels(out, channels)
@@ -43,16 +45,25 @@ func (s *session) writeObservations(out io.Writer, j *Job, channels map[uint8]in
 		if now := filled(o.Station, station); now.Antenna != station.Antenna || now.Offset != station.Offset {
 			station = now
 			fmt.Fprintf(out, ">%30s4  2\n", "") // an event of two header records
-			writeAntenna(out, station, j.AntennaHeight)
+			j.writeAntenna(out, station)
 		}
 		record = appendEpoch(record[:0], o, columns)
 		_, _ = out.Write(record) // a newFile keeps its first error
 	})
 }
 
-func writeAntenna(out io.Writer, station gnss.Station, height *float64) {
-	headerLine(out, "ANT # / TYPE", "%20s%-20.20s", "", station.Antenna)
-	headerLine(out, "ANTENNA: DELTA H/E/N", "%14.4f%14.4f%14.4f", *cmp.Or(height, &station.Offset.Z), station.Offset.X, station.Offset.Y)
+func (j *Job) writeAntenna(out io.Writer, station gnss.Station) {
+	headerLine(out, "ANT # / TYPE", "%20s%-20.20s", "", cmp.Or(j.Antenna, station.Antenna))
+	headerLine(out, "ANTENNA: DELTA H/E/N", "%14.4f%14.4f%14.4f", *cmp.Or(j.AntennaHeight, &station.Offset.Z), station.Offset.X, station.Offset.Y)
+}
+
+// ParseAntenna lays out a type and its radome as RINEX has them, in 16 and 4 characters.
+func ParseAntenna(text string) (string, error) {
+	parts := regexp.MustCompile(`^([!-~]{1,15})(?: +([!-~]{4}))?$`).FindStringSubmatch(strings.ToUpper(text))
+	if parts == nil {
+		return "", errors.New(`write the IGS's name of up to 15 characters, and any radome after it, as in "TRM59800.00 SCIS"`)
+	}
+	return fmt.Sprintf("%-16s%s", parts[1], cmp.Or(parts[2], "NONE")), nil
 }
 
 func (s *session) writeTypes(out io.Writer, columns map[gnss.System][]observationType) {

@@ -55,6 +55,9 @@ func (j *Job) RINEX(ctx context.Context) (err error) {
 		return err
 	}
 	summary = append(summary, fmt.Sprintf("%s: %s", j.Output, s))
+	if j.Antenna == "" && s.station.Antenna == "" {
+		summary = append(summary, "the header names no antenna, which can cost 15 cm in height; give --antenna and --antenna-height")
+	}
 	if s.repeated > 0 {
 		summary = append(summary, fmt.Sprintf("epochs left out, as they repeat a time or go back in it: %d", s.repeated))
 	}

@@ -152,7 +152,7 @@ func (r wording) facts() (facts []Fact) {
 	add := func(name, value string) { facts = append(facts, Fact{name, Printable(value)}) }
 	e := r.Estimate
 	add("State", r.condition())
-	add("Frame", r.frameName())
+	add("Frame", strings.Replace(r.frameName(), "base's", "that of the base's coordinates", 1))
 	if r.Frame == pseudorange.Earth && r.Dated {
 		add("Epoch", r.describeEpoch())
 	}

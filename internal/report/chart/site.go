@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -35,15 +36,35 @@ func sitePlan(sources []Source, table *truth.Table) Picture {
 		}
 		p.track("track", s, mostPoints/len(sources)+1, colour)
 	}
-	for _, s := range sources[:min(len(sources), mostRegions)] {
-		p.region(s.Report.Estimate, s.Report.Confidence)
-	}
+	p.regions(sources[:min(len(sources), mostRegions)])
 	p.estimates("last position", sources...)
 	p.sensors(sources...)
 	for _, s := range sources {
 		p.name(s.Report.Estimate.Position, s.Report.Source)
 	}
 	return row("Where each source ended, and the way of those that moved. A name is left out where it would hide another.", planHeight, p.panel)
+}
+
+// regions shades those of the sources. One that is far wider than usual may run off the plan.
+func (p *plan) regions(sources []Source) {
+	const farWider = 10 // times the median
+	var widths []float64
+	for _, s := range sources {
+		widths = append(widths, horizontalWidth(s))
+	}
+	slices.Sort(widths)
+	for _, s := range sources {
+		x, y := p.X, p.Y
+		p.region(s.Report.Estimate, s.Report.Confidence)
+		if horizontalWidth(s) > farWider*widths[len(widths)/2] {
+			p.X, p.Y = x, y
+		}
+	}
+}
+
+func horizontalWidth(s Source) float64 {
+	axes := &s.Report.Estimate.Axes
+	return max(axes[0].HalfWidth, axes[1].HalfWidth)
 }
 
 // widthsBySource shows the last half-widths of each source.
@@ -55,7 +76,7 @@ func widthsBySource(sources []Source) Picture {
 	for i, s := range sources {
 		x, axes := float64(i+1), &s.Report.Estimate.Axes
 		names = append(names, plot.Tick{Value: x, Label: cmp.Or(shortName(s.Report.Source), "unnamed") + " "})
-		if w := max(axes[0].HalfWidth, axes[1].HalfWidth); isWidth(w) {
+		if w := horizontalWidth(s); isWidth(w) {
 			horizontal = append(horizontal, plotter.XY{X: x, Y: w})
 		}
 		if w := axes[2].HalfWidth; isWidth(w) {

@@ -11,12 +11,15 @@ import (
 	"html/template"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
+	"time"
 
 	"fix99/internal/report"
 	"fix99/internal/report/chart"
 	"fix99/internal/truth"
+	"fix99/pseudorange"
 )
 
 // Page is a run's result, and how it came about.
@@ -67,11 +70,11 @@ func CheckFile(path string) error {
 // content is what the template fills in.
 type content struct {
 	*Page
-	Title, Level string
-	Details      []detail // of a few sources
-	Tables       []table  // of all sources, or of all estimates of a few
-	Warnings     []string
-	Figures      []figure
+	Title, Period, Level string
+	Details              []detail // of a few sources
+	Tables               []table  // of all sources, or of all estimates of a few
+	Warnings             []string
+	Figures              []figure
 }
 
 type detail struct {
@@ -88,7 +91,7 @@ type figure struct {
 
 // HTML returns the page.
 func (p *Page) HTML() ([]byte, error) {
-	c := content{Page: p, Title: p.title(), Level: report.Percent(p.Sources[0].Report.Confidence), Warnings: p.warnings()}
+	c := content{Page: p, Title: p.title(), Period: p.period(), Level: report.Percent(p.Sources[0].Report.Confidence), Warnings: p.warnings()}
 	if len(p.Sources) > chart.MaxDetailed {
 		var last []*report.Report
 		for _, s := range p.Sources {
@@ -128,6 +131,22 @@ func (p *Page) title() string {
 	return title
 }
 
+// period says when the sources were heard.
+func (p *Page) period() string {
+	var longest time.Duration
+	first, last := pseudorange.Time(math.MaxInt64), pseudorange.Time(math.MinInt64)
+	for _, s := range p.Sources {
+		r := s.Report
+		if longest = max(longest, r.Elapsed); r.Dated {
+			first, last = min(first, r.Time.Add(-r.Elapsed)), max(last, r.Time)
+		}
+	}
+	if first > last {
+		return longest.Round(10*time.Millisecond).String() + " of data"
+	}
+	return first.UTC().Format(time.DateTime) + " to " + last.UTC().Format(time.DateTime) + " UTC"
+}
+
 func (p *Page) details() (details []detail) {
 	for _, s := range p.Sources {
 		d := detail{Sheet: s.Report.Sheet(), Heading: "Last position", Surveyed: s.Surveyed()}
@@ -136,6 +155,9 @@ func (p *Page) details() (details []detail) {
 		}
 		if len(p.Sources) > 1 {
 			d.Heading += " of " + cmp.Or(d.Source, "the unnamed source")
+		}
+		if d.Surveyed && len(p.Closed) > len(p.Sources) {
+			d.Heading += ", by the last estimate"
 		}
 		details = append(details, d)
 	}
