@@ -1,65 +1,85 @@
 package site
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
 
-// fit is the least-squares problem of one signal's place θ, at a given scale s:
+// fit is one signal's model, which is linearised about the place θ that the
+// estimator finds for it at a given scale s:
 //
 //	rangeᵢ = b + couplingᵢ·s + (1 + s)·‖Pᵢ − θ‖ + εᵢ
 //
-// It is not the position that is reported. It serves to separate s from θ and b,
-// and to carry errors of s and of the clocks over to the position.
+// It serves to separate s from θ and b, and to carry errors of s and of the clocks
+// over to the position.
 type fit struct {
 	signal  *Signal
-	rows    []pseudorange.Measurement // about the sensors' centre, or the known height below it
-	weights []float64                 // relative; 0 for an outlier
-	level   bool                      // θ has z = 0
-	biased  bool                      // b is unknown
-	extent  float64                   // the sensors' RMS distance from their centre
+	epoch   pseudorange.Epoch // the signal's, with the run's height and clock
+	rows    []pseudorange.Measurement
+	weights []float64 // relative; 0 for an outlier
+	level   bool      // the height is known
+	biased  bool      // b is unknown
+	centre  geo.Vec   // of the sensors
+	extent  float64   // their RMS distance from it
 }
 
-// newFit poses a signal's problem. The source's height may be nil.
-func newFit(s *Signal, height *float64, biased bool) *fit {
-	e := &s.epoch
-	if height == nil && e.HasHeight {
-		height = &e.Height
+func newFit(s *Signal, config *estimator.Config) *fit {
+	f := &fit{signal: s, epoch: s.epoch, rows: s.epoch.Measurements}
+	e := &f.epoch
+	if config.Height != nil {
+		e.Height, e.HasHeight = *config.Height, true
 	}
-	f := &fit{signal: s, level: e.Frame == pseudorange.Plane || height != nil, biased: biased}
-	n := float64(len(e.Measurements))
-	var centre geo.Vec
-	for i := range e.Measurements {
-		centre = centre.Add(e.Measurements[i].Position.Scale(1 / n))
+	e.Clock = cmp.Or(config.Clock, e.Clock)
+	f.level, f.biased = e.Frame == pseudorange.Plane || e.HasHeight, e.Clock != pseudorange.ClockNone
+	n := float64(len(f.rows))
+	for i := range f.rows {
+		f.centre = f.centre.Add(f.rows[i].Position.Scale(1 / n))
+		f.weights = append(f.weights, 1)
 	}
-	axes, noise := e.Frame.At(atHeight(e.Frame, centre, height)), s.statedNoise()
-	for _, m := range e.Measurements {
-		f.extent = math.Hypot(f.extent, m.Position.Sub(centre).Norm()/math.Sqrt(n))
-		m.Position = axes.Local(m.Position)
-		weight := 1.0
-		if noise > 0 {
-			weight = noise / square(m.Sigma)
-		}
-		f.rows, f.weights = append(f.rows, m), append(f.weights, weight)
+	for i := range f.rows {
+		f.extent = math.Hypot(f.extent, f.rows[i].Position.Sub(f.centre).Norm()/math.Sqrt(n))
 	}
 	return f
 }
 
-func atHeight(frame pseudorange.Frame, p geo.Vec, height *float64) geo.Vec {
-	switch {
-	case height == nil || frame == pseudorange.Plane:
-	case frame == pseudorange.Earth:
-		g := geo.FromECEF(p)
-		g.Height = *height
-		return g.ECEF()
-	default:
-		p.Z = *height
+// locate returns the place at a scale, where ranges may be off by some metres, and
+// the measurements' weights. Those that have no weight stay out.
+func (f *fit) locate(start geo.Vec, scale, tolerance float64, weights []float64) (geo.Vec, []float64) {
+	e := f.epoch
+	e.Measurements, e.Errors.SensorBias = nil, tolerance
+	for i, m := range f.rows {
+		if weights == nil || weights[i] > 0 {
+			m.Range = (m.Range - f.signal.couplingOf(i)*scale) / (1 + scale)
+			e.Measurements = append(e.Measurements, m)
+		}
 	}
-	return p
+	return estimator.FitEpoch(&e, start)
+}
+
+// solve places the signal by what is known, and takes the weight off its echoes.
+func (f *fit) solve(k *knowledge, bias float64) *place {
+	const outlier = 0.2 // a weight; Huber's is a third at the least
+	tolerance := math.Sqrt(square(bias) + k.noise + k.scale.variance*square(f.extent/2))
+	above := f.epoch.Frame.At(f.centre).Up.Scale(f.extent / 10) // off the plane in which the sensors may lie
+	at, weights := f.locate(f.centre.Add(above), k.scale.mean, tolerance, nil)
+	noise := f.signal.statedNoise()
+	for i, w := range weights {
+		switch {
+		case w < outlier:
+			f.weights[i] = 0
+		case noise > 0:
+			f.weights[i] = noise / square(f.rows[i].Sigma)
+		default:
+			f.weights[i] = 1
+		}
+	}
+	return f.linearise(at, k.scale.mean)
 }
 
 // spare counts the measurements beyond those that θ and b take up.
@@ -88,14 +108,14 @@ type place struct {
 	residual []float64
 	gradient []geo.Vec // H = ∂range/∂θ
 	lever    []float64 // ∂range/∂s
-	rss      float64
 }
 
 func (f *fit) linearise(at geo.Vec, scale float64) *place {
 	n := len(f.rows)
 	p := &place{at: at, residual: make([]float64, n), gradient: make([]geo.Vec, n), lever: make([]float64, n)}
+	axes := f.epoch.Frame.At(at)
 	for i := range f.rows {
-		way, coupling := at.Sub(f.rows[i].Position), f.signal.couplingOf(i)
+		way, coupling := axes.Local(at).Sub(axes.Local(f.rows[i].Position)), f.signal.couplingOf(i)
 		distance := way.Norm()
 		p.residual[i] = f.rows[i].Range - coupling*scale - (1+scale)*distance
 		p.lever[i] = distance + coupling
@@ -108,9 +128,6 @@ func (f *fit) linearise(at geo.Vec, scale float64) *place {
 	}
 	if f.biased {
 		f.removeClocks(p)
-	}
-	for i, w := range f.weights {
-		p.rss += w * square(p.residual[i])
 	}
 	return p
 }
@@ -170,53 +187,6 @@ func shift(gains []geo.Vec, errors []float64) (step geo.Vec) {
 	return step
 }
 
-// refine descends from a start by the method of Levenberg and Marquardt.
-func (f *fit) refine(start geo.Vec, scale float64) *place {
-	const (
-		steps     = 30
-		converged = 1e-5 // of the extent
-	)
-	p, damping := f.linearise(start, scale), 1e-4
-	for range steps {
-		step := shift(f.gains(p, geo.Vec{X: damping, Y: damping, Z: damping}), p.residual)
-		if next := f.linearise(p.at.Add(step), scale); next.rss < p.rss {
-			p, damping = next, damping/10
-		} else {
-			damping *= 10
-		}
-		if step.Norm() < converged*f.extent {
-			break
-		}
-	}
-	return p
-}
-
-// solve returns the best place from the closed-form roots and the sensors' centre.
-// A far place must fit better than a near one by the ratio of their distances,
-// since from afar a wrong speed passes for a change of direction.
-func (f *fit) solve(scale float64) (best *place) {
-	const exact = 1e-6 // m², below which places fit equally well
-	var used []pseudorange.Measurement
-	for i, m := range f.rows {
-		if f.weights[i] > 0 {
-			m.Range = (m.Range - f.signal.couplingOf(i)*scale) / (1 + scale)
-			used = append(used, m)
-		}
-	}
-	var centre geo.Vec
-	if !f.level {
-		centre.Z = f.extent / 10 // off the plane in which the sensors may lie
-	}
-	roots := pseudorange.Bancroft(used, f.biased, f.level)
-	cost := func(p *place) float64 { return (p.rss + exact) * (f.extent + p.at.Norm()) }
-	for _, start := range []geo.Vec{centre, roots[0], roots[1]} {
-		if p := f.refine(start, scale); best == nil || cost(p) < cost(best) {
-			best = p
-		}
-	}
-	return best
-}
-
 // worstDilution bounds the dilution of precision that is believed of one signal. A
 // localizer averages the signals' floors, so one wild signal would spoil many good
 // ones; and where the geometry is truly that bad, its own terms are larger still.
@@ -228,9 +198,11 @@ const worstDilution = 10
 // error is taken to be the source's distance.
 func (f *fit) scaleError(p *place, scale gaussian) (sigma geo.Vec) {
 	const z = 2.6
-	most := min(f.extent+p.at.Norm(), worstDilution*f.extent)
+	axes := f.epoch.Frame.At(p.at)
+	most := min(f.extent+p.at.Sub(f.centre).Norm(), worstDilution*f.extent)
 	for _, end := range []float64{-z, z} {
-		moved := f.refine(p.at, scale.mean+end*math.Sqrt(scale.variance)).at.Sub(p.at).Scale(1 / z)
+		at, _ := f.locate(p.at, scale.mean+end*math.Sqrt(scale.variance), f.extent, f.weights)
+		moved := axes.Local(at).Sub(axes.Local(p.at)).Scale(1 / z)
 		moved = moved.Scale(most / max(moved.Norm(), most))
 		sigma = geo.Vec{X: max(sigma.X, math.Abs(moved.X)), Y: max(sigma.Y, math.Abs(moved.Y)), Z: max(sigma.Z, math.Abs(moved.Z))}
 	}

@@ -33,33 +33,35 @@ type knowledge struct {
 	dof   float64 // of the residuals behind it
 }
 
-// learn takes in a signal that has spare measurements. It linearises again while
-// that moves the estimate, as a site's first signal does.
-func (s *speed) learn(f *fit) {
+// learn takes in a signal, and returns what is known of its time. It places the signal
+// again while that moves the estimate, as a site's first signal does.
+func (s *speed) learn(f *fit) knowledge {
 	const (
-		passes  = 3
+		passes  = 4
 		settled = 0.002 // a change of scale whose square is negligible
 	)
-	known := s.at(f.signal)
+	now, known := f.signal.epoch.Time, s.at(f.signal)
 	if len(s.kept) == speedMemory {
-		s.forgetWeakest(f.signal.epoch.Time, known.noise)
+		s.forgetWeakest(now, known.noise)
 	}
-	about := known.scale.mean
-	i := s.after(f.signal.epoch.Time)
-	s.kept = slices.Insert(s.kept, i, f.screen(about))
+	others := s.kept
 	for range passes {
-		next := s.at(f.signal).scale.mean
-		if math.Abs(next-about) < settled {
+		about := known.scale.mean
+		e := f.examine(f.solve(&known, s.bias), about)
+		if e.dof < 1 {
 			break
 		}
-		about = next
-		s.kept[i], _ = f.examine(about)
+		s.kept = slices.Insert(slices.Clip(others), after(others, now), e)
+		if known = s.at(f.signal); math.Abs(known.scale.mean-about) < settled {
+			break
+		}
 	}
+	return known
 }
 
 // after returns the index of the first evidence that is later than a time.
-func (s *speed) after(t pseudorange.Time) int {
-	return sort.Search(len(s.kept), func(i int) bool { return s.kept[i].time > t })
+func after(all []*evidence, t pseudorange.Time) int {
+	return sort.Search(len(all), func(i int) bool { return all[i].time > t })
 }
 
 // forgetWeakest makes room. The newer half stays, so that the noise is today's.
@@ -137,7 +139,7 @@ func chiSquare(dof int, z float64) float64 {
 // random walk, so one filter runs forward to that time and another backward.
 func (s *speed) smooth(trust []float64, now pseudorange.Time, noise float64) (gaussian, []float64) {
 	shares := make([]float64, len(s.kept))
-	split := s.after(now)
+	split := after(s.kept, now)
 	run := func(from, to, step int) gaussian {
 		g, last := unknown, now
 		for i := from; i != to; i += step {

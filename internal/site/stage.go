@@ -79,43 +79,37 @@ func (s *Stage) Next() (*Signal, *pseudorange.Epoch) {
 	}
 	signal := s.ready[0]
 	s.ready = slices.Delete(s.ready, 0, 1)
-	f := s.pose(signal)
-	if s.isSound() && f.spare() > 0 && f.extent > 0 {
-		s.speed.learn(f)
+	var known knowledge
+	if f := newFit(signal, s.config); s.isSound() && f.spare() > 0 && f.extent > 0 {
+		known = s.speed.learn(f)
+	} else {
+		known = s.speed.at(signal)
 	}
-	known := s.speed.at(signal)
 	signal.used = known.scale
-	return signal, s.correct(f, &known)
+	return signal, s.correct(signal, &known)
 }
 
 // Revise corrects an earlier signal by all that is known by now.
 func (s *Stage) Revise(signal *Signal) *pseudorange.Epoch {
-	f, known := s.pose(signal), s.speed.at(signal)
+	known := s.speed.at(signal)
 	if signal.used.variance < known.scale.variance { // the evidence of its time is gone
 		known.scale = signal.used
 	}
-	if f.spare() > 0 && f.extent > 0 {
-		f.screen(known.scale.mean)
-	}
-	return s.correct(f, &known)
+	return s.correct(signal, &known)
 }
 
 func (s *Stage) isSound() bool { return s.speed.medium != medium{} }
 
-func (s *Stage) pose(signal *Signal) *fit {
-	return newFit(signal, s.config.Height, cmp.Or(s.config.Clock, signal.epoch.Clock) != pseudorange.ClockNone)
-}
-
 // correct returns a signal's epoch at the estimated speed. The errors of the speed
 // and of the clocks are shared by many epochs, so that averaging does not remove
 // them: they go into the error model's floor.
-func (s *Stage) correct(f *fit, known *knowledge) *pseudorange.Epoch {
-	signal, scale := f.signal, known.scale.mean
+func (s *Stage) correct(signal *Signal, known *knowledge) *pseudorange.Epoch {
+	f, scale := newFit(signal, s.config), known.scale.mean
 	e := signal.epoch
 	e.Measurements = slices.Clone(e.Measurements)
 	var b [pseudorange.Groups]float64
 	if f.spare() >= 0 && f.extent > 0 {
-		p := f.solve(scale)
+		p := f.solve(known, s.speed.bias)
 		b, e.Errors.Floor = p.b, f.floor(p, known.scale)
 	} else {
 		b, e.Errors.Floor = f.roughClocks(), f.roughFloor(known.scale)
