@@ -84,6 +84,7 @@ func TestAHeightThatWasNotMeasuredIsNotWritten(t *testing.T) {
 	r.Estimate.Axes[2].HalfWidth = math.Inf(1)
 	expect(t, render(t, JSONL, r), `"height":null,"x"`)
 	expect(t, render(t, KML, r), "<coordinates>-74.000000000,40.700000000<")
+	expect(t, render(t, NMEA, r), ",,M,,M,")
 	if text := render(t, Text, r); strings.Contains(text, "10.0") || strings.Contains(text, "ECEF") {
 		t.Error(text)
 	}

@@ -46,12 +46,16 @@ func writeNMEA(out *bytes.Buffer, r *Report) error {
 	if r.Estimate.Axes[2].Bounded() {
 		altitude = decimals(g.Height-geoid, 3)
 	}
+	separation := decimals(geoid, 3)
+	if altitude == "" && !r.HasGeoid {
+		separation = ""
+	}
 	quality, reception := qualities[r.Solution], newReception(r)
 	if r.Quality == pseudorange.Differential {
 		quality = 2
 	}
 	sentence(out, fmt.Sprintf("GPGGA,%s,%s,%s,%d,%02d,%s,%s,M,%s,M,%s,", clock, angle(g.Lat, 2, "NS"), angle(g.Lon, 3, "EW"),
-		quality, r.inUse(), stated(reception.HDOP), altitude, decimals(geoid, 3), stated(reception.CorrectionAge)))
+		quality, r.inUse(), stated(reception.HDOP), altitude, separation, stated(reception.CorrectionAge)))
 	sentence(out, "GPGST,"+clock+","+errorStatistics(r))
 	return nil
 }

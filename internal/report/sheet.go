@@ -123,18 +123,24 @@ func (r wording) earthForms() (forms []Coordinate) {
 	return forms
 }
 
-// halfWidthOf returns that of a smooth function f of the position: Σ |∂f/∂xᵢ|·wᵢ over
-// the axes, which holds however their errors are correlated.
-func (r wording) halfWidthOf(f func(geo.Vec) float64) (halfWidth float64) {
-	const level = 1e-6 // a slope below which f does not depend on an axis
-	at := r.Estimate.Position
-	axes := r.Frame.At(at)
+// halfWidthOf returns that of a smooth function f of the position: z·√(gᵀCg), for the
+// gradient g of f along the axes and their covariance C.
+func (r wording) halfWidthOf(f func(geo.Vec) float64) float64 {
+	const flat = 1e-6 // a slope below which f does not depend on an axis, which may be unbounded
+	e, axes := r.Estimate, r.Frame.At(r.Estimate.Position)
+	var gradient [3]float64
 	for i, metre := range []geo.Vec{axes.East, axes.North, axes.Up} {
-		if slope := math.Abs(f(at.Add(metre)) - f(at)); slope > level {
-			halfWidth += slope * r.Estimate.Axes[i].HalfWidth
+		gradient[i] = f(e.Position.Add(metre)) - f(e.Position)
+	}
+	var variance float64
+	for i, a := range gradient {
+		for j, b := range gradient {
+			if min(math.Abs(a), math.Abs(b)) > flat {
+				variance += a * b * e.Covariance[i][j]
+			}
 		}
 	}
-	return halfWidth
+	return math.Sqrt2 * math.Erfinv(r.Confidence) * math.Sqrt(max(variance, 0))
 }
 
 // sexagesimal writes an angle as 52° 06′ 03.12″ N, with so many decimals of a second.
@@ -164,6 +170,7 @@ func (r wording) facts() (facts []Fact) {
 	if r.Kind == pseudorange.Satellites {
 		add("Antenna", cmp.Or(strings.Join(strings.Fields(r.Antenna.Type), " "), "not named by the input"))
 	}
+	r.describeBase(func(_, text string) { add("Base", text) })
 	if e.Velocity != nil {
 		add("Speed", r.describeVelocity(", "))
 	}

@@ -14,15 +14,23 @@ import (
 
 func surveyAt(position geo.Vec, east, north, up float64) *Report {
 	noon := pseudorange.TimeOf(time.Date(2021, 7, 2, 12, 0, 0, 0, time.UTC))
-	return &Report{Snapshot: estimator.Snapshot{
+	r := &Report{Snapshot: estimator.Snapshot{
 		State: estimator.Static, Kind: pseudorange.Satellites, Frame: pseudorange.Earth, Confidence: 0.99, Dated: true, Start: noon, Time: noon,
 		Estimate: &estimator.Estimate{Position: position, Axes: [3]estimator.Interval{{HalfWidth: east}, {HalfWidth: north}, {HalfWidth: up}}},
 	}}
+	for i, axis := range r.Estimate.Axes {
+		r.Estimate.Covariance[i][i] = axis.HalfWidth * axis.HalfWidth / (2.5758 * 2.5758)
+	}
+	return r
 }
 
 func TestASheetGivesEachFormItsInterval(t *testing.T) {
 	// At 0° N 3° E, on the meridian of zone 31, Z is north and the grid's scale is 0.9996.
-	s := surveyAt(geo.Geodetic{Lon: 3, Lat: 1e-12}.ECEF(), 0.02, 0.03, 0.5).Sheet()
+	r := surveyAt(geo.Geodetic{Lon: 3, Lat: 1e-12}.ECEF(), 0.02, 0.03, 0.5)
+	c := &r.Estimate.Covariance
+	c[0][2] = math.Sqrt(c[0][0] * c[2][2]) // east and up err as one
+	c[2][0] = c[0][2]
+	s := r.Sheet()
 	for _, want := range []Coordinate{
 		{Name: "Longitude", Value: "3° 00′ 00.00000″ E", HalfWidth: "± 0.020 m"},
 		{Name: "UTM 31N easting", Value: "500000.000 m", HalfWidth: "± 0.020 m"},
