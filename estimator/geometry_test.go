@@ -81,12 +81,25 @@ func TestALateSensorResolvesTheMirror(t *testing.T) {
 	}
 }
 
-func TestAnAxisThatTheDataCannotFixIsUnbounded(t *testing.T) {
+// Sensors in a line leave a ring open. True ranges bound it, and arrival times do not.
+func TestAnAxisThatTheDataCannotFixIsAsWideAsTheRangesAllow(t *testing.T) {
 	s := scene(t, "room")
 	s.Anchors = []geo.Vec{{Z: 3}, {X: 4, Z: 3}, {X: 8, Z: 3}, {X: 12, Z: 3}}
 	e := located(t, s, estimator.Config{}, 300).Estimate
-	if !covers(e, s.Source) || e.Axes[0].HalfWidth > 1.5 || e.Axes[1].Bounded() || e.Axes[2].Bounded() {
-		t.Errorf("%v ± %v, want x alone bounded", e.Position, e.Axes)
+	radius := math.Hypot(s.Source.Y, s.Source.Z-3)
+	for _, angle := range []float64{0, 1, 2, 3, 4, 5} {
+		sin, cos := math.Sincos(angle)
+		if on := (geo.Vec{X: s.Source.X, Y: radius * cos, Z: 3 + radius*sin}); !covers(e, on) {
+			t.Errorf("%v ± %v leaves out %v", e.Position, e.Axes, on)
+		}
+	}
+	if e.Axes[0].HalfWidth > 1.5 || e.Axes[1].HalfWidth > 3*radius || e.Axes[2].HalfWidth > 3*radius {
+		t.Errorf("± %v for a ring of %.1f m", e.Axes, radius)
+	}
+
+	s.Clock = pseudorange.ClockConstant
+	if e = located(t, s, estimator.Config{}, 300).Estimate; e.Axes[1].Bounded() && e.Axes[2].Bounded() {
+		t.Errorf("± %v with a free clock", e.Axes)
 	}
 }
 

@@ -83,11 +83,13 @@ func (r resting) judge(swept bool) change {
 	return unchanged
 }
 
-// weigh returns the belief in the rest. There is none while sensors that are heard
-// in turn are still building up a geometry: until the source has had the time to go
-// further than their bias, or for longer if they are places along one vehicle's way.
+// weigh returns the belief in the rest. There is none while nothing says how large
+// errors are, or while sensors that are heard in turn are still building up a geometry:
+// until the source has had the time to go further than their bias, or for longer if they
+// are places along one vehicle's way.
 func (r resting) weigh() (v motion.Verdict, ok bool) {
-	if r.watch.moved || !r.survey.Started() {
+	unsized := r.survey.Noise.Dof == 0 && !r.model.Stated && r.model.Errors.SensorBias == 0
+	if r.watch.moved || !r.survey.Started() || unsized {
 		return v, false
 	}
 	rest, w := r.survey.Rest(), &r.window

@@ -167,7 +167,7 @@ func (s *Shared) Decide(t Track) (offset, scale float64) {
 	if t.Clocked {
 		priors[0].Probability = 0
 	}
-	s.residual = s.track.Fit(priors, &linalg.Vec{math.Ceil(priors[0].Probability), 1}, t.Unit*t.Unit, t.Independent).Residual
+	s.residual = s.track.Fit(priors, &linalg.Vec{math.Ceil(priors[0].Probability), 1}, t.Unit*t.Unit, s.track.spare).Residual
 	left := max(s.residual-t.Noise, 0)
 	variance := Pool(stats.Square(TypicalShare*t.Unit), AnchorDof, left, t.Independent)
 	variance += t.Noise * min(t.Independent/max(s.track.spare, 1), 1)

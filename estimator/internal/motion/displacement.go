@@ -2,6 +2,7 @@ package motion
 
 import (
 	"math"
+	"slices"
 
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
@@ -20,6 +21,7 @@ type displacement struct {
 
 	here, there bias.Fit // of the residuals at the place, and at the solution
 	scale       float64  // of the latter over what was presumed, up to 1
+	far         bool     // the solution is further off than a sensor, so A says nothing of the place
 	brief       bool     // they are of so short a time that a burst of outliers may have spoilt them all
 	rows, dof   float64  // how many those are, and the degrees of freedom of their σ
 }
@@ -51,6 +53,9 @@ func displacementFrom(p *solve.Problem, place solve.Point, dof, least float64) (
 	}
 	d.there = p.Fit(&found, 1)
 	d.shift, d.info = place.Offset(&found), solve.Sum(p.Work.Rows).Info
+	d.far = slices.ContainsFunc(p.Data, func(s solve.Sample) bool {
+		return s.Position.Sub(place.Origin).Norm() < d.shift.Position().Norm()
+	})
 	return d, found
 }
 

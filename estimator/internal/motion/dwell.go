@@ -1,6 +1,8 @@
 package motion
 
 import (
+	"math"
+
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
@@ -22,20 +24,25 @@ type dwell struct {
 	belief Belief
 }
 
-// extend adds the position at the end of a sweep, with its covariance. If that does
-// not belong, a new dwell begins.
-func (d *dwell) extend(m *solve.Model, w *sensors.Window, at *solve.Point, covariance *linalg.Mat, v *Velocity) {
-	// Within a dwell, half of a declared drift comes about.
+// extend adds a tracker's position at the end of a sweep, with its covariance. If that
+// does not belong, a new dwell begins.
+func (d *dwell) extend(t *Tracker, covariance *linalg.Mat, v *Velocity) {
+	m, w := t.model, t.window
+	x := d.origin.Offset(&t.at)
+	away := displacement{shift: x, free: *m.FreeAxes(), rows: float64(m.Axes()), dof: errorDof, scale: 1}
+	away.shift.Add(-1/float64(max(d.sweeps, 1)), &d.sum)
+
+	// Within a dwell, half of a declared drift comes about. Places at one range ρ lie on
+	// an arc, which leaves a step s by s²/2ρ.
+	s := away.shift.Position()
 	tolerance := interval.Common(m.Errors.Drift.Scale(1.0/2), geo.Vec{}, 0, 0)
 	tolerance.Add(1, covariance)
-	tolerance.AddRidge(stats.Square(bias.WanderShare * m.Errors.SensorBias))
-
-	x := d.origin.Offset(at)
-	away := displacement{shift: x, free: *m.FreeAxes(), info: tolerance.Inverse(m.FreeAxes()), rows: float64(m.Axes()), dof: errorDof, scale: 1}
-	away.shift.Add(-1/float64(max(d.sweeps, 1)), &d.sum)
+	tolerance.AddRidge(stats.Square(bias.WanderShare*m.Errors.SensorBias) + stats.Square(min(s.Dot(s), chance*covariance.Trace())/(2*t.rows[0].Distance+solve.Resolution)))
+	away.info = tolerance.Inverse(m.FreeAxes())
 	squares := away.info.Form(&away.shift)
-	if d.sweeps == 0 || squares > chance || v.UnderWay() {
-		*d = dwell{origin: *at, sweeps: 1, began: w.Time, since: w.Now}
+	hazard := Hazard(sensors.Judged, float64(d.sweeps)) // the longer a dwell, the more it takes to end it
+	if d.sweeps == 0 || squares > chance-2*math.Log(min(2*hazard, 1)) || v.UnderWay() {
+		*d = dwell{origin: t.at, sweeps: 1, began: w.Time, since: w.Now}
 		return
 	}
 	d.sweeps++

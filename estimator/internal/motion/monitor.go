@@ -114,6 +114,9 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 
 // logLikelihood returns that of a displacement at rest, where the place is not exact and errors may drift together.
 func (r *Rest) logLikelihood(d *displacement) float64 {
+	if d.far {
+		return d.stayed()
+	}
 	drifted, _ := d.went([...]float64{r.Drift[0][0], r.Drift[1][1], r.Drift[2][2]})
 	return max(d.stayed(), drifted)
 }

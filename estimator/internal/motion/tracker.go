@@ -218,7 +218,7 @@ func (t *Tracker) take(samples []solve.Sample, epochs int, v *Velocity) {
 	if t.sweep.epochs < t.window.Sweep {
 		return
 	}
-	t.dwell.extend(t.model, t.window, &t.at, &covariance, v)
+	t.dwell.extend(t, &covariance, v)
 	t.recover()
 	if !t.sweep.troubled() {
 		t.trusted = t.now
