@@ -29,7 +29,7 @@ func (t *Tracker) measure(epoch []solve.Sample) linalg.Mat {
 		t.paths.outdate()
 	}
 	if vague && whole && !t.model.IsFix {
-		from, prior = t.solveAlone(rows, epoch, b), &linalg.Mat{}
+		from, prior = t.solveAlone(rows, epoch, b, prior), &linalg.Mat{}
 	}
 	t.paths.begin(t.model, t.window)
 	var sure solve.Normal
@@ -74,8 +74,8 @@ func (t *Tracker) loss(i int) bias.Loss {
 
 // weigh linearises samples at the offset x, whose covariance is P, and gives each
 // row the weight 1/R. A step s across the line of sight adds s²/2ρ to a range ρ,
-// and R allows for that, as for the age of a sample that was held. It reports whether the prediction is too vague to expose
-// an outlier.
+// and R allows for that, as for the age of a sample that was held. It reports whether
+// the prediction is too vague to expose an outlier.
 func (t *Tracker) weigh(rows []solve.Row, samples []solve.Sample, b budget, x *linalg.Vec, p *linalg.Mat) (vague bool) {
 	m := t.model
 	m.Linearise(rows, samples, nil, &t.at, x)
@@ -97,8 +97,11 @@ func (t *Tracker) weigh(rows []solve.Row, samples []solve.Sample, b budget, x *l
 }
 
 // solveAlone fits an epoch by itself, linearises its rows there, and returns that
-// place. An epoch that fits worse than usual counts for less.
-func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget) (x linalg.Vec) {
+// place. An epoch that fits worse than usual counts for less. As far as its information
+// A allows, the place gives way to the prediction, whose covariance is P:
+//
+//	x ← (A + P⁻¹)⁻¹A·x
+func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget, predicted *linalg.Mat) (x linalg.Vec) {
 	work := solve.Borrow()
 	defer work.Release()
 	p := t.window.Problem(epoch, work)
@@ -110,7 +113,17 @@ func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget) (
 	b.white *= worse
 	b.lasting *= worse
 	t.weigh(rows, epoch, b, &x, &linalg.Mat{})
-	return x
+
+	info, both := solve.Sum(rows).Info, predicted.Inverse(&t.model.Free)
+	both.Add(1, &info)
+	both = both.Inverse(&t.model.Free)
+	mean := both.Times(new(info.Times(&x)))
+	step := x
+	if step.Add(-1, &mean); info.Form(&step) > chance {
+		return x
+	}
+	t.weigh(rows, epoch, b, &mean, &linalg.Mat{})
+	return mean
 }
 
 // learn notes the residuals that are left after an update by x, and which are
