@@ -106,7 +106,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 		s.window.ClearFaults()
 		s.model.MeasureHeight(h.n, true)
 		s.shared.HandOver()
-		resting{s}.startTracker(s.tracker, s.watch.seen, cmp.Or(s.watch.scale, 1))
+		resting{s}.startTracker(s.tracker, s.watch.seen, cmp.Or(s.watch.scale, 1), s.watch.speed)
 		l.method = moving{s}
 	case cameToRest:
 		sweeps, began := s.tracker.Rested()

@@ -18,7 +18,8 @@ type watch struct {
 	scale   float64      // of the errors there, over the survey's; 0 if not known
 	earned  bool         // rest has been all but certain, so that leaving it ends an estimate
 	moved   bool         // under MotionStatic
-	doubted int          // sweeps in a row in which the source has more likely left than not
+	streak  motion.Streak
+	speed   float64 // in m/s, that takes the source to where it was seen
 	calm    calm
 }
 
@@ -36,20 +37,20 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 	stirred := swept && w.monitor.EndSweep(r.survey.RowInverse(), &r.survey.Noise)
 	if swept {
 		sweeps := r.survey.Sweeps()
-		stirred = stirred || r.velocity.UnderWay() || w.doubted > 0 || !w.earned && sweeps&(sweeps-1) == 0
+		stirred = stirred || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
 	}
 	if stirred || due && rows != nil {
 		if c := r.judge(swept); c != unchanged {
 			return c
 		}
 	}
-	if swept && w.doubted == 0 {
+	if swept && w.streak.Sweeps == 0 {
 		w.calm.time, w.calm.sweeps = r.window.Time, r.survey.Sweeps()
 		w.calm.n, _ = r.survey.Samples()
 	}
-	// In doubt, a review would mix two places. Before rest is earned, the doubt is as
-	// likely to be the start's fault, which a review mends.
-	if due && (w.doubted == 0 || !w.earned || r.config.Motion == MotionStatic) {
+	// During a streak, a review would mix two places. Before rest is earned, the streak
+	// is as likely to be the start's fault, which a review mends.
+	if due && (w.streak.Sweeps == 0 || !w.earned || r.config.Motion == MotionStatic) {
 		r.survey.Review(r.hint())
 	}
 	return unchanged
@@ -59,26 +60,25 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 func (r resting) judge(swept bool) change {
 	w := &r.watch
 	verdict, ok := r.weigh()
-	// The doubt of sweep after sweep adds up, once those are new to the longest span.
-	left := verdict.Left() || w.doubted >= sensors.MaxSweep && verdict.Doubted()
+	left := w.streak.Ends(&verdict, w.calm.sweeps)
 	switch {
 	case !ok:
-		w.doubted = 0
+		w.streak = motion.Streak{}
 	case left && r.config.Motion == MotionStatic:
-		w.moved, w.doubted = true, 0
+		w.moved, w.streak = true, motion.Streak{}
 	case left:
-		w.scale = verdict.Scale
+		w.scale, w.speed = verdict.Scale, verdict.Speed
 		r.latest = verdict.Latest
 		w.seen = &r.latest
 		if w.earned {
 			return leftRest
 		}
 		return startedMoving
-	case !verdict.Doubted():
-		w.doubted = 0
+	case !verdict.Departed():
+		w.streak = motion.Streak{}
 		w.earned = w.earned || verdict.Settled.AtRest() && 2*r.survey.Sweeps() >= sensors.Judged
-	case swept || w.doubted == 0:
-		w.doubted++
+	case swept || w.streak.Sweeps == 0:
+		w.streak.Extend(&verdict)
 	}
 	return unchanged
 }
@@ -113,10 +113,10 @@ func (r resting) estimate(level float64) *interval.Estimate {
 		return e
 	}
 	verdict, ok := r.weigh()
-	if ok && verdict.Doubted() && verdict.Belief[motion.Rests] < overruled {
+	if ok && verdict.Departed() && verdict.Belief[motion.Rests] < overruled {
 		shared := r.shared
 		latest := motion.NewTracker(&r.model, &r.window, &shared, sides[r.config.Side])
-		if r.startTracker(latest, &verdict.Latest, verdict.Scale); latest.Started() {
+		if r.startTracker(latest, &verdict.Latest, verdict.Scale, 0); latest.Started() {
 			moving := latest.Estimate(level, 0)
 			if e != nil {
 				axes := r.model.Frame.At(moving.Position)
@@ -138,9 +138,9 @@ func (r resting) status() status {
 
 // startTracker starts one at the latest sweep, with what the survey knows of the
 // errors, whose size is to be multiplied by scale.
-func (r resting) startTracker(t *motion.Tracker, hint *solve.Point, scale float64) {
+func (r resting) startTracker(t *motion.Tracker, hint *solve.Point, scale, speed float64) {
 	if r.survey.Started() {
 		t.Inherit(new(r.survey.Rest()), scale)
 	}
-	t.Start(hint, 0)
+	t.Start(hint, speed)
 }

@@ -30,10 +30,10 @@ type Rest struct {
 // Verdict is the belief in a rest, and where the source is if it has left.
 type Verdict struct {
 	Belief
-	// Latest is the solution of the latest sweep alone, and Scale the size of its
-	// errors over that presumed at rest.
-	Latest solve.Point
-	Scale  float64
+	// Latest is the solution of the latest sweep alone, Scale the size of its errors
+	// over that presumed at rest, and Speed what gets there in one sweep, in m/s.
+	Latest       solve.Point
+	Scale, Speed float64
 	// Settled is the belief that the source has rested at all, by the longest span.
 	Settled Belief
 
@@ -41,8 +41,28 @@ type Verdict struct {
 	places    [len(spans) * (len(manoeuvres) + 1)]interval.Alternative
 }
 
-// Doubted reports whether the source has more likely left than not.
-func (v *Verdict) Doubted() bool { return v.displaced && !v.Likely(Rests) }
+// Departed reports whether the source has more likely left than not.
+func (v *Verdict) Departed() bool { return v.displaced && !v.Likely(Rests) }
+
+// Streak is the sweeps in a row that are against a rest.
+type Streak struct {
+	Sweeps  int
+	logRest float64 // Σ ln P(rests)
+}
+
+// Extend adds a sweep.
+func (s *Streak) Extend(v *Verdict) {
+	s.Sweeps++
+	s.logRest += math.Log(v.Belief[Rests])
+}
+
+// Ends reports whether a verdict ends a rest that so many sweeps were for. One may do
+// that alone. A streak may be one error that lasts, so its verdicts only add up once it
+// is as long as the rest was, or outlasts a burst of outliers.
+func (s *Streak) Ends(v *Verdict, rested int) bool {
+	together := Belief{Rests: v.Belief[Rests] * math.Exp(s.logRest)}
+	return v.Left() || v.Departed() && (s.Sweeps >= sensors.MaxSweep || s.Sweeps >= rested && together.Left())
+}
 
 // Alternatives returns the places under "moves" and "is elsewhere", about the rest's.
 func (v *Verdict) Alternatives() []interval.Alternative { return v.places[:] }
@@ -82,7 +102,7 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 		}
 		d, found := displacementFrom(&p, rest.Place, float64(rest.Noise.Dof), least)
 		if sweeps == 1 {
-			v.Latest, v.Scale = found, d.scale
+			v.Latest, v.Scale, v.Speed = found, d.scale, d.shift.Position().Norm()/max(elapsed, solve.Resolution)
 		}
 		d.brief = s < len(spans)-1
 		v.displaced = v.displaced || d.info.Form(&d.shift) > chance

@@ -16,8 +16,12 @@ type rival struct {
 	at solve.Point
 }
 
-// troubled reports whether the sweep has more outliers than one blocked path gives.
-func (s *sweep) troubled() bool { return s.long > 1 || s.short > 0 }
+// troubled reports whether the sweep has more outliers than one blocked path gives,
+// or has one and too few other rows to vouch for the position.
+func (t *Tracker) troubled() bool {
+	s := &t.sweep
+	return s.long > 1 || s.short > 0 || s.long > 0 && s.epochs >= t.window.Sweep && s.rows <= t.model.Parameters()
+}
 
 // sweepAlone returns the problem of the latest sweep, and whether that fixes a position.
 func (t *Tracker) sweepAlone(b budget, work *solve.Workspace) (p solve.Problem, enough bool) {
@@ -58,7 +62,7 @@ func (t *Tracker) challenge() (r rival, clockJumped bool) {
 // recover ends a sweep. The filters start again where it puts the source, once that
 // is all but certain.
 func (t *Tracker) recover() {
-	if !t.sweep.troubled() {
+	if !t.troubled() {
 		t.rival = rival{}
 		return
 	}

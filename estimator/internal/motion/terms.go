@@ -61,7 +61,7 @@ func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estim
 	_, dof := t.variances.lastingVariance(m)
 	e.Outline(&u, level, int(dof))
 	r := t.rival
-	if t.sweep.troubled() { // it has not ended yet
+	if t.troubled() { // it has not ended yet
 		r, _ = t.challenge()
 	}
 	if r.Probability > 0 {

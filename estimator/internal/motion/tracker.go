@@ -49,6 +49,7 @@ type Tracker struct {
 type sweep struct {
 	began       float64
 	epochs      int
+	rows        int // less their clocks
 	long, short int // outliers
 }
 
@@ -211,6 +212,7 @@ func (t *Tracker) Add(epoch []solve.Sample, v *Velocity) {
 // take measures the samples of so many epochs, and ends the sweep if they complete it.
 func (t *Tracker) take(samples []solve.Sample, epochs int, v *Velocity) {
 	t.sweep.epochs += epochs
+	t.sweep.rows += len(samples) - t.model.Clocks(samples)
 	if t.held > 0 {
 		t.sweep.epochs = t.window.Sweep
 	}
@@ -220,7 +222,7 @@ func (t *Tracker) take(samples []solve.Sample, epochs int, v *Velocity) {
 	}
 	t.dwell.extend(t, &covariance, v)
 	t.recover()
-	if !t.sweep.troubled() {
+	if !t.troubled() {
 		t.trusted = t.now
 	}
 	t.sweep = sweep{began: t.now}
