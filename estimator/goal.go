@@ -43,6 +43,7 @@ func (g *goal) update(m method, n int, c *Config) {
 		e = m.estimate(c.Confidence)
 	}
 	switch {
+	case e != nil && e.Mixed && e.Widest().HalfWidth > c.Until: // it says nothing of the runs' spread
 	case e == nil || e.Widest().HalfWidth > c.Until:
 		g.narrow = 0
 	case g.narrow == 0:

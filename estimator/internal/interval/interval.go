@@ -58,6 +58,7 @@ type Estimate struct {
 	Runs       []geo.Vec
 	Candidates []geo.Vec
 	Moving     bool // it is of a source on the move
+	Mixed      bool // the intervals were widened for other hypotheses of its movement
 	Fixed      bool // it rests on integer ambiguities
 
 	// Standing is the bias part of each axis by the model of errors alone, before any

@@ -30,6 +30,7 @@ func (e *Estimate) Hold(others []Alternative, level float64) {
 		e.HoldAlong(axis, others, level)
 		if a := &e.Axes[axis]; a.HalfWidth > before.HalfWidth { // more data settle it, so it is noise
 			a.Noise, a.Bias = math.Sqrt(stats.Square(a.HalfWidth)-stats.Square(before.Bias)), before.Bias
+			e.Mixed = true
 		}
 	}
 }
