@@ -171,7 +171,7 @@ func (o *outcomes) String() string {
 // with the calibration. It surveys the first few without it too.
 func compare(t *testing.T, f flaws, frame pseudorange.Frame, sites, places int) (with, without *outcomes) {
 	t.Helper()
-	const surveys, plainSites = 5, 6
+	const surveys, plainSites = 5, 20
 	with, without = new(outcomes), new(outcomes)
 	for seed := range sites {
 		s := newFlawedSite(f, frame, uint64(seed))

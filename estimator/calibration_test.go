@@ -57,7 +57,7 @@ func TestCalibrationSuitsEachKindOfSite(t *testing.T) {
 		{"clocks from one", flaws{offsets: 5, local: 0.05, noise: 0.1, clock: pseudorange.ClockConstant}, pseudorange.Space, 1, 0.05},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			with, without := compare(t, c.flaws, c.frame, 6, c.places)
+			with, without := compare(t, c.flaws, c.frame, 16, c.places)
 			with.mustCover(t, 0.96)
 			if ratio := middle(with.misses) / middle(without.misses); ratio > c.gain {
 				t.Errorf("the error is %.2f of the uncalibrated one, want at most %v", ratio, c.gain)
@@ -127,7 +127,7 @@ func TestAMistypedPlaceIsNamedAndCanBePutRight(t *testing.T) {
 }
 
 func TestAWronglySurveyedAnchorIsNamed(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(12) {
 		s := newFlawedSite(kit, pseudorange.Space, seed)
 		s.stated[2].Y++
 		mustDoubt(t, calibrate(t, s.visits(t, 8)...), `sensor "A3" seems to be surveyed wrongly`)

@@ -86,13 +86,21 @@ func (h *heldOut) distance() *float64 {
 }
 
 // score is the less the better. Positions are what counts, but a few places have
-// many more ranges than positions, so it is σ(ranges)^⅔ · σ(positions)^⅓.
+// many more ranges than positions, so it is s^⅔ · σ(positions)^⅓. The size s of the
+// residuals r counts outliers too, or a sensor that is far off would cost nothing:
+//
+//	ln s = mean ln √(σ² + r²)
 func (tr *trial) score() float64 {
 	var misses []float64
+	var logSize, n float64
 	for _, h := range tr.places {
 		misses = append(misses, h.miss...)
+		for _, r := range h.residuals {
+			logSize += math.Log(math.Hypot(tr.sigma, r))
+			n++
+		}
 	}
-	return math.Cbrt(tr.sigma * tr.sigma * batch.Spread(misses))
+	return math.Cbrt(math.Exp(2*logSize/n) * batch.Spread(misses))
 }
 
 // candidates is the sets of terms that are tried, the simpler first.
