@@ -44,7 +44,7 @@ type hindsight interface {
 }
 
 // newHindsights returns the methods, the most precise first.
-func newHindsights() []hindsight { return []hindsight{new(pieces)} }
+func newHindsights() []hindsight { return []hindsight{new(ppk), new(pieces)} }
 
 // Smooth attaches a smoother, before the first epoch. A localizer that takes over
 // a source from another, at a restart, takes its smoother too.

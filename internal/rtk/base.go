@@ -90,7 +90,7 @@ type corrections struct {
 	since, until  time.Duration // from the epoch before the rover's, and to the one after
 }
 
-// never stands for the time to an epoch that is not used.
+// never stands for the time from an epoch to a neighbour that is not used.
 const never = 24 * time.Hour
 
 // correctionsAt chooses between the base's epochs before and after a time. Either may be nil.
@@ -108,9 +108,9 @@ func correctionsAt(t gnss.Time, before, after *Base) (c corrections, ok bool) {
 	case age > SameTime && before != nil && after != nil && continues(before, after):
 		c.first, c.second, c.share = before, after, c.since.Seconds()/(c.since+c.until).Seconds()
 	case c.until <= SameTime || c.since > MaxAge: // the earlier keeps the arcs that are in use
-		c.first, c.since = after, never
+		c.first, c.since = after, never-c.until
 	default:
-		c.first, c.until = before, never
+		c.first, c.until = before, never-c.since
 	}
 	return c, true
 }

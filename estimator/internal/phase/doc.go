@@ -10,6 +10,7 @@
 //	solver.go      the two filters, and which gives the estimate
 //	rest.go        whether the antenna rests
 //	static.go      the estimate of a rest
+//	smoother.go    a whole log, forward and backward
 //	filter.go      one epoch's step
 //	screen.go      faults and cycle slips
 //	motion.go      the position's process
