@@ -59,6 +59,9 @@ func (p *plan) region(e *estimator.Estimate, level float64) {
 		outline = append(outline, plotter.XY{X: centre.X + offset[0], Y: centre.Y + offset[1]})
 	}
 	p.area(report.Percent(level)+" region", outline)
+	if e.Axes[0].HalfWidth == 0 || e.Axes[1].HalfWidth == 0 { // a line has no area to shade
+		p.line("", outline, skyBlue)
+	}
 }
 
 // hasGroundSensors reports whether a report's sensors belong on a plan.

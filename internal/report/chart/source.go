@@ -110,10 +110,15 @@ func (v *view) sky() *panel {
 		}
 		p.line("", ring, trailColour)
 	}
-	for i, name := range []string{"N", "E", "S", "W"} {
+	compass := &plotter.Labels{Labels: []string{"N", "E", "S", "W"}}
+	style := lettering(textSize)
+	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+	for i := range compass.Labels {
+		const outside = -9 // degrees of elevation
 		p.line("", plotter.XYs{{}, at(90*float64(i), 0)}, gridColour)
-		p.names.add(at(90*float64(i), 0), name)
+		compass.XYs, compass.TextStyle = append(compass.XYs, at(90*float64(i), outside)), append(compass.TextStyle, style)
 	}
+	p.Add(compass)
 	places := map[bool]plotter.XYs{}
 	for _, s := range v.Report.Sky {
 		if !math.IsNaN(s.Azimuth) && s.Elevation >= 0 {
