@@ -17,6 +17,9 @@ type Arrival struct {
 	Transmitter *geo.Vec
 }
 
+// FastestSound is the wave speed, in m/s, below which a signal is taken for sound.
+const FastestSound = 20000
+
 // A DW1000 or DW3000 counts time in ticks of 1/(128 × 499.2 MHz), in 40 bits.
 const (
 	TicksPerSecond = 63_897_600_000

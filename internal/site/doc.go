@@ -9,7 +9,7 @@
 //
 //	Stage      the way in and out
 //	speed      s and the size of ε, from the spare sensors of recent signals
-//	fit        one signal's place, which shows what an error does to a position
+//	fit        one signal's model about its place, which shows what an error does to it
 //	network    free clocks: turns arrivals into signals
 //	collector  joins the arrivals of one message, in whatever order they come
 //	lock       finds a clock that is new, or has stepped

@@ -1,6 +1,10 @@
 package site
 
-import "math"
+import (
+	"math"
+
+	"fix99/pseudorange"
+)
 
 // medium is what to expect of a wave speed, as shares of its nominal value.
 type medium struct {
@@ -15,8 +19,8 @@ var (
 	water = medium{sigma: 0.025, hourly: 0.0005}
 )
 
-// The nominal speeds, in m/s, below which a wave is sound in air, and sound at all.
-const fastestInAir, fastestSound = 700, 20000
+// fastestInAir is the nominal speed, in m/s, below which a wave is sound in air.
+const fastestInAir = 700
 
 // mediumOf returns the medium of a nominal speed. That of radio is exact, and
 // solids are taken to vary as water does.
@@ -24,7 +28,7 @@ func mediumOf(nominal float64) medium {
 	switch {
 	case nominal < fastestInAir:
 		return air
-	case nominal < fastestSound:
+	case nominal < pseudorange.FastestSound:
 		return water
 	}
 	return medium{}

@@ -15,7 +15,7 @@ import (
 // free, or it is timed sound. A calibration has fixed the wave speed along with the
 // sensors' delays, and a constant clock bias cannot outlast a change of it.
 func Needed(config *estimator.Config, e *pseudorange.Epoch) bool {
-	return e.Arrival != nil || e.WaveSpeed > 0 && e.WaveSpeed < fastestSound &&
+	return e.Arrival != nil || e.WaveSpeed > 0 && e.WaveSpeed < pseudorange.FastestSound &&
 		config.Calibration == nil && config.Paper == nil && config.Clock != pseudorange.ClockConstant
 }
 

@@ -26,6 +26,7 @@ type Log struct {
 	Names []string
 	N     int // measurements
 
+	sound   bool // the ranges are times at a nominal speed of sound
 	index   map[string]int
 	sources []*source
 	byName  map[string]*source
@@ -74,6 +75,7 @@ func (l *Log) Add(e *pseudorange.Epoch, clocked bool, height float64) error {
 	if l.N += len(e.Measurements); l.N > MaxMeasurements {
 		return fmt.Errorf("there are more measurements than the limit of %d; use a shorter log", MaxMeasurements)
 	}
+	l.sound = e.WaveSpeed > 0 && e.WaveSpeed < pseudorange.FastestSound
 	s := l.byName[e.Source]
 	if s == nil {
 		s = &source{name: e.Source, clocked: clocked}

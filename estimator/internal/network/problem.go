@@ -184,7 +184,11 @@ func (s *site) withErrors() *batch.Fit {
 	if len(s.pairs) > 0 || slices.ContainsFunc(s.places, func(p place) bool { return !p.clocked }) {
 		f.ReleaseCommon(batch.Offset, s.Expected, 0)
 	}
-	f.ReleaseCommon(batch.Scale, s.Expected, 0)
+	if s.Log.sound { // its speed is surely off, and with no known distance only this prior holds it
+		f.Release(batch.Common, &batch.Component{Sigma: bias.Scale.Sigma, Held: true}, batch.Scale)
+	} else {
+		f.ReleaseCommon(batch.Scale, s.Expected, 0)
+	}
 	own := &batch.Component{Sigma: ownShare * s.Expected, Expected: ownShare * s.Expected, Dof: ownDof}
 	for k := range s.Anchors {
 		f.Release(s.first+k, own, linalg.B)
