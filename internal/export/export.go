@@ -35,6 +35,8 @@ type newFile struct {
 	file          *os.File
 }
 
+func (f *newFile) printf(format string, args ...any) { _, _ = fmt.Fprintf(f, format, args...) }
+
 // newFiles are kept only if all are written whole.
 type newFiles []*newFile
 

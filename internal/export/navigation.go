@@ -2,8 +2,6 @@ package export
 
 import (
 	"cmp"
-	"fmt"
-	"io"
 	"slices"
 	"time"
 
@@ -15,7 +13,7 @@ const longestFit = 4*time.Hour + time.Minute
 
 // writeNavigation writes the ephemerides that serve the session, and returns their
 // number. If that is 0, it writes nothing.
-func (s *session) writeNavigation(out io.Writer, program string, n *gnss.Navigation) int {
+func (s *session) writeNavigation(out *newFile, program string, n *gnss.Navigation) int {
 	ephemerides := slices.DeleteFunc(n.Ephemerides(), func(e *gnss.Ephemeris) bool {
 		return s.types[e.Satellite.System] == nil || e.Toe < s.first.Add(-longestFit) || e.Toe > s.last.Add(longestFit)
 	})
@@ -38,7 +36,7 @@ func (s *session) writeNavigation(out io.Writer, program string, n *gnss.Navigat
 	return len(ephemerides)
 }
 
-func writeIonosphere(out io.Writer, k gnss.Klobuchar) {
+func writeIonosphere(out *newFile, k gnss.Klobuchar) {
 	name := map[gnss.System]string{gnss.GPS: "GPS", gnss.QZSS: "QZS", gnss.BeiDou: "BDS"}[k.System]
 	for i, t := range [][4]float64{k.Alpha, k.Beta} {
 		headerLine(out, "IONOSPHERIC CORR", "%s%c %12.4E%12.4E%12.4E%12.4E", name, 'A'+i, t[0], t[1], t[2], t[3])
@@ -46,14 +44,14 @@ func writeIonosphere(out io.Writer, k gnss.Klobuchar) {
 }
 
 // writeEphemeris writes a record (RINEX 3.04, tables A6, A8, A12 and A14).
-func writeEphemeris(out io.Writer, e *gnss.Ephemeris) {
+func writeEphemeris(out *newFile, e *gnss.Ephemeris) {
 	const unknownTime, noAccuracy = 0.9999e9, 8192
 	system, toc, origin := e.Satellite.System, e.Toc, gnss.Time(0) // Galileo's weeks are written as those of GPS
 	if system == gnss.BeiDou {
 		toc, origin = toc.Add(-gnss.BeiDouLag), system.WeekTime(0, 0)
 	}
-	week := e.Toe.Sub(origin) / gnss.Week
-	ofWeek := func(t gnss.Time) float64 { return t.Sub(origin.Add(week * gnss.Week)).Seconds() }
+	week := int(e.Toe.Sub(origin) / gnss.Week)
+	ofWeek := func(t gnss.Time) float64 { return t.Sub(origin.Add(time.Duration(week) * gnss.Week)).Seconds() }
 	sent, accuracy := unknownTime, e.Accuracy
 	if e.Sent != 0 {
 		sent = ofWeek(e.Sent)
@@ -63,7 +61,7 @@ func writeEphemeris(out io.Writer, e *gnss.Ephemeris) {
 	}
 	sources, second, last := systemFields(e)
 
-	fmt.Fprintf(out, "%v %s%19.12E%19.12E%19.12E\n", e.Satellite, toc.Calendar().Format("2006 01 02 15 04 05"), e.Af0, e.Af1, e.Af2)
+	out.printf("%v %s%19.12E%19.12E%19.12E\n", e.Satellite, toc.Calendar().Format("2006 01 02 15 04 05"), e.Af0, e.Af1, e.Af2)
 	for _, line := range [][]float64{
 		{float64(e.IODE), e.Crs, e.DeltaN, e.M0},
 		{e.Cuc, e.E, e.Cus, e.SqrtA},
@@ -73,11 +71,11 @@ func writeEphemeris(out io.Writer, e *gnss.Ephemeris) {
 		{accuracy, float64(e.Health), e.GroupDelay[0], second},
 		{sent, last},
 	} {
-		fmt.Fprint(out, "    ")
+		out.printf("    ")
 		for _, v := range line {
-			fmt.Fprintf(out, "%19.12E", v)
+			out.printf("%19.12E", v)
 		}
-		fmt.Fprintln(out)
+		out.printf("\n")
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"regexp"
 	"slices"
@@ -20,7 +19,7 @@ import (
 const timeStep = 100 * time.Nanosecond
 
 // writeObservations writes an observation file (RINEX 3.04, tables A2 and A3).
-func (s *session) writeObservations(out io.Writer, j *Job, channels map[uint8]int) error {
+func (s *session) writeObservations(out *newFile, j *Job, channels map[uint8]int) error {
 	columns := map[gnss.System][]observationType{}
 	for _, system := range s.systems() {
 		columns[system] = s.columns(system)
@@ -44,7 +43,7 @@ func (s *session) writeObservations(out io.Writer, j *Job, channels map[uint8]in
 	return s.each(func(o *gnss.Observations) {
 		if now := filled(o.Station, station); now.Antenna != station.Antenna || now.Offset != station.Offset {
 			station = now
-			fmt.Fprintf(out, ">%30s4  2\n", "") // an event of two header records
+			out.printf(">%30s4  2\n", "") // an event of two header records
 			j.writeAntenna(out, station)
 		}
 		record = appendEpoch(record[:0], o, columns)
@@ -52,7 +51,7 @@ func (s *session) writeObservations(out io.Writer, j *Job, channels map[uint8]in
 	})
 }
 
-func (j *Job) writeAntenna(out io.Writer, station gnss.Station) {
+func (j *Job) writeAntenna(out *newFile, station gnss.Station) {
 	headerLine(out, "ANT # / TYPE", "%20s%-20.20s", "", cmp.Or(j.Antenna, station.Antenna))
 	headerLine(out, "ANTENNA: DELTA H/E/N", "%14.4f%14.4f%14.4f", *cmp.Or(j.AntennaHeight, &station.Offset.Z), station.Offset.X, station.Offset.Y)
 }
@@ -66,7 +65,7 @@ func ParseAntenna(text string) (string, error) {
 	return fmt.Sprintf("%-16s%s", parts[1], cmp.Or(parts[2], "NONE")), nil
 }
 
-func (s *session) writeTypes(out io.Writer, columns map[gnss.System][]observationType) {
+func (s *session) writeTypes(out *newFile, columns map[gnss.System][]observationType) {
 	const perLine = 13
 	for _, system := range s.systems() {
 		line := fmt.Sprintf("%c  %3d", system, len(columns[system]))
@@ -84,7 +83,7 @@ func (s *session) writeTypes(out io.Writer, columns map[gnss.System][]observatio
 	}
 }
 
-func writeChannels(out io.Writer, channels map[uint8]int) {
+func writeChannels(out *newFile, channels map[uint8]int) {
 	const perLine = 8
 	line := fmt.Sprintf("%3d", len(channels))
 	for i, slot := range slices.Sorted(maps.Keys(channels)) {
@@ -98,7 +97,7 @@ func writeChannels(out io.Writer, channels map[uint8]int) {
 	headerLine(out, "GLONASS COD/PHS/BIS", "") // not known
 }
 
-func (s *session) writeTimes(out io.Writer) {
+func (s *session) writeTimes(out *newFile) {
 	if interval := s.interval(); interval > 0 {
 		headerLine(out, "INTERVAL", "%10.3f", interval.Seconds())
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -163,18 +162,18 @@ func (c *collector) whyEmpty() error {
 }
 
 // headerLine writes a record of a RINEX header.
-func headerLine(out io.Writer, label, format string, args ...any) {
+func headerLine(out *newFile, label, format string, args ...any) {
 	text := strings.Map(func(r rune) rune {
 		if r < ' ' || r > '~' {
 			return '?'
 		}
 		return r
 	}, fmt.Sprintf(format, args...))
-	fmt.Fprintf(out, "%-60.60s%s\n", text, label)
+	out.printf("%-60.60s%s\n", text, label)
 }
 
 // beginHeader dates a file by its last epoch, so that the same input gives the same bytes.
-func (s *session) beginHeader(out io.Writer, kind, program string) {
+func (s *session) beginHeader(out *newFile, kind, program string) {
 	headerLine(out, "RINEX VERSION / TYPE", "%9.2f%11s%-20s%s", 3.04, "", kind, "M: MIXED")
 	headerLine(out, "PGM / RUN BY / DATE", "%-20.20s%20s%s UTC", program, "", s.last.UTC().UTC().Format("20060102 150405"))
 }

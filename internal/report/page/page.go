@@ -14,6 +14,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"fix99/internal/report"
@@ -106,7 +107,8 @@ func (p *Page) HTML() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		c.Figures = append(c.Figures, figure{template.HTML(svg[bytes.Index(svg, []byte("<svg")):]), picture.Caption})
+		_, element, _ := strings.Cut(string(svg), "<svg") // after the XML declaration
+		c.Figures = append(c.Figures, figure{template.HTML("<svg" + element), picture.Caption})
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{"printable": report.Printable, "metres": truth.Metres}).Parse(layout)
 	if err != nil {

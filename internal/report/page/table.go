@@ -55,7 +55,7 @@ func (t *table) add(s report.Sheet) {
 }
 
 func (t *table) dropEmptyColumns() {
-	for i := len(t.Head) - 1; i >= 0; i-- {
+	for i := range slices.Backward(t.Head) {
 		if slices.ContainsFunc(t.Rows, func(row []cell) bool { return row[i].Text != "" }) {
 			continue
 		}
