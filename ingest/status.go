@@ -1,9 +1,12 @@
 package ingest
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"fix99/ingest/internal/message"
+	"fix99/pseudorange"
 )
 
 // Status describes a run's inputs.
@@ -77,6 +80,18 @@ func (r *Reader) Status() Status {
 		s.Inputs = append(s.Inputs, status)
 	}
 	return s
+}
+
+// PlacedAnchors returns the sensors that the table of anchors in force places, by name, and their frame.
+func (r *Reader) PlacedAnchors() (placed []pseudorange.Anchor, frame pseudorange.Frame) {
+	table := r.engine.Settings().Anchors
+	if table == nil {
+		return nil, frame
+	}
+	for _, name := range slices.Sorted(maps.Keys(table.Positions)) {
+		placed = append(placed, pseudorange.Anchor{Name: name, Position: table.Positions[name], Placed: true, Sigma: table.Sigmas[name]})
+	}
+	return placed, table.Frame
 }
 
 // Progress returns [Status.Progress], at no cost.

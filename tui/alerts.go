@@ -22,6 +22,7 @@ func (a alert) lines(c charset, width int) []line {
 // alerts lists what is wrong, the gravest first.
 func (m *model) alerts() (alerts []alert) {
 	f := &m.frame
+	alerts = m.alarmAlerts()
 	if f.Recording.Fault != "" {
 		alerts = append(alerts, alert{bad, "The recording has stopped: " + f.Recording.Fault})
 	}
@@ -29,7 +30,7 @@ func (m *model) alerts() (alerts []alert) {
 		alerts = append(alerts, alert{bad, "The output takes no reports, so measuring waits; check what reads it."})
 	}
 	for _, in := range f.Inputs {
-		if in.Health == Down || in.Health == Silent {
+		if in.troubled() && trouble(in) != m.headline() {
 			alerts = append(alerts, alert{healthInks[in.Health], trouble(in)})
 		}
 	}

@@ -12,6 +12,7 @@ const leastChart = 4
 type reading struct {
 	value, halfWidth float64
 	moving           bool
+	present          bool // it is of the open estimate
 }
 
 // chart is one axis over time.
@@ -22,10 +23,11 @@ type chart struct {
 	relative  bool    // labels leave the origin out
 	truth     float64 // NaN without one
 	low, high float64
+	clipped   bool // an earlier excursion runs off it
 }
 
-// fit chooses the range. Intervals far wider than the recent ones run off the
-// chart, so that they do not flatten the rest.
+// fit chooses the range. Intervals far wider than the recent ones, and excursions far
+// larger than the latest change, run off the chart, so that they do not flatten the rest.
 func (ch *chart) fit() {
 	var recent []float64
 	for _, p := range ch.points[len(ch.points)*3/4:] {
@@ -40,10 +42,15 @@ func (ch *chart) fit() {
 	}
 	least := math.Pow10(-finest)
 	e := extent{point{y: -least}, point{y: least}}
+	reach := ch.reach(limit)
 	for i, p := range ch.points {
-		if p.halfWidth <= limit || i == len(ch.points)-1 {
+		switch narrow := p.halfWidth <= limit || i == len(ch.points)-1; {
+		case !narrow && !(p.moving && finite(p.halfWidth)):
+		case math.Abs(p.value) > reach:
+			ch.clipped = true
+		case narrow:
 			e = e.with(point{y: p.value - p.halfWidth}, point{y: p.value + p.halfWidth})
-		} else if p.moving && finite(p.halfWidth) {
+		default:
 			e = e.with(point{y: p.value})
 		}
 	}
@@ -56,6 +63,23 @@ func (ch *chart) fit() {
 	ch.relative = ch.relative || len(fixed(ch.origin, decimals(step*10, finest))) > longestLabel
 	offset := ch.offset()
 	ch.low, ch.high = math.Floor((e.low.y+offset)/step)*step-offset, math.Ceil((e.high.y+offset)/step)*step-offset
+}
+
+// reach returns how far from the latest value the chart may go: some times the latest change,
+// which is that within the open estimate and from the rest before it. limit is the widest usual interval.
+func (ch *chart) reach(limit float64) float64 {
+	const changes, limits = 4, 5
+	change := 0.0
+	for i, p := range slices.Backward(ch.points) {
+		earlierRest := !p.present && !p.moving && p.halfWidth <= limit
+		if earlierRest || p.present && (p.halfWidth <= limit && !p.moving || p.moving && i >= len(ch.points)*3/4) {
+			change = max(change, math.Abs(p.value))
+		}
+		if earlierRest {
+			break
+		}
+	}
+	return max(changes*change, limits*limit)
 }
 
 // zoom doubles the scale so many times, about the latest value.

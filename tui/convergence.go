@@ -29,6 +29,9 @@ func (m *model) drawConvergence(c canvas) {
 	} else {
 		p.foot = append(p.foot, faint.text("metres"))
 	}
+	if slices.ContainsFunc(charts, func(ch chart) bool { return ch.clipped }) && m.chartZoom == 0 {
+		p.notes = append(p.notes, faint.text("earlier moves cut off"))
+	}
 	if m.frame.Truth != nil {
 		p.foot = append(p.foot, good.text("◆").and(faint, " truth"))
 	}
@@ -75,7 +78,7 @@ func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart)
 		ch := chart{name: name, origin: origin, truth: truth, relative: s.Frame == pseudorange.Earth}
 		for i := range samples {
 			h := &samples[i]
-			ch.points = append(ch.points, reading{value(h), h.HalfWidth[axis], h.State == estimator.Moving})
+			ch.points = append(ch.points, reading{value(h), h.HalfWidth[axis], h.State == estimator.Moving, history.Start(history.Sample(*h)) == s.Start})
 		}
 		ch.fit()
 		charts = append(charts, ch)
@@ -90,7 +93,7 @@ func (m *model) charts(s *estimator.Snapshot, samples []Sample) (charts []chart)
 		}
 		add(name, i, latest.Position.Array()[i], truth, func(h *Sample) float64 { return local.Local(h.Position).Array()[i] })
 	}
-	if s.Clock == pseudorange.ClockConstant || s.Clock == pseudorange.ClockPerEpoch {
+	if s.Clock == pseudorange.ClockConstant { // one that is new in each epoch, as a receiver's is, does not converge
 		add("b", 3, latest.B, math.NaN(), func(h *Sample) float64 { return h.B - latest.B })
 	}
 	return charts

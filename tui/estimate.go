@@ -76,9 +76,9 @@ func (m *model) estimateLines(c charset, width int) []line {
 		lines = append(lines, truthLine(s, *m.frame.Truth))
 	}
 	if s.Goal != nil {
-		lines = append(lines, goalLine(s.Goal))
+		lines = append(lines, goalLines(c, s.Goal, width)...)
 	}
-	return lines
+	return append(lines, m.decisionLines()...)
 }
 
 // commonErrors gives the offset and the scale that all ranges were found to share, or nil.
@@ -134,6 +134,7 @@ func (m *model) summary(c charset, width int) line {
 		return caution.text(m.waitingFor())
 	}
 	facts := append(m.briefAxes(), faint.text("at "+percent(s.Confidence)))
+	facts = append(facts, m.decisionLines()...)
 	if s.Estimate.Velocity != nil && s.State != estimator.Stale {
 		facts = append(facts, courseOf(s)...)
 	}
@@ -202,6 +203,15 @@ func truthLine(s *estimator.Snapshot, truth geo.Vec) line {
 	return l.and(good, "inside every interval")
 }
 
+// goalLines is the goal's line, and what would bring one that is out of reach within it.
+func goalLines(c charset, g *estimator.Goal, width int) []line {
+	lines := []line{goalLine(g)}
+	if g.Remedy != "" {
+		lines = append(lines, c.wrap(faint.text("it would take "), plain, g.Remedy, width)...)
+	}
+	return lines
+}
+
 // goalLine shows the progress toward the half-width at which the run stops.
 func goalLine(g *estimator.Goal) line {
 	l := faint.text("until ").and(plain, "± "+roundLength(g.HalfWidth)+" ")
@@ -209,7 +219,7 @@ func goalLine(g *estimator.Goal) line {
 	case g.Reached:
 		return append(l, meter(good, 1, 16)...).and(good, " reached")
 	case g.Unreachable:
-		return l.and(caution, "is out of reach: the bias part alone is wider")
+		return l.and(caution, "is out of reach: errors that do not average out leave "+plusMinus(g.Limit))
 	}
 	l = append(l, meter(accent, g.Progress, 16)...).and(plain, " "+fixed(math.Floor(100*g.Progress), 0)+"%")
 	if g.Remaining > 0 {

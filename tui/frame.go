@@ -26,6 +26,12 @@ type Frame struct {
 	WaveSpeed *WaveSpeed // of sound, where it is learnt
 	Clocks    []Clock    // the sensors' own, where they run free
 
+	// Displacement words how far the chosen source has moved, if that is watched.
+	Displacement string
+	Zones        []Zone
+	// Anchors are those of the whole site. Without them, its plan has the chosen source's sensors.
+	Anchors []Anchor
+
 	Sources   []Source // in the order first heard
 	Inputs    []Input
 	Events    []Event   // the latest hundred or so, oldest first
@@ -52,6 +58,9 @@ type Source struct {
 	Frame    pseudorange.Frame
 	Datum    string
 	Age      time.Duration // of the latest measurement in Estimate
+
+	Zones string // those that it is in, and with a ? those that it may be in
+	Alarm bool   // it has moved beyond the limit
 }
 
 // Input is the health of one file, port or socket.
@@ -75,11 +84,12 @@ type Health string
 
 // The conditions of an input.
 const (
-	Waiting Health = "waiting" // open, and nothing understood yet
-	Flowing Health = "ok"
-	Silent  Health = "silent" // open, but the data have stopped
-	Down    Health = "down"   // failed or disconnected
-	Ended   Health = "ended"  // read to its end
+	Waiting  Health = "waiting" // open, and nothing understood yet
+	Flowing  Health = "ok"
+	Silent   Health = "silent"   // open, but the data have stopped
+	Down     Health = "down"     // failed or disconnected
+	Unusable Health = "unusable" // data arrive, and cannot give a measurement
+	Ended    Health = "ended"    // read to its end
 )
 
 // Event is one line of the log.

@@ -38,6 +38,7 @@ var goldens = []struct {
 	{name: "view-satellites", frame: station, keys: "4"},
 	{name: "view-sources", frame: static, keys: "5"},
 	{name: "view-site", frame: func() Frame { return hall(10) }, keys: "5"},
+	{name: "view-site-zones", frame: warehouse, keys: "5"},
 	{name: "view-site-crowd", frame: func() Frame { return hall(300) }, keys: "o o o o"},
 	{name: "view-site-search", frame: func() Frame { return hall(30) }, keys: "l l / _ 2"},
 	{name: "view-site-frames", frame: mixed, keys: "5"},

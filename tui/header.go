@@ -26,6 +26,8 @@ func (m *model) badge() line {
 		switch {
 		case m.frame.Finished != "":
 			return (bad | bold | inverse).text(" NO FIX ")
+		case m.headline() != "":
+			return (bad | bold | inverse).text(" BAD INPUT ")
 		case state == estimator.Stale:
 			return (bad | bold | inverse).text(" NO DATA ")
 		}
@@ -39,6 +41,9 @@ func (m *model) drawHeader(c canvas) {
 	var flags []line
 	if how := solution(s); how != nil {
 		flags = append(flags, how)
+	}
+	if len(f.alarms()) > 0 {
+		flags = append(flags, (bad | bold | inverse).text(" ALARM "))
 	}
 	if m.frozen {
 		flags = append(flags, (caution | bold | inverse).text(" FROZEN "))

@@ -21,7 +21,7 @@ type order struct {
 var orders = [...]order{
 	{"first heard", nil},
 	{"name", func(a, b *Source) int { return compareNames(a.Name, b.Name) }},
-	{"state", func(a, b *Source) int { return slices.Index(byConcern, a.State) - slices.Index(byConcern, b.State) }},
+	{"state", func(a, b *Source) int { return a.concern() - b.concern() }},
 	{"half-width", func(a, b *Source) int { return cmp.Compare(doubt(b), doubt(a)) }},
 	{"age", func(a, b *Source) int { return cmp.Compare(b.Age/time.Second, a.Age/time.Second) }},
 }
@@ -41,12 +41,12 @@ type listing struct {
 	rows []*Source // of the frame on show
 }
 
-// fill lists the sources whose name holds the query, or whose state it is.
+// fill lists the sources that match the query.
 func (l *listing) fill(sources []Source) {
 	query := strings.ToLower(l.query)
 	l.rows = l.rows[:0]
 	for i := range sources {
-		if s := &sources[i]; query == "" || string(s.State) == query || strings.Contains(strings.ToLower(s.Name), query) {
+		if s := &sources[i]; query == "" || s.matches(query) {
 			l.rows = append(l.rows, s)
 		}
 	}
@@ -56,6 +56,20 @@ func (l *listing) fill(sources []Source) {
 	if l.reversed {
 		slices.Reverse(l.rows)
 	}
+}
+
+// matches reports whether a query in lower case is the source's state, or part of its name or its zones'.
+func (s *Source) matches(query string) bool {
+	return string(s.State) == query || s.Alarm && query == "alarm" ||
+		strings.Contains(strings.ToLower(s.Name), query) || strings.Contains(strings.ToLower(s.Zones), query)
+}
+
+// concern is lower for a source that needs a look sooner.
+func (s *Source) concern() int {
+	if s.Alarm {
+		return -1
+	}
+	return slices.Index(byConcern, s.State)
 }
 
 // index returns the row of a source, or −1.
@@ -119,5 +133,5 @@ func (m *model) endSearch() {
 func (m *model) searchPrompt(c charset, width int) line {
 	typed := (accent | bold).text("/ ")
 	typed = append(typed, tail(c, m.list.query, width/2)...).and(accent|bold, "_")
-	return c.fit(width, "   ", typed, hint("enter", "keep"), hint("esc", "clear"), faint.text("part of a name, or a state"))
+	return c.fit(width, "   ", typed, hint("enter", "keep"), hint("esc", "clear"), faint.text("part of a name or zone, or a state"))
 }

@@ -68,7 +68,7 @@ func TestSensorsAndSourcesAreToldApartOnASmallScreen(t *testing.T) {
 	f.Sources[0].Name, f.Sources[1].Name = "warehouse/forklifts/0017/roof", "warehouse/forklifts/0018/roof"
 	f.Snapshot.Source = f.Sources[0].Name
 	b := newBench(f, 80, 24)
-	shows(t, b.View(), "…0017… (1 of 2)", "▲…1…", "…7…", "…8…")
+	shows(t, b.View(), "…0017… (1 of 2)", "…01…", "…07…", "…08…")
 	shows(t, b.keys("4"), "…01…", "…08…")
 	shows(t, b.keys("5"), "…0017… static", "…0018… static")
 }

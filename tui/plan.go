@@ -27,6 +27,7 @@ type scene struct {
 	trail      []point
 	travelled  []point // the part of the trail that was movement
 	sensors    []landmark
+	areas      []area
 }
 
 type landmark struct {
@@ -112,6 +113,9 @@ func (m *model) scene(s *estimator.Snapshot, across, up int) (sc scene) {
 		if at := s.Sensors[i].Position; s.Frame != pseudorange.Earth || at.Sub(origin).Norm() < beyondSight {
 			sc.sensors = append(sc.sensors, landmark{project(at), &s.Sensors[i]})
 		}
+	}
+	if up == 1 {
+		sc.areas = areasOf(m.frame.Zones, s.Frame, origin)
 	}
 	if m.frame.Truth != nil {
 		sc.truth = []point{project(*m.frame.Truth)}
@@ -210,6 +214,7 @@ const mostMarked = 40
 
 // draw draws the scene in v, the most important last.
 func (sc *scene) draw(v viewport, title string) {
+	drawAreas(v, sc.areas)
 	dots := v.layer()
 	v.path(dots, sc.trail)
 	dots.paint(faint, '.')
@@ -231,6 +236,7 @@ func (sc *scene) draw(v viewport, title string) {
 	dots.paint(accent, '*')
 	v.write(0, 0, faint.text(title))
 	sc.drawMarks(v)
+	nameAreas(v, sc.areas, false)
 }
 
 // drawMarks draws what has a symbol or a name.

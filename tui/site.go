@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -27,6 +28,9 @@ func (m *model) drawSite(c canvas) {
 	if slices.ContainsFunc(m.frame.Sources, func(s Source) bool { return s.Frame == pseudorange.Earth }) {
 		width = earthList
 	}
+	if len(m.frame.Zones) > 0 {
+		width += 10
+	}
 	var list, plan canvas
 	switch {
 	case m.siteLayout == listAlone:
@@ -41,11 +45,23 @@ func (m *model) drawSite(c canvas) {
 		list, plan = c.rows(min(max(len(m.frame.Sources), 1)+3, max(c.h*2/5, 4)))
 	}
 	if list.w > 0 {
-		m.drawSources(list)
+		m.drawSources(m.drawAnchors(list))
 	}
 	if plan.w > 0 {
 		m.drawSitePlan(plan)
 	}
+}
+
+// drawAnchors lists the anchors' health at the foot of c, if there is room, and returns the rest.
+func (m *model) drawAnchors(c canvas) canvas {
+	const leastList = 12 // rows
+	lines := anchorLines(m.frame.Anchors)
+	if len(lines) == 0 || c.h < leastList {
+		return c
+	}
+	rest, foot := c.rows(c.h - min(len(lines)+2, c.h/3))
+	foot.frame(panel{title: "Anchors", notes: []line{windowAt(0, foot.h-2, len(lines)).note()}}).writeLines(lines)
+	return rest
 }
 
 // siteFrame is what sources must share to be drawn on one plan.
@@ -81,9 +97,17 @@ type site struct {
 	origin    *Source // the one on show, or else the first that has a place
 	chosen    bool    // it is the one on show
 	tags      []tag
-	sensors   []landmark // of the source on show
+	anchors   []post
+	areas     []area
 	unlocated int
 	elsewhere int // in another frame, or too far round the Earth for a flat plan
+}
+
+// post is an anchor on the plan.
+type post struct {
+	point
+	name string
+	mark line
 }
 
 // tag is a source on the plan.
@@ -120,28 +144,49 @@ func (m *model) site() (st site) {
 			st.elsewhere++
 		}
 	}
-	for i := range m.frame.Snapshot.Sensors {
-		sensor := &m.frame.Snapshot.Sensors[i]
-		if p, near := project(sensor.Position); near && st.chosen {
-			st.sensors = append(st.sensors, landmark{p, sensor})
-		}
-	}
+	st.placeAnchors(&m.frame, project)
+	st.areas = areasOf(m.frame.Zones, st.origin.Frame, st.origin.Estimate.Position)
 	return st
 }
 
-// extent holds every source and sensor, and the regions that do not dwarf the rest.
+// placeAnchors projects the site's anchors or, if it has none by name, the sensors of the source on show.
+func (st *site) placeAnchors(f *Frame, project func(geo.Vec) (on point, near bool)) {
+	for i := range f.Anchors {
+		a := &f.Anchors[i]
+		if p, near := project(a.Position); near && (a.Frame == pseudorange.Earth) == (st.origin.Frame == pseudorange.Earth) {
+			st.anchors = append(st.anchors, post{p, a.Name, a.mark()})
+		}
+	}
+	if len(f.Anchors) > 0 || !st.chosen {
+		return
+	}
+	for i := range f.Snapshot.Sensors[:min(len(f.Snapshot.Sensors), mostMarked)] {
+		sensor := &f.Snapshot.Sensors[i]
+		if p, near := project(sensor.Position); near {
+			st.anchors = append(st.anchors, post{p, sensor.Name, sensorMark(sensor)})
+		}
+	}
+}
+
+// extent holds every source and anchor, and the zones and regions that do not dwarf the rest.
 func (st *site) extent() extent {
 	all := noExtent
 	for _, t := range st.tags {
 		all = all.with(t.point)
 	}
-	for _, s := range st.sensors {
+	for _, s := range st.anchors {
 		all = all.with(s.point)
 	}
 	size := all.size()
 	for _, t := range st.tags {
-		if t.reach() < size || t.Source == st.origin {
+		if t.State != estimator.Stale && (t.reach() < size/4 || t.Source == st.origin && (t.reach() < size || len(st.tags) == 1)) {
 			all = all.with(t.corners()...)
+		}
+	}
+	const farthestZone = 4 // times the size of the rest
+	for _, a := range st.areas {
+		if wider := all.with(slices.Concat(a.rings...)...); wider.size() < farthestZone*size || len(st.anchors) == 0 && a.State != "outside" {
+			all = wider
 		}
 	}
 	return all

@@ -90,15 +90,22 @@ func TestZoomBringsRegionsOutOfACrowd(t *testing.T) {
 	}
 }
 
-func TestRegionsThatWouldBlotAreLeftOut(t *testing.T) {
-	f := hall(60)
-	if picture := newBench(f, 160, 48).keys("5"); strings.Contains(picture, "one region") {
-		t.Errorf("small regions are left out of\n%s", picture)
+func TestOnlyRegionsThatCanBeReadAreDrawn(t *testing.T) {
+	dots := func(tags int, halfWidth float64) (n int) {
+		f := hall(tags)
+		for i := 1; i < len(f.Sources); i++ {
+			f.Sources[i].Estimate = placedAt(f.Sources[i].Estimate.Position, halfWidth)
+		}
+		for _, r := range newBench(f, 160, 48).keys("5") {
+			if r&^0xff == brailleZero {
+				n++
+			}
+		}
+		return n
 	}
-	for i := 1; i < len(f.Sources); i++ {
-		f.Sources[i].Estimate = placedAt(f.Sources[i].Estimate.Position, 4)
+	if apart, merging, tiny := dots(4, 0.5), dots(60, 2), dots(4, 0.05); apart == 0 || merging > 0 || tiny > 0 {
+		t.Errorf("cells of dots: %d for rings apart, %d for rings that merge, %d for those within a symbol", apart, merging, tiny)
 	}
-	shows(t, newBench(f, 160, 48).keys("5"), "one region")
 }
 
 func TestCandidatesInOneCellBothShow(t *testing.T) {

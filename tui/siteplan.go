@@ -27,19 +27,18 @@ func (m *model) drawSitePlan(c canvas) {
 		accent.text("◌").and(faint, " "+percent(m.frame.Snapshot.Confidence)+" region"), bold.text("+").and(faint, " chosen"),
 		plain.text("○").and(faint, " stale"), bold.text("2").and(faint, " together"),
 	}
-	if len(st.sensors) > 0 {
-		p.foot = append(p.foot, teal.text("▲").and(faint, " sensors"))
+	if len(st.anchors) > 0 {
+		p.foot = append(p.foot, teal.text("▲").and(faint, " anchors"))
 	}
 	v := newViewport(c.frame(p), st.extent(), m.siteZoom)
 	st.tags = slices.DeleteFunc(st.tags, func(t tag) bool {
 		_, _, inView := v.cell(t.point)
 		return !inView
 	})
+	drawAreas(v, st.areas)
 	st.drawRegions(v, m.region)
 	if note := c.part(2, c.h-2, c.w-4, 1); st.crowded(v) {
 		note.writeRight(0, faint.text("a dot each"))
-	} else if !st.regionsFit(v) {
-		note.writeRight(0, faint.text("one region"))
 	}
 	st.drawMarks(v, m.sourceNames())
 }
@@ -47,30 +46,29 @@ func (m *model) drawSitePlan(c canvas) {
 const (
 	// cellsATag is the room that a source needs for a symbol of its own.
 	cellsATag = 16
-	// mostInk is the share of the plan's dots beyond which rings merge into a blot.
-	mostInk = 0.2
+	// leastRing is the radius in dots from which a ring clears the symbol inside it.
+	leastRing = 3
 )
 
 func (st *site) crowded(v viewport) bool { return len(st.tags) > max(v.w*v.h/cellsATag, 2) }
 
-// regionsFit reports whether the regions of all tags could be told apart.
-func (st *site) regionsFit(v viewport) bool {
-	w, h := float64(v.w*dotsAcross), float64(v.h*dotsDown)
-	var ink float64
-	for _, t := range st.tags {
-		ink += min(2*math.Pi*t.reach()/v.scale, w+h)
+// ringed reports whether a source's region can be read: it is of the present, larger than
+// a symbol, and clear of all other sources with their regions and names.
+func (st *site) ringed(t tag, v viewport) bool {
+	if t.State == estimator.Stale || t.reach() < leastRing*v.scale {
+		return false
 	}
-	return ink <= mostInk*w*h
+	return !slices.ContainsFunc(st.tags, func(other tag) bool {
+		const beyondInterval, nameRoom = 1.2, 8 * dotsAcross
+		return other.Source != t.Source && math.Hypot(t.x-other.x, t.y-other.y) < beyondInterval*(t.reach()+min(other.reach(), t.reach()))+nameRoom*v.scale
+	})
 }
 
-// drawRegions draws the regions that are larger than a symbol, or where they do
-// not fit, only that of the source on show. The sources of a crowd are dots.
+// drawRegions draws the regions that can be read, and that of the source on show if it
+// is larger than a symbol. The sources of a crowd are dots.
 func (st *site) drawRegions(v viewport, region func(e *estimator.Estimate, i, j int) [][2]float64) {
 	dots := v.layer()
 	outline := func(t tag) {
-		if t.reach() < v.scale {
-			return
-		}
 		var ring []point
 		for _, p := range region(t.Estimate, 0, 1) {
 			ring = append(ring, point{t.x + p[0], t.y + p[1]})
@@ -82,26 +80,26 @@ func (st *site) drawRegions(v viewport, region func(e *estimator.Estimate, i, j 
 			dots.dot(v.dot(t.point))
 		}
 		dots.paint(plain, 'o')
-	} else if st.regionsFit(v) {
+	} else {
 		for _, t := range st.tags {
-			outline(t)
+			if st.ringed(t, v) {
+				outline(t)
+			}
 		}
 		dots.paint(faint, '.')
 	}
-	if st.chosen {
-		outline(tag{Source: st.origin})
+	if own := (tag{Source: st.origin}); st.chosen && own.State != estimator.Stale && own.reach() >= leastRing*v.scale {
+		outline(own)
 		dots.paint(accent, '*')
 	}
 }
 
-// drawMarks draws the symbols, and names the sources that have a cell to themselves.
+// drawMarks draws the symbols, and then as many names as find room: the chosen
+// source's, the anchors', the zones' and the other sources'.
 func (st *site) drawMarks(v viewport, peers iter.Seq[string]) {
-	for _, s := range st.sensors[:min(len(st.sensors), mostMarked)] {
-		v.mark(s.point, sensorMark(s.sensor))
-	}
 	tags := st.tags
 	if st.crowded(v) {
-		tags = nil
+		tags = slices.DeleteFunc(slices.Clone(tags), func(t tag) bool { return !t.Alarm })
 	}
 	cellOf := func(t tag) [2]int {
 		x, y, _ := v.cell(t.point)
@@ -112,18 +110,29 @@ func (st *site) drawMarks(v viewport, peers iter.Seq[string]) {
 		sharing[cellOf(t)]++
 		v.mark(t.point, tagMark(t, sharing[cellOf(t)]))
 	}
-	var names []caption
+	var anchors, names []caption
+	for _, a := range st.anchors {
+		v.mark(a.point, a.mark)
+		if _, _, inView := v.cell(a.point); inView && a.name != "" && len(anchors) < v.w*v.h/cellsATag {
+			anchors = append(anchors, caption{a.point, a.mark[0].ink, a.name})
+		}
+	}
 	if st.chosen {
 		v.mark(point{}, bold.text("+"))
-		names = append(names, caption{st.besideOrigin(v), accent | bold, st.origin.Name})
+		v.captions([]caption{{st.besideOrigin(v), accent | bold, st.origin.Name}}, peers)
 	}
+	v.captions(anchors, namesOf(st.anchors, func(a *post) string { return a.name }))
+	nameAreas(v, st.areas, true)
 	for _, t := range tags {
-		if sharing[cellOf(t)] == 1 && (t.Source != st.origin || !st.chosen) && len(tags) <= mostMarked {
+		if sharing[cellOf(t)] == 1 && (t.Source != st.origin || !st.chosen) && len(names) < mostNamed {
 			names = append(names, caption{t.point, plain, t.Name})
 		}
 	}
 	v.captions(names, peers)
 }
+
+// mostNamed bounds the work of finding room for names.
+const mostNamed = 200
 
 // besideOrigin returns where the chosen source's name goes: past its ring, if
 // that is too small to hold a name.
@@ -139,6 +148,8 @@ func (st *site) besideOrigin(v viewport) point {
 // tagMark is the symbol of a source that is the nth in its cell.
 func tagMark(t tag, nth int) line {
 	switch {
+	case t.Alarm:
+		return (bad | bold | inverse).text("!")
 	case nth > 9:
 		return bold.text("#")
 	case nth > 1:

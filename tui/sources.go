@@ -56,6 +56,7 @@ func (m *model) sourceTable(c canvas, rows []*Source) table {
 		{title: "  name", left: true}, {title: "state", left: true, spare: 2}, {title: "measured", spare: 5},
 		{title: axes[0], spare: 1}, {title: axes[1], spare: 1}, {title: axes[2], spare: 3},
 		{title: "± " + percent(m.frame.Snapshot.Confidence)}, {title: "age"}, {title: "frame", left: true, spare: 4},
+		{title: "zones", left: true},
 	}}
 	var positions [3][]string
 	for _, s := range rows {
@@ -70,7 +71,13 @@ func (m *model) sourceTable(c canvas, rows []*Source) table {
 		cells := []line{
 			nil, stateInks[s.State].text(string(s.State)), plain.text(count(s.N)),
 			plain.text(positions[0][i]), plain.text(positions[1][i]), plain.text(positions[2][i]),
-			nil, plain.text(age(s.Age)), nil,
+			nil, plain.text(age(s.Age)), nil, c.cut(zoneInk.text(s.Zones), max(c.w/5, 10)),
+		}
+		if s.Zones == "" {
+			cells[9] = nil
+		}
+		if s.Alarm {
+			cells[1] = (bad | bold).text("ALARM")
 		}
 		if s.HalfWidth != 0 {
 			cells[6] = plain.text(strings.TrimPrefix(plusMinus(s.HalfWidth), "± "))

@@ -6,7 +6,11 @@ import (
 	"time"
 )
 
-var healthInks = map[Health]ink{Waiting: caution, Flowing: good, Silent: caution, Down: bad, Ended: faint}
+var healthInks = map[Health]ink{Waiting: caution, Flowing: good, Silent: caution, Down: bad, Unusable: bad, Ended: faint}
+
+func (in *Input) troubled() bool {
+	return in.Health == Down || in.Health == Silent || in.Health == Unusable
+}
 
 // health names an input's condition, and how long it has given nothing if it is silent or down.
 func health(in *Input) line {
@@ -31,7 +35,7 @@ func (m *model) drawStatus(c canvas) {
 		lines = append(lines, c.wrap(bold.text("Finished: "), plain, m.frame.Finished, width)...)
 	}
 	if goal := m.frame.Snapshot.Goal; goal != nil {
-		lines = append(lines, goalLine(goal))
+		lines = append(lines, goalLines(c.charset, goal, width)...)
 	}
 	lines = append(append(lines, nil), m.inputLines(c.charset, width)...)
 	lines = append(lines, nil, bold.text("Events").and(faint, ", latest first"))
@@ -66,7 +70,7 @@ func (m *model) inputLines(c charset, width int) []line {
 		in := &m.frame.Inputs[i]
 		t.add(tail(c, in.Name, max(width-50, 16)), health(in), plain.text(in.Format), plain.text(perSecond(in.Rate)),
 			plain.text(count(in.Measurements)), plain.text(byteSize(in.Bytes)), loss(in.Skipped), loss(in.Dropped))
-		if in.Detail != "" && in.Health != Down && in.Health != Silent { // those are alerts
+		if in.Detail != "" && !in.troubled() { // those are alerts
 			details = append(details, c.wrap(nil, faint, trouble(*in), width)...)
 		}
 	}
@@ -97,7 +101,7 @@ func (m *model) inputSummary(c charset, width int) line {
 	if len(inputs) == 0 {
 		return nil
 	}
-	order := []Health{Down, Silent, Waiting, Flowing, Ended}
+	order := []Health{Down, Unusable, Silent, Waiting, Flowing, Ended}
 	worst := slices.MinFunc(inputs, func(a, b Input) int { return slices.Index(order, a.Health) - slices.Index(order, b.Health) })
 	var sum Input
 	for _, in := range inputs {

@@ -96,34 +96,33 @@ func (v viewport) mark(p point, symbol line) {
 	}
 }
 
-// label writes a name beside p, if there is a place where it hides nothing but
-// faint dots and touches no other text.
+// label writes a name beside p, or else above or below it, if there is a place
+// where it hides nothing but faint dots and zones' borders, and touches no other text.
 func (v viewport) label(p point, name line) (written bool) {
 	x, y, ok := v.cell(p)
 	if !ok {
 		return false
 	}
 	width := v.width(name)
-	free := func(from, to int) bool {
-		for x := from; x < to; x++ {
-			if !v.holds(x, y) {
-				continue
-			}
-			if c := v.at(x, y); c.r != 0 && (c.ink != faint || c.r != '.' && c.r&^0xff != brailleZero) {
-				return false
-			}
+	middle := min(max(x-width/2, 0), v.w-width)
+	for _, at := range [...][2]int{{x + 1, y}, {x - width, y}, {middle, y - 1}, {middle, y + 1}} {
+		from, to, row := at[0], at[0]+width, at[1]
+		free := v.holds(from, row) && v.holds(to-1, row)
+		for i := from - 1; i <= to && free; i++ {
+			free = !v.holds(i, row) || v.at(i, row).yields() || i == x && row == y
 		}
-		return true
+		if free {
+			v.write(from, row, name)
+			return true
+		}
 	}
-	switch {
-	case x+width < v.w && free(x+1, x+width+2):
-		v.write(x+1, y, name)
-	case x >= width && free(x-width-1, x):
-		v.write(x-width, y, name)
-	default:
-		return false
-	}
-	return true
+	return false
+}
+
+// yields reports whether a name may be written over a cell.
+func (c *cell) yields() bool {
+	dotted := c.r == '.' || c.r == ':' || c.r&^0xff == brailleZero
+	return c.r == 0 || dotted && (c.ink == faint || c.ink == zoneInk)
 }
 
 // caption is a name that belongs beside a point.

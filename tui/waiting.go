@@ -6,11 +6,22 @@ import (
 	"fix99/estimator"
 )
 
+// headline says why an input cannot work, while there is no estimate. Otherwise it is empty.
+func (m *model) headline() string {
+	i := slices.IndexFunc(m.frame.Inputs, func(in Input) bool { return in.Health == Unusable })
+	if i < 0 || m.frame.Snapshot.Estimate != nil || m.frame.Snapshot.N > 0 {
+		return ""
+	}
+	return trouble(m.frame.Inputs[i])
+}
+
 // waitingFor says why there is no estimate.
 func (m *model) waitingFor() string {
 	f := &m.frame
 	some := func(is func(Input) bool) bool { return slices.ContainsFunc(f.Inputs, is) }
 	switch {
+	case m.headline() != "":
+		return m.headline()
 	case f.Snapshot.Waiting != "":
 		return f.Snapshot.Waiting
 	case f.Finished != "":
@@ -35,6 +46,9 @@ func (m *model) waitingFor() string {
 func (m *model) drawWaitingView(c canvas) {
 	s, title := &m.frame.Snapshot, "Waiting for a fix"
 	lines := c.wrap(nil, bold, m.waitingFor(), c.w-4)
+	if m.headline() != "" {
+		title = "The input cannot be used"
+	}
 	if m.frame.Finished != "" {
 		title = "No fix"
 		lines = append(lines, c.wrap(faint.text("Finished: "), faint, m.frame.Finished, c.w-4)...)

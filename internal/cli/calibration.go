@@ -70,7 +70,7 @@ func isWholeCalibration(text string) bool { return strings.HasPrefix(text, `{"`)
 
 // shortFlag returns a recorded flag as a message shows it.
 func shortFlag(flag string) string {
-	if name, text, _ := strings.Cut(flag, "="); isWholeCalibration(text) {
+	if name, text, _ := strings.Cut(flag, "="); isWholeCalibration(text) { // or the whole zones
 		return name
 	}
 	return flag

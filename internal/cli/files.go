@@ -14,7 +14,7 @@ import (
 
 // checkFiles refuses to write into a file that the run also reads or writes.
 func (f *runFlags) checkFiles() error {
-	used := append(slices.Concat(f.config.Inputs, f.config.Ingest.Base), f.config.Ingest.Anchors, f.geoidFile)
+	used := append(slices.Concat(f.config.Inputs, f.config.Ingest.Base), f.config.Ingest.Anchors, f.geoidFile, f.zones.file)
 	if f.config.Truth != nil {
 		used = append(used, f.config.Truth.Files...)
 	}

@@ -25,6 +25,7 @@ type runFlags struct {
 	paper         estimator.Paper
 	truthAccuracy float64
 	geoidFile     string
+	zones         zonesFlag
 
 	headless, ascii bool
 	format          report.Format
@@ -40,7 +41,7 @@ type runFlags struct {
 // ingest keeps the flags that shape decoding.
 var shaping = slices.Concat(stopping, paperOnly, []string{
 	"every", "restart-every", "forget-after", "confidence", "runs", "method", "seed", "clock", "height", "side", "motion", "sensor-bias", "truth",
-	"antenna-height", "datum", "calibration", "grid", "geoid",
+	"antenna-height", "datum", "calibration", "grid", "geoid", "zones", "alarm", "reference",
 })
 
 var (
@@ -86,6 +87,7 @@ func newRunFlags(cmd *cobra.Command) *runFlags {
 
 	f.add("antenna-height", "METRES", "", "the antenna's height above its marker, whose position is then reported", into(&e.AntennaHeight, parseOptionalMetres))
 	f.addCoordinateFlags()
+	f.addWatchFlags()
 
 	set.IntVar(&e.Runs, "runs", 6, "`K`, the number of parallel runs")
 	f.choice(&f.method, "method", "NAME", "paper is the published algorithm exactly", "auto", "paper")
@@ -188,6 +190,8 @@ func (f *runFlags) settle() error {
 		return fmt.Errorf("runs 0 is not from 2 to %d", estimator.MaxRuns)
 	case c.Ingest.Sync && c.Estimator.Clock != "" && c.Estimator.Clock != pseudorange.ClockPerEpoch:
 		return fmt.Errorf("--sync finds each message's own emission time, so it cannot go with --clock %s", c.Estimator.Clock)
+	case c.Watch.Reference != nil && !set.Changed("alarm"):
+		return errors.New("--reference needs --alarm METRES")
 	case c.Ingest.Resume && c.Ingest.Record == "":
 		return errors.New("--resume needs --record FILE")
 	}

@@ -17,12 +17,14 @@ var healths = map[ingest.Health]tui.Health{
 }
 
 func frameOf(v pipeline.View) tui.Frame {
-	return tui.Frame{
+	f := tui.Frame{
 		Snapshot: v.Snapshot, Levels: tui.Levels(v.Levels), Truth: v.Truth, Silence: v.Silence,
 		History: each(v.History, func(s history.Sample) tui.Sample { return tui.Sample(s) }),
 		Trail:   each(v.Trail, func(p history.Place) geo.Vec { return p.Position }),
 		Sources: each(v.Sources, func(s pipeline.Source) tui.Source { return tui.Source(s) }),
-		Events:  each(v.Events, func(e pipeline.Event) tui.Event { return tui.Event(e) }),
+		Events: each(v.Events, func(e pipeline.Event) tui.Event {
+			return tui.Event{Time: e.Time, Text: e.Text, Problem: e.Problem, Place: e.Place}
+		}),
 		Inputs: each(v.Status.Inputs, func(in ingest.InputStatus) tui.Input {
 			return tui.Input{
 				Name: in.Name, Format: in.Format, Health: healths[in.Health], Detail: in.Detail, Rate: in.Rate,
@@ -34,7 +36,16 @@ func frameOf(v pipeline.View) tui.Frame {
 		Replay:        (*tui.Replay)(v.Replay),
 		Recording:     tui.Recording{Path: v.Status.Recording, Bytes: v.Status.Recorded},
 		OutputBlocked: v.OutputBlocked, Finished: v.Finished,
+		Displacement: v.Displacement,
+		Zones:        each(v.Zones, func(z pipeline.Zone) tui.Zone { return tui.Zone(z) }),
+		Anchors:      each(v.Anchors, func(a pipeline.Anchor) tui.Anchor { return tui.Anchor(a) }),
 	}
+	for i, fault := range v.InputFaults {
+		if fault != "" {
+			f.Inputs[i].Health, f.Inputs[i].Detail = tui.Unusable, fault
+		}
+	}
+	return f
 }
 
 func each[A, B any](all []A, convert func(A) B) []B {

@@ -96,6 +96,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetHelpTemplate("{{.Short}}.\n\n{{with .Example}}Examples:\n{{.}}\n\n{{end}}{{with .Long}}{{.}}\n\n{{end}}{{.UsageString}}")
+	cobra.AddTemplateFunc("flagUsages", flagUsages)
 	root.SetUsageTemplate(usageTemplate)
 	root.AddCommand(newRunCommand(), newAnchorsCommand(), newCalibrateCommand(), newExportCommand(), newDemoCommand(), newSimulateCommand(), newStudyCommand())
 	return root
@@ -107,8 +108,7 @@ const usageTemplate = `Usage:
 Commands:{{range .Commands}}{{if .IsAvailableCommand}}
   {{rpad .Name .NamePadding}} {{.Short}}{{end}}{{end}}{{else}}{{.UseLine}}{{end}}
 
-Flags:
-{{.LocalFlags.FlagUsagesWrapped 100}}`
+{{flagUsages .LocalFlags}}`
 
 // buildVersion falls back on what the Go toolchain knows of the checkout.
 func buildVersion() string {

@@ -16,9 +16,11 @@ type board struct {
 	eventLog
 	nextLine int // to be refreshed
 
-	formats map[string]string // of the inputs, as last logged
-	played  int64             // measurements let in
-	meter   meter
+	formats  map[string]string // of the inputs, as last logged
+	problems map[string]string // the latest of each input
+	anchors  anchorRoll
+	played   int64 // measurements let in
+	meter    meter
 }
 
 // meter gives the rate of a count by the wall clock, over a second or so.
@@ -33,6 +35,31 @@ func (m *meter) read(count int64) float64 {
 		*m = meter{time.Now(), count, float64(max(count-m.count, 0)) / period.Seconds()}
 	}
 	return m.rate
+}
+
+func (b *board) noteProblem(n ingest.Notice) {
+	if n.Severity != ingest.Problem { // such as a new connection
+		delete(b.problems, n.Input)
+	} else if b.problems == nil {
+		b.problems = map[string]string{n.Input: n.Text}
+	} else {
+		b.problems[n.Input] = n.Text
+	}
+}
+
+// faults returns, for each input, why its bytes have given no measurement, or "".
+// A few damaged rows may only be those of a stream that was joined in mid-line.
+func (b *board) faults() []string {
+	const fewSkipped = 4
+	faults := make([]string, len(b.status.Inputs))
+	for i := range b.status.Inputs {
+		in := &b.status.Inputs[i]
+		open := in.Health != ingest.Down && in.Health != ingest.Ended
+		if open && in.Bytes+in.Dropped > 0 && in.Measurements == 0 && (in.Skipped == 0 || in.Skipped > fewSkipped) {
+			faults[i] = b.problems[in.Name]
+		}
+	}
+	return faults
 }
 
 // inputs returns a copy of the inputs' status, and logs the formats found.

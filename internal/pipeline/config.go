@@ -67,6 +67,7 @@ type Settings struct {
 	Estimator   estimator.Config
 	Truth       *truth.Table
 	Coordinates report.Coordinates
+	Watch       Watch
 
 	Every        time.Duration // between reports; 0 for final ones only, or [Auto]
 	RestartEvery time.Duration // 0 for never

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -12,22 +13,27 @@ import (
 
 const (
 	maxEvents = 100
-	// loggedSources is the number of sources whose changes of state are events.
-	loggedSources = 10
+	// fewSources is the most sources for which each change of state is an event. Among
+	// more, the list of sources tells of those.
+	fewSources = 3
 )
 
-// Event is one line of the log, field for field as the screen takes it.
+// Event is one line of the log.
 type Event struct {
 	Time    time.Time // by the data, or else by their arrival; zero for a file without dates
 	Text    string
 	Problem bool
 	Place   time.Duration // in a replay
+
+	topic string // if not empty, a later event of the same takes its place
+	count int    // of the events for which it stands
 }
 
 // eventLog keeps the latest events, in the data's time.
 type eventLog struct {
 	events []Event
-	logged int // events ever
+	places []time.Duration // of the latest, folded or not
+	logged int             // events ever
 
 	now   time.Time
 	place time.Duration
@@ -35,10 +41,54 @@ type eventLog struct {
 	ticks time.Duration // the clock of arrival when now was set
 }
 
+// log adds a notice, which stands for any earlier one of the same text.
 func (l *eventLog) log(text string, problem bool) {
-	// Views share the slice, so its elements are never written again.
-	l.events = append(l.events[max(len(l.events)+1-maxEvents, 0):], Event{l.now, text, problem, l.place})
+	l.add(Event{Text: text, Problem: problem, topic: text})
+}
+
+// add adds an event at the present time. If the log is full, a problem is the last to make room.
+func (l *eventLog) add(e Event) {
+	e.Time, e.Place, e.count = l.now, l.place, 1
+	gone := slices.IndexFunc(l.events, func(old Event) bool { return e.topic != "" && old.topic == e.topic })
+	if gone >= 0 {
+		e.count += l.events[gone].count
+	} else if len(l.events) == maxEvents {
+		gone = max(slices.IndexFunc(l.events[:maxEvents/2], func(old Event) bool { return !old.Problem }), 0)
+	}
+	if gone >= 0 {
+		l.events = slices.Delete(l.events, gone, gone+1)
+	}
+	l.events = append(l.events, e)
+	l.places = append(l.places[max(len(l.places)+1-maxEvents, 0):], l.place)
 	l.logged++
+}
+
+// folded returns a copy of the events, each with the number that it stands for.
+func (l *eventLog) folded() []Event {
+	events := slices.Clone(l.events)
+	for i := range events {
+		switch e := &events[i]; {
+		case e.count == 1:
+		case e.topic == e.Text:
+			e.Text += fmt.Sprintf(" (%d times)", e.count)
+		default:
+			e.Text += fmt.Sprintf(" (and %d earlier)", e.count-1)
+		}
+	}
+	return events
+}
+
+// announce logs what has become of sources. A few get a line for each event, and a site's are folded by topic.
+func (p *Pipeline) announce(events ...Event) {
+	if p.repeating() || p.resuming {
+		return
+	}
+	for _, e := range events {
+		if len(p.survey.tracks) <= fewSources {
+			e.topic = ""
+		}
+		p.board.add(e)
+	}
 }
 
 // noteEpoch sets the clock by an epoch that has been let in at a place.
@@ -65,19 +115,22 @@ func (l *eventLog) start() time.Time {
 	return l.now.Add(-l.place)
 }
 
-// logStates logs the first sources' changes of state, and ends a seek that waits for an event.
+// logStates logs a few sources' changes of state, and ends a seek that waits for an event.
 func (p *Pipeline) logStates() {
 	if !p.config.Screen {
 		return
 	}
-	for _, t := range p.survey.tracks[:min(len(p.survey.tracks), loggedSources)] {
+	for _, t := range p.survey.tracks {
+		if len(p.survey.tracks) > fewSources {
+			break
+		}
 		state := cmp.Or(t.trail.State(), t.logged)
 		if t.stale {
 			state = estimator.Stale
 		}
 		if state != t.logged {
 			t.logged = state
-			p.notice(cmp.Or(t.name, "the source")+" is "+string(state), false)
+			p.announce(Event{Text: cmp.Or(t.name, "the source") + " is " + string(state)})
 		}
 	}
 	if pl := &p.player; pl.awaited > 0 && p.board.logged >= pl.awaited {
@@ -90,8 +143,8 @@ func (c Controls) NextEvent() {
 	c.change(func(pl *player) {
 		b := &c.p.board
 		pl.paused = true
-		if i := slices.IndexFunc(b.events, func(e Event) bool { return e.Place > pl.origin() }); i >= 0 {
-			c.seek(b.events[i].Place) // it is known from an earlier pass
+		if i := slices.IndexFunc(b.places, func(at time.Duration) bool { return at > pl.origin() }); i >= 0 {
+			c.seek(b.places[i]) // it is known from an earlier pass
 			return
 		}
 		c.seek(math.MaxInt64)
@@ -103,9 +156,9 @@ func (c Controls) NextEvent() {
 func (c Controls) PreviousEvent() {
 	c.change(func(pl *player) {
 		var to time.Duration
-		for _, e := range c.p.board.events {
-			if e.Place < pl.origin() {
-				to = max(to, e.Place)
+		for _, at := range c.p.board.places {
+			if at < pl.origin() {
+				to = max(to, at)
 			}
 		}
 		pl.paused = true

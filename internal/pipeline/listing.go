@@ -19,6 +19,8 @@ type Source struct {
 	Frame    pseudorange.Frame
 	Datum    string
 	Age      time.Duration // of the latest epoch in Estimate
+	Zones    string
+	Alarm    bool
 }
 
 const (
@@ -38,6 +40,10 @@ func (t *track) list(snapshot *estimator.Snapshot) {
 	t.line = Source{Name: t.name, State: snapshot.State, Estimate: e, Frame: snapshot.Frame, Datum: snapshot.Datum}
 	if e != nil {
 		t.line.HalfWidth = max(e.Axes[0].HalfWidth, e.Axes[1].HalfWidth, e.Axes[2].HalfWidth)
+	}
+	t.watcher.describe(&t.line)
+	if snapshot.Kind == pseudorange.Anchors {
+		t.sensors = snapshot.Sensors
 	}
 	t.outdated, t.listedAt = false, moment{t.heard, t.played}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"fix99/ingest"
 	"fix99/internal/history"
@@ -24,8 +25,8 @@ func (p *Pipeline) emit(r *report.Report) {
 	if p.repeating() || p.journal.old || p.journal.withholding {
 		return
 	}
-	if r.Final && p.config.Screen && !p.player.finished && !p.resuming {
-		p.board.log(fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N), false)
+	if r.Final && p.config.Screen && !p.player.finished && len(p.survey.tracks) <= fewSources {
+		p.announce(Event{Text: fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N)})
 	}
 	p.outbox.put(r)
 }
@@ -42,8 +43,8 @@ func (p *Pipeline) tell(text string, problem bool) {
 	}
 	if p.config.Screen {
 		p.board.log(text, problem)
-	} else {
-		p.config.Notice(text)
+	} else if line := p.repeats.admit(text, time.Now()); line != "" {
+		p.config.Notice(line)
 	}
 }
 

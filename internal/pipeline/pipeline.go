@@ -30,6 +30,7 @@ type Pipeline struct {
 	outbox  outbox
 	journal journal
 	notices []string // for the summary
+	repeats repeats
 
 	// A seek back reads the inputs again, and must not report them twice.
 	events, reported int64
@@ -100,6 +101,9 @@ func (p *Pipeline) begin() {
 	p.events, p.board.played, p.board.status = 0, 0, p.reader.Status()
 	live := p.mode == ingest.Live || p.mode == ingest.Recorded
 	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
+	if p.board.anchors = (anchorRoll{}); p.config.Screen {
+		p.survey.announce = p.announce
+	}
 	p.survey.piped = p.mode == ingest.Piped
 	p.survey.hindsight = again(p.smoothers)
 }
@@ -189,11 +193,15 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 func (p *Pipeline) conclude(sound, ended bool, status ingest.Status) error {
 	p.resuming, p.reported = p.resuming && p.config.Continued, 0
 	p.journal.closing()
-	if p.outbox.failure == nil && (sound || p.survey.begun > 0 || p.survey.live) {
-		p.survey.finish()
+	// What bears on the result is told last, where it is seen.
+	for _, line := range p.repeats.flush() {
+		p.config.Notice(line)
 	}
 	for _, line := range losses(status) {
 		p.notice(line, true)
+	}
+	if p.outbox.failure == nil && (sound || p.survey.begun > 0 || p.survey.live) {
+		p.survey.finish()
 	}
 	if ended && p.config.Screen {
 		p.notice(endOfInput, false)
@@ -246,6 +254,9 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.board.played += int64(len(e.Measurements))
 	p.survey.played = p.player.played
 	p.board.noteEpoch(e, p.player.played, p.survey.now)
+	if p.config.Screen {
+		p.board.anchors.hear(e, moment{p.survey.now, p.player.played})
+	}
 	defer p.logStates()
 	return cmp.Or(p.survey.add(e), p.journal.deliver(p.reader, &p.outbox))
 }
@@ -268,6 +279,7 @@ func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 func (p *Pipeline) onNotice(n ingest.Notice) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.board.noteProblem(n)
 	if n.Input == p.config.Ingest.Record || !p.repeating() && !p.resuming { // damage to a resumed recording is news
 		p.tell(n.String(), n.Severity == ingest.Problem)
 	}

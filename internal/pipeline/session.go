@@ -19,6 +19,9 @@ func (p *Pipeline) onSession(session ingest.Session) error {
 	defer p.mu.Unlock()
 	p.resuming = session.Resumed
 	p.events++
+	if p.config.Screen {
+		p.board.anchors.expect(p.reader.PlacedAnchors())
+	}
 	return cmp.Or(p.journal.begin(session), p.survey.site.pause(session, &settings), p.survey.settle(settings), p.journal.deliver(p.reader, &p.outbox))
 }
 
@@ -34,6 +37,9 @@ func (c *Config) settingsOf(flags []string) (Settings, error) {
 // model closes all estimates, and the sources go on with new ones.
 func (s *survey) settle(settings Settings) error {
 	before := s.settings
+	if reflect.DeepEqual(before.Watch.Zones, settings.Watch.Zones) {
+		settings.Watch.Zones = before.Watch.Zones // so that the verdicts on them stand
+	}
 	s.settings = settings
 	remodelled := !reflect.DeepEqual(before.Estimator, settings.Estimator)
 	for _, t := range s.tracks {

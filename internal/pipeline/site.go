@@ -135,6 +135,8 @@ func (h *shared) revise(t *track) {
 	if err == nil && revised.Snapshot().Estimate != nil {
 		t.localizer, t.speed = revised, signals[len(signals)-1].WaveSpeed
 		h.survey.smooth(t)
+		t.watcher = watcher{} // its decisions were those of the first estimate
+		t.watcher.observe(new(revised.Snapshot()), &h.survey.settings.Watch)
 	}
 }
 

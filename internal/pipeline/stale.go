@@ -130,7 +130,7 @@ func (s *survey) tick(tick ingest.Tick, received func() int64) error {
 // whether the source still needs watching.
 func (s *survey) watch(t *track, down, inspect bool) bool {
 	if t.owed && s.now-t.heard >= solitaryWait {
-		s.report(t)
+		s.report(t, new(t.localizer.Snapshot()))
 	}
 	if t.solitary && s.now-t.heard >= solitaryWait {
 		t.solitary = false
@@ -141,7 +141,7 @@ func (s *survey) watch(t *track, down, inspect bool) bool {
 	switch {
 	case t.solitary:
 	case !down && !t.overdue(s.now):
-		if inspect && len(s.warned) < maxWarnings {
+		if inspect && s.told < maxWarnings {
 			s.warn(new(t.localizer.Snapshot()))
 		}
 	case t.epochs == 1 && s.settings.ForgetAfter > 0: // an event is not missed, and its final report is coming

@@ -26,6 +26,7 @@ type survey struct {
 	piped    bool     // they come from a pipe, which may never end
 	finished bool     // the final reports are made
 	emit     func(*report.Report)
+	announce func(...Event) // gets the news of zones and alarms; nil without a screen
 
 	roster
 	limit     int      // of its tracks
@@ -48,7 +49,7 @@ type survey struct {
 func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
 	s := &survey{
 		config: c, settings: c.Settings, live: live, emit: emit,
-		roster: roster{byName: map[string]*track{}}, limit: maxSources, warner: warner{notice, map[warningKey]bool{}},
+		roster: roster{byName: map[string]*track{}}, limit: maxSources, warner: warner{notice: notice, warned: map[warningKey]bool{}},
 	}
 	s.site = shared{survey: s, gate: when.Gate{Window: c.Window}}
 	return s
@@ -77,7 +78,7 @@ func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
 	}
 	elapsed := e.Time.Sub(t.first)
 	if t.owed && elapsed-t.elapsed >= solitaryWait { // the sweep has ended short
-		s.report(t)
+		s.report(t, new(t.localizer.Snapshot()))
 	}
 	if t.restart.advance(elapsed, s.settings.RestartEvery) {
 		s.restart(t)
@@ -119,19 +120,30 @@ func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
 		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.settings.Truth)
 	}
 	t.owed = t.report.advance(elapsed, s.settings.every(elapsed-t.settled)) || t.owed
-	if t.owed && !t.localizer.MidSweep() {
-		s.report(t)
+	if !s.settings.Watch.wanted() {
+		if t.owed && !t.localizer.MidSweep() {
+			s.report(t, new(t.localizer.Snapshot()))
+		}
+		return
+	}
+	snapshot := t.localizer.Snapshot()
+	c := t.watcher.observe(&snapshot, &s.settings.Watch)
+	if c.happened() && s.announce != nil {
+		s.announce(t.watcher.news(t.name, c)...)
+	}
+	if c.happened() || t.owed && !t.localizer.MidSweep() {
+		t.solitary = false
+		s.report(t, &snapshot)
 	}
 }
 
 // report publishes the report that a track is owed.
-func (s *survey) report(t *track) {
+func (s *survey) report(t *track, snapshot *estimator.Snapshot) {
 	t.owed = false
-	snapshot := t.localizer.Snapshot()
 	if state := cmp.Or(snapshot.Live, snapshot.State); state == estimator.Moving || state == estimator.Acquiring {
 		t.settled = t.elapsed
 	}
-	s.publish(t, s.listed(t, &snapshot), false)
+	s.publish(t, s.listed(t, snapshot), false)
 }
 
 // addSky takes in what a receiver without a fix has in view. Such an epoch has
@@ -184,6 +196,7 @@ func (s *survey) finish() {
 			s.publish(t, s.listed(t, new(t.localizer.Snapshot())), true)
 		}
 	}
+	s.sumUp()
 }
 
 // listed lets a report's snapshot serve the screen's list too, and returns it.
@@ -218,6 +231,7 @@ func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report
 	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed = snapshot.Time.Sub(t.first)
+		t.watcher.annotate(r, &s.settings.Watch)
 		r.Antenna, r.AntennaHeight = t.antenna, s.settings.Estimator.AntennaHeight
 		if t.stale {
 			r.Silence = s.now - t.heard

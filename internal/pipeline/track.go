@@ -29,6 +29,7 @@ type track struct {
 	spent     bool              // it has had its duration
 	antenna   pseudorange.Mount // as its latest epoch states it
 	liveness
+	watcher watcher
 
 	signals []*site.Signal  // of the open estimate, while they are few and the wave is sound
 	speed   *site.WaveSpeed // at the latest of them, or nil
@@ -41,15 +42,16 @@ type track struct {
 	solitary  bool          // its only epoch has yet to be reported
 	forgotten bool
 
-	history  *history.History // nil if none is kept
-	trail    history.Trail    // beside a history
-	result   *report.Report   // beside a history: the best final report
-	earlier  *Result          // what it had come to when a key restarted it
-	line     Source           // in the screen's list
-	outdated bool             // line lacks the latest epochs
-	listedAt moment           // of the latest epoch that it has
-	played   time.Duration    // the player's place at its latest epoch
-	logged   estimator.State  // in the screen's events
+	history  *history.History   // nil if none is kept
+	trail    history.Trail      // beside a history
+	result   *report.Report     // beside a history: the best final report
+	earlier  *Result            // what it had come to when a key restarted it
+	line     Source             // in the screen's list
+	outdated bool               // line lacks the latest epochs
+	listedAt moment             // of the latest epoch that it has
+	played   time.Duration      // the player's place at its latest epoch
+	logged   estimator.State    // in the screen's events
+	sensors  []estimator.Sensor // as of line
 }
 
 // present returns what is known of the source now. If it moved and has gone

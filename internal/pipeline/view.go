@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"fix99/estimator"
@@ -26,6 +25,11 @@ type View struct {
 	WaveSpeed *site.WaveSpeed // of sound, at the chosen source's latest epoch
 	Clocks    []site.Clock    // the sensors' own, if they run free
 
+	Displacement string // the chosen source's, in words, if it is watched
+	Zones        []Zone
+	Anchors      []Anchor
+
+	InputFaults   []string      // for each of Status.Inputs, why it cannot work, or ""
 	Sources       []Source      // in the order first heard
 	Status        ingest.Status // of files, as far as they have been played
 	Events        []Event       // oldest first
@@ -46,7 +50,9 @@ func (p *Pipeline) View(source string) View {
 	if len(s.tracks) > 0 {
 		t = cmp.Or(s.byName[source], s.tracks[0])
 		v.Snapshot = t.present(s.now)
-		t.list(&v.Snapshot)
+		if !t.stale { // the list keeps a sleeping source as it was last heard
+			t.list(&v.Snapshot)
+		}
 	}
 	v.Status, v.Sources = b.status, b.sources(s, &p.player)
 	v.Status.Inputs = b.inputs(p.config.Simulation)
@@ -59,7 +65,8 @@ func (p *Pipeline) View(source string) View {
 	}
 	s.site.show(&v, t)
 	v.OutputBlocked = p.outbox.blocked()
-	v.Events = slices.Clip(b.events)
+	v.Events, v.InputFaults = b.folded(), b.faults()
+	v.Zones, v.Anchors = s.zones(t), b.anchors.health(s.tracks)
 	if p.player.finished && !p.player.rewind {
 		v.Finished = endOfInput
 	}
@@ -88,6 +95,8 @@ func (p *Pipeline) View(source string) View {
 	if level := s.reportOf(t, &v.Snapshot).SeaLevel(); level != nil {
 		v.Snapshot.Geoid, v.Snapshot.HasGeoid = level.Separation, true
 	}
+	v.Displacement = t.watcher.displacement()
+	v.Snapshot.Warnings = append(v.Snapshot.Warnings, s.settings.Watch.warnings(&v.Snapshot, &t.watcher)...)
 	s.site.warn(&v.Snapshot)
 	s.warn(&v.Snapshot)
 	return v

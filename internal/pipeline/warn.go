@@ -3,10 +3,12 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"fix99/estimator"
+	"fix99/internal/report"
 )
 
 // maxWarnings bounds what one run tells the operator. Reports carry them all.
@@ -26,7 +28,23 @@ type warningKey struct{ source, kind string }
 type warner struct {
 	notice func(string)
 	warned map[warningKey]bool
+	kinds  []warningKind // in the order first seen
+	told   int
 }
+
+// warningKind counts the sources that have had one kind of warning.
+type warningKind struct {
+	kind            string
+	sources, untold int
+	source, message string // the latest
+}
+
+const (
+	// namedSources is how many sources of a site get a line of their own for one kind of warning.
+	namedSources = 2
+	// maxWarned bounds the warnings that are remembered, and so the counts.
+	maxWarned = 5000
+)
 
 // warn tells the operator of a snapshot's warnings that are new.
 func (w *warner) warn(snapshot *estimator.Snapshot) {
@@ -39,11 +57,21 @@ func (w *warner) warn(snapshot *estimator.Snapshot) {
 	switch goal := snapshot.Goal; {
 	case goal == nil || goal.Reached || snapshot.Estimate == nil:
 	case goal.Unreachable:
-		w.warnOnce(snapshot.Source, "unreachable", fmt.Sprintf(
-			"the target of ±%v m is unreachable: the bias part alone is wider, and more data does not shrink it", goal.HalfWidth))
+		w.warnOnce(snapshot.Source, "unreachable", fmt.Sprintf("the target of ±%v m is unreachable: %s", goal.HalfWidth, report.DescribeLimit(goal)))
 	case snapshot.Final:
-		w.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m", goal.HalfWidth))
+		w.warnOnce(snapshot.Source, "unreached", fmt.Sprintf("the estimate closed before it reached ±%v m%s", goal.HalfWidth, outlook(snapshot)))
 	}
+}
+
+// outlook says what would have met a goal that is not out of reach.
+func outlook(s *estimator.Snapshot) string {
+	switch {
+	case s.State == estimator.Moving:
+		return "; the source moves, and only a rest narrows the interval"
+	case s.Goal.Remaining > 0:
+		return "; about " + s.Goal.Remaining.Round(time.Second).String() + " more would do"
+	}
+	return "; more data would narrow it"
 }
 
 // kindOf returns what makes a warning the same as an earlier one: its code, and
@@ -63,13 +91,41 @@ func kindOf(w estimator.Warning, snapshot *estimator.Snapshot) string {
 
 func (w *warner) warnOnce(source, kind, message string) {
 	key := warningKey{source, kind}
-	if len(w.warned) >= maxWarnings || w.warned[key] {
+	if w.told >= maxWarnings || len(w.warned) == maxWarned || w.warned[key] {
 		return
 	}
 	w.warned[key] = true
-	w.notice("warning: " + label(source) + message)
-	if len(w.warned) == maxWarnings {
+	i := slices.IndexFunc(w.kinds, func(k warningKind) bool { return k.kind == kind })
+	if i < 0 {
+		i, w.kinds = len(w.kinds), append(w.kinds, warningKind{kind: kind})
+	}
+	k := &w.kinds[i]
+	k.source, k.message = source, message
+	k.sources++
+	if k.untold++; k.sources <= namedSources || k.sources == 10 || k.sources == 100 || k.sources == 1000 {
+		w.tell(k)
+	}
+}
+
+// tell gives one line for the sources that have had a warning since its last.
+func (w *warner) tell(k *warningKind) {
+	who := label(k.source)
+	if k.untold > 1 {
+		who = fmt.Sprintf("%s and %d more: ", k.source, k.untold-1)
+	}
+	k.untold = 0
+	w.notice("warning: " + who + k.message)
+	if w.told++; w.told == maxWarnings {
 		w.notice("further warnings are in the reports only")
+	}
+}
+
+// sumUp tells of the sources that have only been counted.
+func (w *warner) sumUp() {
+	for i := range w.kinds {
+		if k := &w.kinds[i]; k.untold > 0 && w.told < maxWarnings {
+			w.tell(k)
+		}
 	}
 }
 

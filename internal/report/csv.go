@@ -18,7 +18,8 @@ const csvHeader = "elapsed,time,source,state,final,n,rejected,confidence," +
 	"goal_progress,goal_remaining,faulty_sensors,warnings,point,solution," +
 	"x_velocity,y_velocity,z_velocity,east_velocity,north_velocity,up_velocity,offset,scale," +
 	"height_msl_half_width,zone,easting,northing," +
-	"satellites,hdop,correction_age,baseline,base_x,base_y,base_z\n"
+	"satellites,hdop,correction_age,baseline,base_x,base_y,base_z," +
+	"covariance_12,covariance_13,covariance_23,zones_inside,zones_unsure,displacement,displacement_half_width,alarm\n"
 
 // csvColumnsUnder returns the number of columns in a header that this release
 // or an earlier one wrote, and 0 for any other. Columns are only added at the end.
@@ -85,6 +86,8 @@ func writeCSV(row *csvRow, r *Report) {
 	row.numbers(rec.Offset, rec.Scale)
 	row.coordinates(rec)
 	row.reception(&rec.reception)
+	row.covariance(rec.Covariance)
+	row.decisions(r, rec)
 }
 
 // otherCandidate returns the mirror solution farthest from the position.
@@ -154,6 +157,17 @@ func (c *csvRow) coordinates(rec *record) {
 		c.numbers(nullable(g.Easting), nullable(g.Northing))
 	} else {
 		c.numbers(nil, nil, nil)
+	}
+}
+
+// covariance writes the cells above the diagonal. Those on it follow from the half-widths.
+func (c *csvRow) covariance(rows [][]number) {
+	for _, at := range [...][2]int{{0, 1}, {0, 2}, {1, 2}} {
+		if at[1] < len(rows) {
+			c.numbers(&rows[at[0]][at[1]])
+		} else {
+			c.numbers(nil)
+		}
 	}
 }
 

@@ -27,28 +27,32 @@ type record struct {
 	Position   *point          `json:"position"`
 	B          *number         `json:"b"`
 	Interval   *intervals      `json:"interval"`
+	Covariance [][]number      `json:"covariance"`
 
-	Span       number             `json:"span"`
-	DataTime   *number            `json:"data_time,omitempty"`
-	Silence    number             `json:"silence,omitempty"`
-	Skipped    int64              `json:"skipped"`
-	Dropped    int64              `json:"dropped"`
-	Clock      pseudorange.Clock  `json:"clock,omitempty"`
-	Frame      string             `json:"frame"`
-	SeaLevel   *SeaLevel          `json:"sea_level,omitempty"`
-	Grid       *GridPoint         `json:"grid,omitempty"`
-	Point      pseudorange.Point  `json:"point,omitempty"`
-	Solution   estimator.Solution `json:"solution,omitempty"`
-	Waiting    string             `json:"waiting,omitempty"`
-	Candidates []*point           `json:"candidates,omitempty"`
-	Velocity   *perAxis[*number]  `json:"velocity,omitempty"`
-	Offset     *number            `json:"offset,omitempty"`
-	Scale      *number            `json:"scale,omitempty"`
-	WaveSpeed  *waveSpeed         `json:"wave_speed,omitempty"`
-	Error      *miss              `json:"error,omitempty"`
-	Goal       *goal              `json:"goal,omitempty"`
-	Faults     []fault            `json:"faulty_sensors,omitempty"`
-	Warnings   []warning          `json:"warnings,omitempty"`
+	Span         number             `json:"span"`
+	DataTime     *number            `json:"data_time,omitempty"`
+	Silence      number             `json:"silence,omitempty"`
+	Skipped      int64              `json:"skipped"`
+	Dropped      int64              `json:"dropped"`
+	Clock        pseudorange.Clock  `json:"clock,omitempty"`
+	Frame        string             `json:"frame"`
+	SeaLevel     *SeaLevel          `json:"sea_level,omitempty"`
+	Grid         *GridPoint         `json:"grid,omitempty"`
+	Point        pseudorange.Point  `json:"point,omitempty"`
+	Solution     estimator.Solution `json:"solution,omitempty"`
+	Waiting      string             `json:"waiting,omitempty"`
+	Candidates   []*point           `json:"candidates,omitempty"`
+	Velocity     *perAxis[*number]  `json:"velocity,omitempty"`
+	Offset       *number            `json:"offset,omitempty"`
+	Scale        *number            `json:"scale,omitempty"`
+	WaveSpeed    *waveSpeed         `json:"wave_speed,omitempty"`
+	Error        *miss              `json:"error,omitempty"`
+	Goal         *goal              `json:"goal,omitempty"`
+	Zones        verdicts           `json:"zones,omitempty"`
+	Displacement *displacement      `json:"displacement,omitempty"`
+	Alarm        *bool              `json:"alarm,omitempty"`
+	Faults       []fault            `json:"faulty_sensors,omitempty"`
+	Warnings     []warning          `json:"warnings,omitempty"`
 	reception
 }
 
@@ -111,6 +115,8 @@ type goal struct {
 	Reached     bool   `json:"reached"`
 	Unreachable bool   `json:"unreachable"`
 	Remaining   number `json:"remaining,omitempty"`
+	Limit       number `json:"limit,omitempty"`
+	Remedy      string `json:"remedy,omitempty"`
 }
 
 type fault struct {
@@ -145,7 +151,7 @@ func newRecord(r *Report) *record {
 		rec.WaveSpeed = &waveSpeed{number(w.Value), number(w.HalfWidth)}
 	}
 	if g := r.Goal; g != nil {
-		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining))}
+		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining)), number(g.Limit), g.Remedy}
 	}
 	for _, s := range r.faulty() {
 		f := fault{Name: s.Name, Fault: s.Fault, Bias: number(s.Bias), SetAside: s.SetAside}
@@ -160,6 +166,7 @@ func newRecord(r *Report) *record {
 	if r.Estimate != nil {
 		rec.addEstimate(r)
 	}
+	rec.addDecisions(r)
 	return rec
 }
 
@@ -176,6 +183,7 @@ func (rec *record) addEstimate(r *Report) {
 		widths[i], misses[i] = newInterval(a.Interval), nullable(a.Miss)
 	}
 	rec.Interval = &intervals{newPerAxis(r.Frame, widths), newInterval(e.BInterval)}
+	rec.Covariance = newCovariance(e, len(axes))
 	if v := e.Velocity; v != nil {
 		rec.Velocity = new(newPerAxis(r.Frame, []*number{nullable(v.X), nullable(v.Y), nullable(v.Z)}))
 	}
@@ -189,6 +197,21 @@ func (rec *record) addEstimate(r *Report) {
 		distance, covered := compare(axes)
 		rec.Error = &miss{newPerAxis(r.Frame, misses), number(distance), covered}
 	}
+}
+
+// newCovariance returns that of the first n axes, or nil if one is unbounded.
+func newCovariance(e *estimator.Estimate, n int) [][]number {
+	rows, cells := make([][]number, n), make([]number, n*n)
+	for i := range rows {
+		rows[i] = cells[i*n:][:n]
+		for j, v := range e.Covariance[i][:n] {
+			if !finite(v) {
+				return nil
+			}
+			rows[i][j] = number(v + 0)
+		}
+	}
+	return rows
 }
 
 func newInterval(i estimator.Interval) interval {

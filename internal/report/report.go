@@ -8,6 +8,7 @@ import (
 
 	"fix99/estimator"
 	"fix99/geo"
+	"fix99/internal/watch"
 	"fix99/pseudorange"
 )
 
@@ -27,6 +28,9 @@ type Report struct {
 	// Antenna is as the input states it, and AntennaHeight as the user does, or nil.
 	Antenna       pseudorange.Mount
 	AntennaHeight *float64
+
+	Zones []watch.Verdict // nil unless they are asked for
+	Alarm *Alarm          // likewise
 }
 
 // WaveSpeed is an estimate and the half-width of its interval, in m/s.

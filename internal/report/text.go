@@ -37,6 +37,7 @@ func writeText(out *bytes.Buffer, r *Report) error {
 	for _, c := range commonErrors(r.Estimate) {
 		fmt.Fprintf(out, "  %s %s", c.name, c.value)
 	}
+	r.writeDecisions(out)
 	out.WriteByte('\n')
 	return nil
 }
@@ -61,6 +62,7 @@ func writeSummary(out *bytes.Buffer, r *Report) {
 	if r.WaveSpeed != nil {
 		note("sound", r.WaveSpeed.String())
 	}
+	r.describeDecisions(note)
 	if r.Goal != nil {
 		note("goal", describeGoal(r.Goal))
 	}
@@ -168,11 +170,16 @@ func describeGoal(g *estimator.Goal) string {
 	case g.Reached:
 		return target + "reached"
 	case g.Unreachable:
-		return target + "cannot be reached: the bias part alone is wider"
+		return target + "cannot be reached: " + DescribeLimit(g)
 	case g.Remaining > 0:
 		return target + "not reached; it needs about " + g.Remaining.Round(time.Second).String() + " more"
 	}
 	return target + "not reached"
+}
+
+// DescribeLimit says why a goal is unreachable, and what would help.
+func DescribeLimit(g *estimator.Goal) string {
+	return fmt.Sprintf("errors that do not average out leave ±%s m; it would take %s", decimals(g.Limit, justified(g.Limit)), g.Remedy)
 }
 
 // quantity is an estimated value, rounded for people.
