@@ -35,6 +35,7 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 	due := len(epoch) > 0 && r.survey.ReviewDue(len(r.window.List) > known)
 	swept := rows != nil && w.monitor.Add(rows, epoch, &r.window, &r.survey.Noise)
 	stirred := swept && w.monitor.EndSweep(r.survey.RowInverse(), &r.survey.Noise)
+	calm := swept && !stirred
 	if swept {
 		sweeps := r.survey.Sweeps()
 		stirred = stirred || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
@@ -44,7 +45,7 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 			return c
 		}
 	}
-	if swept && w.streak.Sweeps == 0 {
+	if calm && w.streak.Sweeps == 0 {
 		w.calm.time, w.calm.sweeps = r.window.Time, r.survey.Sweeps()
 		w.calm.n, _ = r.survey.Samples()
 	}
@@ -125,7 +126,8 @@ func (r resting) estimate(level float64) *interval.Estimate {
 			return moving
 		}
 	}
-	if ok && e != nil {
+	// From one vehicle, only a source at rest can be located at all.
+	if ok && e != nil && (!r.window.Platform || verdict.Departed()) {
 		e.Hold(verdict.Alternatives(), level)
 	}
 	return e

@@ -179,6 +179,7 @@ func (r *Rest) summarise(m *solve.Model, w *sensors.Window, samples []solve.Samp
 // like none.
 type Monitor struct {
 	epochs   int        // in this sweep
+	clipped  int        // residuals in it, whose signs may cancel however large they are
 	gradient linalg.Vec // Σw·h·r in this sweep
 	weight   float64    // Σw in this sweep
 	means    [len(spans)]linalg.Vec
@@ -196,6 +197,7 @@ func (m *Monitor) Add(rows []solve.Row, epoch []solve.Sample, w *sensors.Window,
 		change *= r.Precision
 		if math.Abs(change) > limit {
 			change = math.Copysign(limit, change)
+			m.clipped++
 		}
 		m.gradient.Add(change*r.Precision, &r.H)
 		m.weight += r.Precision * r.Precision
@@ -208,9 +210,10 @@ func (m *Monitor) Add(rows []solve.Row, epoch []solve.Sample, w *sensors.Window,
 // sensors gives, and that is too small to refute a rest.
 const stirSigmas = 5
 
-// EndSweep reports whether any span's mean is displaced. It is given the inverse
-// information of one row.
+// EndSweep reports whether any span's mean is displaced, or several residuals are far
+// out. It is given the inverse information of one row.
 func (m *Monitor) EndSweep(rowInverse *linalg.Mat, noise *sensors.Noise) (stirred bool) {
+	stirred = m.clipped > 1
 	m.gradient.Scale(1 / math.Sqrt(m.weight+linalg.Tiny))
 	for j, sweeps := range spans {
 		share := 2 / float64(sweeps+1) // which leaves as much noise as a mean of so many
@@ -218,6 +221,6 @@ func (m *Monitor) EndSweep(rowInverse *linalg.Mat, noise *sensors.Noise) (stirre
 		m.means[j].Add(share, &m.gradient)
 		stirred = stirred || rowInverse.Form(&m.means[j]) > (stirSigmas-1)*stirSigmas*noise.Relative(sweeps)
 	}
-	m.gradient, m.weight, m.epochs = linalg.Vec{}, 0, 0
+	*m = Monitor{means: m.means}
 	return stirred
 }
