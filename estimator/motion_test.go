@@ -15,7 +15,7 @@ import (
 func TestAJumpIsNoticedWithinTenEpochs(t *testing.T) {
 	const before, after = 200, 400
 	// One epoch in the room is off by about σ/2 along x.
-	for _, c := range []struct{ sigma, bias, jump float64 }{{0.1, 0, 0.5}, {0.05, 0.15, 0.4}, {0.1, 0.1, 5}, {1, 0, 5}, {0.1, 0, 300}} {
+	for _, c := range []struct{ sigma, bias, jump float64 }{{0.1, 0, 0.5}, {0.05, 0.15, 0.4}, {0.1, 0.1, 5}, {1, 0, 5}, {0.1, 0, 20}} {
 		for _, clock := range clocks {
 			t.Run(fmt.Sprint(c, clock), func(t *testing.T) {
 				s := scene(t, "room")
@@ -38,6 +38,29 @@ func TestAJumpIsNoticedWithinTenEpochs(t *testing.T) {
 					t.Errorf("at rest again: %s, %+v", got.State, got.Estimate)
 				}
 			})
+		}
+	}
+}
+
+// From 25 times the anchors' extent the position is so vague that rest takes long to earn.
+func TestAFarJumpIsNoticedAndCoveredUntilRestIsEarned(t *testing.T) {
+	const before, longest = 200, 2000
+	for _, clock := range clocks {
+		s := scene(t, "room")
+		s.Noise, s.Clock = sim.Noise{Sigma: 0.1}, clock
+		to := s.Source.Add(geo.Vec{X: 300})
+		s.Path = []sim.Leg{{Rest: before * s.Period, To: to}, {Rest: time.Hour, To: to}}
+		epochs, l := play(s, 1, longest), localizer(t, estimator.Config{})
+		if left := feed(t, l, epochs[:before+10]); len(left) != 1 || !covers(left[0].Estimate, s.Source) {
+			t.Fatalf("%s: final snapshots %+v", clock, left)
+		}
+		for i := before + 10; l.Snapshot().State == estimator.Moving; i += 10 {
+			if i == longest {
+				t.Fatalf("%s: it never rests", clock)
+			}
+			if left := feed(t, l, epochs[i:i+10]); len(left) > 0 || !covers(l.Snapshot().Estimate, to) {
+				t.Fatalf("%s, epoch %d: %+v", clock, i, l.Snapshot().Estimate)
+			}
 		}
 	}
 }

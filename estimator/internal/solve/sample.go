@@ -55,7 +55,7 @@ func CountEpochs(samples []Sample) (n int) {
 // them, or all.
 func Latest(samples []Sample, n int) []Sample {
 	from := max(len(samples)-n, 0)
-	for from > 0 && !samples[from].First {
+	for from > 0 && from < len(samples) && !samples[from].First {
 		from--
 	}
 	return samples[from:]
