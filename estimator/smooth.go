@@ -20,6 +20,7 @@ import (
 // Another joins by implementing hindsight and taking its place in that list.
 type Smoother struct {
 	methods []hindsight
+	pieces  pieces // the last of them
 	rests   rests
 	pupil   *Localizer // of the first pass, while that lasts
 
@@ -35,7 +36,7 @@ type hindsight interface {
 	// measurements. Epochs are numbered from 1, through all restarts.
 	learn(l *Localizer, e *pseudorange.Epoch, epoch int)
 	// conclude is called before l restarts, and at the end of the first pass. Nothing
-	// that comes later bears on the epochs so far, of which there is a new one.
+	// that comes later bears on the epochs so far. It follows at least one call of learn.
 	conclude(l *Localizer)
 	// estimate is called in later passes, after l has taken in the epoch of that number.
 	// It returns a new estimate, or nil to leave the epoch to the next method. The live
@@ -44,13 +45,13 @@ type hindsight interface {
 }
 
 // newHindsights returns the methods, the most precise first.
-func newHindsights() []hindsight { return []hindsight{new(ppk), new(pieces)} }
+func (s *Smoother) newHindsights() []hindsight { return []hindsight{new(ppk), &s.pieces} }
 
 // Smooth attaches a smoother, before the first epoch. A localizer that takes over
 // a source from another, at a restart, takes its smoother too.
 func (l *Localizer) Smooth(s *Smoother) {
 	if s.methods == nil {
-		s.methods, s.pupil = newHindsights(), l
+		s.methods, s.pupil = s.newHindsights(), l
 	}
 	if s.learning() {
 		s.pupil = l
@@ -86,7 +87,7 @@ func (s *Smoother) add(l *Localizer, e *pseudorange.Epoch, left *Snapshot) {
 		}
 	case left != nil && s.knows():
 		left.Live = left.State
-		s.rests.at(s.epochs-1, left.Time).describe(l, left)
+		s.rests.at(s.epochs-1, left.Time).close(l, left)
 	}
 }
 
@@ -95,7 +96,7 @@ func (s *Smoother) conclude() {
 	if !s.learning() || s.learnt == s.epochs {
 		return
 	}
-	s.rests.add(s.pupil, new(s.pupil.Snapshot()), s.epochs)
+	s.rests.add(s.pupil, s.pupil.lastRest(), s.epochs)
 	s.learnt, s.begun = s.epochs, s.epochs
 	for _, m := range s.methods {
 		m.conclude(s.pupil)
@@ -107,30 +108,41 @@ func (s *Smoother) snapshot(l *Localizer, level float64, live *interval.Estimate
 	if l.header.n == 0 || l.scene.silence > 0 {
 		return l.snapshotOf(level, live)
 	}
-	e := s.estimate(l, level, live)
+	e, r := s.estimate(l, level, live), s.rests.at(s.epochs, l.header.time)
+	if r != nil && e != nil {
+		e = r.steady(l, e, level, live)
+	}
 	snapshot := l.snapshotOf(level, live)
 	state := snapshot.State
 	if e != nil {
+		keepClock(e, live, l.header.clock)
 		snapshot = l.snapshotOf(level, e)
+		if p := s.pieces.at(s.epochs); p != nil && p.fitted {
+			snapshot.Estimate.Offset, snapshot.Estimate.Scale = p.Offset, p.Scale
+		}
 	}
-	s.rests.at(s.epochs, l.header.time).describe(l, &snapshot)
+	if r != nil {
+		r.describe(l, &snapshot, e != nil)
+	}
 	snapshot.Live = state
 	return snapshot
 }
 
-// estimate returns that of the first method that has one, with the live clock bias, or nil.
+// estimate returns that of the first method that has one, or nil.
 func (s *Smoother) estimate(l *Localizer, level float64, live *interval.Estimate) *interval.Estimate {
 	for _, m := range s.methods {
-		e := m.estimate(l, s.epochs, level, live)
-		switch {
-		case e == nil:
-			continue
-		case live != nil:
-			e.B, e.BInterval = live.B, live.BInterval
-		case l.header.clock != pseudorange.ClockNone:
-			e.BInterval = interval.Interval{HalfWidth: math.Inf(1), Noise: math.Inf(1)}
+		if e := m.estimate(l, s.epochs, level, live); e != nil {
+			return e
 		}
-		return e
 	}
 	return nil
+}
+
+// keepClock gives an estimate the live one's clock bias, if there is a live one.
+func keepClock(e, live *interval.Estimate, clock pseudorange.Clock) {
+	if live != nil {
+		e.B, e.BInterval = live.B, live.BInterval
+	} else if clock != pseudorange.ClockNone {
+		e.BInterval = interval.Interval{HalfWidth: math.Inf(1), Noise: math.Inf(1)}
+	}
 }

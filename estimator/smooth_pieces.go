@@ -6,6 +6,7 @@ import (
 
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/smooth"
+	"fix99/estimator/internal/solve"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -34,12 +35,17 @@ type keptEpoch struct {
 	now    float64            // on the window's clock
 	end    int                // of its measurements among the piece's
 	head   *pseudorange.Epoch // the other fields that the methods read; neighbours share it
+
+	// The live estimate after it, for anchors.
+	position         geo.Vec
+	located, blocked bool
 }
 
 // solvedPiece is the estimates for some epochs.
 type solvedPiece struct {
 	first, last int // their numbers
-	track       smooth.Series
+	smooth.Track
+	fitted bool // if not, the track is that of a localizer that has run backward
 }
 
 func (p *pieces) learn(l *Localizer, e *pseudorange.Epoch, epoch int) {
@@ -62,35 +68,72 @@ func (p *pieces) conclude(l *Localizer) {
 // solve makes the estimates of the open piece's epochs before cut. A piece within one
 // rest needs none.
 func (p *pieces) solve(l *Localizer, cut int) {
-	epochs := p.open.epochs
-	if p.open.done >= cut || l.method.status().state == Static && l.header.start <= epochs[p.open.done].time && l.scene.tracker == nil {
+	if p.open.done >= cut {
 		return
 	}
-	first, last := &epochs[p.open.done], &epochs[cut-1]
-	track := p.open.backward(l)
-	p.solved = append(p.solved, solvedPiece{first.number, last.number, slices.Clone(track.Between(first.now, last.now))})
+	first, last, h := &p.open.epochs[p.open.done], &p.open.epochs[cut-1], &l.header
+	if l.method.status().state == Static && (h.start < first.time || h.epochs >= len(p.open.epochs)-p.open.done) {
+		return
+	}
+	solved := solvedPiece{first: first.number, last: last.number}
+	if track := p.open.fit(l); track != nil {
+		solved.Track, solved.fitted = *track, true
+		p.open.refit(l, track)
+	} else {
+		solved.Points = p.open.backward(l)
+	}
+	solved.Points = slices.Clone(solved.Points.Between(first.now, last.now))
+	p.solved = append(p.solved, solved)
+}
+
+// at returns the piece that has an epoch's estimate, or nil.
+func (p *pieces) at(epoch int) *solvedPiece {
+	i := sort.Search(len(p.solved), func(i int) bool { return p.solved[i].last >= epoch })
+	if i == len(p.solved) || epoch < p.solved[i].first {
+		return nil
+	}
+	return &p.solved[i]
 }
 
 func (p *pieces) estimate(l *Localizer, epoch int, level float64, live *interval.Estimate) *interval.Estimate {
-	i := sort.Search(len(p.solved), func(i int) bool { return p.solved[i].last >= epoch })
-	if i == len(p.solved) || epoch < p.solved[i].first || l.carrier.over(l.method) != l.method {
+	solved := p.at(epoch)
+	if solved == nil || l.carrier.inUse {
 		return nil
 	}
-	point, ok := p.solved[i].track.At(l.scene.window.Now)
+	point, ok := solved.Points.At(l.scene.window.Now)
 	if !ok {
 		return nil
 	}
 	e := point.Estimate(l.config.Confidence, level)
-	if live == nil {
-		return e
+	switch {
+	case live == nil:
+	case solved.fitted:
+		smooth.Check(e, live, l.header.frame)
+	default:
+		e = smooth.Fuse(live, e, l.header.frame)
 	}
-	e = smooth.Fuse(live, e, l.header.frame)
+	e.Moving = e.Velocity != nil
 	e.Position = l.scene.model.Place(e.Position, 0).Origin
 	return e
 }
 
+// position returns where the live method has the source, at little cost.
+func (l *Localizer) position() (at solve.Point, ok bool) {
+	if _, moves := l.method.(moving); moves {
+		return l.scene.tracker.Position(), l.scene.tracker.Started()
+	}
+	if !l.scene.survey.Started() {
+		return at, false
+	}
+	return l.scene.survey.Position(), true
+}
+
 func (p *piece) add(l *Localizer, e *pseudorange.Epoch, number int) {
 	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now}
+	if l.header.kind == pseudorange.Anchors {
+		at, ok := l.position()
+		kept.position, kept.located, kept.blocked = at.Origin, ok, l.scene.model.Loss.Blocked()
+	}
 	if n := len(p.epochs); n > 0 {
 		kept.head = p.epochs[n-1].head
 	}

@@ -210,10 +210,23 @@ func (f *Fit) Covariance(a, b int) (c linalg.Mat) {
 	return c
 }
 
-// Learn updates the variances from the present residuals. All leverages add up to
-// the number of unknowns, so the ranges have what the constraints leave of that.
+// Learn updates the variances from the present residuals.
 func (f *Fit) Learn() {
 	f.Invert()
+	f.learn()
+}
+
+// Round is one step and then [Fit.Learn], at half their cost: the leverages are those
+// of the step's own equations. It suits a long chain that starts near its solution.
+func (f *Fit) Round() {
+	f.Descend(1)
+	f.normal.invert()
+	f.learn()
+}
+
+// learn needs the inverse. All leverages add up to the number of unknowns, so the
+// ranges have what the constraints leave of that.
+func (f *Fit) learn() {
 	f.Noise.redundancy = -float64(len(f.step))
 	var w row
 	for k := range f.Constraints {

@@ -1,6 +1,7 @@
 package smooth
 
 import (
+	"cmp"
 	"math"
 
 	"fix99/estimator/internal/interval"
@@ -18,8 +19,9 @@ const sharedNoise = 0.5
 //
 //	noise² = (w₁n₁)² + (w₂n₂)² + 2ρ·w₁n₁·w₂n₂ + w₁w₂·d²,   bias = w₁b₁ + w₂b₂
 //
-// for a distance d between the two. If they contradict each other, either may be the
-// wrong one, and the interval holds both places.
+// for a distance d between the two. That is no wider than the forward interval, where this
+// holds both. If the two contradict each other, either may be the wrong one,
+// and the interval holds both places.
 func Fuse(forward, backward *interval.Estimate, frame pseudorange.Frame) *interval.Estimate {
 	fused, axes := *forward, frame.At(forward.Position)
 	apart := axes.Local(backward.Position).Array()
@@ -39,14 +41,15 @@ func Fuse(forward, backward *interval.Estimate, frame pseudorange.Frame) *interv
 		n1, n2 := w1*a.Noise, w2*b.Noise
 		noise, bias := math.Sqrt(n1*n1+n2*n2+2*sharedNoise*n1*n2+w1*w2*d*d), w1*a.Bias+w2*b.Bias
 		fused.Axes[i], shift[i] = interval.Interval{HalfWidth: math.Hypot(noise, bias), Noise: noise, Bias: bias}, w2*apart[i]
+		fused.Axes[i].Limit(max(a.HalfWidth, d))
 		if d > both {
 			fused.Axes[i].Allow(max(w1, w2)*d + min(a.HalfWidth, b.HalfWidth))
 		}
 	}
 	fused.Position = axes.Global(geo.Vec{X: shift[0], Y: shift[1], Z: shift[2]})
 	fused.Runs = nil
-	if forward.Velocity != nil && backward.Velocity != nil {
-		fused.Velocity = new(forward.Velocity.Add(*backward.Velocity).Scale(0.5))
+	if v := backward.Velocity; v != nil {
+		fused.Velocity = new(cmp.Or(forward.Velocity, v).Add(*v).Scale(0.5))
 	}
 	if !holdsAll(&fused, forward.Candidates, &axes) {
 		fused.Candidates = nil
@@ -65,4 +68,33 @@ func holdsAll(e *interval.Estimate, places []geo.Vec, axes *geo.ENU) bool {
 		}
 	}
 	return true
+}
+
+// Check holds a fitted estimate to the live one, which knows what a linear interval
+// does not: mirror solutions, and axes that the layout leaves open. Where the two agree,
+// the fit is no wider. Where they contradict each other, it holds both places.
+func Check(fitted, live *interval.Estimate, frame pseudorange.Frame) {
+	axes := frame.At(fitted.Position)
+	apart := axes.Local(live.Position).Array()
+	var mirror [3]float64
+	if c := live.Candidates; len(c) == 2 {
+		far := c[1]
+		if fitted.Position.Sub(c[1]).Norm() < fitted.Position.Sub(c[0]).Norm() {
+			far = c[0]
+		}
+		fitted.Candidates, mirror = []geo.Vec{fitted.Position, far}, axes.Local(c[1]).Sub(axes.Local(c[0])).Array()
+	}
+	for i, a := range live.Axes {
+		own, d := &fitted.Axes[i], math.Abs(apart[i])
+		switch {
+		case own.HalfWidth == 0:
+		case !a.Bounded():
+			*own = a
+		case d > math.Hypot(own.HalfWidth, a.HalfWidth):
+			own.Allow(d + min(own.HalfWidth, a.HalfWidth))
+		default:
+			own.Allow(math.Abs(mirror[i]) + own.HalfWidth)
+			own.Limit(max(a.HalfWidth, d+a.HalfWidth/2))
+		}
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/stats"
 	"fix99/geo"
+	"fix99/pseudorange"
 )
 
 // Point is an estimate in under 100 bytes, since a day's log has a million.
@@ -14,12 +15,14 @@ type Point struct {
 	Time     float64 // seconds
 	Position geo.Vec
 
-	velocity    triple // NaN if not known
+	velocity    triple // or noVelocity
 	noise, bias triple // the parts of the half-widths
 	correlation triple // of the errors along the other two axes
 }
 
 type triple [3]float32
+
+var noVelocity = triple{float32(math.NaN())}
 
 func tripleOf(v geo.Vec) triple { return triple{float32(v.X), float32(v.Y), float32(v.Z)} }
 
@@ -35,7 +38,7 @@ func (t triple) toward(u triple, share float32) triple {
 
 // PointOf keeps an estimate.
 func PointOf(time float64, e *interval.Estimate) Point {
-	p := Point{Time: time, Position: e.Position, velocity: triple{float32(math.NaN())}}
+	p := Point{Time: time, Position: e.Position, velocity: noVelocity}
 	if e.Velocity != nil {
 		p.velocity = tripleOf(*e.Velocity)
 	}
@@ -111,4 +114,45 @@ func (s Series) At(time float64) (p Point, ok bool) {
 		velocity: a.velocity.toward(b.velocity, share), correlation: a.correlation.toward(b.correlation, share),
 		noise: a.noise.toward(b.noise, share), bias: a.bias.toward(b.bias, share),
 	}, true
+}
+
+// Rest returns the mean of the points between two times. Its noise is their scatter.
+// It is not ok if that is well over their own noise, as the source then creeps.
+func (s Series) Rest(from, to float64, frame pseudorange.Frame, level float64) (whole Point, ok bool) {
+	const creep = 1.5 // scatter over noise
+	rest := s[s.search(math.Nextafter(from, math.Inf(-1))):s.search(to)]
+	if len(rest) == 0 {
+		return whole, false
+	}
+	axes, share := frame.At(rest[0].Position), 1/float64(len(rest))
+	var mean, squares, noise, bias [3]float64
+	for _, p := range rest {
+		for i, offset := range axes.Local(p.Position).Array() {
+			mean[i] += share * offset
+			squares[i] += share * offset * offset
+			noise[i] += share * float64(p.noise[i])
+			bias[i] += share * float64(p.bias[i])
+		}
+	}
+	whole = rest[len(rest)/2]
+	whole.Position, whole.velocity = axes.Global(geo.Vec{X: mean[0], Y: mean[1], Z: mean[2]}), noVelocity
+	for i := range mean {
+		if noise[i] == 0 { // the axis is known
+			continue
+		}
+		scatter := stats.Normal(level) * math.Sqrt(max(squares[i]-mean[i]*mean[i], 0))
+		if scatter > creep*noise[i] {
+			return whole, false
+		}
+		// A short rest's points share one error, which their scatter does not show.
+		whole.noise[i], whole.bias[i] = float32(max(scatter, noise[i]/creep)), float32(bias[i])
+	}
+	return whole, true
+}
+
+// Place moves a track from a local frame to the global one.
+func (s Series) Place(axes *geo.ENU) {
+	for k := range s {
+		s[k].Position = axes.Global(s[k].Position)
+	}
 }

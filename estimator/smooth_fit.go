@@ -1,0 +1,115 @@
+package estimator
+
+import (
+	"slices"
+
+	"fix99/estimator/internal/smooth"
+	"fix99/geo"
+	"fix99/pseudorange"
+)
+
+// fitSensors is the most sensors whose errors a piece's fit learns. More are places
+// along the way of a few that move.
+const fitSensors = 128
+
+// fit returns the batch fit of a piece of anchors' ranges, or nil if that does not apply.
+func (p *piece) fit(l *Localizer) *smooth.Track {
+	if l.header.kind != pseudorange.Anchors || l.scene.window.MadeUp {
+		return nil
+	}
+	axes := l.header.frame.At(geo.Vec{})
+	if l.header.frame == pseudorange.Earth {
+		axes = l.header.frame.At(p.measurements[0].Position)
+	}
+	log := p.log(&axes)
+	if log == nil {
+		return nil
+	}
+	log.Model, log.Blocked = l.scene.model, p.mostlyBlocked()
+	if at, ok := l.position(); ok && log.Model.Clock == pseudorange.ClockConstant {
+		log.Clock = at.B
+	}
+	track := smooth.Fit(log, l.config.Confidence)
+	if track == nil {
+		return nil
+	}
+	track.Points.Place(&axes)
+	return track
+}
+
+func (p *piece) mostlyBlocked() bool {
+	blocked := 0
+	for i := range p.epochs {
+		if p.epochs[i].blocked {
+			blocked++
+		}
+	}
+	return 2*blocked > len(p.epochs)
+}
+
+// refit gives the rests that end among the piece's new epochs their means along its track.
+// One that is longer than a piece keeps its own estimate.
+func (p *piece) refit(l *Localizer, track *smooth.Track) {
+	for i := range slices.Backward(l.smoother.rests) {
+		r := &l.smoother.rests[i]
+		if r.last < p.epochs[p.done].number {
+			return
+		}
+		from, to := p.between(r.first, r.last, r.final.Start, r.final.Time)
+		if r.fit != nil || from >= to || r.final.N > pieceSize {
+			continue
+		}
+		r.fit = &restFit{offset: track.Offset, scale: track.Scale}
+		r.fit.mean, r.fit.still = track.Points.Rest(p.epochs[from].now, p.epochs[to].now, l.header.frame, l.config.Confidence)
+	}
+}
+
+// between returns the indices of the first and the last epoch within some numbers and times.
+func (p *piece) between(first, last int, start, end pseudorange.Time) (from, to int) {
+	from, to = max(first-p.epochs[0].number, 0), min(last-p.epochs[0].number, len(p.epochs)-1)
+	for from < to && p.epochs[from].time < start {
+		from++
+	}
+	for from < to && p.epochs[to].time > end {
+		to--
+	}
+	return from, to
+}
+
+// log restates the piece along some axes. It is nil if the live estimate had no
+// position, if sensors move or have several clocks, or if the Earth's curve matters.
+func (p *piece) log(axes *geo.ENU) *smooth.Log {
+	const flat = 20e3 // metres, over which the vertical turns by 0.2°
+	type identity struct {
+		name string
+		at   geo.Vec
+	}
+	log, known := &smooth.Log{Epochs: make([]smooth.Epoch, len(p.epochs))}, map[identity]int{}
+	samples := make([]smooth.Sample, len(p.measurements))
+	for i := range p.measurements {
+		m := &p.measurements[i]
+		k, ok := known[identity{m.Sensor, m.Position}]
+		if !ok {
+			k, known[identity{m.Sensor, m.Position}] = len(known), len(known)
+			log.Sensors = append(log.Sensors, axes.Local(m.Position))
+		}
+		if k >= fitSensors || m.Group != p.measurements[0].Group || axes.Origin != (geo.Vec{}) && !ok && log.Sensors[k].Norm() > flat {
+			return nil
+		}
+		samples[i] = smooth.Sample{Range: m.Range, Sigma: m.Sigma, Sensor: k}
+	}
+	located := slices.IndexFunc(p.epochs, func(e keptEpoch) bool { return e.located })
+	if located < 0 {
+		return nil
+	}
+	start := &p.epochs[located].position
+	begin := 0
+	for i := range p.epochs {
+		e := &p.epochs[i]
+		if e.located {
+			start = &e.position
+		}
+		log.Epochs[i], begin = smooth.Epoch{Time: e.now, Start: axes.Local(*start), Samples: samples[begin:e.end]}, e.end
+	}
+	return log
+}
