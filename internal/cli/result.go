@@ -181,7 +181,7 @@ func pageInputs(all []ingest.InputStatus) (inputs []page.Input) {
 		} else if in.Measurements > 0 {
 			role = "measurements"
 		}
-		inputs = append(inputs, page.Input{Name: in.Name, Role: role, Format: in.Format, Bytes: in.Bytes, Lost: in.Skipped + in.Dropped})
+		inputs = append(inputs, page.Input{Name: in.Name, Role: role, Format: in.Format, Lost: in.Skipped + in.Dropped})
 	}
 	return inputs
 }

@@ -39,7 +39,7 @@ type Page struct {
 // Input is a file or link that the run read.
 type Input struct {
 	Name, Role, Format string
-	Bytes, Lost        int64
+	Lost               int64 // records
 }
 
 //go:embed page.html
