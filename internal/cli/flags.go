@@ -163,8 +163,8 @@ func (f *runFlags) complete(name string, words ...string) {
 	_ = f.cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// settle checks the flags as a whole and completes the configuration.
-func (f *runFlags) settle() error {
+// listShaping lists the flags that a recording is to keep.
+func (f *runFlags) listShaping() error {
 	c, set := &f.config, f.cmd.Flags()
 	for _, name := range shaping {
 		// A recording must play where a table of truth or a geoid's file is not.
@@ -175,6 +175,15 @@ func (f *runFlags) settle() error {
 			return fmt.Errorf("--%s belongs to --method paper; the default method needs no tuning", name)
 		}
 		c.Ingest.Flags = append(c.Ingest.Flags, "--"+name+"="+set.Lookup(name).Value.String())
+	}
+	return nil
+}
+
+// settle checks the flags as a whole and completes the configuration.
+func (f *runFlags) settle() error {
+	c, set := &f.config, f.cmd.Flags()
+	if err := f.listShaping(); err != nil {
+		return err
 	}
 	if f.method == "paper" {
 		c.Estimator.Paper = &f.paper

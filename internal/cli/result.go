@@ -104,8 +104,7 @@ func (r *result) keep(final *report.Report) {
 }
 
 // sources returns those that have a position, and says what is missing of them.
-func (r *result) sources(p *pipeline.Pipeline) (sources []chart.Source, omissions []string) {
-	results, all := p.Results()
+func (r *result) sources(results []pipeline.Result, all int) (sources []chart.Source, omissions []string) {
 	followed := map[string]bool{}
 	for _, result := range results {
 		if result.Report.Estimate != nil {
@@ -134,7 +133,7 @@ func (r *result) write(p *pipeline.Pipeline, table *truth.Table, notices []strin
 		return nil
 	}
 	summary := p.Summary()
-	sources, omissions := r.sources(p)
+	sources, omissions := r.sources(summary.Results, summary.Sources)
 	if len(sources) == 0 {
 		return fmt.Errorf("%s: no source has a position to draw", cmp.Or(r.plot, r.page))
 	}

@@ -127,10 +127,10 @@ func (f *runFlags) run(ctx context.Context, notices ...string) (err error) {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	published.start(p.Notify, cancel)
+	published.start(p.Controls().Notify, cancel)
 	onHangup(ctx, cancel, func() {
 		if err := out.reopen(); err != nil {
-			p.Notify(err.Error())
+			p.Controls().Notify(err.Error())
 		}
 	})
 	if c.Screen {
@@ -198,7 +198,8 @@ func (f *runFlags) show(ctx context.Context, p *pipeline.Pipeline) error {
 			tell(event.Text)
 		}
 	}
-	results, sources := p.Results()
+	run := p.Summary()
+	results, sources := run.Results, run.Sources
 	var summary strings.Builder
 	for _, result := range results[:min(len(results), maxSummaries)] {
 		if result.Report.Estimate != nil || err == nil {

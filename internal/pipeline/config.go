@@ -48,7 +48,7 @@ type Config struct {
 	// Screen keeps what [Pipeline.View] shows, and keeps the run open for a
 	// seek after the input has ended.
 	Screen bool
-	// Histories is the number of sources of which [Pipeline.Results] tells.
+	// Histories is the number of sources of which [Summary.Results] tells.
 	Histories int
 
 	// Report gets each report. Flush follows at once, or within milliseconds

@@ -64,10 +64,10 @@ func losses(status ingest.Status) (lines []string) {
 }
 
 // Notify passes a problem on to the operator, from any goroutine.
-func (p *Pipeline) Notify(problem string) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.tell(problem, true)
+func (c Controls) Notify(problem string) {
+	c.p.mu.Lock()
+	defer c.p.mu.Unlock()
+	c.p.tell(problem, true)
 }
 
 // Result is a source's last final report with a position, if it had any, and
@@ -78,14 +78,10 @@ type Result struct {
 	Trail   []history.Place
 }
 
-// Results returns, after [Pipeline.Run], the sources that have a history and
-// the number of all sources.
-func (p *Pipeline) Results() (results []Result, sources int) {
-	return p.survey.results(), p.survey.begun
-}
-
 // Summary is what a run has to say beside its reports.
 type Summary struct {
+	Results []Result     // of the sources that have a history
+	Sources int          // all that were heard
 	Score   *truth.Score // how the estimates compare with a table of truth
 	Inputs  []ingest.InputStatus
 	Notices []string // the first that the operator was given
@@ -98,5 +94,5 @@ const maxNotices = 2 * maxWarnings
 func (p *Pipeline) Summary() Summary {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return Summary{&p.survey.score, p.board.inputs(p.config.Simulation), p.notices}
+	return Summary{p.survey.results(), p.survey.begun, &p.survey.score, p.board.inputs(p.config.Simulation), p.notices}
 }

@@ -142,10 +142,10 @@ func (p *Pipeline) read(ctx context.Context) error {
 	}
 	// The reader may run ahead of the survey only where nothing else keeps step with it.
 	if p.mode != ingest.Files || p.player.paced || p.config.Ingest.Record != "" {
-		return p.readWindow(ctx, direct)
+		return readWindow(ctx, p.reader, p.config.Window, direct)
 	}
 	r := newRelay(p)
-	err := p.readWindow(ctx, r.wrap(direct))
+	err := readWindow(ctx, p.reader, p.config.Window, r.wrap(direct))
 	return cmp.Or(r.close(), err)
 }
 

@@ -140,7 +140,7 @@ func TestStepsAndQuitting(t *testing.T) {
 	}
 	shown := r.await("three steps", func(f View) bool { return f.Snapshot.N >= 112 })
 	r.quit()
-	results, _ := r.Results()
+	results := r.Summary().Results
 	if final := results[0].Report; !final.Final || final.N != 112 || !reflect.DeepEqual(final.Estimate, shown.Snapshot.Estimate) {
 		t.Errorf("the result has %d measurements, and the screen had %d", final.N, shown.Snapshot.N)
 	}

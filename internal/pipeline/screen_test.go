@@ -120,7 +120,7 @@ func TestRestartThenQuitKeepsTheResult(t *testing.T) {
 	r.Controls().Restart("")
 	r.Controls().Restart("")
 	r.quit()
-	if results, _ := r.Results(); len(results) != 1 || results[0].Report.N != 808 || len(results[0].History) == 0 {
+	if results := r.Summary().Results; len(results) != 1 || results[0].Report.N != 808 || len(results[0].History) == 0 {
 		t.Errorf("the results are %+v", results)
 	}
 }
@@ -139,7 +139,7 @@ func TestQuitBeforeASeekBackHasReadAnythingKeepsTheResult(t *testing.T) {
 		r.seek(to)
 		r.Controls().Seek(0)
 		must(t, <-done)
-		if results, _ := r.Results(); len(results) != 1 || results[0].Report.N != want {
+		if results := r.Summary().Results; len(results) != 1 || results[0].Report.N != want {
 			t.Errorf("back from %v, the results are %+v", to, results)
 		}
 		if n := len(r.reports); !r.reports[n-1].Final || r.reports[n-2].Final {

@@ -9,24 +9,25 @@ import (
 	"fix99/pseudorange"
 )
 
-// readWindow runs the reader, and lets a handler see only [Config.Window], as if
+// readWindow runs a reader, and lets a handler see only a window, as if
 // the inputs held nothing else. It returns errStop if it leaves them early.
-func (p *Pipeline) readWindow(ctx context.Context, h ingest.Handler) error {
-	if p.config.Window == (when.Window{}) {
-		return p.reader.Run(ctx, h)
+func readWindow(ctx context.Context, reader *ingest.Reader, window when.Window, h ingest.Handler) error {
+	mode := reader.Mode()
+	if window == (when.Window{}) {
+		return reader.Run(ctx, h)
 	}
-	w := windowed{Gate: when.Gate{Window: p.config.Window}, inner: h, files: p.mode == ingest.Files}
+	w := windowed{Gate: when.Gate{Window: window}, inner: h, files: mode == ingest.Files}
 	if h.Epoch = w.epoch; h.Tick != nil {
 		h.Tick = w.tick
 	}
-	err := p.reader.Run(ctx, h)
+	err := reader.Run(ctx, h)
 	passed := errors.Is(err, errPassed)
 	switch missed := w.Missed(); {
 	case err != nil && !passed:
 		return err
 	case missed != nil && !w.free && ctx.Err() == nil:
 		return missed
-	case passed && p.mode == ingest.Live:
+	case passed && mode == ingest.Live:
 		return errStop
 	}
 	return nil

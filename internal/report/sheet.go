@@ -29,8 +29,8 @@ type Coordinate struct{ Name, Value, HalfWidth, Noise, Bias string }
 // Fact is a named statement.
 type Fact struct{ Name, Value string }
 
-// Sheet returns that of a report that has an estimate.
-func (r *Report) Sheet() Sheet { return wording{r}.sheet() }
+// SheetOf returns that of a report that has an estimate.
+func SheetOf(r *Report) Sheet { return wording{r}.sheet() }
 
 // wording puts a report into the words of a sheet.
 type wording struct{ *Report }
@@ -183,6 +183,7 @@ func (r wording) facts() (facts []Fact) {
 	for i, c := range e.Candidates {
 		add([]string{"Either", "Or"}[min(i, 1)], r.place(c))
 	}
+	r.describeDecisions(func(name, text string) { add(strings.ToUpper(name[:1])+name[1:], text) })
 	if r.Truth != nil {
 		add("Truth", r.describeMiss())
 	}
@@ -213,7 +214,7 @@ func (r wording) describePoint() string {
 }
 
 // antennaOffset leads from the reported point to the antenna, east, north and up.
-func (r *Report) antennaOffset() (offset geo.Vec) {
+func (r wording) antennaOffset() (offset geo.Vec) {
 	if r.Point != pseudorange.Marker {
 		return offset
 	}

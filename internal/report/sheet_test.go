@@ -30,7 +30,7 @@ func TestASheetGivesEachFormItsInterval(t *testing.T) {
 	c := &r.Estimate.Covariance
 	c[0][2] = math.Sqrt(c[0][0] * c[2][2]) // east and up err as one
 	c[2][0] = c[0][2]
-	s := r.Sheet()
+	s := SheetOf(r)
 	for _, want := range []Coordinate{
 		{Name: "Longitude", Value: "3° 00′ 00.00000″ E", HalfWidth: "± 0.020 m"},
 		{Name: "UTM 31N easting", Value: "500000.000 m", HalfWidth: "± 0.020 m"},
@@ -48,12 +48,12 @@ func TestASheetGivesEachFormItsInterval(t *testing.T) {
 
 func TestASheetHasNoHeightThatWasNotMeasured(t *testing.T) {
 	r := surveyAt(geo.Geodetic{Lat: 50, Lon: 8}.ECEF(), 2, 2, math.Inf(1))
-	s := r.Sheet()
+	s := SheetOf(r)
 	derived := slices.ContainsFunc(s.Forms, func(c Coordinate) bool {
 		return strings.Contains(c.Name, "ECEF") || strings.Contains(c.Name, "Height") || c.HalfWidth == "unbounded"
 	})
-	if s.Position[2].Value != "not measured" || derived || r.FixedMode() != nil {
-		t.Errorf("the sheet has %v and %v, and the base %v", s.Position, s.Forms, r.FixedMode())
+	if s.Position[2].Value != "not measured" || derived || FixedMode(r) != nil {
+		t.Errorf("the sheet has %v and %v, and the base %v", s.Position, s.Forms, FixedMode(r))
 	}
 }
 
@@ -81,7 +81,7 @@ func TestFixedModeIsOfTheAntenna(t *testing.T) {
 		r := surveyAt(geo.Vec{X: -6378137.1234}, 0.03, 0.04, 0.11999)
 		r.Point, r.Solution, r.Antenna, r.AntennaHeight = c.point, c.solution, stated, c.height
 		var values []string
-		for _, s := range r.FixedMode() {
+		for _, s := range FixedMode(r) {
 			values = append(values, s.Value)
 		}
 		if got := strings.Join(values, " "); got != c.want {

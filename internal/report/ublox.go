@@ -14,14 +14,14 @@ type Setting struct{ Key, Value, Meaning string }
 // FixedMode returns the settings that make a u-blox receiver a base at the report's
 // position. They are of the antenna and not of its marker, since the receiver knows no
 // antenna height. It returns nil unless a GNSS antenna is at rest, and placed on every axis.
-func (r *Report) FixedMode() []Setting {
+func FixedMode(r *Report) []Setting {
 	e := r.Estimate
 	if !Bounded(e) || e.Velocity != nil || r.Kind != pseudorange.Satellites && r.Kind != pseudorange.Fixes ||
 		r.State != estimator.Static && r.State != estimator.Stale {
 		return nil
 	}
 	const unitsPerMetre, unitsPerCentimetre = 1e4, 100
-	axes, offset := r.Frame.At(e.Position), r.antennaOffset()
+	axes, offset := r.Frame.At(e.Position), wording{r}.antennaOffset()
 	antenna := e.Position.Add(axes.East.Scale(offset.X)).Add(axes.North.Scale(offset.Y)).Add(axes.Up.Scale(offset.Z))
 	settings := []Setting{{"CFG-TMODE-MODE", "2", "fixed"}, {"CFG-TMODE-POS_TYPE", "0", "ECEF"}}
 	for i, metres := range antenna.Array() {

@@ -151,9 +151,9 @@ func (p *Page) period() string {
 
 func (p *Page) details() (details []detail) {
 	for _, s := range p.Sources {
-		d := detail{Sheet: s.Report.Sheet(), Heading: "Last position", Surveyed: s.Surveyed()}
+		d := detail{Sheet: report.SheetOf(s.Report), Heading: "Last position", Surveyed: s.Surveyed()}
 		if d.Surveyed {
-			d.Heading, d.FixedMode = "Position", s.Report.FixedMode()
+			d.Heading, d.FixedMode = "Position", report.FixedMode(s.Report)
 		}
 		if len(p.Sources) > 1 {
 			d.Heading += " of " + cmp.Or(d.Source, "the unnamed source")
@@ -172,7 +172,7 @@ func (p *Page) warnings() (lines []string) {
 	var messages []string
 	sources := map[string][]string{}
 	for _, s := range p.Sources {
-		sheet := s.Report.Sheet()
+		sheet := report.SheetOf(s.Report)
 		for _, message := range sheet.Warnings {
 			if sources[message] == nil {
 				messages = append(messages, message)

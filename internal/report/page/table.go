@@ -25,7 +25,7 @@ func tablesOf(title string, reports []*report.Report) (tables []table) {
 		t := table{Title: title}
 		for _, r := range reports {
 			if r.Frame == frame {
-				t.add(r.Sheet())
+				t.add(report.SheetOf(r))
 			}
 		}
 		if t.Rows != nil {
