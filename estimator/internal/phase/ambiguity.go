@@ -23,7 +23,7 @@ type ambiguity struct {
 	wavelength float64
 	index      int     // in its joint
 	standing   float64 // see [arc.standing]
-	used       bool    // its phase was, in the joint's epoch
+	used       bool    // its phase was, in the joint's epoch, and came directly
 }
 
 // standingPhase is the error, in metres, that a phase keeps for its whole arc,
@@ -36,7 +36,7 @@ func (f *filter) joint() *joint {
 	for _, s := range f.satellites {
 		for k := range s.arcs {
 			if a := &s.arcs[k]; a.ambiguity != nil && a.wavelength > 0 {
-				j.ambiguities = append(j.ambiguities, &ambiguity{a.ambiguity, s, a.clock, a.wavelength, 3 + len(j.ambiguities), a.standing, a.used == f.time})
+				j.ambiguities = append(j.ambiguities, &ambiguity{a.ambiguity, s, a.clock, a.wavelength, 3 + len(j.ambiguities), a.standing, a.used == f.time && !a.reflected()})
 			}
 		}
 	}

@@ -27,10 +27,9 @@ type filter struct {
 	steady time.Duration
 
 	// The epoch in hand.
-	rows          []row
-	innovations   innovations
-	slipped       []*unknown // ambiguities that may have changed
-	rejectedCodes []codeError
+	rows        []row
+	innovations innovations
+	slipped     []*unknown // ambiguities that may have changed
 }
 
 // newFilter returns one for a moving antenna near a place.
@@ -97,7 +96,7 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 		}
 	}
 	f.observe(c, n)
-	if !f.screen(c.Integer) {
+	if !f.screen(c.Integer, elapsed) {
 		return false
 	}
 	f.fit.add(f.rows, &f.innovations, f.moves())

@@ -122,6 +122,23 @@ func TestADriveHoldsThroughTrouble(t *testing.T) {
 	}
 }
 
+// A detour that grows by 5 mm an epoch passes every epoch's tests.
+func TestAReflectedPhaseDoesNotDragThePosition(t *testing.T) {
+	var got score
+	s, solver := newRover(1, 9, 1), newSolver()
+	for n := range 200 {
+		e := s.drive()
+		signal, detour := &e.Carrier.Paths[2].Signals[0], 12+0.005*float64(n)
+		signal.Code, signal.Phase = signal.Code+detour, signal.Phase+detour
+		solver.Add(e)
+		estimate := solver.Estimate(0.99, 0)
+		got.add(estimate, s.outside(estimate))
+	}
+	if t.Logf("%+v", got); got.Missed > 0.03*got.N {
+		t.Fail()
+	}
+}
+
 // Without integers the position rests on codes, whose multipath lasts for hundreds of epochs at 10 Hz.
 func TestLastingNoiseDoesNotAverageOut(t *testing.T) {
 	for _, o := range []Options{{Runs: 6, Level: 0.99, Moving: true}, {Runs: 6, Level: 0.99, Static: true}} {

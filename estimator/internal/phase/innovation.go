@@ -49,7 +49,7 @@ func (w *innovations) whiten(k *kalman, rows []row) bool {
 			l[j] = covariance(r, &rows[j], w.gain[i])
 		}
 		w.solve(l[:i])
-		pivot := l[i] + r.variance - floats.Dot(l[:i], l[:i])
+		pivot := l[i] + r.noise() - floats.Dot(l[:i], l[:i])
 		if !(pivot > 0) {
 			return false
 		}
@@ -113,7 +113,7 @@ func (w *innovations) worst(rows []row) (index int, explained float64) {
 		if !rows[i].clock.phase && t.weighted > 0 {
 			e *= longBlame
 		}
-		if e > explained {
+		if e > explained && !rows[i].rejected {
 			index, explained = i, e
 		}
 	}

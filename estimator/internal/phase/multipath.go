@@ -96,18 +96,6 @@ func (k *kalman) rescale(u *unknown, p pseudorange.Process) *unknown {
 	return k.widen(u, p)
 }
 
-// codeError is the square of what a code was out by, with what its variance depends on.
-type codeError struct{ square, stated, weakness float64 }
-
-// noteCodeError keeps what a code was out by, given the part that its state does not hold.
-func (r *row) noteCodeError(residual float64) codeError {
-	if u := r.satellite.multipath.code; u != nil {
-		residual += u.value
-	}
-	r.arc.codeError = residual
-	return codeError{residual * residual, r.stated, r.weakness}
-}
-
 // codeNoise is how large the codes' errors have lately been. A code of the stated
 // variance σ², whose signal has faded by F dB, has the variance
 //
@@ -137,24 +125,27 @@ func (f *filter) learnCodes(elapsed time.Duration) {
 		weakest        = 10                  // w that one signal counts for
 		least          = 0.05                // m² of reflection: that of tracking alone
 	)
-	n, codes := &f.codeNoise, f.rejectedCodes
+	n, ratios, squares, weakness := &f.codeNoise, f.scratch[:0], 0.0, 0.0
 	for i := range f.rows {
-		if r := &f.rows[i]; !r.clock.phase {
-			codes = append(codes, r.noteCodeError(r.variance*f.innovations.tests[i].weighted))
+		r := &f.rows[i]
+		if r.clock.phase {
+			continue
+		}
+		r.arc.codeError = r.noise() * f.innovations.tests[i].weighted
+		if u := r.satellite.multipath.code; u != nil {
+			r.arc.codeError += u.value
+		}
+		square := stats.Square(r.arc.codeError)
+		if r.weakness < 1 {
+			ratios = append(ratios, square/r.stated)
+		}
+		if r.weakness > 0 {
+			squares += min(square, steepest*n.variance(r.stated, r.weakness))
+			weakness += min(r.weakness, weakest)
 		}
 	}
-	if f.rejectedCodes = codes[:0]; len(codes) == 0 {
+	if len(ratios) == 0 && weakness == 0 {
 		return
-	}
-	ratios, squares, weakness := f.scratch[:0], 0.0, 0.0
-	for _, c := range codes {
-		if c.weakness < 1 {
-			ratios = append(ratios, c.square/c.stated)
-		}
-		if c.weakness > 0 {
-			squares += min(c.square, steepest*n.variance(c.stated, c.weakness))
-			weakness += min(c.weakness, weakest)
-		}
 	}
 	n.epochs++
 	share := max(min(float64(elapsed)/float64(memory), 1.0/fewest), 1/float64(n.epochs))

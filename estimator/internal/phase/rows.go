@@ -56,6 +56,12 @@ type arc struct {
 	standing  float64          // the variance of what its phase is out by, and the ambiguity takes up
 }
 
+// reflected reports whether the code is too long for a direct signal with multipath.
+func (a *arc) reflected() bool {
+	const longest = 3 // metres
+	return a.codeError > longest
+}
+
 // arcID is the same for as long as an ambiguity is.
 type arcID struct {
 	wavelength float64
@@ -127,12 +133,22 @@ type row struct {
 	stated     float64  // the variance that the observation came with
 	weakness   float64  // of its signal
 	clock      clockID
+	rejected   bool
 
 	// The rows of a satellite share errors that are new in each epoch.
 	satellite          *satellite
 	jitter, ionosphere float64
 
 	arc *arc
+}
+
+// noise returns the variance by which the row is weighted.
+func (r *row) noise() float64 {
+	const weightless = 1e14 // m²
+	if r.rejected {
+		return weightless
+	}
+	return r.variance
 }
 
 // add makes a state part of the row, if it is not nil.
@@ -209,6 +225,7 @@ func (f *filter) addRows(shared *row, a *arc, s *signal, noise *noise) {
 	}
 	if !noise.codes {
 		f.remove(&a.codeBias, &shared.satellite.multipath.code)
+		a.codeError = 0
 	} else if s.codeSigma > 0 {
 		a.codeBias = f.follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
 		r := add(s.code, s.codeSigma, s.dispersion, a.codeBias, shared.satellite.multipath.code)

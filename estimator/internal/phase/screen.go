@@ -3,6 +3,7 @@ package phase
 import (
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,22 +17,36 @@ const (
 	// rivalMargin is the difference of two squared w-tests at which one row is a hundred
 	// times likelier to be at fault than the other.
 	rivalMargin = 9.2
-	// jumpShare of the misfit must be explained by a jump of the antenna, as a part of any
-	// few faults can pass for one.
-	jumpShare = 0.9
 	// slipStrikes rejections in a row show that the phase of an antenna at rest has slipped.
 	slipStrikes = 2
 )
 
 // screen deals with faulty rows, and reports whether the rest can be used. Where the
 // ambiguities are integers, no front end has tested the phases for slips.
-func (f *filter) screen(integer bool) bool {
+func (f *filter) screen(integer bool, elapsed time.Duration) bool {
 	f.slipped = f.slipped[:0]
+	if f.moves() && integer {
+		f.allowDrift(elapsed)
+	}
 	slips, largest, ok := f.findFaults()
 	if ok && f.moves() && integer && f.allowHiddenSlips(slips, largest) {
+		for i := range f.rows { // codes may have been blamed for those slips
+			f.rows[i].rejected = false
+		}
 		_, _, ok = f.findFaults()
 	}
 	return ok
+}
+
+// allowDrift lets the phase of each reflected signal walk, as its detour changes with the
+// antenna's place. No test of one epoch finds that, and it drags the position away.
+func (f *filter) allowDrift(elapsed time.Duration) {
+	const walk = 0.05 // m/√s
+	for i := range f.rows {
+		if r := &f.rows[i]; r.clock.phase && r.arc.reflected() {
+			f.slip(r.arc, walk*math.Sqrt(elapsed.Seconds()))
+		}
+	}
 }
 
 // findFaults deals with one fault after another, worst first. It returns how many were
@@ -42,7 +57,7 @@ func (f *filter) findFaults() (slips int, largest float64, ok bool) {
 	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.kalman, f.rows); try-- {
 		i, explained := w.worst(f.rows)
 		switch {
-		case mayJump && w.jump(f.rows) > max(explained+limit, 2*limit, jumpShare*floats.Dot(w.white, w.white)):
+		case mayJump && f.jumped(max(explained, limit)+limit):
 			mayJump = false
 			for _, u := range append(f.position[:], f.velocity[:]...) {
 				f.disturb(u, unknownPosition*unknownPosition)
@@ -57,6 +72,14 @@ func (f *filter) findFaults() (slips int, largest float64, ok bool) {
 		}
 	}
 	return slips, largest, false
+}
+
+// jumped reports whether a jump of the antenna explains some least misfit, and leaves no
+// more than noise. A part of any few faults can pass for one.
+func (f *filter) jumped(least float64) bool {
+	w := &f.innovations
+	explained := w.jump(f.rows)
+	return explained > least && fits((floats.Dot(w.white, w.white)-explained)/f.fit.scale(), len(f.rows))
 }
 
 // allowSlips lets each phase that could be the one at fault have slipped, by as much
@@ -122,13 +145,12 @@ func (f *filter) allowHiddenSlips(slips int, largest float64) bool {
 	return len(f.slipped) > found
 }
 
-// reject leaves out a row.
+// reject leaves out a row. A code stays without weight, so that its error is still known.
 func (f *filter) reject(i int) {
-	if r := &f.rows[i]; r.clock.phase {
+	r := &f.rows[i]
+	if r.rejected = true; r.clock.phase {
 		r.arc.strikes++
 		f.fit.count(stats.Square(faultSigmas)*f.fit.scale(), 1)
-	} else {
-		f.rejectedCodes = append(f.rejectedCodes, r.noteCodeError(f.innovations.likeliest[i].fault()))
+		f.rows = slices.Delete(f.rows, i, i+1)
 	}
-	f.rows = slices.Delete(f.rows, i, i+1)
 }

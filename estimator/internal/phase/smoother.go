@@ -1,6 +1,7 @@
 package phase
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -20,6 +21,7 @@ type Smoother struct {
 	options Options
 	open    []pending // the piece that has no results yet
 	paths   int       // in it
+	limit   int       // on those, if not piecePaths
 	results [][]result
 }
 
@@ -52,7 +54,7 @@ func (s *Smoother) Add(forward *Solver, e *pseudorange.Epoch, number int) {
 		number: number, epoch: pseudorange.Epoch{Time: e.Time, Carrier: &c, Velocity: e.Velocity, VelocitySigma: e.VelocitySigma},
 		best: forward.moving(s.options.Level, 0), moving: forward.Moved() && !forward.Resting(),
 	})
-	if s.paths >= piecePaths {
+	if s.paths >= cmp.Or(s.limit, piecePaths) {
 		s.solve(3 * len(s.open) / 4)
 	}
 }
