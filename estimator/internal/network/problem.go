@@ -184,7 +184,7 @@ func (s *site) withErrors() *batch.Fit {
 	if len(s.pairs) > 0 || slices.ContainsFunc(s.places, func(p place) bool { return !p.clocked }) {
 		f.ReleaseCommon(batch.Offset, s.Expected, 0)
 	}
-	if s.Log.sound { // its speed is surely off, and with no known distance only this prior holds it
+	if s.Log.sound && s.onAxis >= 0 { // its speed is surely off, and no known distance shows by how much
 		f.Release(batch.Common, &batch.Component{Sigma: bias.Scale.Sigma, Held: true}, batch.Scale)
 	} else {
 		f.ReleaseCommon(batch.Scale, s.Expected, 0)
@@ -200,11 +200,11 @@ const typicalShare, anchorDof = 0.75, 2
 
 // ownShare of a range's expected error belongs to the anchor, whatever the path. An
 // offset is hard to tell from a shift, so that counts as ownDof anchors.
-const ownShare, ownDof = 0.2, 30
+const ownShare, ownDof = 0.1, 30
 
 // blockedOdds is the least that is taken of a blocked path. Anchors are far apart,
 // and on walls.
-const blockedOdds = 0.4
+const blockedOdds = 0.3
 
 func load(f *batch.Fit, at state) {
 	for i := range at {
