@@ -101,7 +101,11 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 	}
 	f.fit.add(f.rows, &f.innovations, f.moves())
 	f.innovations.apply(&f.kalman)
-	f.learnCodes(elapsed)
+	if n.codes {
+		f.learnCodes(elapsed)
+	} else {
+		f.watchCodes(c)
+	}
 	f.retract(elapsed)
 	f.closeEpoch()
 	return true

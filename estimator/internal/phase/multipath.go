@@ -157,6 +157,29 @@ func (f *filter) learnCodes(elapsed time.Duration) {
 	}
 }
 
+// watchCodes finds the errors of codes that were left out of an update, which still show
+// a reflection. Against a base, the position and the delays are all the model that this needs.
+func (f *filter) watchCodes(c *pseudorange.Carrier) {
+	var arcs []*arc
+	errors, moved := f.scratch[:0], f.position.value().Sub(c.Origin)
+	for i := range c.Paths {
+		p := &c.Paths[i]
+		for k, s := range signalsOf(p) {
+			if delay := f.delays[s.clock]; delay != nil && s.codeSigma > 0 {
+				a := &f.satelliteOf(p.Satellite).arcs[k]
+				a.codeError = s.code - p.Gradient.Dot(moved) - delay.value
+				arcs, errors = append(arcs, a), append(errors, a.codeError)
+			}
+		}
+	}
+	if len(arcs) > 0 {
+		clock := stats.Median(errors)
+		for _, a := range arcs {
+			a.codeError -= clock
+		}
+	}
+}
+
 // retract takes back trust in the codes so far, if their level has turned out k times
 // higher than was assumed. What they told is where the antenna and the ambiguities lie
 // together, so the covariance of that grows k times, and the phases fit as before:

@@ -225,7 +225,6 @@ func (f *filter) addRows(shared *row, a *arc, s *signal, noise *noise) {
 	}
 	if !noise.codes {
 		f.remove(&a.codeBias, &shared.satellite.multipath.code)
-		a.codeError = 0
 	} else if s.codeSigma > 0 {
 		a.codeBias = f.follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
 		r := add(s.code, s.codeSigma, s.dispersion, a.codeBias, shared.satellite.multipath.code)
