@@ -20,12 +20,12 @@ func TestSteppingThroughEvents(t *testing.T) {
 	controls := r.Controls()
 	for i, step := range []struct {
 		press func()
-		want  time.Duration
+		want  int64 // seconds
 	}{{controls.NextEvent, 30}, {controls.NextEvent, 60}, {controls.PreviousEvent, 30}, {controls.NextEvent, 60}, {controls.NextEvent, 90}} {
 		step.press()
 		v := r.await("the seek", func(v View) bool { return !v.Replay.Seeking })
-		at := time.Unix(start, 0).Add(step.want * time.Second)
-		if v.Replay.Position != step.want*time.Second || !v.Replay.Paused || !v.Snapshot.Time.UTC().Equal(at) || v.Replay.Start.Unix() != start {
+		at := time.Unix(start+step.want, 0)
+		if v.Replay.Position != time.Duration(step.want)*time.Second || !v.Replay.Paused || !v.Snapshot.Time.UTC().Equal(at) || v.Replay.Start.Unix() != start {
 			t.Fatalf("step %d leads to %+v", i, v.Replay)
 		}
 		if n := len(slices.DeleteFunc(slices.Clone(v.Events), func(e Event) bool { return !e.Time.Equal(at) })); n != 1 {
