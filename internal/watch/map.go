@@ -56,8 +56,9 @@ const (
 // add checks a part, and gives it to the zone of that name.
 func (m *Map) add(name string, p Part) error {
 	i := slices.IndexFunc(m.Zones, func(z Zone) bool { return z.Name == name })
-	for _, ring := range p.Rings {
-		m.corners += len(ring)
+	for k, ring := range p.Rings {
+		p.Rings[k] = opened(ring)
+		m.corners += len(p.Rings[k])
 	}
 	switch {
 	case strings.TrimSpace(name) == "":
@@ -85,7 +86,15 @@ func (m *Map) add(name string, p Part) error {
 	return nil
 }
 
-// settle checks a part, opens its rings and finds its bounding box.
+// opened returns a ring without repeats of the corner before, or of the first at its end.
+func opened(ring []Corner) []Corner {
+	if ring = slices.Compact(ring); len(ring) > 1 && ring[0] == ring[len(ring)-1] {
+		return ring[:len(ring)-1]
+	}
+	return ring
+}
+
+// settle checks a part and finds its bounding box.
 func (p *Part) settle(earth bool) error {
 	if len(p.Rings) == 0 {
 		return errors.New("has no corners")
@@ -94,17 +103,13 @@ func (p *Part) settle(earth bool) error {
 		return fmt.Errorf("has heights from %v to %v; the first must be the lower", *p.Floor, *p.Ceiling)
 	}
 	p.low, p.high = Corner{math.Inf(1), math.Inf(1)}, Corner{math.Inf(-1), math.Inf(-1)}
-	for i, ring := range p.Rings {
-		if ring = slices.Compact(ring); len(ring) > 1 && ring[0] == ring[len(ring)-1] {
-			ring = ring[:len(ring)-1]
-		}
+	for _, ring := range p.Rings {
 		if err := checkRing(ring, earth); err != nil {
 			return err
 		}
 		for _, c := range ring {
 			p.low, p.high = Corner{min(p.low[0], c[0]), min(p.low[1], c[1])}, Corner{max(p.high[0], c[0]), max(p.high[1], c[1])}
 		}
-		p.Rings[i] = ring
 	}
 	if earth && p.high[0]-p.low[0] > 180 {
 		return errors.New("spans over 180° of longitude; if it crosses the antimeridian, cut it there")
