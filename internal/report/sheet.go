@@ -73,6 +73,9 @@ func (r wording) clockTime(t pseudorange.Time) string {
 
 // coordinate words a value in degrees or metres.
 func coordinate(name, value string, i estimator.Interval) Coordinate {
+	if strings.Trim(value, "-0.°") == "" { // a rounded zero has no sign
+		value = strings.TrimPrefix(value, "-")
+	}
 	c := Coordinate{Name: name, Value: value}
 	if value != "" && !strings.Contains(value, "°") {
 		c.Value += " m"

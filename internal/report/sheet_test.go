@@ -57,6 +57,12 @@ func TestASheetHasNoHeightThatWasNotMeasured(t *testing.T) {
 	}
 }
 
+func TestARoundedZeroHasNoSign(t *testing.T) {
+	if zero, small := coordinate("y", "-0.00", estimator.Interval{}), coordinate("y", "-0.01", estimator.Interval{}); zero.Value != "0.00 m" || small.Value != "-0.01 m" {
+		t.Error(zero, small)
+	}
+}
+
 func TestSecondsOfArcCarry(t *testing.T) {
 	for degrees, want := range map[float64]string{-0.5: "0° 30′ 00.00″ S", 51.9999999: "52° 00′ 00.00″ N", 10.26: "10° 15′ 36.00″ N"} {
 		if got := sexagesimal(degrees, "NS", 2); got != want {
