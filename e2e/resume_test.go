@@ -104,6 +104,8 @@ func TestInterruptedRunsWriteWhatAnUnbrokenOneDoes(t *testing.T) {
 		"sparse.txt":    append(visitors(t, t.TempDir(), 1), "--every", "20s"), // the recording fills the disk first
 		"merged.csv":    append(visitors(t, t.TempDir(), 3), "--every", "2s"),
 		"drive.geojson": drive(t, t.TempDir()),
+		"clocks.jsonl":  freeClocks(t, t.TempDir()),
+		"sounds.jsonl":  sounds(t, t.TempDir()),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

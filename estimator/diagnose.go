@@ -65,7 +65,7 @@ func (d *diagnosis) waiting() string {
 		return "the runs have diverged; lower --eta"
 	case f.Unshared:
 		return "with a clock that is new in each epoch, an epoch needs several measurements; " +
-			"give the rows of one signal the same time"
+			"give the rows of one signal the same time, or --sync if the sensors' clocks run free"
 	}
 	return "too few measurements"
 }

@@ -55,6 +55,8 @@ type Epoch struct {
 	// WaveSpeed is the speed, in metres a second, by which times of arrival were
 	// turned into the ranges. It is 0 for other measurements.
 	WaveSpeed float64
+	// Heard is the first of those times, if the input states no Time and is not live.
+	Heard Time
 	// Arrival is set if the sensors' clocks run free. The epoch then has one
 	// measurement, without a range, and is not fit for a localizer.
 	Arrival *Arrival

@@ -30,7 +30,7 @@ func (f *fit) examine(p *place, scale float64) *evidence {
 	// What θ cannot mimic of a change of scale is left in the residuals.
 	gains := f.gains(p, geo.Vec{})
 	mimicked, settled := shift(gains, p.lever), shift(gains, p.residual)
-	e := &evidence{time: f.signal.epoch.Time, leverage: leastLeverage, dof: f.spare()}
+	e := &evidence{time: f.signal.time(), leverage: leastLeverage, dof: f.spare()}
 	var gradient float64
 	for i, w := range f.weights {
 		p.lever[i] -= p.gradient[i].Dot(mimicked)

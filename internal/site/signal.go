@@ -1,6 +1,7 @@
 package site
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -29,6 +30,9 @@ func newSignal(e *pseudorange.Epoch) *Signal {
 	s.epoch.Measurements = slices.Clone(e.Measurements)
 	return s
 }
+
+// time returns when it was heard, on a clock that all sources share.
+func (s *Signal) time() pseudorange.Time { return cmp.Or(s.epoch.Heard, s.epoch.Time) }
 
 // Free reports whether the signal was timed by free clocks.
 func (s *Signal) Free() bool { return s.clocks != nil }

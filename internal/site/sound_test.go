@@ -2,6 +2,7 @@ package site_test
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"testing"
 
@@ -95,6 +96,17 @@ func TestTheSpeedFollowsAWarmingDay(t *testing.T) {
 	s.want(t, 100, 0.15, 0.8)
 	if w := finals[99].WaveSpeed; held < 98 || w.HalfWidth > 2.5 {
 		t.Errorf("%d intervals hold the wave speed, and the last is %.1f", held, *w)
+	}
+}
+
+func TestWithoutTimesTheArrivalsTellTheHour(t *testing.T) {
+	t.Parallel()
+	f := square(60)
+	f.Interval, f.Celsius = 600, func(t float64) float64 { return 2 * t / 3600 }
+	table := regexp.MustCompile(`(?m)^[^,]*,`).ReplaceAllString(f.Table(), "")
+	reports := mustRun(t, pipeline.Config{Ingest: ingest.Options{WaveSpeed: 343}}, table)
+	if w, want := reports[len(reports)-1].WaveSpeed, f.Speed(59*f.Interval); math.Abs(w.Value-want) > 1 {
+		t.Errorf("the last wave speed is %.1f, want %.1f", *w, want)
 	}
 }
 

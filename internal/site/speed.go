@@ -40,7 +40,7 @@ func (s *speed) learn(f *fit) knowledge {
 		passes  = 4
 		settled = 0.002 // a change of scale whose square is negligible
 	)
-	now, known := f.signal.epoch.Time, s.at(f.signal)
+	now, known := f.signal.time(), s.at(f.signal)
 	if len(s.kept) == speedMemory {
 		s.forgetWeakest(now, known.noise)
 	}
@@ -84,7 +84,7 @@ func (s *speed) variance(e *evidence, now pseudorange.Time, noise float64) float
 // reweighted least squares from the signal's own prior.
 func (s *speed) at(signal *Signal) knowledge {
 	const iterations = 6
-	now, expected := signal.epoch.Time, cmp.Or(signal.statedNoise(), square(s.bias))
+	now, expected := signal.time(), cmp.Or(signal.statedNoise(), square(s.bias))
 	k := knowledge{scale: signal.scale, noise: expected}
 	if len(s.kept) == 0 {
 		return k

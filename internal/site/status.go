@@ -85,6 +85,9 @@ func (s *Stage) Doubt() string {
 	if len(names) == 0 {
 		return ""
 	}
+	if n.agreedBy == 0 {
+		return "no clock is known, as no two sensors agree on three messages of a reference; check the wave speed and the unit of toa"
+	}
 	return "left out while their clocks are unknown: " + strings.Join(names, ", ") +
 		"; each must hear a reference transmitter regularly, along with another sensor"
 }

@@ -58,6 +58,7 @@ type draft struct {
 	line         *timeline[*draft] // on which it waits
 	ledger       *ledger           // of the input that began it
 	time         pseudorange.Time
+	stamp        pseudorange.Time // its first time of arrival, where time is only nominal
 	timed, dated bool
 	frame        pseudorange.Frame
 	kind         wire.Kind
@@ -234,7 +235,11 @@ func (a *assembler) untimed(in *ledger, s *source, r *wire.Row) *draft {
 	} else {
 		s.time = pseudorange.Time(s.rows-1) * pseudorange.Time(nominalStep)
 	}
-	return a.begin(in, r, s, s.time, 0)
+	d = a.begin(in, r, s, s.time, 0)
+	if stamp, ok := stampOf(r); ok && r.Kind == wire.TOA && !in.delivery.Live() {
+		d.stamp = stamp
+	}
+	return d
 }
 
 // sharesClock reports whether a row means nothing without the others of its epoch.
@@ -300,7 +305,7 @@ func (a *assembler) release(d *draft) {
 	e.Source, e.Time, e.Dated, e.Frame, e.Clock = d.source.name, d.time, d.dated, d.frame, d.kind.Clock()
 	e.Errors.SensorBias, e.Measurements = pseudorange.AnchorBias, d.measurements[d.released:]
 	d.released = len(d.measurements)
-	e.Height, e.HasHeight, e.WaveSpeed = d.height, d.hasHeight, 0
+	e.Height, e.HasHeight, e.WaveSpeed, e.Heard = d.height, d.hasHeight, 0, d.stamp
 	if d.kind >= wire.TOA {
 		e.WaveSpeed = a.run.Speed()
 	}
