@@ -18,14 +18,14 @@ const patience = 30 * time.Second
 
 // report is the part of a JSON report that the tests read.
 type report struct {
-	Elapsed, Silence float64
-	Source, State    string
-	Final            bool
-	N                int
-	Skipped, Dropped int
-	Waiting          string
-	Position         *struct{ X, Y, Z, Lat, Lon, Height float64 }
-	Interval         map[string]struct {
+	Elapsed, Silence  float64
+	Source, State     string
+	Final             bool
+	N                 int
+	Skipped, Dropped  int
+	Waiting, Solution string
+	Position          *struct{ X, Y, Z, Lat, Lon, Height float64 }
+	Interval          map[string]struct {
 		HalfWidth float64 `json:"half_width"`
 	}
 }

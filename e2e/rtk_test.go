@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -34,5 +35,17 @@ func TestAReceiversOwnRTKQualityIsKept(t *testing.T) {
 				t.Errorf("%q is not in %s", want, got)
 			}
 		}
+	}
+}
+
+func TestTheDemoDrivesStopsAndLosesItsBase(t *testing.T) {
+	t.Parallel()
+	p := start(t, "demo", "rtk", "--every", "1s")
+	counts := map[string]int{}
+	for _, r := range parseReports(t, p.wait(0)) {
+		counts[r.State+" "+r.Solution]++
+	}
+	if counts["moving fixed"] < 300 || counts["static fixed"] < 80 || counts["moving "] < 20 || !regexp.MustCompile(`coverage (100|99)\.\d% of axes`).MatchString(p.stderr.String()) {
+		t.Errorf("got %v, and %s", counts, &p.stderr)
 	}
 }

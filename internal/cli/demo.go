@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"time"
 
@@ -25,6 +28,7 @@ func newDemoCommand() *cobra.Command {
 		Short: "Run on a built-in simulation, with no file and no device",
 		Example: `  fix99 demo                              the paper's scene
   fix99 demo uwb                          a tag in a room, with biased anchors and outliers
+  fix99 demo rtk                          a rover against a base station
   fix99 demo off-centre --method paper    where the published algorithm falls short
   fix99 demo acoustic --every 0 --format text`,
 		Args: cobra.MaximumNArgs(1),
@@ -42,6 +46,13 @@ func newDemoCommand() *cobra.Command {
 			return usage(err)
 		}
 		f.simulate(&scene)
+		if scene.Base != nil {
+			remove, err := f.simulateBase(scene.Base)
+			if err != nil {
+				return err
+			}
+			defer remove()
+		}
 		if f.config.Truth == nil {
 			f.config.Truth, err = truthOf(&scene)
 		}
@@ -75,6 +86,27 @@ func (f *runFlags) simulate(scene *sim.Scene) {
 	}
 }
 
+// simulateBase makes a scene the run's base, by way of a file that the caller removes.
+func (f *runFlags) simulateBase(scene *sim.Scene) (remove func(), err error) {
+	feed, err := scene.Feed(f.paper.Seed, "")
+	if err != nil {
+		return nil, err
+	}
+	file, err := os.CreateTemp("", "fix99-demo-base-*.obs")
+	if err != nil {
+		return nil, err
+	}
+	remove = func() { _ = os.Remove(file.Name()) }
+	_, err = io.Copy(file, feed.Reader(scene.N))
+	if err = errors.Join(err, file.Close()); err != nil {
+		remove()
+		return nil, err
+	}
+	in := &f.config.Ingest
+	in.Base, in.BasePosition = []string{file.Name()}, cmp.Or(in.BasePosition, &scene.Source)
+	return remove, nil
+}
+
 // truthOf returns where the scene's source is at each of its epochs.
 func truthOf(scene *sim.Scene) (*truth.Table, error) {
 	flat := scene.Frame == pseudorange.Plane
@@ -82,9 +114,9 @@ func truthOf(scene *sim.Scene) (*truth.Table, error) {
 		return truth.Point(report.Truth{Point: scene.Source, Flat: flat}), nil
 	}
 	track := &ingest.Track{Timed: true, Flat: flat}
-	for epoch := range scene.N/scene.EpochSize() + 1 {
+	for epoch := range 2 * scene.N / scene.EpochSize() { // fewer satellites may be in view than is usual
 		elapsed := time.Duration(epoch) * scene.Period
-		track.Points = append(track.Points, ingest.TrackPoint{Time: pseudorange.Time(elapsed), Position: scene.At(elapsed)})
+		track.Points = append(track.Points, ingest.TrackPoint{Time: scene.Start() + pseudorange.Time(elapsed), Position: scene.At(elapsed)})
 	}
 	return truth.New("the simulation", track)
 }

@@ -59,6 +59,7 @@ type sky struct {
 	renewal    gnss.Time // when ephemerides are next sent
 	zenith     float64   // the troposphere's delay
 	lines      []byte
+	header     []byte // its lines on the station
 }
 
 func newSky(s *Scene, seed uint64) *sky {
@@ -100,7 +101,7 @@ func (k *sky) next(dst []byte) (out []byte, measurements int) {
 	const drift = 5e-7
 	elapsed := k.now.Sub(skyStart)
 	clock := math.Mod(drift*elapsed.Seconds(), 1e-3)
-	site := pseudorange.Earth.At(k.scene.At(elapsed))
+	site := pseudorange.Earth.At(k.scene.At(elapsed - time.Duration(clock*1e9)))
 	k.lines = k.lines[:0]
 	for i := range k.satellites {
 		if k.observe(&k.satellites[i], &site, clock) {
@@ -159,6 +160,7 @@ func headerLine(dst []byte, content, label string) []byte {
 
 func (k *sky) appendHeader(dst []byte) []byte {
 	dst = headerLine(dst, "     3.04           OBSERVATION DATA    M", "RINEX VERSION / TYPE")
+	dst = append(dst, k.header...)
 	for _, c := range constellations {
 		dst = headerLine(dst, fmt.Sprintf("%c    5 %s", c.system, c.types), "SYS / # / OBS TYPES")
 	}

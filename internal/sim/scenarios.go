@@ -40,7 +40,7 @@ func Scenarios() []Scene {
 				{To: s.Source, Travel: 4 * time.Second},
 			}
 		}),
-		gps(),
+		gps(), rover(), baseStation(),
 		room("room", "the room with Gaussian noise of 0.1 m and no other error", func(*Scene) {}),
 		room("wild", "the room with 10% wild values of up to 30 m", func(s *Scene) {
 			s.Noise.Wild, s.Noise.WildSize = 0.1, 30

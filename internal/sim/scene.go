@@ -44,6 +44,8 @@ type Scene struct {
 	// scene has no [Scene.Stream], and needs only a name, Frame, Source, Period
 	// and N besides.
 	Device func(s *Scene, seed uint64) Feed
+	// Base, if set, is the scene of a base station, to be run with the same seed.
+	Base *Scene
 }
 
 // Leg is a rest, followed by a straight move at a steady speed.
@@ -92,6 +94,14 @@ func (s *Scene) At(elapsed time.Duration) geo.Vec {
 		from, elapsed = leg.To, elapsed-leg.Travel
 	}
 	return from
+}
+
+// Start returns the time of the first epoch. Only scenes with a device are dated.
+func (s *Scene) Start() pseudorange.Time {
+	if s.Device != nil {
+		return skyStart.UTC()
+	}
+	return 0
 }
 
 // EpochSize returns the number of measurements in an epoch.

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"os"
 	"path/filepath"
 	"strings"
 )
@@ -31,4 +32,38 @@ func (b *bench) baseline(name string, files ...string) error {
 		return err
 	}
 	return b.tenfold("tenfold against a base", ours...)
+}
+
+// A drive of six minutes at 1 Hz, 5 km from its base.
+var drive = []string{"kinematic/kamakura.rover.obs.gz", "kinematic/kamakura.base.obs.gz", "kinematic/kamakura.nav.gz"}
+
+// kinematic follows a moving rover, with a position written for each epoch.
+func (b *bench) kinematic(name string, files ...string) error {
+	paths, err := b.recorded(files)
+	if err != nil {
+		return err
+	}
+	rover, base, orbits := paths[0], paths[1], paths[2]
+	peer := line("rnx2rtkp", "-p", "2", "-f", "2", "-m", "10", "-sys", "G,E,J", "-r", "-3959400.631", "3385704.533", "3667523.111",
+		"-o", filepath.Join(b.work, "rtklib.pos"), rover, base, orbits)
+	ours := b.run(rover, orbits, "--base", base, "--base-position=-3959400.631,3385704.533,3667523.111", "--every", "1s")
+	return b.beats(name, ours, peer, 3)
+}
+
+// longDrive checks that memory does not grow with a drive of five hours.
+func (b *bench) longDrive(name string, _ ...string) error {
+	const measurements = 18 * 5 * 3600
+	simulated, err := b.simulate(measurements, "rtk-base")
+	if err != nil {
+		return err
+	}
+	base := filepath.Join(b.work, "base.obs")
+	if err := os.Rename(simulated, base); err != nil {
+		return err
+	}
+	rover, err := b.simulate(measurements, "rtk")
+	if err != nil {
+		return err
+	}
+	return b.tenfold(name, rover, "--base", base)
 }

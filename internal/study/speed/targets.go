@@ -40,6 +40,8 @@ func (b *bench) parts() []part {
 		with("NMEA, at rest", b.nmea, phoneNMEA),
 		with("RINEX, a day", b.rinex, observations, navigation),
 		with("against a base, a day", b.baseline, baselineDay...),
+		with("RTK, a drive", b.kinematic, drive...),
+		with("tenfold RTK", b.longDrive),
 		with("products, a day", b.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("delay from datagram to report", b.delay),
 		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
