@@ -173,7 +173,7 @@ func (c *csvRow) covariance(rows [][]number) {
 
 func (c *csvRow) axes(all *perAxis[*number]) {
 	all = cmp.Or(all, new(perAxis[*number]))
-	for _, v := range [...]**number{all.X, all.Y, all.Z, all.East, all.North, all.Up} {
+	for _, v := range all.all() {
 		c.numbers(*cmp.Or(v, new(*number)))
 	}
 }

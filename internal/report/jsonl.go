@@ -29,30 +29,35 @@ type record struct {
 	Interval   *intervals      `json:"interval"`
 	Covariance [][]number      `json:"covariance"`
 
-	Span         number             `json:"span"`
-	DataTime     *number            `json:"data_time,omitempty"`
-	Silence      number             `json:"silence,omitempty"`
-	Skipped      int64              `json:"skipped"`
-	Dropped      int64              `json:"dropped"`
-	Clock        pseudorange.Clock  `json:"clock,omitempty"`
-	Frame        string             `json:"frame"`
-	SeaLevel     *SeaLevel          `json:"sea_level,omitempty"`
-	Grid         *GridPoint         `json:"grid,omitempty"`
-	Point        pseudorange.Point  `json:"point,omitempty"`
-	Solution     estimator.Solution `json:"solution,omitempty"`
-	Waiting      string             `json:"waiting,omitempty"`
-	Candidates   []*point           `json:"candidates,omitempty"`
-	Velocity     *perAxis[*number]  `json:"velocity,omitempty"`
-	Offset       *number            `json:"offset,omitempty"`
-	Scale        *number            `json:"scale,omitempty"`
-	WaveSpeed    *waveSpeed         `json:"wave_speed,omitempty"`
-	Error        *miss              `json:"error,omitempty"`
-	Goal         *goal              `json:"goal,omitempty"`
-	Zones        verdicts           `json:"zones,omitempty"`
-	Displacement *displacement      `json:"displacement,omitempty"`
-	Alarm        *bool              `json:"alarm,omitempty"`
-	Faults       []fault            `json:"faulty_sensors,omitempty"`
-	Warnings     []warning          `json:"warnings,omitempty"`
+	Span     number             `json:"span"`
+	DataTime *number            `json:"data_time,omitempty"`
+	Silence  number             `json:"silence,omitempty"`
+	Skipped  int64              `json:"skipped"`
+	Dropped  int64              `json:"dropped"`
+	Clock    pseudorange.Clock  `json:"clock,omitempty"`
+	Frame    string             `json:"frame"`
+	Point    pseudorange.Point  `json:"point,omitempty"`
+	Solution estimator.Solution `json:"solution,omitempty"`
+	Velocity *perAxis[*number]  `json:"velocity,omitempty"`
+	Offset   *number            `json:"offset,omitempty"`
+	Scale    *number            `json:"scale,omitempty"`
+	occasional
+}
+
+// occasional is the members that a moving tag's reports lack. A new one needs no code if it goes here.
+type occasional struct {
+	SeaLevel     *SeaLevel     `json:"sea_level,omitempty"`
+	Grid         *GridPoint    `json:"grid,omitempty"`
+	Waiting      string        `json:"waiting,omitempty"`
+	Candidates   []*point      `json:"candidates,omitempty"`
+	WaveSpeed    *waveSpeed    `json:"wave_speed,omitempty"`
+	Error        *miss         `json:"error,omitempty"`
+	Goal         *goal         `json:"goal,omitempty"`
+	Zones        verdicts      `json:"zones,omitempty"`
+	Displacement *displacement `json:"displacement,omitempty"`
+	Alarm        *bool         `json:"alarm,omitempty"`
+	Faults       []fault       `json:"faulty_sensors,omitempty"`
+	Warnings     []warning     `json:"warnings,omitempty"`
 	reception
 }
 
@@ -132,18 +137,15 @@ type warning struct {
 	Message string                `json:"message"`
 }
 
-func writeJSON(out *bytes.Buffer, r *Report) error {
-	return encodeJSON(out, newRecord(r))
-}
-
 func newRecord(r *Report) *record {
 	rec := &record{
 		Elapsed: number(seconds(r.Elapsed)), Time: r.calendar(r.Time),
 		Source: r.Source, State: r.State, Final: r.Final,
 		N: r.N, Rejected: r.Rejected, Confidence: number(r.Confidence),
 		Span: number(seconds(r.Time.Sub(r.Start))), Silence: number(seconds(r.Silence)), Skipped: r.Skipped, Dropped: r.Dropped,
-		Clock: r.Clock, Frame: r.frameName(), Point: r.Point, Solution: r.Solution, Waiting: r.Waiting,
+		Clock: r.Clock, Frame: r.frameName(), Point: r.Point, Solution: r.Solution,
 	}
+	rec.Waiting = r.Waiting
 	if !r.Dated && r.N > 0 {
 		rec.DataTime = new(number(seconds(time.Duration(r.Time))))
 	}
@@ -215,7 +217,14 @@ func newCovariance(e *estimator.Estimate, n int) [][]number {
 }
 
 func newInterval(i estimator.Interval) interval {
-	return interval{nullable(i.HalfWidth), nullable(i.Noise), nullable(i.Bias)}
+	values := [...]number{number(i.HalfWidth + 0), number(i.Noise + 0), number(i.Bias + 0)} // in one allocation
+	var parts [len(values)]*number
+	for k := range values {
+		if finite(float64(values[k])) {
+			parts[k] = &values[k]
+		}
+	}
+	return interval{parts[0], parts[1], parts[2]}
 }
 
 func newPoint(r *Report, v geo.Vec) *point {
@@ -267,7 +276,7 @@ func (n number) append(b []byte) []byte {
 
 // encodeJSON writes v as one line. It also escapes the characters that JSON
 // allows but a terminal obeys, such as the C1 controls.
-func encodeJSON[T record | feature[[]number] | feature[[][2]number] | feature[[][][2]number]](out *bytes.Buffer, v *T) error {
+func encodeJSON[T occasional | feature[[]number] | feature[[][2]number] | feature[[][][2]number]](out *bytes.Buffer, v *T) error {
 	start := out.Len()
 	encoder := json.NewEncoder(out)
 	encoder.SetEscapeHTML(false)
