@@ -27,7 +27,11 @@ func (p precise) estimate(level float64) *interval.Estimate {
 	if p.status().state == Static {
 		e.Velocity = nil
 	}
-	if coarse := p.method.estimate(level); coarse != nil {
+	byCodes := p.method.estimate
+	if r, ok := p.method.(resting); ok && r.survey.Started() { // the clock needs no weighing of the rest
+		byCodes = r.survey.Estimate
+	}
+	if coarse := byCodes(level); coarse != nil {
 		e.B, e.BInterval = coarse.B, coarse.BInterval
 	}
 	return e

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"fix99/estimator/internal/linalg"
 )
 
 // joint is the position, along a filter's axes, and then the open ambiguities at one
@@ -177,6 +179,18 @@ func (j *joint) misfit(known integers, set []*ambiguity) (misfit float64, dof in
 	ds := differencesOf(set)
 	_, misfit = j.conditioner(ds).meanGiven(known.of(ds))
 	return misfit, len(ds)
+}
+
+// solutionGiven is given for the position alone, which costs far less.
+func (j *joint) solutionGiven(known integers) solution {
+	s, ds := j.solution(), differencesOf(known.among(j.ambiguities))
+	c := j.conditioner(ds)
+	mean, _ := c.meanGiven(known.of(ds))
+	copy(s.position[:3], mean)
+	for _, g := range c.gain {
+		s.covariance.AddOuter(-1, &linalg.Vec{g[0], g[1], g[2]})
+	}
+	return s
 }
 
 // given returns the joint with as many of the integers as were open at its time, and their misfit.

@@ -108,6 +108,9 @@ func (r *rest) check() {
 	}
 }
 
+// converged is the age at which a rest has no more use for codes than a fixed rover has.
+const converged = 15 * time.Minute
+
 // extend takes in an epoch in which the antenna seems to rest.
 func (r *rest) extend(f *filter, now *fix, e *pseudorange.Epoch) {
 	r.ended = e.Time
@@ -116,6 +119,9 @@ func (r *rest) extend(f *filter, now *fix, e *pseudorange.Epoch) {
 	r.mean.add(now)
 	r.suspect = r.unchecked
 	if r.static != nil {
+		if r.lasted() > converged {
+			r.static.filter.steady = f.steady
+		}
 		r.static.add(e)
 	}
 }

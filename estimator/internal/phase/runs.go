@@ -76,13 +76,11 @@ func (r *runs) end(run, k int) *solution {
 // from the start.
 func (r *runs) given(known integers, k int) *runs {
 	k = min(k, len(r.kept))
-	given, _ := r.latest.joint.given(known)
-	fixed := &runs{latest: given.solution()}
+	fixed := &runs{latest: r.latest.joint.solutionGiven(known)}
 	for run := range k - 1 {
 		end := *r.end(run, k)
 		if end.joint != nil {
-			given, _ = end.joint.given(known)
-			end = given.solution()
+			end = end.joint.solutionGiven(known)
 		}
 		fixed.kept = append(fixed.kept, end)
 	}

@@ -102,7 +102,7 @@ func (s *Solver) locate(e *pseudorange.Epoch) {
 		for _, ambiguity := range f.slipped {
 			delete(s.held, ambiguity)
 		}
-		search := e.Time.Sub(s.searched).Abs() > searchEvery
+		search := e.Time.Sub(s.searched).Abs() > min(searchEvery+f.steady/10, longestUnsearched)
 		s.joint = f.joint()
 		s.resolution = s.joint.resolve(s.held, s.options.Level, scale, search)
 		if s.held = s.resolution.held; search {
@@ -116,8 +116,8 @@ func (s *Solver) locate(e *pseudorange.Epoch) {
 	s.now.budget.add(e.Time, e.Carrier)
 }
 
-// searchEvery spares a fast rover most searches for new integers.
-const searchEvery = 900 * time.Millisecond
+// A fast rover is spared most searches for new integers, and more the longer it has been fixed.
+const searchEvery, longestUnsearched = 900 * time.Millisecond, 5 * time.Second
 
 // floatCaution multiplies the variance of an epoch's float position, which rests on
 // codes whose errors have heavy tails and can last far longer than is usual.

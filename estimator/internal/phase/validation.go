@@ -112,15 +112,14 @@ func (v *validation) apply(r *resolution, candidates []integer.Candidate) {
 			agreed[d.less.state], agreed[d.of.state] = reference, reference+value
 		}
 	}
-	safe, _ := v.joint.given(agreed)
+	safe := v.joint.solutionGiven(agreed)
 	maps.Copy(agreed, r.held)
 	if countSatellites(agreed.among(v.joint.ambiguities)) >= fewestSatellites {
-		r.held, r.safe = agreed, safe.solution()
+		r.held, r.safe = agreed, safe
 	}
 	if len(candidates) > 1 {
-		given, _ := v.joint.given(best)
+		r.span = &span{best: best, solution: v.joint.solutionGiven(best)}
 		maps.Copy(best, r.held)
-		r.span = &span{best: best, solution: given.solution()}
 		r.span.rivals = v.offsets(candidates[1:], &r.span.position)
 		r.span.position.Add(-1, &r.safe.position)
 	}
