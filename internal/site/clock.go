@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/internal/kalman"
 	"fix99/pseudorange"
 )
 
@@ -15,13 +16,13 @@ import (
 //
 //	t + base + x/c₀
 //
-// where x is a state of the [ensemble], and the next state is its rate. Whole
+// where x and its rate are states of the [ensemble]. Whole
 // nanoseconds go into base, so that x keeps millimetres after years.
 type clock struct {
 	sensor sensorID
 	rank   int // in the list of anchors
 
-	state       int // 0 until it is first locked
+	x, rate     *kalman.State // nil until it is first locked
 	base        time.Duration
 	locked      bool
 	locks       int              // times that it has been found; earlier arrivals are void

@@ -6,13 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"fix99/internal/kalman"
 	"fix99/pseudorange"
-)
-
-// The states that every ensemble has. Each clock and each path adds its own.
-const (
-	scaleState = iota
-	emissionState
 )
 
 const (
@@ -35,7 +30,9 @@ const (
 // in each message. β is the standing error of the path: multipath, antenna delays
 // and errors of the survey. No clock is the master, so any may fail.
 type ensemble struct {
-	filter
+	kalman.Filter
+	scale, emission *kalman.State // each clock and each path adds its own states
+
 	speed  float64 // nominal, in m/s
 	bias   float64 // to expect of a path, in metres
 	medium medium
@@ -46,14 +43,13 @@ type ensemble struct {
 
 func newEnsemble(speed, bias float64) *ensemble {
 	e := &ensemble{speed: speed, bias: bias, medium: mediumOf(speed)}
-	e.add(gaussian{variance: square(e.medium.sigma)})
-	e.add(gaussian{})
+	e.scale, e.emission = e.Add(0, pseudorange.Process{Sigma: e.medium.sigma}), e.Add(0, pseudorange.Process{})
 	return e
 }
 
 // ahead returns a clock's x at a time.
 func (e *ensemble) ahead(c *clock, t pseudorange.Time) float64 {
-	return e.x[c.state] + e.x[c.state+1]*t.Sub(e.time).Seconds()
+	return c.x.Value + c.rate.Value*t.Sub(e.time).Seconds()
 }
 
 // offset returns how far a clock is ahead of the site's at a time.
@@ -62,11 +58,11 @@ func (e *ensemble) offset(c *clock, t pseudorange.Time) time.Duration {
 }
 
 // drift returns the seconds that a clock gains in one.
-func (e *ensemble) drift(c *clock) float64 { return e.x[c.state+1] / e.speed }
+func (e *ensemble) drift(c *clock) float64 { return c.rate.Value / e.speed }
 
 // timeOf converts a clock's reading to the site's time.
 func (e *ensemble) timeOf(c *clock, s stamp) pseudorange.Time {
-	elapsed := s.since(e.time.Add(c.base)) - e.x[c.state]/e.speed
+	elapsed := s.since(e.time.Add(c.base)) - c.x.Value/e.speed
 	return e.time.Add(duration(elapsed / (1 + e.drift(c))))
 }
 
@@ -77,25 +73,27 @@ func (e *ensemble) reading(a *arrival, from pseudorange.Time) float64 {
 
 // covariance returns that of two clocks' x at a time.
 func (e *ensemble) covariance(a, b *clock, t pseudorange.Time) float64 {
-	dt, i, j := t.Sub(e.time).Seconds(), a.state, b.state
-	v := e.p[i][j] + dt*(e.p[i+1][j]+e.p[i][j+1]) + dt*dt*e.p[i+1][j+1]
+	dt := t.Sub(e.time).Seconds()
+	v := e.between(a.x, b.x) + dt*(e.between(a.rate, b.x)+e.between(a.x, b.rate)) + dt*dt*e.between(a.rate, b.rate)
 	if a != b {
 		return v
 	}
 	return max(v, 0) + a.stability.wander*math.Abs(dt*dt*dt)/3
 }
 
+func (e *ensemble) between(a, b *kalman.State) float64 { return e.Covariance[a.Index][b.Index] }
+
 // coupling returns ∂x/∂s: how far a clock is off for an error of the scale.
 func (e *ensemble) coupling(c *clock) float64 {
 	if e.medium == (medium{}) {
 		return 0
 	}
-	return e.p[c.state][scaleState] / e.p[scaleState][scaleState]
+	return e.between(c.x, e.scale) / e.Variance(e.scale)
 }
 
 // ownCovariance is [ensemble.covariance] without the part that the scale explains.
 func (e *ensemble) ownCovariance(a, b *clock, t pseudorange.Time) float64 {
-	return e.covariance(a, b, t) - e.coupling(a)*e.coupling(b)*e.p[scaleState][scaleState]
+	return e.covariance(a, b, t) - e.coupling(a)*e.coupling(b)*e.Variance(e.scale)
 }
 
 // knows reports whether a clock is fit for use at a time.
@@ -112,21 +110,24 @@ func (e *ensemble) advance(t pseudorange.Time) {
 		return
 	}
 	for _, c := range e.clocks {
-		e.integrate(c.state, dt, c.stability.wander)
+		walk := c.stability.wander * math.Abs(dt) // of the rate, also where time steps back
+		e.Transform(c.x, 1, c.rate.Times(dt), walk*dt*dt/3)
+		e.Disturb(c.rate, walk)
+		e.Covariance[c.x.Index][c.rate.Index] += walk * dt / 2
+		e.Covariance[c.rate.Index][c.x.Index] += walk * dt / 2
 	}
-	e.p[scaleState][scaleState] += e.medium.drift(dt)
+	e.Disturb(e.scale, e.medium.drift(dt))
 }
 
 // start begins a clock's states, or begins them anew.
 func (e *ensemble) start(c *clock, l *line) {
 	e.advance(l.time)
-	if c.state == 0 {
-		c.state = e.add(gaussian{})
-		e.add(gaussian{})
+	if c.x == nil {
+		c.x, c.rate = e.Add(0, pseudorange.Process{}), e.Add(0, pseudorange.Process{})
 		e.clocks = append(e.clocks, c)
 	}
-	e.reset(c.state, gaussian{variance: square(l.offsetSigma * e.speed)})
-	e.reset(c.state+1, gaussian{l.drift * e.speed, square(l.driftSigma * e.speed)})
+	e.Reset(c.x, 0, square(l.offsetSigma*e.speed))
+	e.Reset(c.rate, l.drift*e.speed, square(l.driftSigma*e.speed))
 	c.base, c.locked, c.confirmed, c.misses = l.offset, true, false, 0
 	c.locks++
 	c.stability.restart()
@@ -141,10 +142,10 @@ type observation struct {
 	residual float64 // before the update, about the message's median
 }
 
-func (o *observation) row() []term {
-	h := []term{{emissionState, 1}, {o.clock.state, 1}, {scaleState, o.distance}}
-	if o.path.state != 0 {
-		h = append(h, term{o.path.state, 1})
+func (e *ensemble) row(o *observation) []kalman.Term {
+	h := []kalman.Term{e.emission.Times(1), o.clock.x.Times(1), e.scale.Times(o.distance)}
+	if o.path.state != nil {
+		h = append(h, o.path.state.Times(1))
 	}
 	return h
 }
@@ -170,12 +171,13 @@ func (e *ensemble) observe(m *message) bool {
 	if len(agreed) < 2 {
 		return false
 	}
-	m.emitted = e.x[emissionState] / e.speed
+	m.emitted = e.emission.Value / e.speed
 	for _, o := range agreed {
 		c := o.clock
 		c.confirmed, c.set, c.setBy, c.misses, o.agreed = true, m.time, o.serial, 0, true
 		if !newPath { // the emission time has taken up the mean of the errors
-			c.stability.add(m.time, e.x[c.state]+o.z-e.predict(o.row()).mean, 1-1/float64(len(agreed)))
+			expected, _ := e.Expect(e.row(o))
+			c.stability.add(m.time, c.x.Value+o.z-expected, 1-1/float64(len(agreed)))
 		}
 	}
 	if !newPath {
@@ -186,53 +188,35 @@ func (e *ensemble) observe(m *message) bool {
 	}
 	// What passes between the paths' biases and a clock is no wander of the clock.
 	for i, c := range e.clocks {
-		c.stability.shift(e.x[c.state] - before[i])
+		c.stability.shift(c.x.Value - before[i])
 	}
 	return true
 }
 
 func (e *ensemble) offsets() (x []float64) {
 	for _, c := range e.clocks {
-		x = append(x, e.x[c.state])
+		x = append(x, c.x.Value)
 	}
 	return x
-}
-
-// centreOn makes the site's time the mean of the confirmed clocks that heard a
-// message, or of all that did if none is.
-func (e *ensemble) centreOn(arrivals []*arrival) {
-	some := slices.ContainsFunc(arrivals, func(a *arrival) bool { return a.clock.confirmed })
-	for derivative := range 2 {
-		var all, heard []int
-		for _, c := range e.clocks {
-			all = append(all, c.state+derivative)
-		}
-		for _, a := range arrivals {
-			if a.clock.confirmed || !some {
-				heard = append(heard, a.clock.state+derivative)
-			}
-		}
-		e.centre(all, heard)
-	}
 }
 
 // observations returns a message's rows, best first, and begins its emission time.
 func (e *ensemble) observations(m *message) []*observation {
 	const diffuse = 1e4 // times the largest other variance
-	e.reset(emissionState, gaussian{})
+	e.Reset(e.emission, 0, 0)
 	var rows []*observation
 	var largest float64
 	for _, a := range m.arrivals {
 		o := &observation{arrival: a, path: m.transmitter.paths[a.clock], distance: a.Position.Sub(m.transmitter.position).Norm()}
 		o.z = e.reading(a, m.time) - o.distance
-		expected := e.predict(o.row())
-		o.residual = o.z - expected.mean
-		largest = max(largest, expected.variance+a.clock.stability.noise)
+		expected, variance := e.Expect(e.row(o))
+		o.residual = o.z - expected
+		largest = max(largest, variance+a.clock.stability.noise)
 		rows = append(rows, o)
 	}
 	slices.SortStableFunc(rows, func(a, b *observation) int { return cmp.Compare(a.residual, b.residual) })
 	median := rows[(len(rows)-1)/2].residual // the earlier of two, as a blocked path is late
-	e.reset(emissionState, gaussian{median, diffuse * largest})
+	e.Reset(e.emission, median, diffuse*largest)
 	slices.SortStableFunc(rows, func(a, b *observation) int {
 		return cmp.Compare(math.Abs(a.residual-median), math.Abs(b.residual-median))
 	})
@@ -244,24 +228,24 @@ func (e *ensemble) observations(m *message) []*observation {
 func (e *ensemble) take(o *observation) bool {
 	p, noise := o.path, o.clock.stability.noise
 	fresh := !p.begun && e.beginPath(o.clock, p)
-	if p.state == 0 {
+	if p.state == nil {
 		noise += square(e.bias)
 	}
-	h := o.row()
-	expected := e.predict(h)
-	innovation := o.z - expected.mean
-	z := math.Abs(innovation) / math.Sqrt(expected.variance+noise)
+	h := e.row(o)
+	expected, variance := e.Expect(h)
+	innovation := o.z - expected
+	z := math.Abs(innovation) / math.Sqrt(variance+noise)
 	switch {
 	case z <= suspect:
 	case fresh:
 		p.prior = square(innovation)
-		e.reset(p.state, gaussian{variance: p.prior})
+		e.Reset(p.state, 0, p.prior)
 	case z > gate:
 		return false
 	default:
-		noise += (z/suspect - 1) * (expected.variance + noise) // Huber's weight
+		noise += (z/suspect - 1) * (variance + noise) // Huber's weight
 	}
-	e.update(h, o.z, noise)
+	e.Measure(h, o.z, noise)
 	return true
 }
 
@@ -269,13 +253,13 @@ func (e *ensemble) take(o *observation) bool {
 func (e *ensemble) beginPath(c *clock, p *path) bool {
 	p.begun, p.prior = true, square(e.bias)
 	switch {
-	case p.state != 0:
-		e.reset(p.state, gaussian{variance: p.prior})
+	case p.state != nil:
+		e.Reset(p.state, 0, p.prior)
 	case e.paths < maxPaths && len(c.paths) < maxPathsOfAClock:
-		p.state, c.paths = e.add(gaussian{variance: p.prior}), append(c.paths, p)
+		p.state, c.paths = e.Add(0, pseudorange.Process{Sigma: e.bias}), append(c.paths, p)
 		e.paths++
 	}
-	return p.state != 0
+	return p.state != nil
 }
 
 // reweigh gives a path's bias the heavy tail of Student's law, by a step of EM on
@@ -288,18 +272,18 @@ func (e *ensemble) beginPath(c *clock, p *path) bool {
 // a measurement β = 0 with the information 1/v − 1/v₀.
 func (e *ensemble) reweigh(c *clock, p *path) {
 	const dof, negligible = 3, 0.2 // the latter is a change of ln v
-	if p.state == 0 {
+	if p.state == nil {
 		return
 	}
 	var squares []float64
 	for _, other := range c.paths {
-		squares = append(squares, square(e.x[other.state]))
+		squares = append(squares, square(other.state.Value))
 	}
 	slices.Sort(squares)
 	typical := max(square(e.bias), squares[len(squares)/2])
-	v := (dof*typical + square(e.x[p.state]) + e.p[p.state][p.state]) / (dof + 1)
+	v := (dof*typical + square(p.state.Value) + e.Variance(p.state)) / (dof + 1)
 	if math.Abs(math.Log(v/p.prior)) > negligible {
-		e.update([]term{{p.state, 1}}, 0, 1/(1/v-1/p.prior))
+		e.Measure([]kalman.Term{p.state.Times(1)}, 0, 1/(1/v-1/p.prior))
 		p.prior = v
 	}
 }

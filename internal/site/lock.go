@@ -146,7 +146,7 @@ func (n *network) lock(t *transmitter, p *path) {
 	for _, m := range t.recent {
 		if n.vouches(m, c) {
 			s.messages = append(s.messages, m)
-			s.noise = max(s.noise, math.Sqrt(e.p[scaleState][scaleState])*m.arrivals[0].Position.Sub(t.position).Norm()/e.speed)
+			s.noise = max(s.noise, math.Sqrt(e.Variance(e.scale))*m.arrivals[0].Position.Sub(t.position).Norm()/e.speed)
 		}
 	}
 	slices.SortStableFunc(s.messages, func(a, b *message) int { return cmp.Compare(a.time, b.time) })

@@ -124,7 +124,7 @@ func (n *network) addReference(e *pseudorange.Epoch, a *arrival) {
 	n.found(a, p)
 	n.collect(e, a)
 	if m := a.message; m != nil && m.transmitter == nil {
-		m.transmitter, m.emitted = t, -(1+n.ensemble.x[scaleState])*a.Position.Sub(t.position).Norm()/n.ensemble.speed
+		m.transmitter, m.emitted = t, -(1+n.ensemble.scale.Value)*a.Position.Sub(t.position).Norm()/n.ensemble.speed
 		t.recent = keepLatest(append(t.recent, m), recentMessages)
 		for _, other := range t.ordered {
 			if other != p {
@@ -220,7 +220,7 @@ func (n *network) signal(m *message, arrivals []*arrival) *Signal {
 	e := n.ensemble
 	s := &Signal{epoch: m.header, clocks: mat.NewSymDense(len(arrivals), nil)}
 	s.epoch.Arrival = nil
-	s.scale = gaussian{e.x[scaleState], e.p[scaleState][scaleState] + e.medium.drift(m.time.Sub(e.time).Seconds())}
+	s.scale = gaussian{e.scale.Value, e.Variance(e.scale) + e.medium.drift(m.time.Sub(e.time).Seconds())}
 	for i, a := range arrivals {
 		c, measurement := a.clock, a.Measurement
 		s.coupling = append(s.coupling, e.coupling(c))

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fix99/geo"
+	"fix99/internal/kalman"
 	"fix99/pseudorange"
 )
 
@@ -25,9 +26,9 @@ type path struct {
 	clock  *clock
 	recent []*arrival
 
-	begun bool    // it has a bias
-	state int     // that bias in the ensemble, or 0
-	prior float64 // its variance before any data, in m²
+	begun bool          // it has a bias
+	state *kalman.State // that bias in the ensemble, or nil
+	prior float64       // its variance before any data, in m²
 }
 
 // hear notes an arrival, and returns its path.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fix99/estimator/internal/linalg"
+	"fix99/internal/kalman"
 )
 
 // joint is the position, along a filter's axes, and then the open ambiguities at one
@@ -48,14 +49,14 @@ func (f *filter) joint() *joint {
 		copy(j.covariance[a], float.covariance[a][:3])
 	}
 	for _, a := range j.ambiguities {
-		j.mean = append(j.mean, a.state.value)
+		j.mean = append(j.mean, a.state.Value)
 		row, withPosition := j.covariance[a.index], f.withPosition(a.state)
 		for k, axis := range axes {
 			row[k] = axis.Dot(withPosition)
 			j.covariance[k][a.index] = row[k]
 		}
 		for _, b := range j.ambiguities {
-			row[b.index] = f.covariance[a.state.index][b.state.index]
+			row[b.index] = f.Covariance[a.state.Index][b.state.Index]
 		}
 		row[a.index] += a.standing
 	}
@@ -141,7 +142,7 @@ func (j *joint) conditioner(ds differences) conditioner {
 		for i := range k {
 			l[i] = d.in(gain[i])
 		}
-		subtractRows(gain[k], l[:k], gain)
+		kalman.SubtractRows(gain[k], l[:k], gain)
 		floats.Scale(1/math.Sqrt(d.in(gain[k])), gain[k]) // which standingPhase keeps above 0
 	}
 	return conditioner{j, ds, gain}
@@ -207,7 +208,7 @@ func (j *joint) given(known integers) (fixed *joint, misfit float64) {
 			column[k] = c.gain[k][i]
 		}
 		copy(row, j.covariance[i])
-		subtractRows(row[:i+1], column, c.gain)
+		kalman.SubtractRows(row[:i+1], column, c.gain)
 		for k, v := range row[:i] {
 			fixed.covariance[k][i] = v
 		}

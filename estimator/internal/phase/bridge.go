@@ -17,17 +17,17 @@ type bridge struct {
 // with the variance q²·s·u/(s + u), and then
 //
 //	x ← φ·x,   P ← φ²·P + q²·φ·Δt
-func (k *kalman) cross(b *bridge, now pseudorange.Bridge, elapsed time.Duration) {
+func (k *states) cross(b *bridge, now pseudorange.Bridge, elapsed time.Duration) {
 	zero := now.Rate == 0 || now.Since <= 0 || now.Until <= 0
 	if zero || (now.Since-b.since-elapsed).Abs() > elapsed/2 {
-		k.remove(&b.state)
+		k.Remove(&b.state)
 	}
 	if b.since = now.Since; zero {
 		return
 	}
 	if b.state == nil {
-		b.state, elapsed = k.add(0, pseudorange.Process{}), now.Since
+		b.state, elapsed = k.Add(0, pseudorange.Process{}), now.Since
 	}
 	phi := now.Until.Seconds() / (now.Until + elapsed).Seconds()
-	k.transform(b.state, phi, term{}, now.Rate*now.Rate*phi*elapsed.Seconds())
+	k.Transform(b.state, phi, term{}, now.Rate*now.Rate*phi*elapsed.Seconds())
 }

@@ -11,7 +11,7 @@ import (
 
 // filter estimates a position with all else that the observations depend on.
 type filter struct {
-	kalman
+	states
 	position            triple
 	velocity, mean      triple   // nil where the position is constant; the mean is that of a rest
 	zenith, east, north *unknown // the troposphere
@@ -44,7 +44,7 @@ func newFilter(near geo.Vec) *filter {
 // stopped returns a copy whose position stays where it is.
 func (f *filter) stopped() *filter {
 	c := &filter{
-		kalman: f.clone(), position: f.position, velocity: f.velocity, mean: f.mean, zenith: f.zenith, east: f.east, north: f.north,
+		states: states{Filter: f.Clone()}, position: f.position, velocity: f.velocity, mean: f.mean, zenith: f.zenith, east: f.east, north: f.north,
 		axes: f.axes, time: f.time, codeNoise: f.codeNoise, delays: map[clockID]*unknown{},
 	}
 	moving := []**unknown{&c.velocity[0], &c.velocity[1], &c.velocity[2], &c.mean[0], &c.mean[1], &c.mean[2]}
@@ -55,13 +55,13 @@ func (f *filter) stopped() *filter {
 	}
 	for _, state := range states {
 		if *state != nil {
-			*state = c.unknowns[(*state).index]
+			*state = c.States[(*state).Index]
 		}
 	}
 	for clock, u := range f.delays {
-		c.delays[clock] = c.unknowns[u.index]
+		c.delays[clock] = c.States[u.Index]
 	}
-	c.remove(moving...)
+	c.Remove(moving...)
 	return c
 }
 
@@ -84,7 +84,7 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 	n.codes = c.NoiseTime == 0 || f.steady <= c.NoiseTime // they have then had their say, and cost most of the time
 	f.time = e.Time
 	if !first {
-		f.predict(elapsed)
+		f.Predict(elapsed)
 	}
 	if f.moves() {
 		if !first {
@@ -100,7 +100,7 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 		return false
 	}
 	f.fit.add(f.rows, &f.innovations, f.moves())
-	f.innovations.apply(&f.kalman)
+	f.innovations.apply(&f.states)
 	if n.codes {
 		f.learnCodes(elapsed)
 	} else {

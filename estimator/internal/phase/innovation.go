@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fix99/estimator/internal/linalg"
+	"fix99/internal/kalman"
 )
 
 // innovations is an epoch's rows, made independent of one another. For the
@@ -38,13 +39,13 @@ func (t test) fault() float64 { return t.weighted / t.information }
 func (t test) explained() float64 { return t.weighted * t.fault() }
 
 // whiten fills w for rows. It fails if rounding has left S without a factor.
-func (w *innovations) whiten(k *kalman, rows []row) bool {
+func (w *innovations) whiten(k *states, rows []row) bool {
 	w.factor = resize(w.factor, len(rows), len(rows))
-	w.gain = resize(w.gain, len(rows), len(k.unknowns))
+	w.gain = resize(w.gain, len(rows), len(k.States))
 	w.white = w.white[:0]
 	for i := range rows {
 		r, l := &rows[i], w.factor[i]
-		k.withStates(w.gain[i], r.terms[:r.n])
+		k.WithStates(w.gain[i], r.terms[:r.n])
 		for j := range i + 1 {
 			l[j] = covariance(r, &rows[j], w.gain[i])
 		}
@@ -63,7 +64,7 @@ func (w *innovations) whiten(k *kalman, rows []row) bool {
 // covariance returns that of two rows without their own noise, given a's hᵀP.
 func covariance(a, b *row, withStates []float64) (c float64) {
 	for _, t := range b.terms[:b.n] {
-		c += t.coefficient * withStates[t.index]
+		c += t.Coefficient * withStates[t.Index]
 	}
 	if a.clock == b.clock {
 		c += unknownClock * unknownClock
@@ -130,7 +131,7 @@ func (w *innovations) jump(rows []row) (explained float64) {
 	var gradient linalg.Vec
 	for a := range columns {
 		for i := range rows {
-			columns[a] = append(columns[a], rows[i].terms[a].coefficient)
+			columns[a] = append(columns[a], rows[i].terms[a].Coefficient)
 		}
 		w.solve(columns[a])
 		gradient[a] = floats.Dot(columns[a], w.white)
@@ -147,12 +148,12 @@ func (w *innovations) jump(rows []row) (explained float64) {
 var spatial = linalg.Vec{1, 1, 1}
 
 // apply updates the states, by L⁻¹·H·P and L⁻¹v.
-func (w *innovations) apply(k *kalman) {
+func (w *innovations) apply(k *states) {
 	for i, gain := range w.gain {
-		subtractRows(gain, w.factor[i][:i], w.gain)
+		kalman.SubtractRows(gain, w.factor[i][:i], w.gain)
 		floats.Scale(1/w.factor[i][i], gain)
 	}
-	k.correct(w.gain, w.white)
+	k.Correct(w.gain, w.white)
 }
 
 // resize returns a matrix in the storage of m, whose values are left over.

@@ -12,18 +12,18 @@ import (
 // triple is the states of a vector in ECEF.
 type triple [3]*unknown
 
-func (k *kalman) addTriple(v geo.Vec, sigma float64) (t triple) {
+func (k *states) addTriple(v geo.Vec, sigma float64) (t triple) {
 	for a, value := range v.Array() {
-		t[a] = k.add(value, pseudorange.Process{Sigma: sigma})
+		t[a] = k.Add(value, pseudorange.Process{Sigma: sigma})
 	}
 	return t
 }
 
-func (t *triple) value() geo.Vec { return geo.Vec{X: t[0].value, Y: t[1].value, Z: t[2].value} }
+func (t *triple) value() geo.Vec { return geo.Vec{X: t[0].Value, Y: t[1].Value, Z: t[2].Value} }
 
 // along returns the terms of the vector's component along an axis.
 func (t *triple) along(axis geo.Vec) []term {
-	return []term{{t[0], axis.X}, {t[1], axis.Y}, {t[2], axis.Z}}
+	return []term{t[0].Times(axis.X), t[1].Times(axis.Y), t[2].Times(axis.Z)}
 }
 
 func axesOf(e *geo.ENU) [3]geo.Vec { return [3]geo.Vec{e.East, e.North, e.Up} }
@@ -47,23 +47,23 @@ func (f *filter) move(elapsed time.Duration, near geo.Vec) {
 	missed := near.Sub(f.position.value()).Sub(f.velocity.value().Scale(dt)).Norm()
 	if elapsed > longestCoast || missed > 10*unknownPosition { // the velocity is the mean over the gap
 		for a, speed := range near.Sub(f.position.value()).Scale(1 / dt).Array() {
-			f.transform(f.velocity[a], 0, term{}, stats.Square(unknownPosition/dt))
-			f.velocity[a].value = speed
+			f.Transform(f.velocity[a], 0, term{}, stats.Square(unknownPosition/dt))
+			f.velocity[a].Value = speed
 		}
 	}
 	for a, p := range f.position {
-		f.transform(p, 1, term{f.velocity[a], dt}, 0)
+		f.Transform(p, 1, f.velocity[a].Times(dt), 0)
 	}
 	dt = min(dt, longestCoast.Seconds())
 	for k, axis := range axesOf(&f.axes) {
 		root := axis.Scale(acceleration.Array()[k]).Array()
 		for a := range root {
 			for b := range root {
-				q, pa, pb, va, vb := root[a]*root[b], f.position[a].index, f.position[b].index, f.velocity[a].index, f.velocity[b].index
-				f.covariance[pa][pb] += q * dt * dt * dt / 3
-				f.covariance[pa][vb] += q * dt * dt / 2
-				f.covariance[va][pb] += q * dt * dt / 2
-				f.covariance[va][vb] += q * dt
+				q, pa, pb, va, vb := root[a]*root[b], f.position[a].Index, f.position[b].Index, f.velocity[a].Index, f.velocity[b].Index
+				f.Covariance[pa][pb] += q * dt * dt * dt / 3
+				f.Covariance[pa][vb] += q * dt * dt / 2
+				f.Covariance[va][pb] += q * dt * dt / 2
+				f.Covariance[va][vb] += q * dt
 			}
 		}
 	}
@@ -76,8 +76,8 @@ func (f *filter) measureVelocity(v, sigma geo.Vec) {
 	for a, axis := range axesOf(&f.axes) {
 		if noise := stats.Square(sigma.Array()[a]); noise > 0 {
 			terms, measured := f.velocity.along(axis), v.Array()[a]
-			mean, variance := f.expect(terms)
-			f.measure(terms, measured, max(noise, stats.Square((measured-mean)/farthest)-variance))
+			mean, variance := f.Expect(terms)
+			f.Measure(terms, measured, max(noise, stats.Square((measured-mean)/farthest)-variance))
 		}
 	}
 }
@@ -87,13 +87,13 @@ func (f *filter) holdHeight(height float64) {
 	const known = 1e-4 // metres
 	place := geo.FromECEF(f.axes.Origin)
 	place.Height = height
-	f.measure(f.position.along(f.axes.Up), f.axes.Up.Dot(place.ECEF()), known*known)
+	f.Measure(f.position.along(f.axes.Up), f.axes.Up.Dot(place.ECEF()), known*known)
 }
 
 // averageIn moves the mean position toward the latest by a share of the way.
 func (f *filter) averageIn(share float64) {
 	for a, m := range f.mean {
-		f.transform(m, 1-share, term{f.position[a], share}, 0)
+		f.Transform(m, 1-share, f.position[a].Times(share), 0)
 	}
 }
 
@@ -106,8 +106,8 @@ func (f *filter) displacement() (d solution) {
 	}
 	var c [3]geo.Vec
 	for a := range c {
-		p, m := f.covariance[f.position[a].index], f.covariance[f.mean[a].index]
-		of := func(b int) float64 { i, j := f.position[b].index, f.mean[b].index; return p[i] - p[j] - m[i] + m[j] }
+		p, m := f.Covariance[f.position[a].Index], f.Covariance[f.mean[a].Index]
+		of := func(b int) float64 { i, j := f.position[b].Index, f.mean[b].Index; return p[i] - p[j] - m[i] + m[j] }
 		c[a] = geo.Vec{X: of(0), Y: of(1), Z: of(2)}
 	}
 	d.covariance = rotated(&c, &axes)
@@ -126,8 +126,8 @@ func (f *filter) solution() solution {
 
 // withPosition returns the covariance of a state with the position, in ECEF.
 func (f *filter) withPosition(u *unknown) geo.Vec {
-	row := f.covariance[u.index]
-	return geo.Vec{X: row[f.position[0].index], Y: row[f.position[1].index], Z: row[f.position[2].index]}
+	row := f.Covariance[u.Index]
+	return geo.Vec{X: row[f.position[0].Index], Y: row[f.position[1].Index], Z: row[f.position[2].Index]}
 }
 
 // rotated returns R·C·Rᵀ, given the rows of both.

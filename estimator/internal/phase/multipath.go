@@ -61,9 +61,9 @@ func (n *noise) standingVariance(s *signal) float64 {
 type multipath struct{ code, phase *unknown }
 
 // follow gives the states the size of the least noisy signal.
-func (m *multipath) follow(k *kalman, n *noise, arcs *[2]arc, signals *[2]signal) {
+func (m *multipath) follow(k *states, n *noise, arcs *[2]arc, signals *[2]signal) {
 	if n.time == 0 {
-		k.remove(&m.code, &m.phase)
+		k.Remove(&m.code, &m.phase)
 		return
 	}
 	code, phase := math.Inf(1), math.Inf(1)
@@ -80,20 +80,20 @@ func (m *multipath) follow(k *kalman, n *noise, arcs *[2]arc, signals *[2]signal
 		m.code = k.rescale(m.code, pseudorange.Process{Sigma: code, Time: n.time})
 	}
 	if !math.IsInf(phase, 1) {
-		m.phase = k.follow(m.phase, pseudorange.Process{Sigma: phase, Time: n.time})
+		m.phase = k.Follow(m.phase, pseudorange.Process{Sigma: phase, Time: n.time})
 	}
 }
 
-// rescale is [kalman.widen] for an error that can also shrink at once, from σ to σ′. It
+// rescale is [kalman.Filter.Widen] for an error that can also shrink at once, from σ to σ′. It
 // then loses a part of itself:
 //
 //	x ← φ·x,   P ← φ²·P + σ′² − φ²·σ²,   φ = σ′²/σ²
-func (k *kalman) rescale(u *unknown, p pseudorange.Process) *unknown {
-	if u != nil && p.Sigma < u.process.Sigma {
-		phi := stats.Square(p.Sigma / u.process.Sigma)
-		k.transform(u, phi, term{}, p.Sigma*p.Sigma*(1-phi))
+func (k *states) rescale(u *unknown, p pseudorange.Process) *unknown {
+	if u != nil && p.Sigma < u.Process.Sigma {
+		phi := stats.Square(p.Sigma / u.Process.Sigma)
+		k.Transform(u, phi, term{}, p.Sigma*p.Sigma*(1-phi))
 	}
-	return k.widen(u, p)
+	return k.Widen(u, p)
 }
 
 // codeNoise is how large the codes' errors have lately been. A code of the stated
@@ -133,7 +133,7 @@ func (f *filter) learnCodes(elapsed time.Duration) {
 		}
 		r.arc.codeError = r.noise() * f.innovations.tests[i].weighted
 		if u := r.satellite.multipath.code; u != nil {
-			r.arc.codeError += u.value
+			r.arc.codeError += u.Value
 		}
 		square := stats.Square(r.arc.codeError)
 		if r.weakness < 1 {
@@ -167,7 +167,7 @@ func (f *filter) watchCodes(c *pseudorange.Carrier) {
 		for k, s := range signalsOf(p) {
 			if delay := f.delays[s.clock]; delay != nil && s.codeSigma > 0 {
 				a := &f.satelliteOf(p.Satellite).arcs[k]
-				a.codeError = s.code - p.Gradient.Dot(moved) - delay.value
+				a.codeError = s.code - p.Gradient.Dot(moved) - delay.Value
 				arcs, errors = append(arcs, a), append(errors, a.codeError)
 			}
 		}
@@ -196,23 +196,23 @@ func (f *filter) retract(elapsed time.Duration) {
 	if n.assumed = n.level; !f.moves() {
 		return
 	}
-	shifts := make([]geo.Vec, len(f.unknowns))
+	shifts := make([]geo.Vec, len(f.States))
 	var covariance [3]geo.Vec
 	for a, unit := range [...]geo.Vec{{X: 1}, {Y: 1}, {Z: 1}} {
-		shifts[f.position[a].index], shifts[f.mean[a].index] = unit, unit
+		shifts[f.position[a].Index], shifts[f.mean[a].Index] = unit, unit
 		covariance[a] = f.withPosition(f.position[a]).Scale(k - 1)
 	}
 	for _, s := range f.satellites {
 		for i := range s.arcs {
 			if u := s.arcs[i].ambiguity; u != nil {
-				shifts[u.index] = s.gradient.Scale(-1)
+				shifts[u.Index] = s.gradient.Scale(-1)
 			}
 		}
 	}
 	for i, t := range shifts {
 		spread := geo.Vec{X: covariance[0].Dot(t), Y: covariance[1].Dot(t), Z: covariance[2].Dot(t)}
 		for j := range shifts {
-			f.covariance[i][j] += spread.Dot(shifts[j])
+			f.Covariance[i][j] += spread.Dot(shifts[j])
 		}
 	}
 }

@@ -154,24 +154,24 @@ func (r *row) noise() float64 {
 // add makes a state part of the row, if it is not nil.
 func (r *row) add(u *unknown, coefficient float64) {
 	if u != nil {
-		r.terms[r.n] = term{u, coefficient}
+		r.terms[r.n] = u.Times(coefficient)
 		r.n++
-		r.innovation -= coefficient * u.value
+		r.innovation -= coefficient * u.Value
 	}
 }
 
 // observe replaces the rows with those of an epoch.
 func (f *filter) observe(c *pseudorange.Carrier, noise noise) {
 	f.retire()
-	f.zenith = f.follow(f.zenith, c.Zenith)
-	f.east = f.follow(f.east, c.Tilt)
-	f.north = f.follow(f.north, c.Tilt)
+	f.zenith = f.Follow(f.zenith, c.Zenith)
+	f.east = f.Follow(f.east, c.Tilt)
+	f.north = f.Follow(f.north, c.Tilt)
 	f.rows = f.rows[:0]
 	for i := range c.Paths {
 		p := &c.Paths[i]
 		s, signals := f.satelliteOf(p.Satellite), signalsOf(p)
 		shared := f.sharedRow(s, p, c.Origin)
-		s.multipath.follow(&f.kalman, &noise, &s.arcs, &signals)
+		s.multipath.follow(&f.states, &noise, &s.arcs, &signals)
 		for k := range signals {
 			f.addRows(&shared, &s.arcs[k], &signals[k], &noise)
 		}
@@ -184,7 +184,7 @@ func (f *filter) sharedRow(s *satellite, p *pseudorange.Path, origin geo.Vec) ro
 	f.cross(&s.clock, p.Clock, f.time.Sub(s.seen))
 	f.cross(&s.ageing, p.IonosphereChange, f.time.Sub(s.seen))
 	s.seen, s.gradient = f.time, p.Gradient
-	s.orbit = f.follow(s.orbit, p.Orbit)
+	s.orbit = f.Follow(s.orbit, p.Orbit)
 
 	r := row{satellite: s, jitter: p.Jitter, innovation: p.Gradient.Dot(origin)}
 	for a, g := range p.Gradient.Array() {
@@ -196,10 +196,10 @@ func (f *filter) sharedRow(s *satellite, p *pseudorange.Path, origin geo.Vec) ro
 	r.add(s.orbit, 1)
 	r.add(s.clock.state, 1)
 	if math.IsInf(p.Ionosphere.Sigma, 1) {
-		f.remove(&s.ionosphere)
+		f.Remove(&s.ionosphere)
 		r.ionosphere = unknownIonosphere
 	} else {
-		s.ionosphere = f.widen(s.ionosphere, p.Ionosphere)
+		s.ionosphere = f.Widen(s.ionosphere, p.Ionosphere)
 	}
 	return r
 }
@@ -224,9 +224,9 @@ func (f *filter) addRows(shared *row, a *arc, s *signal, noise *noise) {
 		a.arcID = s.arcID
 	}
 	if !noise.codes {
-		f.remove(&a.codeBias, &shared.satellite.multipath.code)
+		f.Remove(&a.codeBias, &shared.satellite.multipath.code)
 	} else if s.codeSigma > 0 {
-		a.codeBias = f.follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
+		a.codeBias = f.Follow(a.codeBias, pseudorange.Process{Sigma: s.codeBias})
 		r := add(s.code, s.codeSigma, s.dispersion, a.codeBias, shared.satellite.multipath.code)
 		r.variance = noise.inflation * noise.codeVariance(a, s)
 		if noise.oneClock {
@@ -256,7 +256,7 @@ func (f *filter) centre() {
 	}
 	for i := range f.rows {
 		if r := &f.rows[i]; r.beginsArc() {
-			r.arc.ambiguity = f.add(r.innovation, pseudorange.Process{Sigma: unknownAmbiguity})
+			r.arc.ambiguity = f.Add(r.innovation, pseudorange.Process{Sigma: unknownAmbiguity})
 			r.add(r.arc.ambiguity, 1)
 		}
 	}
@@ -285,7 +285,7 @@ func (r *row) beginsArc() bool { return r.clock.phase && r.arc.ambiguity == nil 
 // delayOf returns the state by which the codes of a clock differ from the others.
 func (f *filter) delayOf(clock clockID) *unknown {
 	if f.delays[clock] == nil {
-		f.delays[clock] = f.add(0, receiverDelay)
+		f.delays[clock] = f.Add(0, receiverDelay)
 	}
 	return f.delays[clock]
 }
@@ -305,7 +305,7 @@ func (f *filter) satelliteOf(name string) *satellite {
 
 // endArc forgets an ambiguity.
 func (f *filter) endArc(a *arc) {
-	f.remove(&a.ambiguity)
+	f.Remove(&a.ambiguity)
 	a.strikes, a.used = 0, 0
 }
 
@@ -314,7 +314,7 @@ func (f *filter) retire() {
 	f.satellites = slices.DeleteFunc(f.satellites, func(s *satellite) bool {
 		gone := f.time.Sub(s.seen).Abs() > longestAbsence
 		if gone {
-			f.remove(s.states()...)
+			f.Remove(s.states()...)
 		}
 		return gone
 	})

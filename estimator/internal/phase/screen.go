@@ -54,13 +54,13 @@ func (f *filter) allowDrift(elapsed time.Duration) {
 func (f *filter) findFaults() (slips int, largest float64, ok bool) {
 	w, limit := &f.innovations, faultSigmas*faultSigmas*f.fit.scale()
 	mayJump := f.moves()
-	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.kalman, f.rows); try-- {
+	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.states, f.rows); try-- {
 		i, explained := w.worst(f.rows)
 		switch {
 		case mayJump && f.jumped(max(explained, limit)+limit):
 			mayJump = false
 			for _, u := range append(f.position[:], f.velocity[:]...) {
-				f.disturb(u, unknownPosition*unknownPosition)
+				f.Disturb(u, unknownPosition*unknownPosition)
 			}
 		case explained <= limit:
 			return slips, largest, true
@@ -93,16 +93,16 @@ func (f *filter) allowSlips(worst float64) {
 		}
 		f.slip(r.arc, margin*fault)
 		if math.Abs(fault) > unknownAmbiguity { // which would leave the covariance no digits
-			value := r.arc.ambiguity.value + fault
-			f.transform(r.arc.ambiguity, 0, term{}, unknownAmbiguity*unknownAmbiguity)
-			r.arc.ambiguity.value, r.innovation = value, r.innovation-fault
+			value := r.arc.ambiguity.Value + fault
+			f.Transform(r.arc.ambiguity, 0, term{}, unknownAmbiguity*unknownAmbiguity)
+			r.arc.ambiguity.Value, r.innovation = value, r.innovation-fault
 		}
 	}
 }
 
 // slip allows for a change of an ambiguity, of some size in metres.
 func (f *filter) slip(a *arc, size float64) {
-	f.disturb(a.ambiguity, size*size)
+	f.Disturb(a.ambiguity, size*size)
 	f.slipped = append(f.slipped, a.ambiguity)
 }
 

@@ -153,7 +153,7 @@ func (s *Solver) addAt(e *pseudorange.Epoch, known *interval.Estimate) {
 	f, z := s.filter, stats.Normal(s.options.Level)
 	for a, axis := range axesOf(&f.axes) {
 		if half := known.Axes[a].HalfWidth; half > 0 {
-			f.measure(f.position.along(axis), axis.Dot(known.Position), stats.Square(half/z))
+			f.Measure(f.position.along(axis), axis.Dot(known.Position), stats.Square(half/z))
 		}
 	}
 	s.searched = 0

@@ -172,7 +172,7 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 		e.Carrier.Paths[0].Satellite = fmt.Sprint("E", n/20)
 		solver.Add(e)
 	}
-	if states, kept := len(solver.filter.unknowns), len(solver.rest.static.record.runs.kept); states > 20 || kept > 96 {
+	if states, kept := len(solver.filter.States), len(solver.rest.static.record.runs.kept); states > 20 || kept > 96 {
 		t.Errorf("%d states and %d solutions are kept", states, kept)
 	}
 }
