@@ -49,7 +49,7 @@ fuzz:
 	.ci/fuzz $(FUZZTIME)
 
 bench: build
-	go run ./internal/study/speed
+	go run ./internal/study/speed -before "$(BEFORE)"
 
 completions: build
 	mkdir -p bin/completions

@@ -104,7 +104,7 @@ func (m *model) drawLists(c canvas, width int) {
 	m.drawSensors(sensors)
 	if n := len(m.frame.Sources); n > 1 {
 		var sources canvas
-		sources, log = log.rows(min(n+3, log.h-3))
+		sources, log = log.rows(min(n+3, max(log.h/2, 5)))
 		m.drawSources(sources)
 	}
 	m.drawEvents(log)

@@ -110,7 +110,7 @@ func (st *site) drawMarks(v viewport, peers iter.Seq[string]) {
 		sharing[cellOf(t)]++
 		v.mark(t.point, tagMark(t, sharing[cellOf(t)]))
 	}
-	var anchors, names []caption
+	var anchors []caption
 	for _, a := range st.anchors {
 		v.mark(a.point, a.mark)
 		if _, _, inView := v.cell(a.point); inView && a.name != "" && len(anchors) < v.w*v.h/cellsATag {
@@ -123,12 +123,21 @@ func (st *site) drawMarks(v viewport, peers iter.Seq[string]) {
 	}
 	v.captions(anchors, namesOf(st.anchors, func(a *post) string { return a.name }))
 	nameAreas(v, st.areas, true)
+	v.captions(st.names(tags, func(t tag) bool { return sharing[cellOf(t)] == 1 }), peers)
+}
+
+// names returns those of the sources that have an alarm, and then of those that have a cell to themselves.
+func (st *site) names(tags []tag, alone func(tag) bool) (names []caption) {
 	for _, t := range tags {
-		if sharing[cellOf(t)] == 1 && (t.Source != st.origin || !st.chosen) && len(names) < mostNamed {
+		switch {
+		case t.Source == st.origin && st.chosen, len(names) == mostNamed:
+		case t.Alarm:
+			names = slices.Insert(names, 0, caption{t.point, bad, t.Name})
+		case alone(t):
 			names = append(names, caption{t.point, plain, t.Name})
 		}
 	}
-	v.captions(names, peers)
+	return names
 }
 
 // mostNamed bounds the work of finding room for names.

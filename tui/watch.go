@@ -3,9 +3,11 @@ package tui
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
+	"fix99/estimator"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -93,6 +95,10 @@ func anchorLines(anchors []Anchor) (lines []line) {
 func (m *model) decisionLines() (lines []line) {
 	f := &m.frame
 	if len(f.Zones) > 0 {
+		title := "zones "
+		if f.Snapshot.State == estimator.Stale {
+			title = "when last heard "
+		}
 		var inside, unsure []line
 		for _, z := range f.Zones {
 			switch z.State {
@@ -106,7 +112,7 @@ func (m *model) decisionLines() (lines []line) {
 		if states == nil {
 			states = plain.text("outside all")
 		}
-		lines = append(lines, append(faint.text("zones "), states...))
+		lines = append(lines, append(faint.text(title), states...))
 	}
 	if f.Displacement != "" {
 		lines = append(lines, faint.text("watch ").and(plain, f.Displacement))
@@ -194,33 +200,37 @@ func drawAreas(v viewport, areas []area) {
 	dots.paint(zoneInk, ':')
 }
 
-// nameAreas writes the names of those whose top is in view.
+// nameAreas writes each name where it first finds room: on the top of its area, in the middle, or at the foot.
 func nameAreas(v viewport, areas []area, counted bool) {
-	for i := range areas {
-		c := areas[i].caption(counted)
-		name := v.cut(c.ink.text(c.name), v.w/3)
-		c.x -= float64(v.width(name)+1) / 2 * dotsAcross * v.scale
-		v.label(c.point, name)
-	}
-}
-
-// caption names an area in the middle of its top, with the number of sources in it.
-func (a *area) caption(counted bool) caption {
-	box := noExtent
-	if len(a.rings) > 0 {
-		box = box.with(a.rings[0]...)
-	}
-	top := noExtent
-	for _, ring := range a.rings[:min(len(a.rings), 1)] {
-		for _, p := range ring {
-			if p.y >= box.high.y-(box.high.y-box.low.y)/10 {
-				top = top.with(p)
+	for _, a := range areas {
+		if len(a.rings) == 0 {
+			continue
+		}
+		name := v.cut((zoneInk | bold).text(a.Name), v.w/3)
+		if counted {
+			name = name.and(zoneInk, ":"+count(a.Inside))
+		}
+		box := noExtent.with(a.rings[0]...)
+		for _, share := range [...]float64{0.95, 0.5, 0.05} {
+			y := box.low.y + share*(box.high.y-box.low.y)
+			x := middleAt(a.rings[0], y) - float64(v.width(name)+1)/2*dotsAcross*v.scale
+			if v.label(point{x, y}, name) {
+				break
 			}
 		}
 	}
-	c := caption{point{(top.low.x + top.high.x) / 2, box.high.y}, zoneInk | bold, a.Name}
-	if counted {
-		c.name += ":" + count(a.Inside)
+}
+
+// middleAt returns the middle of a ring's first stretch at a level.
+func middleAt(ring []point, y float64) float64 {
+	var crossings []float64
+	for i := 1; i < len(ring); i++ {
+		if a, b := ring[i-1], ring[i]; (a.y > y) != (b.y > y) {
+			crossings = append(crossings, a.x+(y-a.y)/(b.y-a.y)*(b.x-a.x))
+		}
 	}
-	return c
+	if slices.Sort(crossings); len(crossings) < 2 {
+		return math.NaN()
+	}
+	return (crossings[0] + crossings[1]) / 2
 }

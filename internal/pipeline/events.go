@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -67,13 +66,7 @@ func (l *eventLog) add(e Event) {
 func (l *eventLog) folded() []Event {
 	events := slices.Clone(l.events)
 	for i := range events {
-		switch e := &events[i]; {
-		case e.count == 1:
-		case e.topic == e.Text:
-			e.Text += fmt.Sprintf(" (%d times)", e.count)
-		default:
-			e.Text += fmt.Sprintf(" (and %d earlier)", e.count-1)
-		}
+		events[i].Text = folded(events[i].Text, events[i].count)
 	}
 	return events
 }

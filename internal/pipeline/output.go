@@ -37,13 +37,16 @@ func (p *Pipeline) notice(text string, problem bool) {
 	}
 }
 
-func (p *Pipeline) tell(text string, problem bool) {
+func (p *Pipeline) tell(text string, problem bool) { p.tellOf(text, text, problem) }
+
+// tellOf tells of a topic, whose repeats are folded.
+func (p *Pipeline) tellOf(topic, text string, problem bool) {
 	if len(p.notices) < maxNotices && text != endOfInput && !slices.Contains(p.notices, text) {
 		p.notices = append(p.notices, text)
 	}
 	if p.config.Screen {
-		p.board.log(text, problem)
-	} else if line := p.repeats.admit(text, time.Now()); line != "" {
+		p.board.add(Event{Text: text, Problem: problem, topic: topic})
+	} else if line := p.repeats.admit(topic, text, time.Now()); line != "" {
 		p.config.Notice(line)
 	}
 }

@@ -281,7 +281,7 @@ func (p *Pipeline) onNotice(n ingest.Notice) {
 	defer p.mu.Unlock()
 	p.board.noteProblem(n)
 	if n.Input == p.config.Ingest.Record || !p.repeating() && !p.resuming { // damage to a resumed recording is news
-		p.tell(n.String(), n.Severity == ingest.Problem)
+		p.tellOf(topicOf(n), n.String(), n.Severity == ingest.Problem)
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 // bench is one run of all the measurements.
 type bench struct {
 	fix99   string // the binary
+	before  string // an earlier release's, or ""
 	data    string // the folder of recorded data
 	work    string // a folder for inputs
 	repeats int
@@ -35,6 +36,7 @@ func main() {
 func run() (err error) {
 	b := bench{table: study.Table{Header: []string{"work", "measured", "target", "verdict"}}}
 	flag.StringVar(&b.fix99, "fix99", "./fix99", "the `binary` to measure")
+	flag.StringVar(&b.before, "before", "", "an earlier release's `binary`, which is not to be the faster")
 	flag.StringVar(&b.data, "data", "../shared/data", "the `folder` of recorded data")
 	flag.IntVar(&b.repeats, "repeats", 3, "how often to run each command; the fastest counts")
 	only := flag.String("only", "", "measure only the `parts` whose names hold this text")

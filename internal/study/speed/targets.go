@@ -43,6 +43,7 @@ func (b *bench) parts() []part {
 		with("RTK, a drive", b.kinematic, drive...),
 		with("tenfold RTK", b.longDrive),
 		with("products, a day", b.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
+		with("a report for every epoch", b.reporting),
 		with("delay from datagram to report", b.delay),
 		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("tenfold CSV", b.tenfoldSimulated, "--format", "csv"),
@@ -104,8 +105,41 @@ func (b *bench) beats(name string, ours, peer command, times float64) error {
 	if err != nil {
 		return err
 	}
+	defer b.keepsUp(name, ours)
 	ratio := costs[1].seconds / costs[0].seconds
 	b.judge(name, ratio >= times, fmt.Sprintf("≥ %v× as fast as %s", times, peer.args[0]), "%.2f×: %v against %v", ratio, costs[0], costs[1])
+	return nil
+}
+
+// keepsUp holds our command to the speed of the earlier release, if one is given and can run it.
+func (b *bench) keepsUp(name string, ours command) {
+	if b.before == "" {
+		return
+	}
+	const noise = 1.05
+	costs, err := b.race(ours, line(append([]string{b.before}, ours.args[1:]...)...))
+	if err != nil {
+		b.table.Rows = append(b.table.Rows, []string{name + ", beside the release", err.Error(), "", "skipped"})
+		return
+	}
+	b.judge(name+", beside the release", costs[0].seconds <= noise*costs[1].seconds, "no slower",
+		"%.2f× the time: %v against %v", costs[0].seconds/costs[1].seconds, costs[0], costs[1])
+}
+
+// reporting compares a moving tag's run with a report for every epoch, and with final ones only.
+func (b *bench) reporting(name string, _ ...string) error {
+	path, err := b.simulate(800_000, "moving")
+	if err != nil {
+		return err
+	}
+	every := b.run("--every", "1ms", path)
+	costs, err := b.race(every, b.run("--every", "0", path))
+	if err != nil {
+		return err
+	}
+	ratio := costs[0].seconds / costs[1].seconds
+	b.judge(name, ratio <= 2.5, "≤ 2.5× the time with none", "%.2f×: %v against %v", ratio, costs[0], costs[1])
+	b.keepsUp(name, every)
 	return nil
 }
 
