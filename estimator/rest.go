@@ -40,7 +40,7 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 		sweeps := r.survey.Sweeps()
 		stirred = stirred || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
 	}
-	if stirred || due && rows != nil {
+	if stirred || due && rows != nil && !r.established() {
 		if c := r.judge(swept); c != unchanged {
 			return c
 		}
@@ -77,7 +77,7 @@ func (r resting) judge(swept bool) change {
 		return startedMoving
 	case !verdict.Departed():
 		w.streak = motion.Streak{}
-		w.earned = w.earned || verdict.Settled.AtRest() && 2*r.survey.Sweeps() >= sensors.Judged
+		w.earned = w.earned || 2*r.survey.Sweeps() >= sensors.Judged && verdict.Settled(r.survey.Lasted(), &r.velocity)
 	case swept || w.streak.Sweeps == 0:
 		w.streak.Extend(&verdict)
 	}
@@ -95,7 +95,7 @@ func (r resting) weigh() (v motion.Verdict, ok bool) {
 	}
 	rest, w := r.survey.Rest(), &r.window
 	roving := w.Sweep > 1 && (w.Roving || w.Crowd && w.List[0].Name == "")
-	early := len(solve.Latest(w.Samples, 1)) < r.model.Unknowns() && w.Now-rest.Began < r.model.Errors.SensorBias/motion.WalkingSpeed
+	early := len(solve.Latest(w.Samples, 1)) < r.model.Unknowns() && r.survey.Lasted() < r.model.Errors.SensorBias/motion.WalkingSpeed
 	if early || roving && (rest.Samples < 2*sensors.MaxSweep || r.survey.Ambiguous()) {
 		return v, false
 	}
@@ -110,7 +110,7 @@ func (r resting) estimate(level float64) *interval.Estimate {
 	if r.survey.Started() && !r.survey.Findings.Impossible {
 		e = r.survey.Estimate(level)
 	}
-	if r.config.Motion == MotionStatic {
+	if r.config.Motion == MotionStatic || r.established() {
 		return e
 	}
 	verdict, ok := r.weigh()
@@ -131,6 +131,17 @@ func (r resting) estimate(level float64) *interval.Estimate {
 		e.Hold(verdict.Alternatives(), level)
 	}
 	return e
+}
+
+// established reports whether the other hypotheses are too unlikely to be worth weighing:
+// rest is earned, no sweep hints otherwise, and little time has passed unheard.
+func (r resting) established() bool {
+	w := &r.watch
+	if !w.earned {
+		return false
+	}
+	unheard := r.window.Now - r.window.Samples[max(len(r.window.Samples)-len(r.window.Recent(1))-1, 0)].Time
+	return w.monitor.Quiet() && w.streak.Sweeps == 0 && sensors.Judged*unheard < r.survey.Lasted()
 }
 
 func (r resting) status() status {

@@ -99,45 +99,56 @@ func (m *Mat) Trace() float64 { return m[0][0] + m[1][1] + m[2][2] + m[3][3] }
 // gets a huge variance, and the others keep theirs.
 const Singular = 1e-13
 
-// Inverse inverts a positive semi-definite matrix on the axes where free is 1,
-// by Gauss-Jordan sweeps. The other rows and columns are zero.
+// factors is m = L·D·Lᵀ, with ones on the diagonal of L.
+type factors struct {
+	l10, l20, l21, l30, l31, l32 float64
+	perD                         Vec // 1/D, or 0 on an axis that is not free
+}
+
+// factor works on the axes where free is 1, and adds a ridge to each pivot.
+func (m *Mat) factor(free *Vec, ridge float64) (f factors) {
+	per := func(axis int, pivot float64) float64 {
+		if pivot < 0 {
+			pivot = 0
+		}
+		f.perD[axis] = free[axis] / (pivot + ridge)
+		return f.perD[axis]
+	}
+	p := per(0, m[0][0])
+	f.l10, f.l20, f.l30 = m[1][0]*p, m[2][0]*p, m[3][0]*p
+	m21, m31 := m[2][1]-f.l20*m[1][0], m[3][1]-f.l30*m[1][0]
+	p = per(1, m[1][1]-f.l10*m[1][0])
+	f.l21, f.l31 = m21*p, m31*p
+	m32 := m[3][2] - f.l30*m[2][0] - f.l31*m21
+	f.l32 = m32 * per(2, m[2][2]-f.l20*m[2][0]-f.l21*m21)
+	per(3, m[3][3]-f.l30*m[3][0]-f.l31*m31-f.l32*m32)
+	return f
+}
+
+// Inverse inverts a positive semi-definite matrix on the axes where free is 1. The
+// other rows and columns are zero. With u the rows of L⁻¹, it is Σ uuᵀ/D.
 func (m *Mat) Inverse(free *Vec) Mat {
-	var a Mat
-	for i := range a {
-		for j := range a {
-			a[i][j] = m[i][j] * free[i] * free[j]
-		}
+	f := m.factor(free, Singular*free.Dot(&Vec{m[0][0], m[1][1], m[2][2], m[3][3]})+Tiny)
+	u20, u31 := f.l21*f.l10-f.l20, f.l32*f.l21-f.l31
+	u30 := f.l31*f.l10 - f.l30 - f.l32*u20
+	d0, d1, d2, d3 := f.perD[0], f.perD[1], f.perD[2], f.perD[3]
+	xb, yb, zb := u30*d3, u31*d3, -f.l32*d3
+	xz, yz := u20*d2+u30*zb, u31*zb-f.l21*d2
+	xy := u30*yb - f.l10*d1 - u20*f.l21*d2
+	return Mat{
+		{d0 + f.l10*f.l10*d1 + u20*u20*d2 + u30*xb, xy, xz, xb},
+		{xy, d1 + f.l21*f.l21*d2 + u31*yb, yz, yb},
+		{xz, yz, d2 - f.l32*zb, zb},
+		{xb, yb, zb, d3},
 	}
-	ridge := Singular*a.Trace() + Tiny
-	for k := range a {
-		if free[k] == 0 {
-			continue
-		}
-		pivot := 1 / (max(a[k][k], 0) + ridge)
-		a[k][k] = 1
-		a[k].Scale(pivot)
-		for i := range a {
-			if i != k {
-				f := a[i][k]
-				a[i][k] = 0
-				a[i].Add(-f, &a[k])
-			}
-		}
-	}
-	return a
 }
 
 // Determinant returns that of a positive definite matrix on the axes where free is 1.
 func (m *Mat) Determinant(free *Vec) float64 {
-	a, product := *m, 1.0
-	for k := range a {
-		if free[k] == 0 {
-			continue
-		}
-		pivot := max(a[k][k], Tiny)
-		product *= pivot
-		for i := k + 1; i < len(a); i++ {
-			a[i].Add(-a[i][k]/pivot, &a[k])
+	product := 1.0
+	for axis, perD := range m.factor(free, Tiny).perD {
+		if free[axis] != 0 {
+			product /= perD
 		}
 	}
 	return product

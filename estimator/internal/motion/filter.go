@@ -122,8 +122,12 @@ func (f *filter) blend(s float64, other *filter) {
 	keep := 1 - s
 	for i := range f.p {
 		row, from, spread := &f.p[i], &other.p[i], s*keep*d[i]
-		for j := range row {
-			row[j] = keep*row[j] + s*from[j] + spread*d[j]
-		}
+		row[0] = keep*row[0] + s*from[0] + spread*d[0]
+		row[1] = keep*row[1] + s*from[1] + spread*d[1]
+		row[2] = keep*row[2] + s*from[2] + spread*d[2]
+		row[3] = keep*row[3] + s*from[3] + spread*d[3]
+		row[4] = keep*row[4] + s*from[4] + spread*d[4]
+		row[5] = keep*row[5] + s*from[5] + spread*d[5]
+		row[6] = keep*row[6] + s*from[6] + spread*d[6]
 	}
 }

@@ -3,187 +3,29 @@ package motion
 import (
 	"math"
 
-	"fix99/estimator/internal/bias"
-	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
-	"fix99/estimator/internal/stats"
-	"fix99/pseudorange"
 )
-
-// spans are the numbers of latest sweeps that are held against a rest. One shows a
-// jump at once, and the median of many shows a creep.
-var spans = [...]int{1, 7, 21}
-
-// Rest is the place at which a source is taken to rest, and how its measurements
-// vary there.
-type Rest struct {
-	Place   solve.Point
-	Began   float64 // seconds on the window's clock
-	Samples int
-	Noise   *sensors.Noise
-	Drift   linalg.Mat // covariance of the place's own error, and of those that move a sweep's as a whole
-	Loss    bias.Loss
-}
-
-// Verdict is the belief in a rest, and where the source is if it has left.
-type Verdict struct {
-	Belief
-	// Latest is the solution of the latest sweep alone, Scale the size of its errors
-	// over that presumed at rest, and Speed what gets there in one sweep, in m/s.
-	Latest       solve.Point
-	Scale, Speed float64
-	// Settled is the belief that the source has rested at all, by the longest span.
-	Settled Belief
-
-	displaced bool // beyond chance; a movement that is not cannot be told from rest
-	places    [len(spans) * (len(manoeuvres) + 1)]interval.Alternative
-}
-
-// Departed reports whether the source has more likely left than not.
-func (v *Verdict) Departed() bool { return v.displaced && !v.Likely(Rests) }
-
-// Streak is the sweeps in a row that are against a rest.
-type Streak struct {
-	Sweeps  int
-	logRest float64 // Σ ln P(rests)
-}
-
-// Extend adds a sweep.
-func (s *Streak) Extend(v *Verdict) {
-	s.Sweeps++
-	s.logRest += math.Log(v.Belief[Rests])
-}
-
-// Ends reports whether a verdict ends a rest that so many sweeps were for. One may do
-// that alone. A streak may be one error that lasts, so its verdicts only add up once it
-// is as long as the rest was, or outlasts a burst of outliers.
-func (s *Streak) Ends(v *Verdict, rested int) bool {
-	together := Belief{Rests: v.Belief[Rests] * math.Exp(s.logRest)}
-	return v.Left() || v.Departed() && (s.Sweeps >= sensors.MaxSweep || s.Sweeps >= rested && together.Left())
-}
-
-// Alternatives returns the places under "moves" and "is elsewhere", about the rest's.
-func (v *Verdict) Alternatives() []interval.Alternative { return v.places[:] }
-
-// Weigh asks whether a source has left its rest within each span of sweeps. The
-// odds of that are those of the rest's hazard, times the likelihood ratio of the
-// span's displacement; each manoeuvre, and "is elsewhere", is a way to leave.
-// Only the latest sweeps count: errors last, so older ones would say the same again.
-func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Verdict {
-	work := solve.Borrow()
-	defer work.Release()
-	v := Verdict{Latest: rest.Place, Scale: 1, Settled: Undecided()}
-	var weights [len(v.places) + 1]float64 // the last is the rest's
-	for i := range v.places {
-		weights[i] = math.Inf(-1)
-	}
-	for s, sweeps := range spans {
-		samples := w.Recent(sweeps)
-		if sweeps == 1 {
-			samples = solve.Latest(w.LatestSweep(1), min(len(w.LatestSweep(1)), rest.Samples-1))
-		}
-		if len(samples) == 0 || len(samples) >= min(rest.Samples, len(w.Samples)) {
-			break
-		}
-		if _, enough := solve.FindShortage(m, samples); !enough { // one sensor's fault looks the same
-			continue
-		}
-		before := w.Samples[len(w.Samples)-len(samples)-1].Time
-		elapsed := w.Now - before
-		prior := Belief{Rests: 1}
-		prior.Relax(max(Hazard(elapsed, before-rest.Began), refuted))
-
-		p := rest.summarise(m, w, samples, sweeps, work)
-		least := 1.0
-		if latest := &samples[len(samples)-1]; sweeps == 1 && !m.Located && WalkingSpeed*(w.Now-samples[0].Time) < m.Errors.SensorBias {
-			least = max(m.NoiseFloor(), m.Errors.SensorBias*float64(latest.Precision)) / rest.Noise.Sigma()
-		}
-		d, found := displacementFrom(&p, rest.Place, float64(rest.Noise.Dof), least)
-		if sweeps == 1 {
-			v.Latest, v.Scale, v.Speed = found, d.scale, d.shift.Position().Norm()/max(elapsed, solve.Resolution)
-		}
-		d.brief = s < len(spans)-1
-		v.displaced = v.displaced || d.info.Form(&d.shift) > chance
-		v.Settled = d.sinceStart(w.Now-rest.Began, velocity)
-		stayed := rest.logLikelihood(&d) + math.Log(prior[Rests])
-		own, places := weights[s*(len(manoeuvres)+1):], v.places[s*(len(manoeuvres)+1):]
-		own[0], places[0] = d.elsewhere()
-		if sweeps == 1 && d.spare() == 0 { // with no spare measurement, the whole sweep may be wild
-			stayed = stats.LogSum(stayed, own[0]+math.Log(min(prior[Elsewhere], refuted)))
-		}
-		own[0] += math.Log(prior[Elsewhere]) - stayed
-		for j := range manoeuvres {
-			own[j+1], places[j+1] = d.moved(&manoeuvres[j], elapsed, velocity)
-			own[j+1] += math.Log(prior[Moves]) - stayed
-		}
-	}
-	stats.Normalise(weights[:])
-	v.Belief[Rests] = weights[len(v.places)]
-	for i := range v.places {
-		v.places[i].Probability = weights[i]
-		if i%(len(manoeuvres)+1) == 0 {
-			v.Belief[Elsewhere] += weights[i]
-		} else {
-			v.Belief[Moves] += weights[i]
-		}
-	}
-	return v
-}
-
-// logLikelihood returns that of a displacement at rest, where the place is not exact and errors may drift together.
-func (r *Rest) logLikelihood(d *displacement) float64 {
-	if d.far {
-		return d.stayed()
-	}
-	drifted, _ := d.went([...]float64{r.Drift[0][0], r.Drift[1][1], r.Drift[2][2]})
-	return max(d.stayed(), drifted)
-}
-
-// summarise returns the problem of a span's samples, less their standing errors,
-// with the σ that they have at rest. A sensor that repeats gives one sample, so that
-// a blocked path counts once: its median, or within one sweep its latest.
-func (r *Rest) summarise(m *solve.Model, w *sensors.Window, samples []solve.Sample, sweeps int, work *solve.Workspace) solve.Problem {
-	p := solve.NewProblem(m, w.LessStanding(samples, work), w.Trust, work)
-	p.Model.Loss = r.Loss
-	if !m.Loss.Blocked() && !m.Located { // a median is seldom an outlier, but a path may stay blocked
-		p.Model.Loss.Long = bias.LongRange.Probability + r.Loss.Long/float64(sweeps)
-	}
-	if p.Sensors == len(p.Data) || w.Roving || w.Crowd || m.Clock == pseudorange.ClockPerEpoch && w.Sweep > 1 {
-		for i := range p.Data {
-			s := &p.Data[i]
-			s.Precision = float32(1 / math.Sqrt(float64(sweeps)*r.Noise.Variance(s, sweeps)))
-		}
-	} else {
-		p.Evaluate(&r.Place, r.Noise.Sigma())
-		work.Summary = work.Summary[:0]
-		for s, residuals := range p.BySensor() {
-			if sweeps == 1 {
-				residuals = residuals[len(residuals)-1:]
-			}
-			work.Summary = append(work.Summary, m.Steady(*s, &r.Place, stats.Median(residuals), r.Noise.Variance(s, len(residuals))))
-		}
-		p = solve.NewSummary(&p.Model, work)
-		p.Trust = w.Trust
-	}
-	if sweeps == 1 {
-		age(p.Data, WalkingSpeed, 1)
-	}
-	return p
-}
 
 // Monitor tells at almost no cost when a rest is worth weighing. It keeps a running
 // mean, for each span, of the gradient of the loss. Each sensor's residuals are held
 // against their own long-run mean, so that standing errors hide no movement and look
 // like none.
 type Monitor struct {
-	epochs   int        // in this sweep
-	clipped  int        // residuals in it, whose signs may cancel however large they are
-	gradient linalg.Vec // Σw·h·r in this sweep
-	weight   float64    // Σw in this sweep
-	means    [len(spans)]linalg.Vec
+	// Of the sweep under way.
+	epochs, rows int
+	outliers     int        // they are counted apart, as their gradients may cancel
+	gradient     linalg.Vec // Σw·h·r
+	weight       float64    // Σw
+
+	means   [len(spans)]linalg.Vec
+	squares float64 // the largest χ² of their displacements
 }
+
+// stirSigmas is a displacement that chance does not give, and that is too small to
+// refute a rest.
+const stirSigmas = 5
 
 // Add adds an epoch's rows, and reports whether that ends a sweep.
 func (m *Monitor) Add(rows []solve.Row, epoch []solve.Sample, w *sensors.Window, noise *sensors.Noise) bool {
@@ -194,33 +36,38 @@ func (m *Monitor) Add(rows []solve.Row, epoch []solve.Sample, w *sensors.Window,
 		if k := epoch[i].Sensor; k != solve.Unlisted {
 			change -= w.List[k].Standing
 		}
-		change *= r.Precision
-		if math.Abs(change) > limit {
-			change = math.Copysign(limit, change)
-			m.clipped++
+		if change *= r.Precision; math.Abs(change) > limit {
+			m.outliers++
+			continue
 		}
 		m.gradient.Add(change*r.Precision, &r.H)
 		m.weight += r.Precision * r.Precision
 	}
+	m.rows += len(rows)
 	m.epochs++
 	return m.epochs >= w.Sweep
 }
 
-// stirSigmas is a displacement that neither chance nor one outlier among several
-// sensors gives, and that is too small to refute a rest.
-const stirSigmas = 5
-
-// EndSweep reports whether any span's mean is displaced, or several residuals are far
-// out. It is given the inverse information of one row.
+// EndSweep reports whether any span's mean is displaced, or too many rows are outliers.
+// It is given the inverse information of one row.
 func (m *Monitor) EndSweep(rowInverse *linalg.Mat, noise *sensors.Noise) (stirred bool) {
-	stirred = m.clipped > 1
+	const excused = 0.25 // of the rows
+	m.squares = 0
+	if float64(m.outliers) > excused*float64(m.rows) {
+		m.squares = math.Inf(1)
+	}
 	m.gradient.Scale(1 / math.Sqrt(m.weight+linalg.Tiny))
 	for j, sweeps := range spans {
 		share := 2 / float64(sweeps+1) // which leaves as much noise as a mean of so many
 		m.means[j].Scale(1 - share)
 		m.means[j].Add(share, &m.gradient)
-		stirred = stirred || rowInverse.Form(&m.means[j]) > (stirSigmas-1)*stirSigmas*noise.Relative(sweeps)
+		if squares, variance := rowInverse.Form(&m.means[j]), noise.Relative(sweeps); squares > m.squares*variance {
+			m.squares = squares / variance
+		}
 	}
-	*m = Monitor{means: m.means}
-	return stirred
+	m.epochs, m.rows, m.outliers, m.gradient, m.weight = 0, 0, 0, linalg.Vec{}, 0
+	return m.squares > (stirSigmas-1)*stirSigmas
 }
+
+// Quiet reports whether nothing since the last sweep but one has hinted at a movement.
+func (m *Monitor) Quiet() bool { return m.squares < solve.Decisive && m.outliers == 0 }

@@ -48,15 +48,15 @@ func (m *Model) Linearise(rows []Row, samples []Sample, trust []Trust, at *Point
 // The scale is the σ of a row of weight 1, and pointVariance the variance of the
 // point that the residuals are taken at.
 func (m *Model) Weigh(rows []Row, scale, pointVariance float64) (loss float64) {
-	perScale := 1 / scale
+	perScale, sound := 1/scale, m.Loss.Negligible(bias.Full)
 	for i := range rows {
 		r := &rows[i]
 		z := r.R * r.Precision * perScale
-		if z*z > bias.Full*bias.Full && pointVariance > 0 {
-			z /= math.Sqrt(1 + pointVariance*stats.Square(r.Precision*perScale))
-		}
 		w, cost := 1.0, z*z
-		if !m.Loss.Negligible(z) { // the call is too long to be inlined
+		if !sound || cost > bias.Full*bias.Full { // the call is too long to be inlined
+			if cost > bias.Full*bias.Full && pointVariance > 0 {
+				z /= math.Sqrt(1 + pointVariance*stats.Square(r.Precision*perScale))
+			}
 			w, cost = m.Loss.Weigh(z)
 		}
 		r.W = w * r.Precision * r.Precision

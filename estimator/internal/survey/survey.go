@@ -221,6 +221,9 @@ func (s *Survey) Started() bool { return s.started }
 // gave no weight.
 func (s *Survey) Samples() (n, rejected int) { return s.n, s.sums.rejected }
 
+// Lasted returns the seconds since the survey began.
+func (s *Survey) Lasted() float64 { return s.window.Now - s.since }
+
 // Sweeps returns how many whole sweeps the runs have taken in.
 func (s *Survey) Sweeps() int { return s.runs.steps / s.window.Sweep }
 
