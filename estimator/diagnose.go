@@ -126,7 +126,7 @@ func (d *diagnosis) sensorWarnings() (list []Warning) {
 	return list
 }
 
-// layoutWarning returns the gravest doubt about the sensors' positions and the
+// layoutWarning returns the gravest warning about the sensors' positions and the
 // ranges' unit, or the zero Warning.
 func (d *diagnosis) layoutWarning() Warning {
 	switch f, e := &d.findings, d.estimate; {

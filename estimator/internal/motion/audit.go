@@ -38,11 +38,11 @@ func (t *Tracker) summary(work *solve.Workspace) (p solve.Problem, enough bool) 
 	return p, enough
 }
 
-// audit does all that is too slow for every sweep, on the paths' summary. It sizes
+// run does all that is too slow for every sweep, on the paths' summary. It measures
 // the lasting errors, looks for a better solution, and changes the model where the
 // data refute it.
-func (t *Tracker) audit() {
-	a, m := &t.audits, t.model
+func (a *audits) run(t *Tracker) {
+	m := t.model
 	if !t.started || m.IsFix {
 		return
 	}
@@ -50,7 +50,7 @@ func (t *Tracker) audit() {
 	defer work.Release()
 	recent := t.window.Problem(solve.Latest(t.window.Samples, solve.SearchSamples), work)
 	t.window.Resize(&recent)
-	t.checkBlockage(work)
+	a.checkBlockage(t, work)
 	m.Loss = t.siteLoss()
 	b := t.variances.budget(m)
 	noise := b.white / stats.Square(float64(recent.Data[0].Precision))
@@ -60,7 +60,7 @@ func (t *Tracker) audit() {
 	}
 	a.count++
 	a.latest = t.now
-	best := t.relocate(&p)
+	best := a.relocate(t, &p)
 	p.Evaluate(&best.Point, best.Scale)
 	t.variances.addSummary(&p, &t.paths)
 	// One spare sensor shows a fault, and a second shows whose it is.
@@ -69,14 +69,13 @@ func (t *Tracker) audit() {
 		t.Findings.Misfit = findMisfit(p, best, noise)
 	}
 	if !m.Located && !m.Calibrated && m.Errors.SensorBias > 0 {
-		t.correctShared(&p, &best, medianShare*noise)
+		correctShared(t, &p, &best, medianShare*noise)
 	}
 }
 
 // checkBlockage asks whether errors that have been taken for large are in truth
 // small ones and many long ranges. If the sweeps keep saying so, it starts afresh.
-func (t *Tracker) checkBlockage(work *solve.Workspace) {
-	a := &t.audits
+func (a *audits) checkBlockage(t *Tracker, work *solve.Workspace) {
 	now, clear := t.variances.budget(t.model), new(variances).budget(t.model)
 	precision := float64(t.window.Samples[len(t.window.Samples)-1].Precision)
 	scale := math.Sqrt(now.variance(precision) / clear.variance(precision))
@@ -108,7 +107,7 @@ func (t *Tracker) checkBlockage(work *solve.Workspace) {
 
 // relocate solves a summary. If another minimum than the filters' has fitted better
 // for long enough, or the side demands it, it restarts them there.
-func (t *Tracker) relocate(p *solve.Problem) solve.Solution {
+func (a *audits) relocate(t *Tracker, p *solve.Problem) solve.Solution {
 	const lead = solve.Decisive / 2 // less than makes the interval drop this one
 	nearest := settle(p, t.at)
 	if t.model.Located {
@@ -126,15 +125,15 @@ func (t *Tracker) relocate(p *solve.Problem) solve.Solution {
 		best.Point = other
 	}
 	if best.Origin.Sub(nearest.Origin).Norm() <= solve.Distinct*t.paths.reach(t.at.Origin) {
-		t.audits.lead = 0
+		a.lead = 0
 		return nearest
 	}
-	t.audits.lead += loss - p.Evaluate(&best.Point, 1)
-	if !t.geometry.Overruled && t.audits.lead < lead {
+	a.lead += loss - p.Evaluate(&best.Point, 1)
+	if !t.geometry.Overruled && a.lead < lead {
 		t.geometry.Lead(&nearest.Point)
 		return nearest
 	}
-	t.audits.lead = 0
+	a.lead = 0
 	t.geometry.Lead(&best.Point)
 	t.paths.restate(t.model, &t.at, t.model, &best.Point)
 	t.restart(p, &best, 0)
@@ -157,7 +156,7 @@ func settle(p *solve.Problem, from solve.Point) solve.Solution {
 // correctShared adds a summary to what is known of a shared offset and scale, and
 // moves the estimate as a change in them moves the summary's solution. Noise is the
 // variance of the white part of its errors.
-func (t *Tracker) correctShared(p *solve.Problem, best *solve.Solution, noise float64) {
+func correctShared(t *Tracker, p *solve.Problem, best *solve.Solution, noise float64) {
 	m, shared := t.model, t.geometry.Shared
 	even := *p
 	even.Model.Loss = bias.Loss{} // one that expects long ranges would hide the evidence

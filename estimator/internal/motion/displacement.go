@@ -160,6 +160,9 @@ func (v *Velocity) UnderWay() bool {
 
 func (v *Velocity) logLikelihood(speed float64) float64 {
 	squares, volume := v.squares(speed)
+	if volume == 1 && squares == 0 { // none was measured
+		return 0
+	}
 	var f bias.Fit
 	f.AddGaussian(squares)
 	return f.Rescaled(2, errorDof) - math.Log(volume)/2

@@ -37,7 +37,7 @@ func (d *dwell) extend(t *Tracker, covariance *linalg.Mat, v *Velocity) {
 	s := away.shift.Position()
 	tolerance := interval.Common(m.Errors.Drift.Scale(1.0/2), geo.Vec{}, 0, 0)
 	tolerance.Add(1, covariance)
-	tolerance.AddRidge(stats.Square(bias.WanderShare*m.Errors.SensorBias) + stats.Square(min(s.Dot(s), chance*covariance.Trace())/(2*t.rows[0].Distance+solve.Resolution)))
+	tolerance.AddRidge(stats.Square(bias.WanderShare*m.Errors.SensorBias) + stats.Square(min(s.Dot(s), chance*covariance.Trace())/(2*t.update.rows[0].Distance+solve.Resolution)))
 	away.info = tolerance.Inverse(m.FreeAxes())
 	squares := away.info.Form(&away.shift)
 	hazard := Hazard(sensors.Judged, float64(d.sweeps)) // the longer a dwell, the more it takes to end it

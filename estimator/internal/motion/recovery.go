@@ -5,6 +5,7 @@ import (
 
 	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
+	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/solve"
 	"fix99/pseudorange"
 )
@@ -16,11 +17,27 @@ type rival struct {
 	at solve.Point
 }
 
+// sweep counts what has come since the last one ended.
+type sweep struct {
+	began       float64
+	epochs      int
+	rows        int // less their clocks
+	long, short int // outliers
+}
+
+// reject counts an outlier.
+func (s *sweep) reject(long bool) {
+	if long {
+		s.long++
+	} else {
+		s.short++
+	}
+}
+
 // troubled reports whether the sweep has more outliers than one blocked path gives,
 // or has one and too few other rows to vouch for the position.
-func (t *Tracker) troubled() bool {
-	s := &t.sweep
-	return s.long > 1 || s.short > 0 || s.long > 0 && s.epochs >= t.window.Sweep && s.rows <= t.model.Parameters()
+func (s *sweep) troubled(m *solve.Model, w *sensors.Window) bool {
+	return s.long > 1 || s.short > 0 || s.long > 0 && s.epochs >= w.Sweep && s.rows <= m.Parameters()
 }
 
 // sweepAlone returns the problem of the latest sweep, and whether that fixes a position.
@@ -62,7 +79,7 @@ func (t *Tracker) challenge() (r rival, clockJumped bool) {
 // recover ends a sweep. The filters start again where it puts the source, once that
 // is all but certain.
 func (t *Tracker) recover() {
-	if !t.troubled() {
+	if !t.sweep.troubled(t.model, t.window) {
 		t.rival = rival{}
 		return
 	}

@@ -40,7 +40,7 @@ func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estim
 	work := solve.Borrow()
 	defer work.Release()
 	b := basis{tracker: t, level: level, silence: silence, state: t.bank.combined()}
-	b.rows = t.pathRows(work)
+	b.rows = pathRows(t, work)
 	all := solve.Sum(b.rows)
 	var u interval.Uncertainty
 	u, b.inverse = m.Uncertainty(&all.Info)
@@ -55,13 +55,13 @@ func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estim
 		e.Velocity = &geo.Vec{X: b.state.x[velocity], Y: b.state.x[velocity+1], Z: b.state.x[velocity+2]}
 	}
 	if m.Clock == pseudorange.ClockPerEpoch {
-		t.epochClock(e, &u, level, work)
+		b.epochClock(e, &u, work)
 	}
 	t.geometry.Widen(e, &t.at, &u, level)
 	_, dof := t.variances.lastingVariance(m)
 	e.Outline(&u, level, int(dof))
 	r := t.rival
-	if t.troubled() { // it has not ended yet
+	if t.sweep.troubled(t.model, t.window) { // it has not ended yet
 		r, _ = t.challenge()
 	}
 	if r.Probability > 0 {
@@ -73,7 +73,7 @@ func (t *Tracker) Estimate(level float64, silence time.Duration) *interval.Estim
 
 // pathRows returns the rows of the paths. Those that are outliers or out of date
 // count only along directions that the others leave open.
-func (t *Tracker) pathRows(work *solve.Workspace) []solve.Row {
+func pathRows(t *Tracker, work *solve.Workspace) []solve.Row {
 	work.Samples, work.Indices = work.Samples[:0], work.Indices[:0]
 	for i := range t.paths.list {
 		if p := &t.paths.list[i]; !t.model.Located || t.paths.fresh(p) {
@@ -97,13 +97,14 @@ func (t *Tracker) pathRows(work *solve.Workspace) []solve.Row {
 }
 
 // epochClock gives an estimate the latest epoch's b.
-func (t *Tracker) epochClock(e *interval.Estimate, u *interval.Uncertainty, level float64, work *solve.Workspace) {
-	b, epoch := t.variances.budget(t.model), solve.Latest(t.window.Samples, 1)
+func (b *basis) epochClock(e *interval.Estimate, u *interval.Uncertainty, work *solve.Workspace) {
+	t := b.tracker
+	budget, epoch := t.variances.budget(t.model), solve.Latest(t.window.Samples, 1)
 	rows := solve.Resize(&work.Rows, len(epoch))
 	t.model.Linearise(rows, epoch, nil, &t.at, &linalg.Vec{})
-	clock := solve.RemoveClocks(rows, epoch, b.scale(&epoch[0]))
-	z2 := stats.Square(stats.Normal(level))
-	e.B, e.BInterval = clock.B, clock.Interval(u, z2*b.white, z2*stats.Square(t.model.Errors.SensorBias))
+	clock := solve.RemoveClocks(rows, epoch, budget.scale(&epoch[0]))
+	z2 := stats.Square(stats.Normal(b.level))
+	e.B, e.BInterval = clock.B, clock.Interval(u, z2*budget.white, z2*stats.Square(t.model.Errors.SensorBias))
 }
 
 // filterNoise is the filters' own covariance P, which holds the noise and the

@@ -39,18 +39,7 @@ type Tracker struct {
 	rival  rival
 	audits audits
 	dwell  dwell
-
-	// Of the latest epoch: its rows, their paths, and those that may be outliers.
-	rows            []solve.Row
-	heard, suspects []int
-}
-
-// sweep counts what has come since the last one ended.
-type sweep struct {
-	began       float64
-	epochs      int
-	rows        int // less their clocks
-	long, short int // outliers
+	update update
 }
 
 // NewTracker returns a tracker that has not started. The side is a unit vector
@@ -189,7 +178,7 @@ func (t *Tracker) Add(epoch []solve.Sample, v *Velocity) {
 	}
 	if t.heightChanges(len(epoch)) || !t.started {
 		t.Start(nil, 0)
-		t.audit()
+		t.audits.run(t)
 		return
 	}
 	paused := t.window.IsPause(t.window.Now - t.now)
@@ -216,18 +205,18 @@ func (t *Tracker) take(samples []solve.Sample, epochs int, v *Velocity) {
 	if t.held > 0 {
 		t.sweep.epochs = t.window.Sweep
 	}
-	covariance := t.measure(samples)
+	covariance := t.update.apply(t, samples)
 	if t.sweep.epochs < t.window.Sweep {
 		return
 	}
 	t.dwell.extend(t, &covariance, v)
 	t.recover()
-	if !t.troubled() {
+	if !t.sweep.troubled(t.model, t.window) {
 		t.trusted = t.now
 	}
 	t.sweep = sweep{began: t.now}
 	if t.audits.due(t.now) || t.alone && !t.model.Located {
-		t.audit()
+		t.audits.run(t)
 	}
 }
 
@@ -253,9 +242,9 @@ func (t *Tracker) heldSamples(later int) []solve.Sample {
 // released returns a copy that has measured the epochs that are held.
 func (t *Tracker) released() *Tracker {
 	c := *t
-	c.paths.list, c.rows, c.heard, c.suspects = slices.Clone(t.paths.list), nil, nil, nil
+	c.paths.list, c.update = slices.Clone(t.paths.list), update{}
 	c.geometry = solve.Geometry{Shared: t.geometry.Shared}
-	c.measure(t.heldSamples(0))
+	c.update.apply(&c, t.heldSamples(0))
 	c.examine()
 	return &c
 }
@@ -274,7 +263,7 @@ func (t *Tracker) heightChanges(rows int) bool {
 }
 
 // predict moves the filters on to the window's time. A constant b wanders a
-// little, so that it follows a drift that would otherwise pull the position aside.
+// little, so that it follows a drift that would otherwise shift the position.
 func (t *Tracker) predict(s *solve.Sample) {
 	const wander = 0.01 // of the noise's variance, in a sweep
 	dt := t.window.Now - t.now

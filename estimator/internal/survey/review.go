@@ -3,7 +3,6 @@ package survey
 import (
 	"math"
 
-	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/solve"
 	"fix99/estimator/internal/stats"
@@ -70,16 +69,17 @@ func (s *Survey) reviewOnce(hint *solve.Point) (clockDrifts bool) {
 	}
 	s.window.Resize(&p)
 
-	at, restart := s.Position(), !s.started || s.young()
+	found := inspection{s, s.Position(), !s.started || s.young()}
 	if !s.started {
-		at = s.firstPosition(hint, work)
+		found.at = found.firstPosition(hint, work)
 	}
 	if s.model.IsFix {
-		at, restart = s.inspectFixes(&p, at, restart)
+		found.ofFixes(&p)
 	} else {
-		at, restart = s.inspect(&p, at, restart)
+		found.ofRanges(&p)
 	}
-	if restart {
+	at := found.at
+	if found.restart {
 		at, _ = p.Descend(at, s.scale)
 		s.deal(&p, at)
 	} else {
@@ -91,114 +91,6 @@ func (s *Survey) reviewOnce(hint *solve.Point) (clockDrifts bool) {
 	s.reviewed = s.n
 	s.rejectedThen = s.sums.rejected
 	return !s.model.IsFix && s.measureNoise(&p)
-}
-
-// firstPosition solves the survey's latest samples.
-func (s *Survey) firstPosition(hint *solve.Point, work *solve.Workspace) solve.Point {
-	if s.model.IsFix {
-		return *hint
-	}
-	p := s.window.Problem(solve.Latest(s.window.Samples, min(s.n, solve.SearchSamples)), work)
-	return p.Search(hint).Point
-}
-
-// inspect examines the geometry and the sensors, and sets the scale. It returns
-// where the runs should be, and whether they are to restart there: they do if
-// that was the plan, or if the best solution is elsewhere.
-func (s *Survey) inspect(p *solve.Problem, at solve.Point, restart bool) (solve.Point, bool) {
-	summary := summarise(p, &s.window.Roster, &at)
-	nearest := summary.Refine(at)
-	best := nearest
-	if restart || summary.Summary {
-		best = summary.Search(&nearest.Point)
-	}
-	s.geometry.Examine(&summary.Problem, &best, s.options.Side)
-	corrected := s.correctShared(&summary.Problem, &best, restart)
-	s.Findings.Misfit = solve.FindMisfit(&summary.Problem, &best)
-	restart = s.correctLoss(&summary.Problem, &best) || corrected || restart
-	s.Findings.Disputed = s.geometry.Disputed
-	p.Model = *s.model
-	if apart := best.Origin.Sub(nearest.Origin).Norm(); apart*float64(p.Data[0].Precision) > bias.Rejected*s.scale {
-		gain := summary.Evaluate(&nearest.Point, best.Scale) - summary.Evaluate(&best.Point, best.Scale)
-		restart = restart || s.geometry.Overruled || gain > solve.Decisive
-	}
-	if restart {
-		at = best.Point
-	}
-	if summary.Summary {
-		s.Noise.Autocorrelation = summary.autocorrelation
-		s.misfit = best.Scale * p.LeastScale
-		s.scale = max(summary.judge(&s.window.Roster, &best, &at), p.LeastScale)
-		at.B *= s.model.Free[linalg.B] // a summary has a b of its own
-	} else {
-		s.scale = p.ScaleAt(&at)
-		s.misfit = s.scale
-	}
-	if s.model.Loss.Blocked() { // the sound ranges are a minority, and none of the others is to blame
-		s.scale = math.Hypot(summary.noise, p.LeastScale)
-		s.window.ClearFaults()
-	}
-	return at, restart
-}
-
-// correctLoss gives the model the loss that suits a summary, and solves it anew if
-// many paths are blocked. It reports whether that has begun or ended.
-func (s *Survey) correctLoss(summary *solve.Problem, best *solve.Solution) bool {
-	was := s.model.Loss.Blocked()
-	s.model.Loss = bias.Loss{}
-	if ample := summary.Sensors > s.model.Unknowns()+solve.FewSpare; ample && !s.Findings.Misread() && (was || best.Scale > solve.Unbeatable*summary.LeastScale) {
-		// A quarter of the sensors are more than a few faulty ones. In a tie they are
-		// taken for blocked, which gives the wider interval.
-		if b := solve.FindBlockage(summary, best.Point, best.Scale, bias.AnchorDof); b.Gain > -solve.Tie && b.Long > 1.0/4 {
-			s.model.Loss, *best = bias.MostBlocked, solve.Solution{Point: b.At, Scale: summary.LeastScale}
-		}
-	}
-	summary.Model.Loss = s.model.Loss
-	if s.model.Loss.Blocked() || was {
-		s.geometry.Examine(summary, best, s.options.Side)
-	}
-	return s.model.Loss.Blocked() != was
-}
-
-// correctShared gives the model the offset and scale that a summary's ranges share,
-// and solves the summary anew under them. It reports whether they have changed,
-// which the runs must start over for: older ones only do if it is by much.
-func (s *Survey) correctShared(summary *solve.Problem, best *solve.Solution, young bool) bool {
-	if !summary.Summary || !summary.Model.MayHaveOffset() {
-		return false
-	}
-	offset, scale, at := s.geometry.SharedError()
-	distance := at.Origin.Sub(summary.Data[0].Position).Norm()
-	if change := math.Abs(offset-s.model.Offset) + math.Abs(scale-s.model.Scale)*distance; change == 0 || !young && change < s.model.Errors.SensorBias {
-		return false
-	}
-	s.model.Offset, s.model.Scale, s.model.Loss = offset, scale, bias.Loss{}
-	summary.Model.Offset, summary.Model.Scale, summary.Model.Loss = offset, scale, bias.Loss{}
-	*best = summary.Refine(at)
-	s.geometry.Examine(summary, best, s.options.Side)
-	return true
-}
-
-// inspectFixes is inspect for a receiver's fixes, whose σ is believed. Where the
-// source cannot move and most fixes have been rejected, those are right and the
-// first was wrong.
-func (s *Survey) inspectFixes(p *solve.Problem, at solve.Point, restart bool) (solve.Point, bool) {
-	s.scale = 1
-	s.Noise.Set(1, 0, bias.MeasuredDof)
-	if s.model.DeclaresCommon() { // its error lasts
-		s.Noise.Set(0, 1, bias.MeasuredDof)
-	}
-	recent := *p
-	recent.Take(solve.Latest(p.Data, solve.SearchSamples))
-	s.Findings.Height, s.Findings.HeightRefuted = solve.RefuteHeight(&recent, &solve.Solution{Point: at, Scale: 1})
-	if !s.options.Static || s.sums.rejected*len(s.rows) < s.n/2 {
-		return at, restart
-	}
-	latest, loss := p.Descend(s.model.Place(s.model.Near, 0), s.scale)
-	if loss < p.Evaluate(&at, s.scale)-solve.Decisive {
-		return latest, true
-	}
-	return at, restart
 }
 
 // deal starts every run at a point and feeds each its share of a problem, whose

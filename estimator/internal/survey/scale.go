@@ -19,7 +19,7 @@ type scaleError struct {
 	variance float64 // its mean square about the scale that is taken off
 }
 
-// reviewScale sizes that error. One that is taken off is as unsure as it was
+// reviewScale estimates that error. One that is taken off is as unsure as it was
 // found. The ranges of one moving sensor are regressed on their distances: a ship that
 // circles a transponder cannot tell a scale from depth.
 func (s *Survey) reviewScale(at *solve.Point, work *solve.Workspace) {

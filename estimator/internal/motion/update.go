@@ -12,14 +12,21 @@ import (
 	"fix99/pseudorange"
 )
 
-// measure gives an epoch to the filters, and returns the position's covariance.
+// update is the measurement update by one epoch: its rows, their paths, and those
+// that may be outliers.
+type update struct {
+	rows            []solve.Row
+	heard, suspects []int
+}
+
+// apply gives an epoch to the filters, and returns the position's covariance.
 // Rows that are surely no outliers go in together. Each filter then judges the
 // others by its own prediction, the shortest first, as those are least often wrong.
-func (t *Tracker) measure(epoch []solve.Sample) linalg.Mat {
+func (u *update) apply(t *Tracker, epoch []solve.Sample) linalg.Mat {
 	_, predicted := t.recentre()
 	prior := &predicted
 	b := t.variances.budget(t.model)
-	rows := solve.Resize(&t.rows, len(epoch))
+	rows := solve.Resize(&u.rows, len(epoch))
 	var from linalg.Vec
 	vague := t.weigh(rows, epoch, b, &from, prior)
 	// Among blocked paths, a few ranges fit some place too well to be solved alone.
@@ -29,36 +36,36 @@ func (t *Tracker) measure(epoch []solve.Sample) linalg.Mat {
 		t.paths.outdate()
 	}
 	if vague && whole && !t.model.IsFix {
-		from, prior = t.solveAlone(rows, epoch, b, prior), &linalg.Mat{}
+		from, prior = u.solveAlone(t, epoch, b, prior), &linalg.Mat{}
 	}
 	t.paths.begin(t.model, t.window)
 	var sure solve.Normal
-	t.heard, t.suspects = t.heard[:0], t.suspects[:0]
+	u.heard, u.suspects = u.heard[:0], u.suspects[:0]
 	for i := range rows {
 		r := &rows[i]
-		t.heard = append(t.heard, t.paths.hear(&epoch[i]))
+		u.heard = append(u.heard, t.paths.hear(&epoch[i]))
 		variance := 1 / r.W
 		if t.model.IsFix { // its σ holds errors that the filters leave to the bias part
 			variance = 1 / stats.Square(r.Precision)
 		}
-		if t.loss(i).Negligible(math.Abs(r.R) / math.Sqrt(variance+prior.Form(&r.H))) {
+		if u.loss(t, i).Negligible(math.Abs(r.R) / math.Sqrt(variance+prior.Form(&r.H))) {
 			sure.Add(&r.H, r.R+r.H.Dot(&from), r.W)
 		} else {
-			t.suspects = append(t.suspects, i)
+			u.suspects = append(u.suspects, i)
 		}
 	}
 	if sure.N > 0 {
 		t.bank.observe(sure)
 	}
-	slices.SortFunc(t.suspects, func(i, j int) int { return cmp.Compare(rows[i].R, rows[j].R) })
-	for _, i := range t.suspects {
+	slices.SortFunc(u.suspects, func(i, j int) int { return cmp.Compare(rows[i].R, rows[j].R) })
+	for _, i := range u.suspects {
 		h, root := rows[i].H, math.Sqrt(rows[i].W)
 		h.Scale(root)
-		t.bank.observeSuspect(&h, root*rows[i].R+h.Dot(&from), t.loss(i))
+		t.bank.observeSuspect(&h, root*rows[i].R+h.Dot(&from), u.loss(t, i))
 	}
 	x, posterior := t.recentre()
 	x.Add(-1, &from)
-	t.learn(rows, epoch, b, &x, &posterior)
+	u.learn(t, epoch, b, &x, &posterior)
 	return posterior
 }
 
@@ -68,8 +75,8 @@ func (t *Tracker) isLost() bool {
 }
 
 // loss returns that of the epoch's i-th row.
-func (t *Tracker) loss(i int) bias.Loss {
-	return t.variances.loss(t.model, t.paths.list[t.heard[i]].long)
+func (u *update) loss(t *Tracker, i int) bias.Loss {
+	return t.variances.loss(t.model, t.paths.list[u.heard[i]].long)
 }
 
 // weigh linearises samples at the offset x, whose covariance is P, and gives each
@@ -101,7 +108,7 @@ func (t *Tracker) weigh(rows []solve.Row, samples []solve.Sample, b budget, x *l
 // A allows, the place gives way to the prediction, whose covariance is P:
 //
 //	x ← (A + P⁻¹)⁻¹A·x
-func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget, predicted *linalg.Mat) (x linalg.Vec) {
+func (u *update) solveAlone(t *Tracker, epoch []solve.Sample, b budget, predicted *linalg.Mat) (x linalg.Vec) {
 	work := solve.Borrow()
 	defer work.Release()
 	p := t.window.Problem(epoch, work)
@@ -112,9 +119,9 @@ func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget, p
 	worse := stats.Square(s.Scale / p.LeastScale)
 	b.white *= worse
 	b.lasting *= worse
-	t.weigh(rows, epoch, b, &x, &linalg.Mat{})
+	t.weigh(u.rows, epoch, b, &x, &linalg.Mat{})
 
-	info, both := solve.Sum(rows).Info, predicted.Inverse(&t.model.Free)
+	info, both := solve.Sum(u.rows).Info, predicted.Inverse(&t.model.Free)
 	both.Add(1, &info)
 	both = both.Inverse(&t.model.Free)
 	mean := both.Times(new(info.Times(&x)))
@@ -122,7 +129,7 @@ func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget, p
 	if step.Add(-1, &mean); info.Form(&step) > chance {
 		return x
 	}
-	t.weigh(rows, epoch, b, &mean, &linalg.Mat{})
+	t.weigh(u.rows, epoch, b, &mean, &linalg.Mat{})
 	return mean
 }
 
@@ -131,7 +138,7 @@ func (t *Tracker) solveAlone(rows []solve.Row, epoch []solve.Sample, b budget, p
 // changed. An update absorbs the share ℓ = w·hᵀPh of a row's error, so
 //
 //	white = Σ (p·Δr)²/2 / Σ (1 − ℓ)
-func (t *Tracker) learn(rows []solve.Row, epoch []solve.Sample, b budget, x *linalg.Vec, p *linalg.Mat) {
+func (u *update) learn(t *Tracker, epoch []solve.Sample, b budget, x *linalg.Vec, p *linalg.Mat) {
 	// Changes are clipped, with a little room for an estimate near zero to grow.
 	limit := chance * (b.white + stats.Square(bias.WanderShare)*b.lasting)
 	left := 1 - float64(t.model.Clocks(epoch))/float64(len(epoch)) // of each error, by the clocks
@@ -141,11 +148,11 @@ func (t *Tracker) learn(rows []solve.Row, epoch []solve.Sample, b budget, x *lin
 	}
 	ample := len(t.paths.list) > t.model.Unknowns()+solve.FewSpare // or else any long ranges pass for blocked ones
 	var squares, dof, long, blocked float64
-	for i := range rows {
-		r, path := &rows[i], &t.paths.list[t.heard[i]]
+	for i := range u.rows {
+		r, path := &u.rows[i], &t.paths.list[u.heard[i]]
 		residual, outlier := r.R-r.H.Dot(x), 0.0
-		if slices.Contains(t.suspects, i) {
-			outlier = t.loss(i).Probability(residual * math.Sqrt(r.W))
+		if slices.Contains(u.suspects, i) {
+			outlier = u.loss(t, i).Probability(residual * math.Sqrt(r.W))
 		}
 		rejected := 2*outlier > 1
 		if path.rejected == 0 && (!rejected || residual < 0) { // errors that have grown are short too
@@ -164,21 +171,12 @@ func (t *Tracker) learn(rows []solve.Row, epoch []solve.Sample, b budget, x *lin
 		if path.rejected > 2 && ample {
 			blocked += outlier
 		}
-		t.count(rejected, residual)
+		if rejected {
+			t.sweep.reject(residual > 0 && !t.model.IsFix)
+			t.Rejected++
+		}
 	}
 	t.variances.addWhite(squares, dof)
-	t.variances.long.add(long, float64(len(rows)), rowMemory)
-	t.variances.blocked.add(blocked, float64(len(rows)), rowMemory)
-}
-
-func (t *Tracker) count(rejected bool, residual float64) {
-	switch {
-	case !rejected:
-		return
-	case residual > 0 && !t.model.IsFix:
-		t.sweep.long++
-	default:
-		t.sweep.short++
-	}
-	t.Rejected++
+	t.variances.long.add(long, float64(len(epoch)), rowMemory)
+	t.variances.blocked.add(blocked, float64(len(epoch)), rowMemory)
 }
