@@ -43,7 +43,8 @@ func TestFreeClocksGiveEachArrivalAlone(t *testing.T) {
 func TestTicks(t *testing.T) {
 	// The counter's last value: (2⁴⁰ − 1)/(128 × 499.2 MHz) = 17.207401025625376 s.
 	for text, notice := range map[string]string{
-		"toa_ticks\ntag,A,1099511627775": "", "toa [DTU]\ntag,A,0xFFFFFFFFFF": "", "toa\ntag,A,1099511627775": "read as DW1000 ticks",
+		"toa_ticks\ntag,A,1099511627775": "", "toa_ticks\ntag,A,1099511627775.0": "",
+		"toa [DTU]\ntag,A,0xFFFFFFFFFF": "", "toa\ntag,A,1099511627775": "read as DW1000 ticks",
 	} {
 		epochs, notices := arrivals(t, "source,sensor,"+text+"\n")
 		if len(epochs) != 1 || epochs[0].Arrival.Stamp != 17_207_401_025 || math.Abs(epochs[0].Arrival.Fraction-0.625376) > 1e-6 {
@@ -59,6 +60,14 @@ func TestTicks(t *testing.T) {
 	mentions(t, notices, "not a whole number of ticks")
 	_, notices = arrivals(t, "source,sensor,toa\ntag,A,1.5\ntag,A,1099511627775\n")
 	mentions(t, notices, "too large; give its unit")
+}
+
+func TestADamagedRowBetweenAnchorsIsNoHeader(t *testing.T) {
+	for _, row := range []string{"A,B,NaN", "A,B,", "tag,A,timeout"} {
+		if epochs, _ := arrivals(t, "source,sensor,toa_ticks\n"+row+"\nA,B,12\n"+row+"\nB,A,13\n"); len(epochs) != 2 {
+			t.Errorf("beside %q, %d of two rows are read", row, len(epochs))
+		}
+	}
 }
 
 func TestFilesOfDatedClocksAreMerged(t *testing.T) {

@@ -93,6 +93,8 @@ func (d *decoder) header(line []byte) *layout {
 		return nil
 	case numbersAnchors(l.wide) && bytes.IndexByte(line, '=') >= 0:
 		return nil // a kit's echo of a command, as in AT+SETCFG=0,1,2
+	case d.layout != nil && d.layout.explains(l):
+		return nil
 	case isComment(line) && (l.problem != nil || d.layout != nil && !d.commented):
 		return nil
 	case d.rows.given > 0 && (l.problem != nil && l.known < 3 || l.fixes != nil):

@@ -51,6 +51,7 @@ func parseTicks(cell []byte) (int64, bool) {
 	if len(cell) > 2 && bytes.EqualFold(cell[:2], []byte("0x")) {
 		cell, base = cell[2:], 16
 	}
+	cell = bytes.TrimSuffix(cell, []byte(".0")) // as pandas writes a column with gaps
 	n, err := strconv.ParseUint(string(cell), base, 63)
 	return int64(n), err == nil
 }

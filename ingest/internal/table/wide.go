@@ -98,3 +98,12 @@ func readWideHeading(index int, heading string, anchors *wire.Anchors) (wideColu
 	ok := c.role.measures() && found(w[:len(w)-1]...)
 	return c, ok
 }
+
+// explains reports whether a wide header is rather a damaged row of this table, whose
+// source and sensor are anchors, as in A0,A1,NaN.
+func (l *layout) explains(header *layout) bool {
+	unnamed := func(w wideColumn) bool {
+		return !slices.ContainsFunc(l.columns[:], func(c *column) bool { return c != nil && c.role.names() && c.index == w.index })
+	}
+	return l.problem == nil && l.value != nil && len(header.wide) > 0 && !slices.ContainsFunc(header.wide, unnamed)
+}
