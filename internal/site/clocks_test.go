@@ -152,6 +152,17 @@ func TestWithoutTimesReportsAreOnTheFirstSensorsClock(t *testing.T) {
 	s.want(t, 36, 0.15, 0.5)
 }
 
+func TestAnotherSensorsClockIsNamedIfTheFirstComesLate(t *testing.T) {
+	t.Parallel()
+	n := sitetest.Hall(4)
+	n.Duration, n.Beacons = 6, []geo.Vec{{X: 3, Y: 4, Z: 2}}
+	rows := slices.DeleteFunc(n.Rows(), func(r sitetest.Row) bool { return r.Sensor == "A0" && r.Time < 3 })
+	reports := mustRun(t, synced(t, n), n.Table(rows, false, true))
+	if doubt := clockWarning(reports[len(reports)-1]); !strings.HasPrefix(doubt, "times are on the clock of A1") {
+		t.Errorf("the warning is %q", doubt)
+	}
+}
+
 func TestReportsDoNotLookAhead(t *testing.T) {
 	t.Parallel()
 	n := sitetest.Hall(5)

@@ -59,14 +59,19 @@ func (s *Stage) Clocks() (clocks []Clock) {
 	return clocks
 }
 
-// Doubt names the sensors that are left out, with the cause and the remedy. It is
-// empty if there are none.
+// Doubt names the sensors that are left out, and a clock that times the reports in
+// another's place. It is empty if all is well.
 func (s *Stage) Doubt() string {
-	const mostNamed = 8
 	n := s.network
 	if n == nil {
 		return ""
 	}
+	return strings.Trim(n.leftOut()+"; "+n.keeper.substitute(n.clocks), "; ")
+}
+
+// leftOut names the sensors whose clocks are unknown, with the cause and the remedy.
+func (n *network) leftOut() string {
+	const mostNamed = 8
 	if len(n.transmitters) == 0 {
 		return "no reference transmitter has been heard, so no clock is known; list one among the anchors, by its name as a source"
 	}

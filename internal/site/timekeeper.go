@@ -1,6 +1,7 @@
 package site
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -52,4 +53,16 @@ func (k *timekeeper) choose(clocks []*clock) bool {
 		}
 	}
 	return false
+}
+
+// substitute says whose clock times the reports, if a sensor that is listed earlier has been heard.
+func (k *timekeeper) substitute(clocks []*clock) string {
+	if k.clock == nil {
+		return ""
+	}
+	first := slices.MinFunc(clocks, byRank)
+	if byRank(first, k.clock) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("times are on the clock of %s, as that of %s was unknown at the start", k.clock.label(), first.label())
 }
