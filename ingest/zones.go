@@ -30,7 +30,7 @@ func ReadZones(path string) (corners []ZoneCorner, geoJSON []byte, err error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", f.Name, err)
 	}
-	if regexp.MustCompile(`(?s)^\s*[{[].*"(features|geometry|coordinates)"`).Match(text) {
+	if regexp.MustCompile(`"(features|geometry|coordinates)"\s*:`).Match(text) {
 		return nil, text, nil
 	}
 	err = table.ReadCorners(f.Name, bytes.NewReader(text), func(c table.Corner) { corners = append(corners, ZoneCorner(c)) })

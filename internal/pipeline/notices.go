@@ -39,7 +39,8 @@ func topicOf(n ingest.Notice) string {
 func (r *repeats) admit(topic, text string, now time.Time) (line string) {
 	n := repeat{topic: topic}
 	if i := slices.IndexFunc(r.recent, func(n repeat) bool { return n.topic == topic }); i >= 0 {
-		n, r.recent = r.recent[i], slices.Delete(r.recent, i, i+1)
+		n = r.recent[i]
+		r.recent = slices.Delete(r.recent, i, i+1)
 	}
 	n.text = text
 	if n.untold++; n.told < toldInFull || now.Sub(n.at) >= quietTime {

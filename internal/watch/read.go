@@ -35,7 +35,7 @@ func fromCorners(file string, rows []ingest.ZoneCorner) (*Map, error) {
 		}
 		var p Part
 		var ring []Corner
-		for ; len(rows) > 0 && rows[0].Zone == first.Zone; rows = rows[1:] {
+		for ; len(rows) > 0 && rows[0].Zone == first.Zone && first.Zone != ""; rows = rows[1:] {
 			row := &rows[0]
 			if !agree(&p.Floor, row.Floor) || !agree(&p.Ceiling, row.Ceiling) || row.Earth != m.Earth {
 				return nil, fmt.Errorf("%s:%d: zone %q has other heights or columns than on the rows above; it can have one range", file, row.Line, row.Zone)
