@@ -117,8 +117,8 @@ func (s *Smoother) snapshot(l *Localizer, level float64, live *interval.Estimate
 	if e != nil {
 		keepClock(e, live, l.header.clock)
 		snapshot = l.snapshotOf(level, e)
-		if p := s.pieces.at(s.epochs); p != nil && p.fitted {
-			snapshot.Estimate.Offset, snapshot.Estimate.Scale = p.Offset, p.Scale
+		if p := s.pieces.at(s.epochs); p != nil && p.fit != nil {
+			snapshot.Estimate.Offset, snapshot.Estimate.Scale = p.fit.Offset, p.fit.Scale
 		}
 	}
 	if r != nil {

@@ -43,9 +43,9 @@ type keptEpoch struct {
 
 // solvedPiece is the estimates for some epochs.
 type solvedPiece struct {
-	first, last int // their numbers
-	smooth.Track
-	fitted bool // if not, the track is that of a localizer that has run backward
+	first, last int           // their numbers
+	fit         *smooth.Track // nil if none applies
+	backward    smooth.Series // of a localizer with time reversed, where there is no fit
 }
 
 func (p *pieces) learn(l *Localizer, e *pseudorange.Epoch, epoch int) {
@@ -76,13 +76,15 @@ func (p *pieces) solve(l *Localizer, cut int) {
 		return
 	}
 	solved := solvedPiece{first: first.number, last: last.number}
-	if track := p.open.fit(l); track != nil {
-		solved.Track, solved.fitted = *track, true
-		p.open.refit(l, track)
-	} else {
-		solved.Points = p.open.backward(l)
+	from, to, unfitted := first.now, last.now, true
+	if solved.fit = p.open.fit(l); solved.fit != nil {
+		p.open.refit(l, solved.fit)
+		solved.fit.Points = slices.Clone(solved.fit.Points.Between(from, to))
+		from, to, unfitted = solved.fit.Points.Lost()
 	}
-	solved.Points = slices.Clone(solved.Points.Between(first.now, last.now))
+	if unfitted {
+		solved.backward = slices.Clone(p.open.backward(l, from, to).Between(from, to))
+	}
 	p.solved = append(p.solved, solved)
 }
 
@@ -100,14 +102,12 @@ func (p *pieces) estimate(l *Localizer, epoch int, level float64, live *interval
 	if solved == nil || l.carrier.inUse {
 		return nil
 	}
-	point, ok := solved.Points.At(l.scene.window.Now)
-	if !ok {
-		return nil
-	}
-	e := point.Estimate(l.config.Confidence, level)
+	e, fitted := solved.estimate(l, level)
 	switch {
+	case e == nil:
+		return nil
 	case live == nil:
-	case solved.fitted:
+	case fitted:
 		smooth.Check(e, live, l.header.frame)
 	default:
 		e = smooth.Fuse(live, e, l.header.frame)
@@ -115,6 +115,20 @@ func (p *pieces) estimate(l *Localizer, epoch int, level float64, live *interval
 	e.Moving = e.Velocity != nil
 	e.Position = l.scene.model.Place(e.Position, 0).Origin
 	return e
+}
+
+// estimate returns the fit's at l's time, or else the backward localizer's, or nil.
+func (p *solvedPiece) estimate(l *Localizer, level float64) (e *interval.Estimate, fitted bool) {
+	now := l.scene.window.Now
+	if p.fit != nil {
+		if point, ok := p.fit.Points.At(now); ok && !point.Lost {
+			return point.Estimate(l.config.Confidence, level), true
+		}
+	}
+	if point, ok := p.backward.At(now); ok {
+		return point.Estimate(l.config.Confidence, level), false
+	}
+	return nil, false
 }
 
 // position returns where the live method has the source, at little cost.
@@ -174,13 +188,19 @@ func (p *piece) drop(n, done int) {
 	p.done = done - n
 }
 
-// backward returns the track that a localizer like l follows with time reversed.
-func (p *piece) backward(l *Localizer) (track smooth.Series) {
+// backward returns the track that a localizer like l follows with time reversed, at
+// least between two times on the window's clock.
+func (p *piece) backward(l *Localizer, from, to float64) (track smooth.Series) {
 	const closest = 0.09 // seconds between points: every epoch at 10 Hz
 	back := &Localizer{config: l.config, scene: new(scene)}
 	back.config.Calibration, back.config.Until = nil, 0
 	back.Restart()
-	for i, kept := range slices.Backward(p.epochs) {
+	end := min(sort.Search(len(p.epochs), func(i int) bool { return p.epochs[i].now >= to }), len(p.epochs)-1)
+	end = min(p.epochAt(p.epochs[end].end+pieceMargin)+1, len(p.epochs))
+	for i, kept := range slices.Backward(p.epochs[:end]) {
+		if n := len(track); n > 0 && track[n-1].Time < from {
+			break
+		}
 		e := *kept.head
 		e.Time, e.Velocity, e.Measurements = -kept.time, geo.Vec{}.Sub(e.Velocity), p.measurementsOf(i)
 		if _, err := back.Add(&e); err != nil {

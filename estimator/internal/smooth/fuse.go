@@ -74,9 +74,10 @@ func holdsAll(e *interval.Estimate, places []geo.Vec, axes *geo.ENU) bool {
 // does not: mirror solutions, and axes that the layout leaves open. Where the two agree,
 // the fit is no wider. Where they contradict each other, it holds both places.
 func Check(fitted, live *interval.Estimate, frame pseudorange.Frame) {
+	const vague = 3 // times the live half-width, from which the live coordinate is the better
 	axes := frame.At(fitted.Position)
 	apart := axes.Local(live.Position).Array()
-	var mirror [3]float64
+	var mirror, shift [3]float64
 	if c := live.Candidates; len(c) == 2 {
 		far := c[1]
 		if fitted.Position.Sub(c[1]).Norm() < fitted.Position.Sub(c[0]).Norm() {
@@ -90,11 +91,17 @@ func Check(fitted, live *interval.Estimate, frame pseudorange.Frame) {
 		case own.HalfWidth == 0:
 		case !a.Bounded():
 			*own = a
+		case own.HalfWidth > vague*a.HalfWidth:
+			*own, shift[i] = a, apart[i]
 		case d > math.Hypot(own.HalfWidth, a.HalfWidth):
 			own.Allow(d + min(own.HalfWidth, a.HalfWidth))
 		default:
 			own.Allow(math.Abs(mirror[i]) + own.HalfWidth)
 			own.Limit(max(a.HalfWidth, d+a.HalfWidth/2))
 		}
+	}
+	fitted.Position = axes.Global(geo.Vec{X: shift[0], Y: shift[1], Z: shift[2]})
+	if fitted.Candidates != nil {
+		fitted.Candidates[0] = fitted.Position
 	}
 }

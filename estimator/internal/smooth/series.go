@@ -2,6 +2,7 @@ package smooth
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"fix99/estimator/internal/interval"
@@ -14,6 +15,7 @@ import (
 type Point struct {
 	Time     float64 // seconds
 	Position geo.Vec
+	Lost     bool // the fit does not explain the ranges here, so the point is void
 
 	velocity    triple // or noVelocity
 	noise, bias triple // the parts of the half-widths
@@ -110,18 +112,33 @@ func (s Series) At(time float64) (p Point, ok bool) {
 	along := (time - a.Time) / (b.Time - a.Time)
 	share := float32(along)
 	return Point{
-		Time: time, Position: a.Position.Add(b.Position.Sub(a.Position).Scale(along)),
+		Time: time, Lost: a.Lost || b.Lost, Position: a.Position.Add(b.Position.Sub(a.Position).Scale(along)),
 		velocity: a.velocity.toward(b.velocity, share), correlation: a.correlation.toward(b.correlation, share),
 		noise: a.noise.toward(b.noise, share), bias: a.bias.toward(b.bias, share),
 	}, true
 }
 
+func isLost(p Point) bool { return p.Lost }
+
+// Lost returns the times between which all lost points are, if there are any.
+func (s Series) Lost() (from, to float64, ok bool) {
+	first, last := slices.IndexFunc(s, isLost), len(s)-1
+	if first < 0 {
+		return 0, 0, false
+	}
+	for !s[last].Lost {
+		last--
+	}
+	return s[max(first-1, 0)].Time, s[min(last+1, len(s)-1)].Time, true
+}
+
 // Rest returns the mean of the points between two times. Its noise is their scatter.
-// It is not ok if that is well over their own noise, as the source then creeps.
+// It is not ok if that is well over their own noise, as the source then creeps, or
+// if some are lost.
 func (s Series) Rest(from, to float64, frame pseudorange.Frame, level float64) (whole Point, ok bool) {
 	const creep = 1.5 // scatter over noise
 	rest := s[s.search(math.Nextafter(from, math.Inf(-1))):s.search(to)]
-	if len(rest) == 0 {
+	if len(rest) == 0 || slices.ContainsFunc(rest, isLost) {
 		return whole, false
 	}
 	axes, share := frame.At(rest[0].Position), 1/float64(len(rest))

@@ -34,7 +34,9 @@ func (t *track) points(z *residuals, level float64) Series {
 			var noise, bias linalg.Mat
 			noise.Add(z.tau*stats.Square(stats.Normal(level)), new(t.fit.Covariance(1+k, 1+k)))
 			bias.Add(stats.Square(stats.Student(level, biasDof)), &standing)
-			points = append(points, t.point(k, &noise, bias))
+			p := t.point(k, &noise, bias)
+			p.Lost = w.loses(&p)
+			points = append(points, p)
 		}
 	}
 	return points
