@@ -1,8 +1,10 @@
 package estimator
 
 import (
+	"math"
 	"slices"
 
+	"fix99/estimator/internal/sensors"
 	"fix99/estimator/internal/smooth"
 	"fix99/geo"
 	"fix99/pseudorange"
@@ -48,11 +50,12 @@ func (p *piece) mostlyBlocked() bool {
 }
 
 // refit gives the rests that end among the piece's new epochs their means along its track.
-// One that is longer than a piece keeps its own estimate.
+// One that is longer than a piece keeps its own estimate, as do all if the sensors have
+// no errors to learn.
 func (p *piece) refit(l *Localizer, track *smooth.Track) {
 	for i := range slices.Backward(l.smoother.rests) {
 		r := &l.smoother.rests[i]
-		if r.last < p.epochs[p.done].number {
+		if r.last < p.epochs[p.done].number || l.scene.model.Errors.SensorBias == 0 {
 			return
 		}
 		from, to := p.between(r.first, r.last, r.final.Start, r.final.Time)
@@ -84,32 +87,50 @@ func (p *piece) log(axes *geo.ENU) *smooth.Log {
 		name string
 		at   geo.Vec
 	}
-	log, known := &smooth.Log{Epochs: make([]smooth.Epoch, len(p.epochs))}, map[identity]int{}
-	samples := make([]smooth.Sample, len(p.measurements))
-	for i := range p.measurements {
-		m := &p.measurements[i]
-		k, ok := known[identity{m.Sensor, m.Position}]
-		if !ok {
-			k, known[identity{m.Sensor, m.Position}] = len(known), len(known)
-			log.Sensors = append(log.Sensors, axes.Local(m.Position))
-		}
-		if k >= fitSensors || m.Group != p.measurements[0].Group || axes.Origin != (geo.Vec{}) && !ok && log.Sensors[k].Norm() > flat {
-			return nil
-		}
-		samples[i] = smooth.Sample{Range: m.Range, Sigma: m.Sigma, Sensor: k}
-	}
 	located := slices.IndexFunc(p.epochs, func(e keptEpoch) bool { return e.located })
 	if located < 0 {
 		return nil
 	}
-	start := &p.epochs[located].position
-	begin := 0
-	for i := range p.epochs {
-		e := &p.epochs[i]
-		if e.located {
-			start = &e.position
+	log, known, start := new(smooth.Log), map[identity]int{}, p.epochs[located].position
+	samples := make([]smooth.Sample, 0, len(p.measurements))
+	for i := range p.thinned {
+		e, begin := &p.epochs[i], len(samples)
+		for _, m := range p.measurementsOf(i) {
+			k, ok := known[identity{m.Sensor, m.Position}]
+			if !ok {
+				k = len(known)
+				known[identity{m.Sensor, m.Position}] = k
+				log.Sensors = append(log.Sensors, axes.Local(m.Position))
+			}
+			if k >= fitSensors || m.Group != p.measurements[0].Group || e.head.Frame == pseudorange.Earth && log.Sensors[k].Norm() > flat {
+				return nil
+			}
+			samples = append(samples, smooth.Sample{Range: m.Range, Sigma: m.Sigma, Sensor: k})
 		}
-		log.Epochs[i], begin = smooth.Epoch{Time: e.now, Start: axes.Local(*start), Samples: samples[begin:e.end]}, e.end
+		if e.located {
+			start = e.position
+		}
+		log.Epochs = append(log.Epochs, smooth.Epoch{Time: e.now, Start: axes.Local(start), Samples: samples[begin:]})
 	}
 	return log
+}
+
+// thinned yields the indices of the epochs to fit. The middle of a rest shows the same
+// errors again and again, so a few ranges a second stand for it.
+func (p *piece) thinned(yield func(int) bool) {
+	const ranges, period, margin = sensors.MaxSweep, 1, 3 // a number in so many seconds; seconds before a movement
+	began, taken, moves := math.Inf(-1), 0, 0
+	for i := range p.epochs {
+		e := &p.epochs[i]
+		for moves < i || moves+1 < len(p.epochs) && p.epochs[moves].resting {
+			moves++
+		}
+		if e.now-began >= period || p.epochs[moves].now-e.now < margin {
+			began, taken = e.now, 0
+		}
+		if taken < ranges && !yield(i) {
+			return
+		}
+		taken += len(p.measurementsOf(i))
+	}
 }

@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -37,8 +38,8 @@ type keptEpoch struct {
 	head   *pseudorange.Epoch // the other fields that the methods read; neighbours share it
 
 	// The live estimate after it, for anchors.
-	position         geo.Vec
-	located, blocked bool
+	position                  geo.Vec
+	located, blocked, resting bool
 }
 
 // solvedPiece is the estimates for some epochs.
@@ -110,7 +111,7 @@ func (p *pieces) estimate(l *Localizer, epoch int, level float64, live *interval
 	case fitted:
 		smooth.Check(e, live, l.header.frame)
 	default:
-		e = smooth.Fuse(live, e, l.header.frame)
+		e = smooth.FuseAtOdds(live, e, l.odds(e.Position, live.Position), l.header.frame)
 	}
 	e.Moving = e.Velocity != nil
 	e.Position = l.scene.model.Place(e.Position, 0).Origin
@@ -131,6 +132,28 @@ func (p *solvedPiece) estimate(l *Localizer, level float64) (e *interval.Estimat
 	return nil, false
 }
 
+// odds returns those of the backward position against the live one. They are even unless
+// paths are blocked: either filter may then trust the wrong ones for minutes, and the
+// latest ranges' likelihood tells which.
+func (l *Localizer) odds(backward, live geo.Vec) float64 {
+	const (
+		prior  = 0.5 // the live filter has learnt from the whole log so far
+		sweeps = 3
+		most   = 3   // nats; a path stays blocked, so more ranges decide no more
+		sigma  = 0.5 // of the expected bias, for a clear path
+	)
+	m, w := &l.scene.model, &l.scene.window
+	samples := w.Recent(sweeps)
+	if !m.Loss.Blocked() || m.Clock != pseudorange.ClockNone || len(samples) == 0 {
+		return 1
+	}
+	work := solve.Borrow()
+	defer work.Release()
+	p, scale := w.Problem(samples, work), sigma*m.Unit()*float64(samples[0].Precision)
+	gain := (p.Evaluate(new(m.Place(live, 0)), scale) - p.Evaluate(new(m.Place(backward, 0)), scale)) / 2
+	return prior * math.Exp(min(max(gain, -most), most))
+}
+
 // position returns where the live method has the source, at little cost.
 func (l *Localizer) position() (at solve.Point, ok bool) {
 	if _, moves := l.method.(moving); moves {
@@ -147,6 +170,8 @@ func (p *piece) add(l *Localizer, e *pseudorange.Epoch, number int) {
 	if l.header.kind == pseudorange.Anchors {
 		at, ok := l.position()
 		kept.position, kept.located, kept.blocked = at.Origin, ok, l.scene.model.Loss.Blocked()
+		_, kept.resting = l.method.(resting)
+		kept.resting = kept.resting && l.scene.watch.earned
 	}
 	if n := len(p.epochs); n > 0 {
 		kept.head = p.epochs[n-1].head

@@ -9,8 +9,9 @@ import (
 	"fix99/internal/report"
 )
 
-// rehearsalShare is the share of a smoothed run's time that its first pass takes.
-const rehearsalShare = 0.75
+// A smoothed run's progress when the first pass has read the inputs, and when it has
+// solved each source's last piece.
+const rehearsed, rewound = 0.6, 0.75
 
 // rehearse makes the first pass of a smoothed run, which reports nothing. It leaves
 // the smoothers of the tracks, in the order in which those begin.
@@ -25,19 +26,20 @@ func (p *Pipeline) rehearse(ctx context.Context) error {
 	progress := c.Progress
 	c.Smooth, c.Screen, c.Histories, c.Speed, c.Log, c.Continued = false, false, 0, new(0.0), nil, false
 	c.Report, c.Flush, c.Notice = func(*report.Report) error { return nil }, func() error { return nil }, func(string) {}
-	c.Progress = func(share float64) { progress(rehearsalShare * share) }
-	p.config.Progress = func(share float64) { progress(rehearsalShare + (1-rehearsalShare)*share) }
+	c.Progress = func(share float64) { progress(rehearsed * share) }
+	p.config.Progress = func(share float64) { progress(rewound + (1-rewound)*share) }
 	first, err := Open(ctx, c)
 	if err != nil {
 		return err
 	}
-	if first.mode == ingest.Live || first.mode == ingest.Piped {
+	if first.mode == ingest.Live || first.mode == ingest.Piped && c.Simulation == nil {
 		return errors.Join(usageError("--smooth needs the whole log, and a live input or a pipe has no end to wait for; "+
 			"record it with --record FILE, and then smooth that file"), first.reader.Close())
 	}
 	first.survey.rehearsing = true
 	_ = first.Run(ctx) // the second pass comes to the same failure, after the reports that precede it
-	for _, s := range first.survey.smoothers {
+	for i, s := range first.survey.smoothers {
+		progress(rehearsed + (rewound-rehearsed)*float64(i)/float64(len(first.survey.smoothers)))
 		if ctx.Err() != nil {
 			return errors.New("interrupted while smoothing, before any report")
 		}

@@ -101,3 +101,28 @@ func TestTheDataChooseTheSizesOfErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestARoundIsAStepAndItsLearning(t *testing.T) {
+	sigmas := func(round func(*Fit)) (noise, offsets float64) {
+		random, f, own := rand.New(rand.NewPCG(5, 6)), New(), &Component{Sigma: 1}
+		place := f.Add(linalg.Vec{}, linalg.Vec{1, 1})
+		for k := range 20 {
+			y, x := math.Sincos(float64(k))
+			sensor, offset := f.Add(linalg.Vec{50 * x, 50 * y}, linalg.Vec{}), 0.2*random.NormFloat64()
+			f.Release(sensor, own, linalg.B)
+			for range 3 {
+				f.Ranges = append(f.Ranges, Range{Place: place, Sensor: sensor, Value: 50 + offset + 0.05*random.NormFloat64()})
+			}
+		}
+		f.Noise.Sigma = 1
+		for range Rounds {
+			round(f)
+		}
+		return f.Noise.Sigma, own.Sigma
+	}
+	noise, offsets := sigmas((*Fit).Round)
+	wantNoise, wantOffsets := sigmas(func(f *Fit) { f.Descend(1); f.Learn() })
+	if math.Abs(noise/wantNoise-1) > 0.01 || math.Abs(offsets/wantOffsets-1) > 0.01 {
+		t.Errorf("σ of %v and %v, want %v and %v", noise, offsets, wantNoise, wantOffsets)
+	}
+}

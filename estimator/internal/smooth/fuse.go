@@ -23,6 +23,12 @@ const sharedNoise = 0.5
 // holds both. If the two contradict each other, either may be the wrong one,
 // and the interval holds both places.
 func Fuse(forward, backward *interval.Estimate, frame pseudorange.Frame) *interval.Estimate {
+	return FuseAtOdds(forward, backward, 1, frame)
+}
+
+// FuseAtOdds is [Fuse] with the backward estimate's weight multiplied by the odds that
+// other evidence gives it.
+func FuseAtOdds(forward, backward *interval.Estimate, odds float64, frame pseudorange.Frame) *interval.Estimate {
 	fused, axes := *forward, frame.At(forward.Position)
 	apart := axes.Local(backward.Position).Array()
 	var shift [3]float64
@@ -36,7 +42,7 @@ func Fuse(forward, backward *interval.Estimate, frame pseudorange.Frame) *interv
 			continue
 		}
 		d, both := math.Abs(apart[i]), math.Hypot(a.HalfWidth, b.HalfWidth)
-		w2 := stats.Square(a.HalfWidth / both)
+		w2 := 1 / (1 + stats.Square(b.HalfWidth/a.HalfWidth)/odds)
 		w1 := 1 - w2
 		n1, n2 := w1*a.Noise, w2*b.Noise
 		noise, bias := math.Sqrt(n1*n1+n2*n2+2*sharedNoise*n1*n2+w1*w2*d*d), w1*a.Bias+w2*b.Bias

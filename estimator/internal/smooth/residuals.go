@@ -7,7 +7,6 @@ import (
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/stats"
-	"fix99/geo"
 )
 
 // residuals is what the track's residuals show. Its fit takes them for white noise,
@@ -93,15 +92,23 @@ func (t *track) window(first, last int, paths []path) window {
 // left returns the share of the variance of a path's error that the track leaves in its residual.
 func (w *window) left(s *sight) float64 { return max(1-s.share*w.dilution.Form(&s.h), 0) }
 
-// loses reports whether a point of the window is in a wrong minimum, so that most paths
-// are outliers, or so far from bounded that a linear interval means nothing.
-func (w *window) loses(p *Point) bool {
-	var share, distance float64
+// strayed reports whether most paths are outliers, as they are in a wrong minimum.
+func (w *window) strayed() bool {
+	var share float64
 	for _, s := range w.sights {
-		share += s.share / float64(len(w.sights))
+		share += s.share
+	}
+	return !(2*share > float64(len(w.sights)))
+}
+
+// bounds reports whether a point's horizontal interval is within the sensors' distance.
+// Beyond that, a linear interval means nothing.
+func (w *window) bounds(p *Point) bool {
+	var distance float64
+	for _, s := range w.sights {
 		distance += s.distance / float64(len(w.sights))
 	}
-	return !(share > 0.5 && p.noise.vec().Add(p.bias.vec()).Dot(geo.Vec{X: 1, Y: 1}) < 2*distance)
+	return float64(p.noise[0]+p.bias[0]+p.noise[1]+p.bias[1])/2 < distance
 }
 
 // autocorrelationTime returns τ = (1+ρ)/(1−ρ), for the correlation ρ of a path's successive residuals.

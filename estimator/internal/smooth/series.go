@@ -133,10 +133,10 @@ func (s Series) Lost() (from, to float64, ok bool) {
 }
 
 // Rest returns the mean of the points between two times. Its noise is their scatter.
-// It is not ok if that is well over their own noise, as the source then creeps, or
-// if some are lost.
+// It is not ok if that is well over their own noise and matters beside their bias, as
+// the source then creeps, or if some are lost.
 func (s Series) Rest(from, to float64, frame pseudorange.Frame, level float64) (whole Point, ok bool) {
-	const creep = 1.5 // scatter over noise
+	const creep, negligible = 1.5, 0.5 // scatter over the noise part, and over the bias part
 	rest := s[s.search(math.Nextafter(from, math.Inf(-1))):s.search(to)]
 	if len(rest) == 0 || slices.ContainsFunc(rest, isLost) {
 		return whole, false
@@ -158,7 +158,7 @@ func (s Series) Rest(from, to float64, frame pseudorange.Frame, level float64) (
 			continue
 		}
 		scatter := stats.Normal(level) * math.Sqrt(max(squares[i]-mean[i]*mean[i], 0))
-		if scatter > creep*noise[i] {
+		if scatter > max(creep*noise[i], negligible*bias[i]) {
 			return whole, false
 		}
 		// A short rest's points share one error, which their scatter does not show.

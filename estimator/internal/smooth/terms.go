@@ -2,6 +2,7 @@ package smooth
 
 import (
 	"math"
+	"slices"
 
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
@@ -22,6 +23,9 @@ const biasDof = 16
 // terms' sum S,
 //
 //	noise² = z²·τ·C,   bias² = t²·S
+//
+// Where the sensors are said to have no standing errors, those that last through a
+// window are noise, and add their σ²·A⁻¹ to τ·C.
 func (t *track) points(z *residuals, level float64) Series {
 	points := make(Series, 0, len(t.times))
 	for i := range z.windows {
@@ -30,12 +34,16 @@ func (t *track) points(z *residuals, level float64) Series {
 		for _, add := range terms {
 			add(t, z, w, &standing)
 		}
+		strayed := slices.ContainsFunc(z.windows[max(i-1, 0):min(i+2, len(z.windows))], func(near window) bool { return near.strayed() })
 		for k := len(points); k < len(t.times) && (k <= w.end || i+1 == len(z.windows)); k++ {
 			var noise, bias linalg.Mat
 			noise.Add(z.tau*stats.Square(stats.Normal(level)), new(t.fit.Covariance(1+k, 1+k)))
+			if t.Model.Errors.SensorBias == 0 {
+				noise.Add(z.lasting*stats.Square(stats.Normal(level)), &w.dilution)
+			}
 			bias.Add(stats.Square(stats.Student(level, biasDof)), &standing)
 			p := t.point(k, &noise, bias)
-			p.Lost = w.loses(&p)
+			p.Lost = strayed || !w.bounds(&p)
 			points = append(points, p)
 		}
 	}

@@ -28,7 +28,7 @@ const (
 	walking, running, accelerationDof = 0.5, 1, 0.3
 	// rounds is how often the track is fitted before its last step. All but the last
 	// are followed by a fit of the sensors' errors.
-	rounds = 5
+	rounds = 4
 )
 
 // track is piecewise linear between knots. Its acceleration is white noise, whose size
@@ -48,22 +48,11 @@ type track struct {
 // The track and the sensors' errors are fitted in turn. The first round is convex,
 // so that a sensor that is far off is still heard when its error is learnt.
 func Fit(log *Log, level float64) *Track {
-	t := &track{Log: log, fit: batch.New(), free: *log.Model.FreeAxes()}
-	if t.clocked() {
-		t.free[linalg.B] = 1
-	}
-	log.keepToOneSide()
-	if !t.placeKnots() {
+	t := newTrack(log)
+	if t == nil {
 		return nil
 	}
 	f := t.fit
-	f.Nodes[batch.Common].At[batch.Offset] = t.Model.Offset + t.Clock
-	f.Nodes[batch.Common].At[batch.Scale] = t.Model.Scale
-	t.addRanges()
-	t.linkKnots()
-	if t.clocked() {
-		t.startClocks()
-	}
 	f.Noise.Sigma = batch.Spread(t.someResiduals())
 	for round := range rounds {
 		f.Noise.Convex = round == 0
@@ -84,6 +73,27 @@ func Fit(log *Log, level float64) *Track {
 		fitted.Offset = common[batch.Offset]
 	}
 	return fitted
+}
+
+// newTrack sets up the fit at the live positions. It returns nil if they make no track.
+func newTrack(log *Log) *track {
+	t := &track{Log: log, fit: batch.New(), free: *log.Model.FreeAxes()}
+	if t.clocked() {
+		t.free[linalg.B] = 1
+	}
+	log.keepToOneSide()
+	if !t.placeKnots() {
+		return nil
+	}
+	f := t.fit
+	f.Nodes[batch.Common].At[batch.Offset] = t.Model.Offset + t.Clock
+	f.Nodes[batch.Common].At[batch.Scale] = t.Model.Scale
+	t.addRanges()
+	t.linkKnots()
+	if t.clocked() {
+		t.startClocks()
+	}
+	return t
 }
 
 func (t *track) clocked() bool { return t.Model.Clock == pseudorange.ClockPerEpoch }
