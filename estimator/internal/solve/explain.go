@@ -93,7 +93,8 @@ func (g *Geometry) explain() []hypothesis {
 }
 
 // SharedError returns the offset and the scale that all ranges share, and the position
-// under them, if such an error explains the ranges better than all else together, and leaves sound residuals.
+// under them, if such an error is likely and leaves sound residuals. Where the present fit
+// is poor, that is no safe choice either, so less support will do.
 func (g *Geometry) SharedError() (offset, scale float64, at Point) {
 	if !g.hasRivals() || !g.model.MayHaveOffset() || g.model.Offset == 0 && !g.weighsScale() && !g.leansLong() {
 		return 0, g.model.Scale, g.here
@@ -105,6 +106,9 @@ func (g *Geometry) SharedError() (offset, scale float64, at Point) {
 	for i := range list {
 		best := &without
 		if list[i].culprit == AllSensors {
+			if list[i].share > math.Sqrt(Decisive) {
+				continue
+			}
 			probability += list[i].probability
 			best = &with
 		}
@@ -113,8 +117,8 @@ func (g *Geometry) SharedError() (offset, scale float64, at Point) {
 		}
 	}
 	switch {
-	case with == nil || with.share > math.Sqrt(Decisive):
-	case g.Shared.Adopts(bias.Finding{Offset: with.offset, Scale: with.scale, Probability: probability}, adopted):
+	case with == nil:
+	case g.Shared.Adopts(bias.Finding{Offset: with.offset, Scale: with.scale, Probability: probability}, adopted || g.scale > PoorFit):
 		return with.offset, with.scale, with.at
 	case without != nil && without.culprit == NoSensor:
 		return 0, without.scale, without.at
