@@ -62,8 +62,11 @@ func (r resting) judge(swept bool) change {
 	w := &r.watch
 	verdict, ok := r.weigh()
 	left := w.streak.Ends(&verdict, w.calm.sweeps)
+	// A start with no range to spare may be anywhere, and the next review mends that.
+	n, _ := r.survey.Samples()
+	unvouched := !r.model.Located && n-len(r.window.LatestSweep(1)) <= r.model.Unknowns()
 	switch {
-	case !ok:
+	case !ok || unvouched:
 		w.streak = motion.Streak{}
 	case left && r.config.Motion == MotionStatic:
 		w.moved, w.streak = true, motion.Streak{}
@@ -105,7 +108,7 @@ func (r resting) weigh() (v motion.Verdict, ok bool) {
 // estimate returns that of the likeliest hypothesis, and its intervals hold the
 // level's share of them all.
 func (r resting) estimate(level float64) *interval.Estimate {
-	const overruled = 0.2 // the probability of rest below which the latest sweep leads
+	const overruled = 0.05 // the probability of rest below which the latest sweep leads
 	var e *interval.Estimate
 	if r.survey.Started() && !r.survey.Findings.Impossible {
 		e = r.survey.Estimate(level)
