@@ -14,8 +14,13 @@
 //   - bias, from the sensors' disagreement and from the errors that the epochs
 //     declare, since no split over time can see an error that never changes.
 //
-// Around the runs it bounds the influence of outliers, sets faulty sensors
-// aside, spans mirror solutions, and notices and follows movement. The same
-// epochs always give the same snapshots, and memory does not grow with their
-// number.
+// The runs are the estimate under one of three hypotheses: that the source rests,
+// that it moves, and that it is elsewhere. Each sweep of the sensors updates their
+// probabilities, silence relaxes them, and the interval holds the level's share of
+// them all. Once rest is refuted, a bank of Kalman filters follows the source until
+// it has earned rest again. Both share one model of the sensors' errors, which bounds
+// the influence of outliers and sets faulty sensors aside, and both span mirror solutions.
+//
+// The same epochs always give the same snapshots, and memory does not grow with
+// their number.
 package estimator
