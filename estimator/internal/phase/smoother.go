@@ -189,7 +189,11 @@ func (p *pending) fuse(solver *Solver, reversed bool) {
 		both := math.Hypot(e.Axes[a].HalfWidth, p.best.Axes[a].HalfWidth)
 		p.disputed = p.disputed || both > 0 && math.Abs(apart) > both
 	}
-	fixed := p.best.Fixed || e.Fixed
-	p.best = smooth.Fuse(p.best, e, pseudorange.Earth)
-	p.best.Fixed = fixed && !p.disputed
+	fused := smooth.Fuse(p.best, e, pseudorange.Earth)
+	if fused.Fixed = (p.best.Fixed || e.Fixed) && !p.disputed; p.best.Fixed && e.Fixed { // both are from the same phases
+		for a := range fused.Axes {
+			fused.Axes[a].Stretch(min(p.best.Axes[a].HalfWidth, e.Axes[a].HalfWidth))
+		}
+	}
+	p.best = fused
 }
