@@ -43,7 +43,7 @@ type result struct {
 
 // A piece has piecePaths, of some 300 bytes each. Its last quarter only serves the backward
 // solver to converge, and begins the next piece.
-const piecePaths = 1 << 17
+const piecePaths = 1 << 16
 
 // Add takes an epoch that a solver has just taken in. Numbers must rise.
 func (s *Smoother) Add(forward *Solver, e *pseudorange.Epoch, number int) {
