@@ -3,12 +3,15 @@
 package e2e_test
 
 import (
+	"bufio"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestAReceiversOwnRTKQualityIsKept(t *testing.T) {
@@ -47,5 +50,38 @@ func TestTheDemoDrivesStopsAndLosesItsBase(t *testing.T) {
 	}
 	if counts["moving fixed"] < 300 || counts["static fixed"] < 80 || counts["moving "] < 20 || !regexp.MustCompile(`coverage (100|99)\.\d% of axes`).MatchString(p.stderr.String()) {
 		t.Errorf("got %v, and %s", counts, &p.stderr)
+	}
+}
+
+func TestACasterThatStreamsAtOnceIsSentGGA(t *testing.T) {
+	t.Parallel()
+	port := filepath.Join(t.TempDir(), "ttyACM0")
+	device, _ := plugIn(t, port)
+	address, accept := listenTCP(t)
+	p := start(t, "run", port, "--base", "ntrip://"+address+"/NEAR", "--every", "1s")
+	conn := accept()
+	client := bufio.NewReader(conn)
+	_, err := http.ReadRequest(client)
+	must(t, err)
+	send(t, conn, "ICY 200 OK\r\n", output(t, "simulate", "rtk-base", "-n", "200"))
+	send(t, device, output(t, "simulate", "rtk", "-n", "150"))
+	p.await("a fix", func(r report) bool { return r.Solution == "fixed" })
+	must(t, conn.SetReadDeadline(time.Now().Add(10*time.Second)))
+	if gga, err := client.ReadString('\n'); err != nil || !strings.Contains(gga, ",N,00830.0") && !strings.Contains(gga, ",N,00829.9") {
+		t.Errorf("the caster was sent %q, %v", gga, err)
+	}
+}
+
+func TestSmoothingFixesWhatTheLiveRunLeftFloat(t *testing.T) {
+	t.Parallel()
+	args := []string{"run", "--every", "1s", sharedData(t, "kinematic/kamakura-canyon.rover.obs.gz"), sharedData(t, "kinematic/kamakura.nav.gz"),
+		"--base", sharedData(t, "kinematic/kamakura.base.obs.gz"), "--base-position=-3959400.631,3385704.533,3667523.111"}
+	live, smoothed := output(t, args...), output(t, append(args, "--smooth")...)
+	const fixed = `"solution":"fixed"`
+	if a, b := strings.Count(live, fixed), strings.Count(smoothed, fixed); b < a+20 || strings.Count(live, "\n") != strings.Count(smoothed, "\n") {
+		t.Errorf("%d reports are fixed live, and %d smoothed", a, b)
+	}
+	if !strings.Contains(live, `"baseline":5`) || !strings.Contains(live, `"base":{"lat":35.3`) {
+		t.Error("the reports do not describe the base")
 	}
 }

@@ -40,6 +40,8 @@ type keptEpoch struct {
 	// The live estimate after it, for anchors.
 	position                  geo.Vec
 	located, blocked, resting bool
+
+	precise bool // carrier phase gave the estimate
 }
 
 // solvedPiece is the estimates for some epochs.
@@ -69,7 +71,7 @@ func (p *pieces) conclude(l *Localizer) {
 // solve makes the estimates of the open piece's epochs before cut. A piece within one
 // rest needs none.
 func (p *pieces) solve(l *Localizer, cut int) {
-	if p.open.done >= cut {
+	if p.open.done >= cut || !slices.ContainsFunc(p.open.epochs, func(e keptEpoch) bool { return !e.precise }) {
 		return
 	}
 	first, last, h := &p.open.epochs[p.open.done], &p.open.epochs[cut-1], &l.header
@@ -166,7 +168,7 @@ func (l *Localizer) position() (at solve.Point, ok bool) {
 }
 
 func (p *piece) add(l *Localizer, e *pseudorange.Epoch, number int) {
-	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now}
+	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now, precise: l.carrier.inUse}
 	if l.header.kind == pseudorange.Anchors {
 		at, ok := l.position()
 		kept.position, kept.located, kept.blocked = at.Origin, ok, l.scene.model.Loss.Blocked()
