@@ -1,6 +1,7 @@
 package estimator
 
 import (
+	"math"
 	"time"
 
 	"fix99/estimator/internal/interval"
@@ -26,8 +27,9 @@ type goal struct {
 
 // note keeps what an epoch declares of the errors that last.
 func (g *goal) note(e *pseudorange.Epoch) {
-	if g.floor = e.Errors.Floor; e.Carrier != nil {
-		g.floor = e.Carrier.Floor
+	g.floor = e.Errors.Floor
+	if c := e.Carrier; c != nil {
+		g.floor = geo.Vec{X: math.Hypot(c.Floor.X, c.Mounting.X), Y: math.Hypot(c.Floor.Y, c.Mounting.Y), Z: math.Hypot(c.Floor.Z, c.Mounting.Z)}
 	}
 }
 
@@ -64,6 +66,9 @@ func (g *goal) progress(target float64, e *interval.Estimate, s *Snapshot, w *se
 	p := &Goal{HalfWidth: target, Reached: g.reached}
 	if p.Reached {
 		p.Progress = 1
+	}
+	if e != nil && g.mature && s.Kind == pseudorange.Fixes && !e.Axes[2].Bounded() {
+		p.Unreachable, p.Limit, p.Remedy = true, math.Inf(1), "a known height, or fixes that state one"
 	}
 	if p.Reached || e == nil || s.State == Moving || !e.Widest().Bounded() {
 		return p

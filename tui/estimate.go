@@ -218,6 +218,8 @@ func goalLine(g *estimator.Goal) line {
 	switch {
 	case g.Reached:
 		return append(l, meter(good, 1, 16)...).and(good, " reached")
+	case g.Unreachable && !finite(g.Limit):
+		return l.and(caution, "is out of reach: an axis is not measured")
 	case g.Unreachable:
 		return l.and(caution, "is out of reach: errors that do not average out leave "+plusMinus(g.Limit))
 	}

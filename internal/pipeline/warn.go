@@ -68,6 +68,8 @@ func outlook(s *estimator.Snapshot) string {
 	switch {
 	case s.State == estimator.Moving:
 		return "; the source moves, and only a rest narrows the interval"
+	case slices.ContainsFunc(s.Estimate.Axes[:], func(a estimator.Interval) bool { return !a.Bounded() }):
+		return "; an axis is unbounded, which takes more sensors or --height"
 	case s.Goal.Remaining > 0:
 		return "; about " + s.Goal.Remaining.Round(time.Second).String() + " more would do"
 	}

@@ -115,13 +115,13 @@ type waveSpeed struct {
 }
 
 type goal struct {
-	HalfWidth   number `json:"half_width"`
-	Progress    number `json:"progress"`
-	Reached     bool   `json:"reached"`
-	Unreachable bool   `json:"unreachable"`
-	Remaining   number `json:"remaining,omitempty"`
-	Limit       number `json:"limit,omitempty"`
-	Remedy      string `json:"remedy,omitempty"`
+	HalfWidth   number  `json:"half_width"`
+	Progress    number  `json:"progress"`
+	Reached     bool    `json:"reached"`
+	Unreachable bool    `json:"unreachable"`
+	Remaining   number  `json:"remaining,omitempty"`
+	Limit       *number `json:"limit,omitempty"`
+	Remedy      string  `json:"remedy,omitempty"`
 }
 
 type fault struct {
@@ -153,7 +153,10 @@ func newRecord(r *Report) *record {
 		rec.WaveSpeed = &waveSpeed{number(w.Value), number(w.HalfWidth)}
 	}
 	if g := r.Goal; g != nil {
-		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining)), number(g.Limit), g.Remedy}
+		rec.Goal = &goal{number(g.HalfWidth), number(g.Progress), g.Reached, g.Unreachable, number(seconds(g.Remaining)), nil, g.Remedy}
+		if g.Unreachable {
+			rec.Goal.Limit = nullable(g.Limit)
+		}
 	}
 	for _, s := range r.faulty() {
 		f := fault{Name: s.Name, Fault: s.Fault, Bias: number(s.Bias), SetAside: s.SetAside}

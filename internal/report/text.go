@@ -179,6 +179,9 @@ func describeGoal(g *estimator.Goal) string {
 
 // DescribeLimit says why a goal is unreachable, and what would help.
 func DescribeLimit(g *estimator.Goal) string {
+	if !finite(g.Limit) {
+		return "an axis is not measured; it would take " + g.Remedy
+	}
 	return fmt.Sprintf("errors that do not average out leave ±%s m; it would take %s", decimals(g.Limit, justified(g.Limit)), g.Remedy)
 }
 

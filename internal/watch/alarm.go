@@ -21,9 +21,9 @@ type Alarm struct {
 	latest *Displacement
 
 	raised bool
-	margin float64 // the half-width at which it was raised
-	streak int     // snapshots in a row that call for the opposite
-	moved  bool    // it has ever been raised
+	cause  Shift // that raised it
+	streak int   // snapshots in a row that call for the opposite
+	moved  bool  // it has ever been raised
 }
 
 // reference is the place from which a displacement counts.
@@ -73,14 +73,14 @@ func (a *Alarm) Observe(s *estimator.Snapshot, limit float64, point *geo.Vec) (c
 	d.FromRest, a.latest = point == nil, d
 	exceeded := d.choose(limit, s.Confidence)
 	// It is cleared by a place within the limit that is known about as well as the one that raised it.
-	returned := d.Distance < limit && d.Surest.Distance+d.Surest.HalfWidth < limit+a.margin
+	returned := d.Distance < limit && d.Distance+d.along(a.cause.direction).HalfWidth < limit+a.cause.HalfWidth
 	if a.streak++; a.raised && !returned || !a.raised && !exceeded {
 		a.streak = 0
 	}
 	if a.streak < confirmations {
 		return false
 	}
-	a.raised, a.margin, a.streak, a.moved = !a.raised, d.Surest.HalfWidth, 0, true
+	a.raised, a.cause, a.streak, a.moved = !a.raised, d.Surest, 0, true
 	return true
 }
 
@@ -140,20 +140,21 @@ func (r *reference) displacement(s *estimator.Snapshot) *Displacement {
 	return d
 }
 
-// choose finds the direction in which the displacement is surest to exceed a limit,
-// and reports whether it does. Heights are often much the worse known, so the
+// choose finds the direction in which the displacement is surest, and reports whether
+// it exceeds a limit in any. Heights are often much the worse known, so the
 // horizontal and the vertical part are tried beside the whole.
 func (d *Displacement) choose(limit, level float64) (exceeded bool) {
 	k := restQuantile(level) / quantile(level)
-	best := math.Inf(-1)
+	best := 0.0
 	d.Surest = d.Shift
 	for _, part := range [...][3]float64{{d.Offset[0], d.Offset[1], 0}, {2: d.Offset[2]}, d.Offset} {
 		shift := d.along(part)
+		halfWidth := max(shift.HalfWidth, exact)
+		exceeded = exceeded || shift.Distance >= max(limit+halfWidth, k*halfWidth)
 		// The whole must be clearly surer than a part to be named, since "east" says more than "east and up".
-		const preference = 0.1
-		score := min(shift.Distance-limit, shift.Distance/k) / max(shift.HalfWidth, exact)
-		if exceeded = exceeded || score >= 1; shift.Distance > 0 && (math.IsInf(best, -1) || score > best+preference*math.Abs(best)) {
-			best, d.Surest = score, shift
+		const preference = 1.1
+		if sureness := shift.Distance / halfWidth; sureness > preference*best {
+			best, d.Surest = sureness, shift
 		}
 	}
 	return exceeded

@@ -56,6 +56,13 @@ func TestAPoorHeightDoesNotHideAStep(t *testing.T) {
 	if got := a.Displacement().String(); !a.Raised() || got != "moved 0.50 ± 0.10 m along +x from the reference" {
 		t.Errorf("raised is %v: %s", a.Raised(), got)
 	}
+	s.Estimate.Position = geo.Vec{X: 0.01, Z: 0.1}
+	for range confirmations {
+		a.Observe(s, 0.2, new(geo.Vec))
+	}
+	if a.Raised() {
+		t.Error("nor should it hide the way back")
+	}
 }
 
 func TestTheReferenceIsTheFirstRestAtItsBest(t *testing.T) {

@@ -15,7 +15,7 @@ type Displacement struct {
 	// Offset and HalfWidths are along the frame's axes. An unbounded axis has no offset.
 	Offset, HalfWidths [3]float64
 	Shift                    // the whole
-	Surest             Shift // the whole, the horizontal or the vertical part, whichever is surest to exceed the limit
+	Surest             Shift // the whole, the horizontal or the vertical part, whichever is most surely no error
 	// Since is when the first rest began, if that is the reference.
 	Since    pseudorange.Time
 	FromRest bool
