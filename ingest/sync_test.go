@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"math"
+	"slices"
 	"testing"
 
 	"fix99/geo"
@@ -72,11 +73,11 @@ func TestADamagedRowBetweenAnchorsIsNoHeader(t *testing.T) {
 
 func TestFilesOfDatedClocksAreMerged(t *testing.T) {
 	epochs, _ := arrivals(t, "source,sensor,toa\nx,A,1568045001.5\nz,A,1568045003.5\n", "source,sensor,toa\ny,B,1568045002.5\n")
-	var order string
+	var order []string
 	for _, e := range epochs {
-		order += e.Source
+		order = append(order, e.Source)
 	}
-	if order != "xyz" {
+	if !slices.Equal(order, []string{"x", "y", "z"}) {
 		t.Errorf("the order is %q", order)
 	}
 }

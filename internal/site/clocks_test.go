@@ -74,7 +74,6 @@ func TestClocksSurvive(t *testing.T) {
 		{"a silence beyond the wrap", func(n *sitetest.Network) { master(n); n.Silent, n.Duration = [2]float64{10, 30}, 55 }, 34},
 		{"wild stamps", func(n *sitetest.Network) { n.Garbage = 0.01 }, 37},
 		{"lost messages", func(n *sitetest.Network) { n.Lost = 0.3 }, 36},
-		{"blocked references", func(n *sitetest.Network) { n.Blocked = map[[2]int]float64{{0, 3}: 3, {3, 0}: 3, {2, 5}: 1, {5, 2}: 1} }, 37},
 		{"own stamps without antenna delays", func(n *sitetest.Network) { n.OwnStamps, n.OwnDelay = true, 154 }, 37},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -90,6 +89,20 @@ func TestClocksSurvive(t *testing.T) {
 			}
 		})
 	}
+}
+
+// A clock sides with most of its references, so a blocked one costs nothing.
+func TestBlockedReferencesDoNotWidenTheInterval(t *testing.T) {
+	t.Parallel()
+	var open, blocked tally
+	for seed := range uint64(2) {
+		n := sitetest.Hall(seed)
+		n.Duration = 30
+		fly(t, n, &open)
+		n.Blocked = map[[2]int]float64{{0, 3}: 0.9, {1, 3}: 0.9, {0, 5}: 0.8, {2, 5}: 0.8, {0, 6}: 0.9, {1, 6}: 0.8}
+		fly(t, n, &blocked)
+	}
+	blocked.want(t, 55, 0.15, quantile(open.halfWidths, 0.5)*1.05)
 }
 
 func clockWarning(r *report.Report) string {

@@ -91,7 +91,7 @@ func (s *search) through(last match, earlier []match) *line {
 		if part >= span || math.Abs(partRise-rise*part/span) > tolerance {
 			continue
 		}
-		if !(last.adjacent() && middle.adjacent() && first.adjacent()) && !s.irregular(part, span) {
+		if inOrder := last.adjacent() && middle.adjacent() && first.adjacent(); !inOrder && !s.irregular(part, span) {
 			continue
 		}
 		travel := last.arrival.Position.Sub(s.from).Norm() / s.speed
