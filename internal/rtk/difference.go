@@ -53,7 +53,7 @@ type Differencer struct {
 
 // Caveats is what a user should know of an epoch's differences.
 type Caveats struct {
-	Antennas  string // what they leave in doubt, or ""
+	Antennas  string // what is not known of them, or ""
 	BaseMoved bool   // so there are none
 }
 

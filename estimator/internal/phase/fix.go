@@ -30,7 +30,7 @@ type resolution struct {
 	hints
 }
 
-// hints is what the integers that are in doubt say, relative to the safe solution.
+// hints is what the integers that are undecided say, relative to the safe solution.
 type hints struct {
 	span *span      // or nil, if the candidates are too many
 	lean linalg.Vec // to the mean of the candidates
@@ -96,7 +96,7 @@ func fits(misfit float64, dof int) bool {
 }
 
 // search adds to a resolution what it finds of a set of ambiguities, beside those that
-// are kept. While they are in doubt or fit badly it leaves
+// are kept. While they are undecided or fit badly it leaves
 // the worst satellites float and tries the rest, down to the fewest.
 func (j *joint) search(r *resolution, kept, set []*ambiguity, fewest int, risk, scale float64) {
 	against := func(set []*ambiguity) differences {
@@ -104,7 +104,7 @@ func (j *joint) search(r *resolution, kept, set []*ambiguity, fewest int, risk, 
 		return slices.DeleteFunc(differencesOf(slices.Concat(kept, set)), func(d doubleDifference) bool { return slices.Contains(kept, d.of) })
 	}
 	satellites := countSatellites(slices.Concat(kept, set))
-	var doubtful []*validation
+	var undecided []*validation
 	for try := 0; try < maxTries && len(against(set)) > 0 && countSatellites(slices.Concat(kept, set)) >= fewest; try++ {
 		v, misfit := j.validate(against(set), risk, scale)
 		switch {
@@ -117,20 +117,20 @@ func (j *joint) search(r *resolution, kept, set []*ambiguity, fewest int, risk, 
 			v.apply(r, v.nearest[:1])
 			return
 		default:
-			doubtful = append(doubtful, v)
+			undecided = append(undecided, v)
 		}
 		for n := 0; n <= satellites/(2*maxTries) && len(set) > 0; n++ {
 			set = without(set, j.loosest(set, slices.Concat(kept, set)).satellite)
 		}
 	}
-	for _, v := range doubtful {
+	for _, v := range undecided {
 		if candidates := v.plausible(); candidates != nil {
 			v.apply(r, candidates)
 			break
 		}
 	}
-	if len(doubtful) > 0 && len(r.held) == 0 {
-		r.lean = doubtful[0].mean(&r.safe.position)
+	if len(undecided) > 0 && len(r.held) == 0 {
+		r.lean = undecided[0].mean(&r.safe.position)
 	}
 }
 

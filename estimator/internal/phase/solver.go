@@ -258,11 +258,11 @@ func (s *Solver) latest(level float64) *interval.Estimate {
 //
 //	|v|·t + z·√(q·t³/3)
 func (s *Solver) moving(level float64, silence time.Duration) *interval.Estimate {
-	track := *s
+	own := *s
 	if s.Moved() {
-		track.now.budget.mounting = geo.Vec{}
+		own.now.budget.mounting = geo.Vec{}
 	}
-	e, f := track.latest(level), s.filter
+	e, f := own.latest(level), s.filter
 	e.Velocity = new(f.axes.Local(f.axes.Origin.Add(f.velocity.value())))
 	t := silence.Seconds()
 	for a, speed := range e.Velocity.Array() {
