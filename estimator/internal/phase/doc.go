@@ -17,7 +17,7 @@
 //	rows.go        observations to rows, and the states that they need
 //	multipath.go   noise that is correlated in time, and reflections
 //	innovation.go  an epoch's rows made independent, and their tests
-//	kalman.go      the states and their covariance
+//	bridge.go      errors that are zero at the epochs of a base or a clock file
 //	ambiguity.go   double differences, and the position given their integers
 //	fix.go         which integers are held, and which are searched for
 //	validation.go  when they are safe to use

@@ -11,14 +11,11 @@ import (
 
 // filter estimates a position with all else that the observations depend on.
 type filter struct {
-	states
-	position            triple
-	velocity, mean      triple   // nil where the position is constant; the mean is that of a rest
+	kinematics
 	zenith, east, north *unknown // the troposphere
 	satellites          []*satellite
 	delays              map[clockID]*unknown
 
-	axes      geo.ENU // along which the position is stated
 	time      pseudorange.Time
 	fit       fit
 	codeNoise codeNoise
@@ -34,7 +31,8 @@ type filter struct {
 
 // newFilter returns one for a moving antenna near a place.
 func newFilter(near geo.Vec) *filter {
-	f := &filter{axes: pseudorange.Earth.At(near), delays: map[clockID]*unknown{}, codeNoise: worstCodeNoise}
+	f := &filter{delays: map[clockID]*unknown{}, codeNoise: worstCodeNoise}
+	f.axes = pseudorange.Earth.At(near)
 	f.position = f.addTriple(near, unknownPosition)
 	f.velocity = f.addTriple(geo.Vec{}, unknownSpeed)
 	f.mean = f.addTriple(near, unknownPosition)
@@ -44,9 +42,10 @@ func newFilter(near geo.Vec) *filter {
 // stopped returns a copy whose position stays where it is.
 func (f *filter) stopped() *filter {
 	c := &filter{
-		states: states{Filter: f.Clone()}, position: f.position, velocity: f.velocity, mean: f.mean, zenith: f.zenith, east: f.east, north: f.north,
-		axes: f.axes, time: f.time, codeNoise: f.codeNoise, delays: map[clockID]*unknown{},
+		kinematics: f.kinematics, zenith: f.zenith, east: f.east, north: f.north,
+		time: f.time, codeNoise: f.codeNoise, delays: map[clockID]*unknown{},
 	}
+	c.states = states{Filter: f.Clone()}
 	moving := []**unknown{&c.velocity[0], &c.velocity[1], &c.velocity[2], &c.mean[0], &c.mean[1], &c.mean[2]}
 	states := append([]**unknown{&c.position[0], &c.position[1], &c.position[2], &c.zenith, &c.east, &c.north}, moving...)
 	for _, s := range f.satellites {
@@ -64,8 +63,6 @@ func (f *filter) stopped() *filter {
 	c.Remove(moving...)
 	return c
 }
-
-func (f *filter) moves() bool { return f.velocity[0] != nil }
 
 // epochsPerNoiseTime are enough to hold all that a signal tells of a constant.
 const epochsPerNoiseTime = 8
@@ -96,7 +93,7 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 		}
 	}
 	f.observe(c, n)
-	if !f.screen(c.Integer, elapsed) {
+	if !(screening{f}).run(c.Integer, elapsed) {
 		return false
 	}
 	f.fit.add(f.rows, &f.innovations, f.moves())

@@ -9,6 +9,16 @@ import (
 	"fix99/pseudorange"
 )
 
+// kinematics is the states of the antenna, among all others.
+type kinematics struct {
+	states
+	position       triple
+	velocity, mean triple  // nil where the position is constant; the mean is that of a rest
+	axes           geo.ENU // along which the position is stated
+}
+
+func (f *kinematics) moves() bool { return f.velocity[0] != nil }
+
 // triple is the states of a vector in ECEF.
 type triple [3]*unknown
 
@@ -39,7 +49,7 @@ const longestCoast = 10 * time.Second
 // is white noise of the density q along each axis:
 //
 //	p ← p + v·Δt,   Q = q·[Δt³/3, Δt²/2; Δt²/2, Δt]
-func (f *filter) move(elapsed time.Duration, near geo.Vec) {
+func (f *kinematics) move(elapsed time.Duration, near geo.Vec) {
 	dt := elapsed.Seconds()
 	if near != f.axes.Origin {
 		f.axes = pseudorange.Earth.At(near)
@@ -71,7 +81,7 @@ func (f *filter) move(elapsed time.Duration, near geo.Vec) {
 
 // measureVelocity takes in that of the Doppler shifts. One that is far from the
 // prediction counts as no more exact than it is far.
-func (f *filter) measureVelocity(v, sigma geo.Vec) {
+func (f *kinematics) measureVelocity(v, sigma geo.Vec) {
 	const farthest = 3 // standard deviations
 	for a, axis := range axesOf(&f.axes) {
 		if noise := stats.Square(sigma.Array()[a]); noise > 0 {
@@ -83,7 +93,7 @@ func (f *filter) measureVelocity(v, sigma geo.Vec) {
 }
 
 // holdHeight puts the position at a known ellipsoidal height.
-func (f *filter) holdHeight(height float64) {
+func (f *kinematics) holdHeight(height float64) {
 	const known = 1e-4 // metres
 	place := geo.FromECEF(f.axes.Origin)
 	place.Height = height
@@ -91,7 +101,7 @@ func (f *filter) holdHeight(height float64) {
 }
 
 // averageIn moves the mean position toward the latest by a share of the way.
-func (f *filter) averageIn(share float64) {
+func (f *kinematics) averageIn(share float64) {
 	for a, m := range f.mean {
 		f.Transform(m, 1-share, f.position[a].Times(share), 0)
 	}
@@ -99,7 +109,7 @@ func (f *filter) averageIn(share float64) {
 
 // displacement returns the position less its mean, along the axes. Their ambiguities
 // cancel, so it is good to millimetres for as long as lock is kept.
-func (f *filter) displacement() (d solution) {
+func (f *kinematics) displacement() (d solution) {
 	axes := axesOf(&f.axes)
 	for a, axis := range axes {
 		d.position[a] = axis.Dot(f.position.value().Sub(f.mean.value()))
@@ -115,7 +125,7 @@ func (f *filter) displacement() (d solution) {
 }
 
 // solution returns the position along the axes, without integers.
-func (f *filter) solution() solution {
+func (f *kinematics) solution() solution {
 	var c [3]geo.Vec
 	for a := range c {
 		c[a] = f.withPosition(f.position[a])
@@ -125,7 +135,7 @@ func (f *filter) solution() solution {
 }
 
 // withPosition returns the covariance of a state with the position, in ECEF.
-func (f *filter) withPosition(u *unknown) geo.Vec {
+func (f *kinematics) withPosition(u *unknown) geo.Vec {
 	row := f.Covariance[u.Index]
 	return geo.Vec{X: row[f.position[0].Index], Y: row[f.position[1].Index], Z: row[f.position[2].Index]}
 }

@@ -21,9 +21,12 @@ const (
 	slipStrikes = 2
 )
 
-// screen deals with faulty rows, and reports whether the rest can be used. Where the
+// screening tests the rows of a filter before they update it.
+type screening struct{ *filter }
+
+// run deals with faulty rows, and reports whether the rest can be used. Where the
 // ambiguities are integers, no front end has tested the phases for slips.
-func (f *filter) screen(integer bool, elapsed time.Duration) bool {
+func (f screening) run(integer bool, elapsed time.Duration) bool {
 	f.slipped = f.slipped[:0]
 	if f.moves() && integer {
 		f.allowDrift(elapsed)
@@ -40,7 +43,7 @@ func (f *filter) screen(integer bool, elapsed time.Duration) bool {
 
 // allowDrift lets the phase of each reflected signal walk, as its detour changes with the
 // antenna's place. No test of one epoch finds that, and it drags the position away.
-func (f *filter) allowDrift(elapsed time.Duration) {
+func (f screening) allowDrift(elapsed time.Duration) {
 	const walk = 0.05 // m/√s
 	for i := range f.rows {
 		if r := &f.rows[i]; r.clock.phase && r.arc.reflected() {
@@ -51,7 +54,7 @@ func (f *filter) allowDrift(elapsed time.Duration) {
 
 // findFaults deals with one fault after another, worst first. It returns how many were
 // slips of a moving antenna's phases, and the largest of those.
-func (f *filter) findFaults() (slips int, largest float64, ok bool) {
+func (f screening) findFaults() (slips int, largest float64, ok bool) {
 	w, limit := &f.innovations, faultSigmas*faultSigmas*f.fit.scale()
 	mayJump := f.moves()
 	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.states, f.rows); try-- {
@@ -76,7 +79,7 @@ func (f *filter) findFaults() (slips int, largest float64, ok bool) {
 
 // jumped reports whether a jump of the antenna explains some least misfit, and leaves no
 // more than noise. A part of any few faults can pass for one.
-func (f *filter) jumped(least float64) bool {
+func (f screening) jumped(least float64) bool {
 	w := &f.innovations
 	explained := w.jump(f.rows)
 	return explained > least && fits((floats.Dot(w.white, w.white)-explained)/f.fit.scale(), len(f.rows))
@@ -84,7 +87,7 @@ func (f *filter) jumped(least float64) bool {
 
 // allowSlips lets each phase that could be the one at fault have slipped, by as much
 // as the fault. What is known of its ambiguity to that size stays.
-func (f *filter) allowSlips(worst float64) {
+func (f screening) allowSlips(worst float64) {
 	const margin = 3 // times the fault, as other faults may hide a part of it
 	for i, t := range f.innovations.likeliest {
 		r, fault := &f.rows[i], t.fault()
@@ -101,7 +104,7 @@ func (f *filter) allowSlips(worst float64) {
 }
 
 // slip allows for a change of an ambiguity, of some size in metres.
-func (f *filter) slip(a *arc, size float64) {
+func (f screening) slip(a *arc, size float64) {
 	f.Disturb(a.ambiguity, size*size)
 	f.slipped = append(f.slipped, a.ambiguity)
 }
@@ -112,7 +115,7 @@ func (f *filter) slip(a *arc, size float64) {
 // If many phases have slipped, a few of the rest can agree by chance, so all may have.
 // Otherwise a phase may have slipped by the least that its test shows, if that is over a
 // cycle, with the probability p that slips have had of late: its variance grows by p·size².
-func (f *filter) allowHiddenSlips(slips int, largest float64) bool {
+func (f screening) allowHiddenSlips(slips int, largest float64) bool {
 	const (
 		memory                   = 50        // epochs
 		usualSlip                = 1.0       // metres
@@ -146,7 +149,7 @@ func (f *filter) allowHiddenSlips(slips int, largest float64) bool {
 }
 
 // reject leaves out a row. A code stays without weight, so that its error is still known.
-func (f *filter) reject(i int) {
+func (f screening) reject(i int) {
 	r := &f.rows[i]
 	if r.rejected = true; r.clock.phase {
 		r.arc.strikes++

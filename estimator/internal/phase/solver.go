@@ -157,23 +157,29 @@ func (s *Solver) followRest(e *pseudorange.Epoch, elapsed time.Duration) (left *
 		}
 		r.earned = r.earned || r.belief.AtRest() && r.lasted() >= s.probation
 	case r.strikes >= leaveStrikes || r.strikes > 0 && !r.earned:
-		lasted := e.Time.Sub(r.began).Abs()
-		crept := r.misfit > creepFrom && misfit < creepTo
-		if r.suspect && r.earned && r.static.earlier != nil { // the later epochs were of the new place
-			r.static.record = *r.static.earlier
-		}
-		if !crept || r.lasted() >= youngRest {
-			left = s.Report()
-		}
-		if crept && left != nil {
-			hold(left, s.latest(s.options.Level))
-		}
-		if s.probation = max(s.probation, min(2*lasted, longestProbation)); !crept {
-			s.probation = shortestRest
-		}
-		s.moved = true
-		s.beginRest(e)
+		left = s.endRest(e, r.misfit > creepFrom && misfit < creepTo)
 	}
+	return left
+}
+
+// endRest begins a new rest, and returns any report of the old one. After creep, the new
+// one must last twice as long to be believed.
+func (s *Solver) endRest(e *pseudorange.Epoch, crept bool) (left *interval.Estimate) {
+	r := &s.rest
+	if r.suspect && r.earned && r.static.earlier != nil { // the later epochs were of the new place
+		r.static.record = *r.static.earlier
+	}
+	if !crept || r.lasted() >= youngRest {
+		left = s.Report()
+	}
+	if crept && left != nil {
+		hold(left, s.latest(s.options.Level))
+	}
+	if s.probation = max(s.probation, min(2*e.Time.Sub(r.began).Abs(), longestProbation)); !crept {
+		s.probation = shortestRest
+	}
+	s.moved = true
+	s.beginRest(e)
 	return left
 }
 

@@ -2,6 +2,7 @@ package base_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -113,8 +114,8 @@ func TestAPoleGivesAReportForEachMark(t *testing.T) {
 		s := newScene(t, 100)
 		s.rover.every, s.base.every = time.Second, time.Second
 		var marks []geo.Vec
-		for mark := range time.Duration(3) {
-			arrived := mark * 40 * time.Second
+		for mark := range 3 {
+			arrived := time.Duration(mark) * 40 * time.Second
 			s.rover.alter = func(elapsed time.Duration, o *gnss.Observation) {
 				if lockLost {
 					o.Slip, o.Phase = elapsed == arrived, o.Phase+float64(mark)*float64(o.Satellite.Number)
@@ -124,7 +125,8 @@ func TestAPoleGivesAReportForEachMark(t *testing.T) {
 			s.follow(arrived+5*time.Second, arrived+40*time.Second, geo.Vec{})
 			marks = append(marks, s.rover.at)
 		}
-		finals := append(s.finals, s.finish())
+		last := s.finish()
+		finals := append(slices.Clone(s.finals), last)
 		if len(finals) != len(marks) {
 			t.Fatalf("lock lost %v: %d reports of %d marks", lockLost, len(finals), len(marks))
 		}

@@ -8,12 +8,15 @@ import (
 	"strings"
 )
 
+// receivers measures the work on what GNSS receivers give.
+type receivers struct{ *bench }
+
 // A day at 30 s of two stations at Herstmonceux, in the order that rnx2rtkp takes.
 var baselineDay = []string{"precise/hert0010.18O.gz", "precise/hers0010.18O.gz", "precise/brdc0010.18n.gz", "precise/2018_001.atx.gz"}
 
 // baseline surveys a rover against a base, and then checks that memory does not
 // grow with the rover's observations.
-func (b *bench) baseline(name string, files ...string) error {
+func (b receivers) baseline(name string, files ...string) error {
 	paths, err := b.recorded(files)
 	if err != nil {
 		return err
@@ -38,7 +41,7 @@ func (b *bench) baseline(name string, files ...string) error {
 var drive = []string{"kinematic/kamakura.rover.obs.gz", "kinematic/kamakura.base.obs.gz", "kinematic/kamakura.nav.gz"}
 
 // kinematic follows a moving rover, with a position written for each epoch.
-func (b *bench) kinematic(name string, files ...string) error {
+func (b receivers) kinematic(name string, files ...string) error {
 	paths, err := b.recorded(files)
 	if err != nil {
 		return err
@@ -51,7 +54,7 @@ func (b *bench) kinematic(name string, files ...string) error {
 }
 
 // longDrive checks that memory does not grow with a drive of five hours.
-func (b *bench) longDrive(name string, _ ...string) error {
+func (b receivers) longDrive(name string, _ ...string) error {
 	const measurements = 18 * 5 * 3600
 	simulated, err := b.simulate(measurements, "rtk-base")
 	if err != nil {

@@ -16,7 +16,7 @@ import (
 // longLog is the size in bytes from which starting a process hardly counts.
 const longLog = 15e6
 
-func (b *bench) nmea(name string, log ...string) error {
+func (b receivers) nmea(name string, log ...string) error {
 	text, err := os.ReadFile(filepath.Join(b.data, log[0]))
 	if err != nil {
 		return err

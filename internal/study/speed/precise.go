@@ -16,7 +16,7 @@ const (
 )
 
 // precise times a day against products. The last of the files is the antennas'.
-func (b *bench) precise(name string, files ...string) error {
+func (b receivers) precise(name string, files ...string) error {
 	paths, err := b.recorded(files)
 	if err != nil {
 		return err

@@ -36,13 +36,13 @@ func (b *bench) parts() []part {
 		with("steps", b.steps),
 		with("CSV, random sensors", b.csv, "paper"),
 		with("CSV, eight anchors", b.csv, "uwb"),
-		with("NMEA, a drive", b.nmea, driveNMEA),
-		with("NMEA, at rest", b.nmea, phoneNMEA),
-		with("RINEX, a day", b.rinex, observations, navigation),
-		with("against a base, a day", b.baseline, baselineDay...),
-		with("RTK, a drive", b.kinematic, drive...),
-		with("tenfold RTK", b.longDrive),
-		with("products, a day", b.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
+		with("NMEA, a drive", receivers{b}.nmea, driveNMEA),
+		with("NMEA, at rest", receivers{b}.nmea, phoneNMEA),
+		with("RINEX, a day", receivers{b}.rinex, observations, navigation),
+		with("against a base, a day", receivers{b}.baseline, baselineDay...),
+		with("RTK, a drive", receivers{b}.kinematic, drive...),
+		with("tenfold RTK", receivers{b}.longDrive),
+		with("products, a day", receivers{b}.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("a report for every epoch", b.reporting),
 		with("delay from datagram to report", b.delay),
 		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
@@ -153,7 +153,7 @@ func (b *bench) csv(name string, scenario ...string) error {
 	return b.beats(name, b.run(path), line("awk", "-F,", sums, path), 1)
 }
 
-func (b *bench) rinex(name string, files ...string) error {
+func (b receivers) rinex(name string, files ...string) error {
 	paths, err := b.recorded(files)
 	if err != nil {
 		return err
