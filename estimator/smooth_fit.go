@@ -24,7 +24,8 @@ func (p *piece) fit(l *Localizer) *smooth.Track {
 		axes = l.header.frame.At(p.measurements[0].Position)
 	}
 	log := p.log(&axes)
-	if log == nil {
+	// Several sweeps under one time are a movement's blur, which a fit would average away.
+	if log == nil || 2*len(p.measurements) > 3*len(p.epochs)*len(log.Sensors) {
 		return nil
 	}
 	log.Model, log.Blocked = l.scene.model, p.mostlyBlocked()
