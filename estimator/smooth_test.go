@@ -12,8 +12,8 @@ import (
 )
 
 // epochs returns those of a journey.
-func (j *journey) epochs(seed uint64, seconds float64) (all []pseudorange.Epoch) {
-	j.emit(seed, seconds, func(e *pseudorange.Epoch) { all = append(all, *e) }, func(float64) {})
+func (j *journey) epochs(seconds float64) (all []pseudorange.Epoch) {
+	j.emit(1, seconds, func(e *pseudorange.Epoch) { all = append(all, *e) }, func(float64) {})
 	return all
 }
 
@@ -84,7 +84,7 @@ func TestSmoothingGainsOnTheLiveTrack(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			j := usual
 			c.change(&j)
-			live, smoothed, _ := passes(t, c.config, j.epochs(1, 40), 3)
+			live, smoothed, _ := passes(t, c.config, j.epochs(40), 3)
 			was, is := outcomeOf(live, j.at), outcomeOf(smoothed, j.at)
 			if is.error > c.gain*was.error || is.half >= was.half || is.covered < 0.98 {
 				t.Errorf("smoothed %+v, live %+v", is, was)
@@ -100,7 +100,7 @@ func TestSmoothingGainsOnTheLiveTrack(t *testing.T) {
 
 func TestSmoothingTellsTheScaleFromTheFirstEpochOn(t *testing.T) {
 	j := journey{sensors: depot, at: walk, period: 0.1, sigma: 0.05, extra: func(_ float64, _ int, distance float64) float64 { return 0.07 * distance }}
-	_, smoothed, _ := passes(t, estimator.Config{}, j.epochs(1, 40), 1)
+	_, smoothed, _ := passes(t, estimator.Config{}, j.epochs(40), 1)
 	if e := smoothed[0].Estimate; math.Abs(e.Scale-0.07) > 0.01 || e.Position.Sub(walk(0)).Norm() > 0.2 {
 		t.Errorf("scale %.3f at %v, not 0.07 at %v", e.Scale, e.Position, walk(0))
 	}
@@ -108,7 +108,7 @@ func TestSmoothingTellsTheScaleFromTheFirstEpochOn(t *testing.T) {
 
 func TestARestHasItsFinalEstimateThroughout(t *testing.T) {
 	j := journey{sensors: depot, at: func(float64) geo.Vec { return walk(0) }, period: 0.1, sigma: 0.1, bias: 0.05}
-	live, smoothed, _ := passes(t, estimator.Config{}, j.epochs(1, 20), 1)
+	live, smoothed, _ := passes(t, estimator.Config{}, j.epochs(20), 1)
 	want := live[len(live)-1].Estimate
 	for i, s := range smoothed {
 		if s.Estimate.Position != want.Position || s.Estimate.Axes != want.Axes || s.State != estimator.Static {
@@ -119,7 +119,7 @@ func TestARestHasItsFinalEstimateThroughout(t *testing.T) {
 
 func TestAStopOnATrackHasOnePlace(t *testing.T) {
 	j := journey{sensors: depot, at: stopAndGo, period: 0.1, sigma: 0.05, bias: 0.1}
-	_, smoothed, finals := passes(t, estimator.Config{}, j.epochs(1, 41), 1)
+	_, smoothed, finals := passes(t, estimator.Config{}, j.epochs(41), 1)
 	if len(finals) == 0 {
 		t.Fatal("no stop has a final snapshot")
 	}
@@ -142,7 +142,7 @@ func TestSmoothingDoesNoHarmWherePathsAreBlocked(t *testing.T) {
 		}
 		return 0
 	}}
-	live, smoothed, _ := passes(t, estimator.Config{Height: new(1.2)}, j.epochs(1, 60), 3)
+	live, smoothed, _ := passes(t, estimator.Config{Height: new(1.2)}, j.epochs(60), 3)
 	if was, is := outcomeOf(live, walk), outcomeOf(smoothed, walk); is.error > was.error || is.covered < min(was.covered, 0.99) {
 		t.Errorf("smoothed %+v, live %+v", is, was)
 	}
@@ -150,7 +150,7 @@ func TestSmoothingDoesNoHarmWherePathsAreBlocked(t *testing.T) {
 
 func TestPiecesJoinWithoutASeam(t *testing.T) {
 	j := journey{sensors: depot, at: walk, period: 0.1, sigma: 0.05, bias: 0.1}
-	_, smoothed, _ := passes(t, estimator.Config{}, j.epochs(1, 900), 1) // 72,000 ranges
+	_, smoothed, _ := passes(t, estimator.Config{}, j.epochs(900), 1) // 72,000 ranges
 	for part := range slices.Chunk(smoothed, 20) {
 		if got := outcomeOf(part, walk); got.error > 0.07 || part[0].Estimate.Scale == 0 {
 			t.Fatalf("after %v: %+v, with a scale of %v", time.Duration(part[0].Time), got, part[0].Estimate.Scale)
@@ -162,7 +162,7 @@ func TestPiecesJoinWithoutASeam(t *testing.T) {
 func fixesOf(way func(float64) geo.Vec, axes *geo.ENU) (epochs []pseudorange.Epoch) {
 	const far = 1e7
 	still := journey{sensors: make([]geo.Vec, 3), at: func(float64) geo.Vec { return geo.Vec{} }, period: 0.2, sigma: 1}
-	for _, noise := range still.epochs(1, 120) {
+	for _, noise := range still.epochs(120) {
 		m := noise.Measurements
 		fix := axes.Global(way(time.Duration(noise.Time).Seconds()).Add(geo.Vec{X: m[0].Range, Y: m[1].Range, Z: m[2].Range}))
 		e := pseudorange.Epoch{Time: noise.Time, Kind: pseudorange.Fixes, Frame: pseudorange.Earth, Near: fix}
@@ -195,7 +195,7 @@ func TestARestartPartsTheHindsight(t *testing.T) {
 		l.Smooth(&s)
 		for _, x := range []float64{3, 3.02} { // too close to be a movement
 			j := journey{sensors: depot, at: func(float64) geo.Vec { return geo.Vec{X: x, Y: 4, Z: 1} }, period: 0.1}
-			epochs := j.epochs(1, 3)
+			epochs := j.epochs(3)
 			feed(t, l, epochs[:1])
 			if first = l.SnapshotAt(0.999); first.Live != "" && math.Abs(first.Estimate.Position.X-x) > 1e-3 {
 				t.Errorf("x is %v, not %v", first.Estimate.Position.X, x)
@@ -216,7 +216,7 @@ func TestARestartPartsTheHindsight(t *testing.T) {
 // BenchmarkSmoother is the first pass over a walk among eight anchors, for one measurement.
 func BenchmarkSmoother(b *testing.B) {
 	j := journey{sensors: depot, at: walk, period: 0.1, sigma: 0.05, bias: 0.1}
-	epochs := j.epochs(1, 800)
+	epochs := j.epochs(800)
 	b.ResetTimer()
 	for n := 0; n < b.N; n += len(epochs) * len(depot) {
 		var s estimator.Smoother

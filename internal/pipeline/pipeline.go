@@ -51,7 +51,7 @@ type earlierPass struct {
 // The caller goes on to call [Pipeline.Run].
 func Open(ctx context.Context, c Config) (*Pipeline, error) {
 	p := &Pipeline{config: c}
-	if err := p.rehearse(ctx); err != nil {
+	if err := rehearse(ctx, p); err != nil {
 		return nil, err
 	}
 	if err := p.open(ctx); err != nil {

@@ -13,9 +13,9 @@ import (
 // solved each source's last piece.
 const rehearsed, rewound = 0.6, 0.75
 
-// rehearse makes the first pass of a smoothed run, which reports nothing. It leaves
+// rehearse makes the first pass of a smoothed run, which reports nothing. It leaves in p
 // the smoothers of the tracks, in the order in which those begin.
-func (p *Pipeline) rehearse(ctx context.Context) error {
+func rehearse(ctx context.Context, p *Pipeline) error {
 	c := p.config
 	if !c.Smooth {
 		return nil

@@ -8,6 +8,7 @@ import (
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/solve"
+	"fix99/estimator/internal/stats"
 	"fix99/geo"
 	"fix99/pseudorange"
 )
@@ -179,7 +180,7 @@ func TestEachTermHasItsFormula(t *testing.T) {
 		add  term
 		want float64
 	}{
-		"learnt":  {learntErrors, math.Pow(bias.TypicalShare*0.15, 2) / 2}, // what all share cancels
+		"learnt":  {learntErrors, stats.Square(bias.TypicalShare*0.15) / 2}, // what all share cancels
 		"lasting": {lastingErrors, (0.1*0.1/2 + residual*residual/0.5 - sigma*sigma/count) / 2},
 		"blocked": {unseenBlockage, 0.1 / 16 * 1.35 * 1.35 / 2},
 		"hidden":  {hiddenErrors, 0.3*0.3 + 0.05*0.05},

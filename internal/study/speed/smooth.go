@@ -4,9 +4,12 @@ package main
 
 import "fmt"
 
-// smooth holds --smooth to a multiple of the live run's time, and to a limit on memory,
+// hindsight measures --smooth.
+type hindsight struct{ *bench }
+
+// day holds --smooth to a multiple of the live run's time, and to a limit on memory,
 // on a day of eight anchors at 10 Hz.
-func (b *bench) smooth(name string, _ ...string) error {
+func (b hindsight) day(name string, _ ...string) error {
 	const day, times, megabytes = 24 * 3600 * 10 * 8, 5, 500
 	path, err := b.simulate(day, "moving")
 	if err != nil {

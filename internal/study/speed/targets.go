@@ -54,7 +54,7 @@ func (b *bench) parts() []part {
 		with("tenfold Hatanaka", b.tenfoldRecorded, hatanaka, navigation),
 		with("tenfold UBX", b.tenfoldRecorded, ubxLog, "--prefer=ranges"),
 		with("tenfold RTCM", b.tenfoldRecorded, rtcmLog),
-		with("smoothing a day at 10 Hz", b.smooth),
+		with("smoothing a day at 10 Hz", hindsight{b}.day),
 		with("5,000 tags", b.tags(300), "uwb", "--tags", "5000"),
 		with("5,000 moving tags", b.tags(400), "moving", "--tags", "5000"),
 		with("5,000 tags through MQTT", b.broker),
