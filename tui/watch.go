@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"fix99/estimator"
@@ -133,20 +134,19 @@ func (f *Frame) alarms() (raised []*Source) {
 // alarmAlerts tells of the chosen source's alarm in full, and names a few others.
 func (m *model) alarmAlerts() (alerts []alert) {
 	const named = 5
-	var others string
-	n := 0
+	var others []string
 	for _, s := range m.frame.alarms() {
 		if s.Name == m.frame.Snapshot.Source {
 			alerts = append(alerts, alert{bad, "Alarm: " + cmp.Or(s.Name, "the source") + " " + m.frame.Displacement + "."})
-		} else if n++; n <= named {
-			others += ", " + sourceName(s.Name)
+		} else {
+			others = append(others, sourceName(s.Name))
 		}
 	}
-	if n > named {
-		others += " and " + count(n-named) + " more"
+	if len(others) > named {
+		others = append(others[:named], "and "+count(len(others)-named)+" more")
 	}
-	if n > 0 {
-		alerts = append(alerts, alert{bad, "Alarm, moved beyond the limit:" + others[1:] + "."})
+	if len(others) > 0 {
+		alerts = append(alerts, alert{bad, "Alarm, moved beyond the limit: " + strings.Join(others, ", ") + "."})
 	}
 	return alerts
 }

@@ -38,11 +38,12 @@ func (m *meter) read(count int64) float64 {
 }
 
 func (b *board) noteProblem(n ingest.Notice) {
-	if n.Severity != ingest.Problem { // such as a new connection
+	switch {
+	case n.Severity != ingest.Problem: // such as a new connection
 		delete(b.problems, n.Input)
-	} else if b.problems == nil {
+	case b.problems == nil:
 		b.problems = map[string]string{n.Input: n.Text}
-	} else {
+	default:
 		b.problems[n.Input] = n.Text
 	}
 }

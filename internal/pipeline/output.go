@@ -33,14 +33,12 @@ func (p *Pipeline) emit(r *report.Report) {
 
 func (p *Pipeline) notice(text string, problem bool) {
 	if !p.repeating() && !p.resuming {
-		p.tell(text, problem)
+		p.tell(text, text, problem)
 	}
 }
 
-func (p *Pipeline) tell(text string, problem bool) { p.tellOf(text, text, problem) }
-
-// tellOf tells of a topic, whose repeats are folded.
-func (p *Pipeline) tellOf(topic, text string, problem bool) {
+// tell gives the operator a notice. Those of one topic are folded.
+func (p *Pipeline) tell(topic, text string, problem bool) {
 	if len(p.notices) < maxNotices && text != endOfInput && !slices.Contains(p.notices, text) {
 		p.notices = append(p.notices, text)
 	}
@@ -70,7 +68,7 @@ func losses(status ingest.Status) (lines []string) {
 func (c Controls) Notify(problem string) {
 	c.p.mu.Lock()
 	defer c.p.mu.Unlock()
-	c.p.tell(problem, true)
+	c.p.tell(problem, problem, true)
 }
 
 // Result is a source's last final report with a position, if it had any, and

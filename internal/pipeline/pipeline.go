@@ -220,7 +220,7 @@ var ErrSpent = errors.New("the recording has already used up --duration; give a 
 func (p *Pipeline) verdict(spent bool) error {
 	switch {
 	case spent && p.located:
-		p.tell("the recording has already met --duration or --until, so there is nothing to add", false)
+		p.tell("spent", "the recording has already met --duration or --until, so there is nothing to add", false)
 	case spent:
 		return errors.Join(p.survey.verdict(), ErrSpent)
 	case !p.located:
@@ -281,7 +281,7 @@ func (p *Pipeline) onNotice(n ingest.Notice) {
 	defer p.mu.Unlock()
 	p.board.noteProblem(n)
 	if n.Input == p.config.Ingest.Record || !p.repeating() && !p.resuming { // damage to a resumed recording is news
-		p.tellOf(topicOf(n), n.String(), n.Severity == ingest.Problem)
+		p.tell(topicOf(n), n.String(), n.Severity == ingest.Problem)
 	}
 }
 

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"strings"
 	"time"
 
 	"fix99/geo"
@@ -101,16 +102,15 @@ func (r *anchorRoll) health(tracks []*track) []Anchor {
 	return anchors
 }
 
-// zones returns those of the run, with the verdicts on a track, which may be nil.
-func (s *survey) zones(chosen *track) (zones []Zone) {
-	m := s.settings.Watch.Zones
+// zonesOf returns those of a map, with the verdicts on the chosen track. Either may be nil.
+func zonesOf(m *watch.Map, tracks []*track, chosen *track) (zones []Zone) {
 	if m == nil {
 		return nil
 	}
 	for i := range m.Zones {
 		zones = append(zones, Zone{Name: m.Zones[i].Name, Outlines: m.Zones[i].Outlines(), Earth: m.Earth})
 	}
-	for _, t := range s.tracks {
+	for _, t := range tracks {
 		if t.watcher.zones != m {
 			continue
 		}
@@ -129,17 +129,15 @@ func (s *survey) zones(chosen *track) (zones []Zone) {
 // describe adds the decisions to a source's line.
 func (w *watcher) describe(line *Source) {
 	line.Alarm = w.alarm != nil && w.alarm.Raised()
-	var unsure string
+	var inside, unsure []string
 	for _, v := range w.verdicts() {
 		switch v.State {
 		case watch.Inside:
-			line.Zones += ", " + v.Zone
+			inside = append(inside, v.Zone)
 		case watch.Unsure:
-			unsure += ", " + v.Zone + "?"
+			unsure = append(unsure, v.Zone+"?")
 		case watch.Outside:
 		}
 	}
-	if line.Zones += unsure; line.Zones != "" {
-		line.Zones = line.Zones[len(", "):]
-	}
+	line.Zones = strings.Join(append(inside, unsure...), ", ")
 }

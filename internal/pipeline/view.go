@@ -66,7 +66,7 @@ func (p *Pipeline) View(source string) View {
 	s.site.show(&v, t)
 	v.OutputBlocked = p.outbox.blocked()
 	v.Events, v.InputFaults = b.folded(), b.faults()
-	v.Zones, v.Anchors = s.zones(t), b.anchors.health(s.tracks)
+	v.Zones, v.Anchors = zonesOf(s.settings.Watch.Zones, s.tracks, t), b.anchors.health(s.tracks)
 	if p.player.finished && !p.player.rewind {
 		v.Finished = endOfInput
 	}

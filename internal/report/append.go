@@ -83,8 +83,8 @@ func (a *appender) occasional(o *occasional) {
 	if a.err = cmp.Or(a.err, encodeJSON(members, o)); a.err != nil {
 		return
 	}
-	all := members.Bytes()
-	if a.b = append(all[:start], all[start+len("{"):len(all)-len("}\n")]...); len(a.b) > start {
+	a.b = members.Bytes()
+	if a.b = append(a.b[:start], a.b[start+len("{"):len(a.b)-len("}\n")]...); len(a.b) > start {
 		a.b = append(a.b, ',')
 	}
 }

@@ -16,8 +16,8 @@ func fill(v reflect.Value, random *rand.Rand, share float64) {
 	}
 	switch v.Kind() {
 	case reflect.Struct:
-		for i := range v.NumField() {
-			fill(v.Field(i), random, share)
+		for _, field := range v.Fields() {
+			fill(field, random, share)
 		}
 	case reflect.Pointer:
 		v.Set(reflect.New(v.Type().Elem()))

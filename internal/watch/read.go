@@ -151,16 +151,16 @@ type polygon [][][]*float64
 
 var errCoordinates = errors.New("has coordinates that are not rings of [longitude, latitude]")
 
-func (g *object) polygons() (all []polygon, err error) {
-	switch g.Type {
+func (f *object) polygons() (all []polygon, err error) {
+	switch f.Type {
 	case "Polygon":
 		all = make([]polygon, 1)
-		err = json.Unmarshal(g.Coordinates, &all[0])
+		err = json.Unmarshal(f.Coordinates, &all[0])
 	case "MultiPolygon":
-		err = json.Unmarshal(g.Coordinates, &all)
+		err = json.Unmarshal(f.Coordinates, &all)
 	case "GeometryCollection":
-		for i := range g.Geometries {
-			more, err := g.Geometries[i].polygons()
+		for i := range f.Geometries {
+			more, err := f.Geometries[i].polygons()
 			if err != nil {
 				return nil, err
 			}
@@ -169,7 +169,7 @@ func (g *object) polygons() (all []polygon, err error) {
 	case "Feature":
 		return nil, errors.New("has no geometry")
 	default:
-		return nil, fmt.Errorf("is a %.40q, which has no area; draw it as a Polygon, or remove it", g.Type)
+		return nil, fmt.Errorf("is a %.40q, which has no area; draw it as a Polygon, or remove it", f.Type)
 	}
 	if err != nil || len(all) == 0 {
 		return nil, errCoordinates

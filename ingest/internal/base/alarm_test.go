@@ -76,7 +76,7 @@ func (m *monument) reissue(after time.Duration) {
 	const gm = 3.986005e14
 	for i := range m.orbits {
 		e := &m.orbits[i]
-		e.M0 = math.Remainder(e.M0+math.Sqrt(gm)/math.Pow(e.SqrtA, 3)*after.Seconds(), 2*math.Pi)
+		e.M0 = math.Remainder(e.M0+math.Sqrt(gm)/(e.SqrtA*e.SqrtA*e.SqrtA)*after.Seconds(), 2*math.Pi)
 		e.Toe, e.Toc, e.Af0 = e.Toe.Add(after), e.Toc.Add(after), e.Af0+e.Af1*after.Seconds()
 		if err := receiver.Navigation(&wire.Stream{Sink: m.scene, Run: &m.run}).Add(new(*e)); err != nil {
 			m.t.Fatal(err)

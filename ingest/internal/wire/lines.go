@@ -67,9 +67,14 @@ func (l *Lines) Split(p []byte) {
 		p, l.ends = p[i+1:], true
 	}
 	l.hold(p)
-	if datagram && (!l.ends || l.omits >= habitualOmissions && l.Stream.Prompt) {
+	if datagram && l.leavesUnended() {
 		l.Idle()
 	}
+}
+
+// leavesUnended reports whether the sender's habit is to end a datagram in place of a line.
+func (l *Lines) leavesUnended() bool {
+	return !l.ends || l.omits >= habitualOmissions && l.Stream.Prompt
 }
 
 func lineEnd(p []byte, hasCR bool) int {

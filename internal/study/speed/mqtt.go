@@ -25,7 +25,7 @@ const siteTags, siteAnchors, siteEpochs = 5000, 8, 50
 
 // broker sends a site's ranges through mosquitto, flat out, to one process.
 // What comes faster than that can decode is dropped, and must all be counted.
-func (b *bench) broker(name string, _ ...string) error {
+func (b site) broker(name string, _ ...string) error {
 	traffic, err := b.siteTraffic()
 	if err != nil {
 		return err
@@ -85,7 +85,7 @@ func keepEnding(conn net.Conn) {
 }
 
 // siteTraffic returns a file of all that a client sends to publish the site.
-func (b *bench) siteTraffic() (*os.File, error) {
+func (b site) siteTraffic() (*os.File, error) {
 	path, err := b.simulate(siteTags*siteAnchors*siteEpochs, "uwb", "--tags", fmt.Sprint(siteTags), "--format", "jsonl")
 	if err != nil {
 		return nil, err
@@ -118,7 +118,7 @@ func (b *bench) siteTraffic() (*os.File, error) {
 }
 
 // startMosquitto starts a broker on loopback, which runs until ctx is done and queues without limit.
-func (b *bench) startMosquitto(ctx context.Context) (cmd *exec.Cmd, address string, err error) {
+func (b site) startMosquitto(ctx context.Context) (cmd *exec.Cmd, address string, err error) {
 	free, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		return nil, "", err

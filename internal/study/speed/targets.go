@@ -43,8 +43,8 @@ func (b *bench) parts() []part {
 		with("RTK, a drive", receivers{b}.kinematic, drive...),
 		with("tenfold RTK", receivers{b}.longDrive),
 		with("products, a day", receivers{b}.precise, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
-		with("a report for every epoch", b.reporting),
-		with("delay from datagram to report", b.delay),
+		with("a report for every epoch", robot{b}.reporting),
+		with("delay from datagram to report", robot{b}.delay),
 		with("tenfold with products", b.tenfoldRecorded, observations, navigation, preciseOrbits, preciseClocks, preciseAntennas),
 		with("tenfold CSV", b.tenfoldSimulated, "--format", "csv"),
 		with("tenfold JSON Lines", b.tenfoldSimulated, "--format", "jsonl"),
@@ -57,7 +57,7 @@ func (b *bench) parts() []part {
 		with("smoothing a day at 10 Hz", hindsight{b}.day),
 		with("5,000 tags", b.tags(300), "uwb", "--tags", "5000"),
 		with("5,000 moving tags", b.tags(400), "moving", "--tags", "5000"),
-		with("5,000 tags through MQTT", b.broker),
+		with("5,000 tags through MQTT", site{b}.broker),
 		with("a week of tags that come and go", site{b}.turnover),
 		with("100 and 1,000 logs", site{b}.logs),
 		with("study on two cores", b.cores, "study", "linear", "--trials", "400"),
@@ -125,23 +125,6 @@ func (b *bench) keepsUp(name string, ours command) {
 	}
 	b.judge(name+", beside the release", costs[0].seconds <= noise*costs[1].seconds, "no slower",
 		"%.2f× the time: %v against %v", costs[0].seconds/costs[1].seconds, costs[0], costs[1])
-}
-
-// reporting compares a moving tag's run with a report for every epoch, and with final ones only.
-func (b *bench) reporting(name string, _ ...string) error {
-	path, err := b.simulate(800_000, "moving")
-	if err != nil {
-		return err
-	}
-	every := b.run("--every", "1ms", path)
-	costs, err := b.race(every, b.run("--every", "0", path))
-	if err != nil {
-		return err
-	}
-	ratio := costs[0].seconds / costs[1].seconds
-	b.judge(name, ratio <= 2.5, "≤ 2.5× the time with none", "%.2f×: %v against %v", ratio, costs[0], costs[1])
-	b.keepsUp(name, every)
-	return nil
 }
 
 func (b *bench) csv(name string, scenario ...string) error {

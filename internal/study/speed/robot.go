@@ -22,8 +22,28 @@ const (
 	delayTarget                           = 5 * time.Millisecond
 )
 
+// robot measures what a program that acts on every epoch meets.
+type robot struct{ *bench }
+
+// reporting compares a moving tag's run with a report for every epoch, and with final ones only.
+func (b robot) reporting(name string, _ ...string) error {
+	path, err := b.simulate(800_000, "moving")
+	if err != nil {
+		return err
+	}
+	every := b.run("--every", "1ms", path)
+	costs, err := b.race(every, b.run("--every", "0", path))
+	if err != nil {
+		return err
+	}
+	ratio := costs[0].seconds / costs[1].seconds
+	b.judge(name, ratio <= 2.5, "≤ 2.5× the time with none", "%.2f×: %v against %v", ratio, costs[0], costs[1])
+	b.keepsUp(name, every)
+	return nil
+}
+
 // delay times reports from the datagram that completes their epoch, over loopback.
-func (b *bench) delay(name string, _ ...string) error {
+func (b robot) delay(name string, _ ...string) error {
 	for _, form := range []struct {
 		name      string
 		datagrams func(at float64, ranges []string) []string
@@ -51,7 +71,7 @@ func (b *bench) delay(name string, _ ...string) error {
 }
 
 // delays drives a robot round a circle, and returns each report's delay.
-func (b *bench) delays(datagrams func(at float64, ranges []string) []string) (delays []time.Duration, err error) {
+func (b robot) delays(datagrams func(at float64, ranges []string) []string) (delays []time.Duration, err error) {
 	ctx, stop := context.WithTimeout(context.Background(), time.Minute)
 	defer stop()
 	socket, err := net.ListenPacket("udp", "127.0.0.1:0")
