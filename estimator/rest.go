@@ -19,7 +19,9 @@ type watch struct {
 	earned  bool         // rest has been all but certain, so that leaving it ends an estimate
 	moved   bool         // under MotionStatic
 	streak  motion.Streak
+	waking  motion.Waking
 	speed   float64 // in m/s, that takes the source to where it was seen
+	swept   float64 // the window's clock at the end of the latest sweep
 	calm    calm
 }
 
@@ -38,7 +40,9 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 	calm := swept && !stirred
 	if swept {
 		sweeps := r.survey.Sweeps()
-		stirred = stirred || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
+		w.waking.Add(r.window.Now-w.swept, r.survey.Lasted(), sweeps)
+		w.swept = r.window.Now
+		stirred = stirred || w.waking > 0 || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
 	}
 	if stirred || due && rows != nil && !r.established() {
 		if c := r.judge(swept); c != unchanged {
@@ -102,6 +106,7 @@ func (r resting) weigh() (v motion.Verdict, ok bool) {
 	if early || roving && (rest.Samples < 2*sensors.MaxSweep || r.survey.Ambiguous()) {
 		return v, false
 	}
+	rest.Awake = int(r.watch.waking)
 	return motion.Weigh(&r.model, w, &rest, &r.velocity), true
 }
 
@@ -140,11 +145,8 @@ func (r resting) estimate(level float64) *interval.Estimate {
 // rest is earned, no sweep hints otherwise, and little time has passed unheard.
 func (r resting) established() bool {
 	w := &r.watch
-	if !w.earned {
-		return false
-	}
-	unheard := r.window.Now - r.window.Samples[max(len(r.window.Samples)-len(r.window.Recent(1))-1, 0)].Time
-	return w.monitor.Quiet() && w.streak.Sweeps == 0 && sensors.Judged*unheard < r.survey.Lasted()
+	unswept := r.window.Now - w.swept
+	return w.earned && w.monitor.Quiet() && w.streak.Sweeps == 0 && w.waking == 0 && sensors.Judged*unswept < r.survey.Lasted()
 }
 
 func (r resting) status() status {

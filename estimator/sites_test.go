@@ -147,3 +147,24 @@ func TestAnOffsetFoundAtRestIsKeptOnTheMove(t *testing.T) {
 		t.Errorf("%d of 20 rests have found the offset", rests)
 	}
 }
+
+// The step is too small to refute the rest at once, and later sweeps must not forget the silence.
+func TestAReceiverThatWakesNearbyEndsItsRest(t *testing.T) {
+	for step, rests := range map[float64]int{0: 0, 6: 0, 18: 1} {
+		l := localizer(t, estimator.Config{})
+		var finals []*estimator.Snapshot
+		for second := range 400 {
+			asleep := float64(second / 300)
+			e := fixAt(step*asleep+0.01*float64(second%3), 2)
+			e[0].Time = e[0].Time.Add(time.Duration(float64(second)+900*asleep) * time.Second)
+			e[0].Errors = pseudorange.ErrorModel{Drift: geo.Vec{X: 4, Y: 4}, DriftTime: time.Hour}
+			for i := range e[0].Measurements {
+				e[0].Measurements[i].Sigma = 4
+			}
+			finals = append(finals, feed(t, l, e)...)
+		}
+		if e := l.Snapshot().Estimate; len(finals) != rests || e.Position.Sub(fixAt(step, 2)[0].Near).Norm() > e.Axes[0].HalfWidth {
+			t.Errorf("a step of %v m: %d final estimates, then %+v", step, len(finals), e)
+		}
+	}
+}

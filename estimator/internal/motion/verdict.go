@@ -2,6 +2,7 @@ package motion
 
 import (
 	"math"
+	"slices"
 
 	"fix99/estimator/internal/bias"
 	"fix99/estimator/internal/interval"
@@ -22,9 +23,33 @@ type Rest struct {
 	Place   solve.Point
 	Began   float64 // seconds on the window's clock
 	Samples int
+	Awake   int // sweeps since a silence, or 0; see [Waking]
 	Noise   *sensors.Noise
 	Drift   linalg.Mat // covariance of the place's own error, and of those that move a sweep's as a whole
 	Loss    bias.Loss
+}
+
+// spans returns them with one cut back to a silence, which is where a change is likeliest.
+func (r *Rest) spans() [len(spans)]int {
+	own := spans
+	if i, _ := slices.BinarySearch(own[:], r.Awake); r.Awake > 0 {
+		own[i] = r.Awake
+	}
+	return own
+}
+
+// Waking counts the sweeps since a silence that was long beside the rest before it, for
+// as long as a span reaches back that far. It is 0 otherwise.
+type Waking int
+
+// Add counts a sweep, which came so many seconds after the last and after the rest began.
+func (w *Waking) Add(unheard, rested float64, sweeps int) {
+	switch usual := (rested - unheard) / float64(max(sweeps-1, 1)); {
+	case sweeps > 2 && sensors.Judged*unheard > rested && unheard > sensors.Judged*usual:
+		*w = 1
+	case *w > 0:
+		*w = (*w + 1) % Waking(spans[len(spans)-1]+1)
+	}
 }
 
 // Verdict is the belief in a rest, and where the source is if it has left.
@@ -36,12 +61,14 @@ type Verdict struct {
 	Scale, Speed float64
 
 	longest   displacement // of the longest span
+	woken     bool         // a span begins at a silence
 	displaced bool         // beyond chance; a movement that is not cannot be told from rest
 	places    [len(spans) * (len(manoeuvres) + 1)]interval.Alternative
 }
 
-// Departed reports whether the source has more likely left than not.
-func (v *Verdict) Departed() bool { return v.displaced && !v.Likely(Rests) }
+// Departed reports whether the source has more likely left than not. After a silence
+// it is enough that rest has not been earned again.
+func (v *Verdict) Departed() bool { return v.displaced && (!v.Likely(Rests) || v.woken && !v.AtRest()) }
 
 // Settled reports whether a rest of so many seconds has been earned.
 func (v *Verdict) Settled(seconds float64, velocity *Velocity) bool {
@@ -83,7 +110,8 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 	for i := range v.places {
 		weights[i] = math.Inf(-1)
 	}
-	for s, sweeps := range spans {
+	v.woken = rest.Awake > 0
+	for s, sweeps := range rest.spans() {
 		samples := w.Recent(sweeps)
 		if sweeps == 1 {
 			samples = solve.Latest(w.LatestSweep(1), min(len(w.LatestSweep(1)), rest.Samples-1))
