@@ -152,8 +152,8 @@ func (h *shared) warn(snapshot *estimator.Snapshot) {
 	if h.stage == nil || slices.ContainsFunc(snapshot.Warnings, func(w estimator.Warning) bool { return w.Code == warnClock }) {
 		return
 	}
-	if doubt := h.stage.Doubt(); doubt != "" {
-		snapshot.Warnings = append(slices.Clip(snapshot.Warnings), estimator.Warning{Code: warnClock, Message: doubt})
+	if text := h.stage.Warning(); text != "" {
+		snapshot.Warnings = append(slices.Clip(snapshot.Warnings), estimator.Warning{Code: warnClock, Message: text})
 	}
 }
 
@@ -165,7 +165,7 @@ func (h *shared) waiting(otherwise string) string {
 	if missed := h.gate.Missed(); missed != nil {
 		return missed.Error()
 	}
-	return cmp.Or(h.stage.Doubt(), "no source but the references has been heard by two sensors with known clocks")
+	return cmp.Or(h.stage.Warning(), "no source but the references has been heard by two sensors with known clocks")
 }
 
 // pace returns the epoch by whose time a player lets e in. An arrival that states

@@ -84,8 +84,8 @@ func TestClocksSurvive(t *testing.T) {
 			var s tally
 			reports := fly(t, n, &s)
 			s.want(t, c.estimates, 0.2, 0.9)
-			if doubt := clockWarning(reports[len(reports)-1]); doubt != "" {
-				t.Error("at the end,", doubt)
+			if margin := clockWarning(reports[len(reports)-1]); margin != "" {
+				t.Error("at the end,", margin)
 			}
 		})
 	}
@@ -137,8 +137,8 @@ func TestASensorThatHearsNoReferenceIsLeftOutAndNamed(t *testing.T) {
 	s.follow(n, reports, 0)
 	s.want(t, 14, 0.3, 0.7)
 	last := reports[len(reports)-1]
-	if doubt := clockWarning(last); !strings.Contains(doubt, "unknown: A5;") || last.Skipped < 100 {
-		t.Errorf("%d are skipped, and the warning is %q", last.Skipped, doubt)
+	if margin := clockWarning(last); !strings.Contains(margin, "unknown: A5;") || last.Skipped < 100 {
+		t.Errorf("%d are skipped, and the warning is %q", last.Skipped, margin)
 	}
 	if slices.ContainsFunc(reports, func(r *report.Report) bool { return r.Source != "tag" }) {
 		t.Error("a reference has a report")
@@ -171,8 +171,8 @@ func TestAnotherSensorsClockIsNamedIfTheFirstComesLate(t *testing.T) {
 	n.Duration, n.Beacons = 6, []geo.Vec{{X: 3, Y: 4, Z: 2}}
 	rows := slices.DeleteFunc(n.Rows(), func(r sitetest.Row) bool { return r.Sensor == "A0" && r.Time < 3 })
 	reports := mustRun(t, synced(t, n), n.Table(rows, false, true))
-	if doubt := clockWarning(reports[len(reports)-1]); !strings.HasPrefix(doubt, "times are on the clock of A1") {
-		t.Errorf("the warning is %q", doubt)
+	if margin := clockWarning(reports[len(reports)-1]); !strings.HasPrefix(margin, "times are on the clock of A1") {
+		t.Errorf("the warning is %q", margin)
 	}
 }
 

@@ -20,7 +20,7 @@ type arrival struct {
 	// These are set if its clock was locked.
 	locks   int
 	time    pseudorange.Time // on the site's clock
-	doubt   time.Duration    // how far that may be off
+	margin  time.Duration    // how far that may be off
 	message *message
 	agreed  bool // the ensemble has taken it in
 }
@@ -89,7 +89,7 @@ func (c *collector) reach(a, b *arrival) time.Duration {
 		detour  = 10                    // metres
 		delay   = 10 * time.Microsecond // radios' antenna delays are far shorter, and their messages longer
 	)
-	return duration((slowest*a.Position.Sub(b.Position).Norm()+detour)/c.speed) + delay + a.doubt + b.doubt
+	return duration((slowest*a.Position.Sub(b.Position).Norm()+detour)/c.speed) + delay + a.margin + b.margin
 }
 
 // find returns the nearest message of a source that an arrival can be of, or nil.

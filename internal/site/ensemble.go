@@ -14,9 +14,9 @@ const (
 	// A reference's arrival has less weight beyond suspect standard deviations, and
 	// none beyond gate.
 	suspect, gate = 2.5, 4.5
-	// doubtLimit is the error of a clock, in units of a sensor's own, beyond which
+	// errorLimit is the error of a clock, in units of a sensor's own, beyond which
 	// the sensor is left out. So it is after mostMisses references that disagree.
-	doubtLimit, mostMisses = 30, 2
+	errorLimit, mostMisses = 30, 2
 	// Paths beyond these limits have no state, and their biases count as noise.
 	maxPaths, maxPathsOfAClock = 256, 8
 )
@@ -99,7 +99,7 @@ func (e *ensemble) ownCovariance(a, b *clock, t pseudorange.Time) float64 {
 // knows reports whether a clock is fit for use at a time.
 func (e *ensemble) knows(c *clock, t pseudorange.Time) bool {
 	return c.confirmed && c.misses < mostMisses &&
-		e.ownCovariance(c, c, t) < square(doubtLimit)*max(c.stability.noise, square(e.bias))
+		e.ownCovariance(c, c, t) < square(errorLimit)*max(c.stability.noise, square(e.bias))
 }
 
 // advance moves the states to a time.

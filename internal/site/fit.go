@@ -192,7 +192,7 @@ func shift(gains []geo.Vec, errors []float64) (step geo.Vec) {
 // ones; and where the geometry is truly that bad, its own terms are larger still.
 const worstDilution = 10
 
-// scaleError returns the standard deviation along each axis that a doubtful scale
+// scaleError returns the standard deviation along each axis that an uncertain scale
 // gives a place. It solves again at both ends of the scale's 99% interval, as the
 // effect is far from linear outside the array. Where no place fits at an end, the
 // error is taken to be the source's distance.

@@ -97,15 +97,15 @@ func (n *network) welcome(e *pseudorange.Epoch) *clock {
 
 // collect gives the arrival of a locked clock its time and its message.
 func (n *network) collect(e *pseudorange.Epoch, a *arrival) {
-	const mostDoubt = 1 // second; a clock that is further off must be found anew
+	const mostMargin = 1 // second; a clock that is further off must be found anew
 	c, ensemble := a.clock, n.ensemble
 	if !c.locked {
 		return
 	}
 	a.locks, a.time = c.locks, ensemble.timeOf(c, a.stamp)
-	// Whether a stamp is wild must not be judged by the doubt at its own time.
+	// Whether a stamp is wild must not be judged by the margin at its own time.
 	at := min(a.time, n.collector.newest.Add(max(a.stated.Sub(n.collector.stated), n.collector.newest.Sub(c.set), time.Second)))
-	a.doubt = duration(min(gate*math.Sqrt(ensemble.covariance(c, c, max(at, ensemble.time)))/ensemble.speed, mostDoubt))
+	a.margin = duration(min(gate*math.Sqrt(ensemble.covariance(c, c, max(at, ensemble.time)))/ensemble.speed, mostMargin))
 	n.collector.add(e, a)
 }
 

@@ -31,8 +31,8 @@ func TestSensorsBeyondTheLimitAreNamed(t *testing.T) {
 		n.Sensors = append(n.Sensors, geo.Vec{X: float64(i % 12), Y: float64(i / 12), Z: float64(i % 5)})
 	}
 	reports := mustRun(t, synced(t, n), n.Table(n.Rows(), true, true))
-	if doubt := clockWarning(reports[len(reports)-1]); !strings.Contains(doubt, "beyond the first 128") {
-		t.Errorf("the warning is %q", doubt)
+	if margin := clockWarning(reports[len(reports)-1]); !strings.Contains(margin, "beyond the first 128") {
+		t.Errorf("the warning is %q", margin)
 	}
 }
 

@@ -59,9 +59,9 @@ func (s *Stage) Clocks() (clocks []Clock) {
 	return clocks
 }
 
-// Doubt names the sensors that are left out, and a clock that times the reports in
+// Warning names the sensors that are left out, and a clock that times the reports in
 // another's place. It is empty if all is well.
-func (s *Stage) Doubt() string {
+func (s *Stage) Warning() string {
 	n := s.network
 	if n == nil {
 		return ""

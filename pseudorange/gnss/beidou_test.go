@@ -26,8 +26,8 @@ func TestBeiDouGenerations(t *testing.T) {
 		}
 		corrector := NewCorrector(new(Navigation), Options{})
 		corrector.Correct(o)
-		got := corrector.tracks[low.slot()]
-		if shared := got.family == corrector.tracks[high.slot()].family; shared != c.third {
+		got := corrector.channels[low.slot()]
+		if shared := got.family == corrector.channels[high.slot()].family; shared != c.third {
 			t.Errorf("%s: C09 shares the clock of BeiDou-3: %v", name, shared)
 		}
 		if kept := got.readings[2].code != 0; kept != slices.Contains(c.signals, b2I) || got.readings[0].code == 0 {

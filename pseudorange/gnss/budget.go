@@ -12,7 +12,7 @@ import (
 
 // codeVariance returns that of one raw code: multipath, which grows towards the
 // horizon, and the noise of tracking a weak signal.
-func (t *track) codeVariance() float64 {
+func (t *channel) codeVariance() float64 {
 	const (
 		multipath = 0.2
 		noise     = 0.5 // at the reference strength
@@ -28,7 +28,7 @@ func (t *track) codeVariance() float64 {
 var selectiveAvailability = Calendar(time.Date(2000, time.May, 2, 4, 0, 0, 0, time.UTC))
 
 // orbitVariance returns that of the broadcast orbit and clock along the range.
-func (t *track) orbitVariance(now Time) float64 {
+func (t *channel) orbitVariance(now Time) float64 {
 	const (
 		dither = 24
 		// The stated accuracy is a cautious bound that hardly ever falls below
@@ -54,7 +54,7 @@ func (t *track) orbitVariance(now Time) float64 {
 }
 
 // standingVariance returns that of the errors which smoothing does not touch.
-func (t *track) standingVariance(s *site) float64 {
+func (t *channel) standingVariance(s *site) float64 {
 	const (
 		antenna = 0.07 // delay that varies with direction, for each air mass
 		patchy  = 0.5  // share of the atmosphere's error that is not common to the sky
@@ -70,7 +70,7 @@ func (s *site) troposphereError() float64 { return 0.015*s.dry + 0.25*s.wet }
 
 // ionosphereError returns that of the modelled delay. The model removes at
 // least half of the delay (GPS 20.3.3.5.2.5).
-func (t *track) ionosphereError(s *site) float64 {
+func (t *channel) ionosphereError(s *site) float64 {
 	const broadcast, guessed = 0.35, 0.6 // shares of the delay, with terms and without
 	if s.klobuchar == &averageIonosphere {
 		return guessed * t.ionosphere
@@ -84,7 +84,7 @@ func (t *track) ionosphereError(s *site) float64 {
 // the position and leaves almost no residual. Each such error is carried through
 // the epoch's geometry, so the result follows the size of the corrections, the
 // mask, and the share of ranges that are free of the ionosphere.
-func errorModel(tracks []*track, s *site, g *geometry) pseudorange.ErrorModel {
+func errorModel(channels []*channel, s *site, g *geometry) pseudorange.ErrorModel {
 	const (
 		driftTime = 3 * time.Hour
 		// How much the ionosphere's error changes from overhead to the horizon.
@@ -97,12 +97,12 @@ func errorModel(tracks []*track, s *site, g *geometry) pseudorange.ErrorModel {
 
 	var thickness, east, north, air geo.Vec
 	var standing, weight float64
-	for _, t := range tracks {
-		pull, ionosphere := g.pull(t), t.ionosphereError(s)
-		thickness = thickness.Add(pull.Scale(ionosphere))
-		east = east.Add(pull.Scale(ionosphere * eastTilt * t.direction.X))
-		north = north.Add(pull.Scale(ionosphere * northTilt * t.direction.Y))
-		air = air.Add(pull.Scale(s.troposphereError() * airMass(t.direction.Z)))
+	for _, t := range channels {
+		weighted, ionosphere := g.weighted(t), t.ionosphereError(s)
+		thickness = thickness.Add(weighted.Scale(ionosphere))
+		east = east.Add(weighted.Scale(ionosphere * eastTilt * t.direction.X))
+		north = north.Add(weighted.Scale(ionosphere * northTilt * t.direction.Y))
+		air = air.Add(weighted.Scale(s.troposphereError() * airMass(t.direction.Z)))
 		standing += t.standing / t.variance
 		weight += 1 / t.variance
 	}

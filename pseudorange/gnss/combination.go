@@ -75,17 +75,17 @@ var families = [signal.Families]family{
 var pairsForFNAV = []combination{{0, 2, 0}, {0, 1, 0.2}}
 
 // pairs returns the choices of a family's satellites, by their latest ephemerides.
-func pairs(tracks []*track) []combination {
+func pairs(channels []*channel) []combination {
 	fnav := 0
-	for _, t := range tracks {
+	for _, t := range channels {
 		if e := t.ephemeris; e != nil && e.FNAV && e.healthy() {
 			fnav++
 		}
 	}
-	if tracks[0].satellite.System == Galileo && 2*fnav > len(tracks) {
+	if channels[0].satellite.System == Galileo && 2*fnav > len(channels) {
 		return pairsForFNAV
 	}
-	return families[tracks[0].family].pairs
+	return families[channels[0].family].pairs
 }
 
 // family returns the index of a supported satellite's family at a time.
@@ -125,11 +125,11 @@ func (s System) Uses(signal Signal) bool {
 
 // prefer returns the first combination that enough satellites offer, or nil.
 // The one in use is kept for longer, as a change ends the smoothing.
-func prefer(choices []combination, current *combination, tracks []*track, least int) *combination {
+func prefer(choices []combination, current *combination, channels []*channel, least int) *combination {
 	var counts [maxCodes]int
 	most := max(least, 1)
 	for i := range choices {
-		for _, t := range tracks {
+		for _, t := range channels {
 			if t.offers(&choices[i]) {
 				counts[i]++
 			}

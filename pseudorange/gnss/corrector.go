@@ -51,7 +51,7 @@ type Corrector struct {
 	systems []System
 	mask    float64 // radians
 
-	tracks   [slots]*track
+	channels [slots]*channel
 	pairs    [len(families)]*combination // in use
 	singles  [len(families)]*combination
 	count    int // of epochs
@@ -69,9 +69,9 @@ type Corrector struct {
 
 	// The epoch in hand.
 	site    site
-	seen    []*track // by family
-	ranged  []*track // those that give a measurement
-	trusted []*track
+	seen    []*channel // by family
+	ranged  []*channel // those that give a measurement
+	trusted []*channel
 	scratch []float64
 	epoch   pseudorange.Epoch
 	omitted []Omission
@@ -123,10 +123,10 @@ func (c *Corrector) Reception() Time { return c.time.Add(c.skew) }
 
 func (c *Corrector) omit(s Satellite, why Reason) { c.omitted = append(c.omitted, Omission{s, why}) }
 
-// gather sorts the observations into their satellites' tracks.
+// gather sorts the observations into their satellites' channels.
 func (c *Corrector) gather(o *Observations) {
 	c.seen = c.seen[:0]
-	var t *track
+	var t *channel
 	for i := range o.Signals {
 		signal := &o.Signals[i]
 		if i == 0 || signal.Satellite != o.Signals[i-1].Satellite {
@@ -136,13 +136,13 @@ func (c *Corrector) gather(o *Observations) {
 			t.take(signal)
 		}
 	}
-	slices.SortFunc(c.seen, func(a, b *track) int {
+	slices.SortFunc(c.seen, func(a, b *channel) int {
 		return cmp.Or(a.family-b.family, int(a.satellite.Number)-int(b.satellite.Number))
 	})
 }
 
-// open returns a satellite's track in this epoch, or nil if it is to have none.
-func (c *Corrector) open(s Satellite) *track {
+// open returns a satellite's channel in this epoch, or nil if it is to have none.
+func (c *Corrector) open(s Satellite) *channel {
 	slot, why := s.slot(), Repeated
 	switch {
 	case slot < 0:
@@ -150,10 +150,10 @@ func (c *Corrector) open(s Satellite) *track {
 	case !slices.Contains(c.systems, s.System):
 		why = Deselected
 	default:
-		if c.tracks[slot] == nil {
-			c.tracks[slot] = &track{satellite: s, name: s.String(), elevation: math.NaN()}
+		if c.channels[slot] == nil {
+			c.channels[slot] = &channel{satellite: s, name: s.String(), elevation: math.NaN()}
 		}
-		t := c.tracks[slot]
+		t := c.channels[slot]
 		if t.epoch == c.count {
 			return t
 		}
@@ -193,8 +193,8 @@ func (c *Corrector) combine() {
 
 // smooth updates every smoother.
 func (c *Corrector) smooth() {
-	single := c.clockStep(func(t *track) *smoother { return &t.single }, 0)
-	dual := c.clockStep(func(t *track) *smoother { return &t.dual }, single)
+	single := c.clockStep(func(t *channel) *smoother { return &t.single }, 0)
+	dual := c.clockStep(func(t *channel) *smoother { return &t.dual }, single)
 	for _, t := range c.seen {
 		t.single.offset += single
 		t.dual.offset += dual
@@ -210,7 +210,7 @@ func (c *Corrector) smooth() {
 // clockStep returns what all codes have gained on their phases, or otherwise if
 // too few can tell. That is a step of the receiver's clock, often of a
 // millisecond, and breaks no arc.
-func (c *Corrector) clockStep(of func(*track) *smoother, otherwise float64) float64 {
+func (c *Corrector) clockStep(of func(*channel) *smoother, otherwise float64) float64 {
 	const fewest, noise = 3, 1 // arcs, and metres
 	c.scratch = c.scratch[:0]
 	large := 0

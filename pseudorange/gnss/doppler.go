@@ -37,9 +37,9 @@ const (
 //
 // The fit is by Cauchy's loss, whose scale shrinks from pass to pass, so that a
 // reflection or a false lock of 10 m/s loses its weight before it can take over.
-func (d *doppler) velocity(tracks []*track, s *site, now Time) (v, sigma geo.Vec) {
+func (d *doppler) velocity(channels []*channel, s *site, now Time) (v, sigma geo.Vec) {
 	const unknowns = 4
-	d.gather(tracks, s, now)
+	d.gather(channels, s, now)
 	spare := len(d.rows) - unknowns
 	if spare < 1 {
 		return geo.Vec{}, geo.Vec{}
@@ -73,14 +73,14 @@ func (d *doppler) velocity(tracks []*track, s *site, now Time) (v, sigma geo.Vec
 }
 
 // gather lists the satellites that have a Doppler shift.
-func (d *doppler) gather(tracks []*track, s *site, now Time) {
+func (d *doppler) gather(channels []*channel, s *site, now Time) {
 	const step = time.Millisecond // in which a satellite's speed changes by under 1 mm/s
 	floor := rateFloor
 	if now < selectiveAvailability {
 		floor = rateDither
 	}
 	d.rows = d.rows[:0]
-	for _, t := range tracks {
+	for _, t := range channels {
 		if t.rate == 0 {
 			continue
 		}

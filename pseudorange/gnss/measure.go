@@ -26,8 +26,8 @@ func (c *Corrector) assign(dual bool) (spare int) {
 }
 
 // drop leaves out the ranges for which unwanted is true.
-func (c *Corrector) drop(why Reason, unwanted func(*track) bool) {
-	c.ranged = slices.DeleteFunc(c.ranged, func(t *track) bool {
+func (c *Corrector) drop(why Reason, unwanted func(*channel) bool) {
+	c.ranged = slices.DeleteFunc(c.ranged, func(t *channel) bool {
 		if unwanted(t) {
 			t.combination = nil
 			c.omit(t.satellite, why)
@@ -38,7 +38,7 @@ func (c *Corrector) drop(why Reason, unwanted func(*track) bool) {
 
 // measure fills in the epoch's measurements.
 func (c *Corrector) measure() {
-	all := func(*track) bool { return true }
+	all := func(*channel) bool { return true }
 	// Where satellites are few, a second clock costs more than it gains.
 	// Among reflections it triples errors that far exceed the ionosphere's.
 	spare := c.assign(true)
@@ -55,7 +55,7 @@ func (c *Corrector) measure() {
 		c.drop(Inconsistent, all)
 		return
 	}
-	c.drop(BelowMask, func(t *track) bool { return t.elevation < c.mask })
+	c.drop(BelowMask, func(t *channel) bool { return t.elevation < c.mask })
 
 	// A satellite that is alone with its clock says nothing.
 	var sizes, numbers [maxGroups]uint8
@@ -68,7 +68,7 @@ func (c *Corrector) measure() {
 			groups++
 		}
 	}
-	c.drop(TooFew, func(t *track) bool { return sizes[t.group] == 1 || numbers[t.group] >= pseudorange.Groups })
+	c.drop(TooFew, func(t *channel) bool { return sizes[t.group] == 1 || numbers[t.group] >= pseudorange.Groups })
 
 	var g geometry
 	if !g.measure(c.ranged) {
@@ -79,7 +79,7 @@ func (c *Corrector) measure() {
 		c.drop(Inconsistent, all)
 		return
 	}
-	c.scratch = g.unexplained(c.scratch[:0], c.ranged, (*track).residual)
+	c.scratch = g.unexplained(c.scratch[:0], c.ranged, (*channel).residual)
 	c.reflections.learn(c.ranged, c.scratch, g.spare, c.interval)
 	c.epoch.Errors = errorModel(c.ranged, &c.site, &g)
 	c.epoch.Velocity, c.epoch.VelocitySigma = c.doppler.velocity(c.ranged, &c.site, c.time.Add(c.skew))

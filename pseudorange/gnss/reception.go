@@ -9,21 +9,21 @@ import (
 // that depend on it are stated.
 const referenceStrength = 35
 
-// weighStrengths sets each track's weakness, 10^((35 − C/N0)/10), by which the
+// weighStrengths sets each channel's weakness, 10^((35 − C/N0)/10), by which the
 // variances of tracking noise and of reflections grow. It is 0 for an unknown
 // strength.
-func weighStrengths(tracks []*track) {
+func weighStrengths(channels []*channel) {
 	// Old files grade signals from 1 to 9, or in a maker's own units.
 	const faintest = 15 // dB-Hz
 	graded := 0
-	for _, t := range tracks {
+	for _, t := range channels {
 		if t.strength > 0 && t.strength < faintest {
 			graded++
 		}
 	}
-	for _, t := range tracks {
+	for _, t := range channels {
 		t.weakness = 0
-		if t.strength >= faintest || t.strength > 0 && 2*graded < len(tracks) {
+		if t.strength >= faintest || t.strength > 0 && 2*graded < len(channels) {
 			t.weakness = math.Exp((referenceStrength - t.strength) * math.Ln10 / 10)
 		}
 	}
@@ -45,8 +45,8 @@ const noticeable = 1
 
 func (r *reflections) present() bool { return r.level >= noticeable }
 
-// variance returns what reflections add to a track's, or 0 under open sky.
-func (r *reflections) variance(t *track) float64 {
+// variance returns what reflections add to a channel's, or 0 under open sky.
+func (r *reflections) variance(t *channel) float64 {
 	if !r.present() {
 		return 0
 	}
@@ -54,7 +54,7 @@ func (r *reflections) variance(t *track) float64 {
 }
 
 // exposure is the weakness, or that of the reference strength if it is unknown.
-func (t *track) exposure() float64 {
+func (t *channel) exposure() float64 {
 	if t.weakness == 0 {
 		return 1
 	}
@@ -63,7 +63,7 @@ func (t *track) exposure() float64 {
 
 // learn takes in an epoch's residuals, in standard deviations, and overwrites
 // them. It moves towards the level at which half of them would be within 0.67σ.
-func (r *reflections) learn(tracks []*track, residuals []float64, spare int, interval float64) {
+func (r *reflections) learn(channels []*channel, residuals []float64, spare int, interval float64) {
 	const (
 		medianSquare = 0.455 // of a standard normal variable
 		memory       = 10    // seconds, in which a car passes a block of houses
@@ -74,9 +74,9 @@ func (r *reflections) learn(tracks []*track, residuals []float64, spare int, int
 	if spare < 2 {
 		return
 	}
-	scale := float64(len(tracks)) / float64(spare) / medianSquare
+	scale := float64(len(channels)) / float64(spare) / medianSquare
 	gross := 0
-	for i, t := range tracks {
+	for i, t := range channels {
 		budget, found := t.standing+t.smoother().now.variance, scale*square(residuals[i])*t.variance
 		residuals[i] = (found - budget) / t.exposure()
 		if found > grossly*budget {
@@ -84,7 +84,7 @@ func (r *reflections) learn(tracks []*track, residuals []float64, spare int, int
 		}
 	}
 	var seen float64
-	if 2*gross > len(tracks) {
+	if 2*gross > len(channels) {
 		slices.Sort(residuals)
 		seen = min(residuals[len(residuals)/2], steepest*max(r.level, noticeable))
 	}

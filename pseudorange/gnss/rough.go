@@ -25,10 +25,10 @@ type geometry struct {
 	spare   int        // ranges beyond the unknowns
 }
 
-// measure fills g, and reports whether the tracks fix a position.
-func (g *geometry) measure(tracks []*track) bool {
-	*g = geometry{spare: len(tracks) - 3}
-	for _, t := range tracks {
+// measure fills g, and reports whether the channels fix a position.
+func (g *geometry) measure(channels []*channel) bool {
+	*g = geometry{spare: len(channels) - 3}
+	for _, t := range channels {
 		mean, w := &g.groups[t.group], 1/t.variance
 		if mean.weight == 0 {
 			g.spare--
@@ -39,9 +39,9 @@ func (g *geometry) measure(tracks []*track) bool {
 		mean.residual += (t.residual() - mean.residual) * share
 	}
 	var x, y, z geo.Vec
-	for _, t := range tracks {
-		h, pull := g.gradient(t), g.pull(t)
-		x, y, z = x.Add(pull.Scale(h.X)), y.Add(pull.Scale(h.Y)), z.Add(pull.Scale(h.Z))
+	for _, t := range channels {
+		h, weighted := g.gradient(t), g.weighted(t)
+		x, y, z = x.Add(weighted.Scale(h.X)), y.Add(weighted.Scale(h.Y)), z.Add(weighted.Scale(h.Z))
 	}
 	var ok bool
 	g.inverse, ok = invert(x, y, z)
@@ -57,30 +57,30 @@ func invert(x, y, z geo.Vec) (inverse [3]geo.Vec, ok bool) {
 	return inverse, determinant > 1e-9*trace*trace*trace
 }
 
-func (g *geometry) gradient(t *track) geo.Vec { return g.groups[t.group].direction.Sub(t.direction) }
+func (g *geometry) gradient(t *channel) geo.Vec { return g.groups[t.group].direction.Sub(t.direction) }
 
-func (g *geometry) residual(t *track) float64 { return t.residual() - g.groups[t.group].residual }
+func (g *geometry) residual(t *channel) float64 { return t.residual() - g.groups[t.group].residual }
 
-// pull is a range's part, for each metre of error, in the sum that shift takes.
-func (g *geometry) pull(t *track) geo.Vec { return g.gradient(t).Scale(1 / t.variance) }
+// weighted is a range's gradient over its variance: its part, for each metre of error, in the sum that shift takes.
+func (g *geometry) weighted(t *channel) geo.Vec { return g.gradient(t).Scale(1 / t.variance) }
 
-// shift returns how far a sum of pulls moves the position: east, north and up.
-func (g *geometry) shift(pull geo.Vec) geo.Vec {
-	return geo.Vec{X: g.inverse[0].Dot(pull), Y: g.inverse[1].Dot(pull), Z: g.inverse[2].Dot(pull)}
+// shift returns how far a sum of weighted gradients moves the position: east, north and up.
+func (g *geometry) shift(weighted geo.Vec) geo.Vec {
+	return geo.Vec{X: g.inverse[0].Dot(weighted), Y: g.inverse[1].Dot(weighted), Z: g.inverse[2].Dot(weighted)}
 }
 
 // unexplained fills an empty list with what a position and the clocks leave of
 // an error of each range, in standard deviations.
-func (g *geometry) unexplained(list []float64, tracks []*track, of func(*track) float64) []float64 {
+func (g *geometry) unexplained(list []float64, channels []*channel, of func(*channel) float64) []float64 {
 	var clocks [maxGroups]float64
-	var pull geo.Vec
-	for _, t := range tracks {
+	var weighted geo.Vec
+	for _, t := range channels {
 		v := of(t)
 		clocks[t.group] += v / (t.variance * g.groups[t.group].weight)
-		list, pull = append(list, v), pull.Add(g.pull(t).Scale(v))
+		list, weighted = append(list, v), weighted.Add(g.weighted(t).Scale(v))
 	}
-	shift := g.shift(pull)
-	for i, t := range tracks {
+	shift := g.shift(weighted)
+	for i, t := range channels {
 		list[i] = (list[i] - clocks[t.group] - g.gradient(t).Dot(shift)) / math.Sqrt(t.variance)
 	}
 	return list
@@ -93,11 +93,11 @@ func (c *Corrector) step() (shift geo.Vec, ok bool) {
 	var g geometry
 	c.trusted = append(c.trusted[:0], c.ranged...)
 	for g.measure(c.trusted) {
-		var pull geo.Vec
+		var weighted geo.Vec
 		for _, t := range c.trusted {
-			pull = pull.Add(g.pull(t).Scale(g.residual(t)))
+			weighted = weighted.Add(g.weighted(t).Scale(g.residual(t)))
 		}
-		shift = g.shift(pull)
+		shift = g.shift(weighted)
 
 		// A range is not straight over a long step, and the atmosphere differs.
 		slack := square(shift.Norm() / 100)

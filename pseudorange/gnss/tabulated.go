@@ -39,7 +39,7 @@ func (n *Navigation) standIn(s Satellite, t Time) *Ephemeris {
 
 // tabulatedVariance is orbitVariance for a stand-in. Tabulated orbits are those of
 // the centre of mass, and their clocks come without group delays.
-func (t *track) tabulatedVariance() float64 {
+func (t *channel) tabulatedVariance() float64 {
 	const antenna, groupDelay = 0.5, 3 // metres by which satellites differ in each
 	c, system := t.combination, t.satellite.System
 	if c.second == none || system == BeiDou || system != Galileo && t.band(c.second) == '5' {

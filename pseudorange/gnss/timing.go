@@ -14,13 +14,13 @@ import (
 // lateness fits a position, the clocks and a time to an error of each range. It
 // returns the time in seconds and the share of the misfit that it explains, or
 // zeros if the misfit is within so many standard deviations.
-func (c *Corrector) lateness(tracks []*track, g *geometry, of func(*track) float64, within float64) (late, share float64) {
-	c.scratch = g.unexplained(c.scratch[:0], tracks, of)
+func (c *Corrector) lateness(channels []*channel, g *geometry, of func(*channel) float64, within float64) (late, share float64) {
+	c.scratch = g.unexplained(c.scratch[:0], channels, of)
 	misfit := dot(c.scratch, c.scratch)
 	if misfit <= square(within)*float64(g.spare) {
 		return 0, 0
 	}
-	rates := g.unexplained(nil, tracks, func(t *track) float64 {
+	rates := g.unexplained(nil, channels, func(t *channel) float64 {
 		later := *t
 		later.locate(c.time.Add(c.skew + time.Second))
 		return later.sent.Sub(c.site.Origin).Norm() - t.sent.Sub(c.site.Origin).Norm()
@@ -35,7 +35,7 @@ func (c *Corrector) lateness(tracks []*track, g *geometry, of func(*track) float
 func (c *Corrector) mistimed(g *geometry) bool {
 	const deviations, mostly = 4, 0.9
 	if g.spare > 0 {
-		_, share := c.lateness(c.ranged, g, (*track).residual, deviations)
+		_, share := c.lateness(c.ranged, g, (*channel).residual, deviations)
 		c.wrongTime = share > mostly && (g.spare > 1 || c.wrongTime)
 	}
 	return c.wrongTime
@@ -49,7 +49,7 @@ type trace struct {
 	code, phase float64
 }
 
-func (t *track) trace() trace {
+func (t *channel) trace() trace {
 	s := t.smoother()
 	return trace{t.epoch, t.ephemeris, t.combination, t.residual(), t.residual() - s.value + s.now.phase}
 }
@@ -60,7 +60,7 @@ func (c *Corrector) followJump() {
 	const fewestSpare, nearlyAll, tolerance = 3, 0.95, 0.1
 	milliseconds := c.interval * 1000
 	jumped := math.Abs(math.Remainder(milliseconds, 10)) > 0.5
-	c.trusted = slices.DeleteFunc(append(c.trusted[:0], c.ranged...), func(t *track) bool {
+	c.trusted = slices.DeleteFunc(append(c.trusted[:0], c.ranged...), func(t *channel) bool {
 		was := &t.was
 		return was.epoch != c.count-1 || was.ephemeris != t.ephemeris || was.combination != t.combination || t.smoother().length < 2
 	})
@@ -69,7 +69,7 @@ func (c *Corrector) followJump() {
 	}
 	var g geometry
 	if jumped && g.measure(c.trusted) && g.spare >= fewestSpare {
-		late, share := c.lateness(c.trusted, &g, func(t *track) float64 { return t.trace().phase - t.was.phase }, 0)
+		late, share := c.lateness(c.trusted, &g, func(t *channel) float64 { return t.trace().phase - t.was.phase }, 0)
 		if whole := math.Round(late * 1000); share > nearlyAll && math.Abs(late*1000-whole) < tolerance {
 			c.skew += time.Duration(whole) * time.Millisecond
 			for _, t := range c.ranged {

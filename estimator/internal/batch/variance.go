@@ -114,11 +114,11 @@ func Spread(residuals []float64) float64 {
 	if len(residuals) == 0 {
 		return Resolution
 	}
-	sizes := make([]float64, len(residuals))
+	magnitudes := make([]float64, len(residuals))
 	for i, r := range residuals {
-		sizes[i] = math.Abs(r)
+		magnitudes[i] = math.Abs(r)
 	}
-	n := Noise{Component: Component{Sigma: max(stats.MADToSigma*stats.Median(sizes), Resolution)}}
+	n := Noise{Component: Component{Sigma: max(stats.MADToSigma*stats.Median(magnitudes), Resolution)}}
 	for range Rounds {
 		for _, r := range residuals {
 			n.observe(r / n.Sigma)

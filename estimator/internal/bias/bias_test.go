@@ -92,7 +92,7 @@ func TestATrackShowsWhichErrorItsRangesShare(t *testing.T) {
 			p, _, _ := place(random, c.Offset, c.Scale, 0.03)
 			s.Add(p.Regression(plane, 6), unit)
 		}
-		offset, scale := s.Decide(Track{Unit: unit, Independent: 8})
+		offset, scale := s.Decide(Evidence{Unit: unit, Independent: 8})
 		if math.Abs(offset-c.Offset) > 0.05 || math.Abs(scale-c.Scale) > 0.005 || c == (Finding{}) && (offset != 0 || scale != 0) {
 			t.Errorf("%+v: found %v and %v", c, offset, scale)
 		}

@@ -149,8 +149,8 @@ func (s *Shared) Add(r Regression, unit float64) {
 // Explains reports whether an offset and a scale would account for a track's long ranges.
 func (s *Shared) Explains() bool { return s.explains }
 
-// Track is what a track has shown besides its regression.
-type Track struct {
+// Evidence is what a track has shown besides its regression.
+type Evidence struct {
 	Unit        float64 // of the priors
 	Independent float64 // how many of the sensors' own errors it has seen
 	Noise       float64 // the variance of the white part of each
@@ -162,7 +162,7 @@ type Track struct {
 // offset, a scale, or both. It returns their mean if either is likely and they leave
 // sound residuals. NLOS ranges are long too, and the more so the further they go,
 // but leave large residuals.
-func (s *Shared) Decide(t Track) (offset, scale float64) {
+func (s *Shared) Decide(t Evidence) (offset, scale float64) {
 	priors := s.Priors(t.Unit)
 	if t.Clocked {
 		priors[0].Probability = 0

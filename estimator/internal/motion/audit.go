@@ -168,7 +168,7 @@ func correctShared(t *Tracker, p *solve.Problem, best *solve.Solution, noise flo
 	place, rows := p.Model.Regress(p.Work.Rows)
 	shared.Add(place.Regression(&p.Model.Free, float64(max(rows-m.Unknowns(), 0))), m.Unit())
 	adopted := m.Offset != 0 || m.Scale != 0
-	offset, scale := shared.Decide(bias.Track{
+	offset, scale := shared.Decide(bias.Evidence{
 		Unit: m.Unit(), Independent: t.variances.seen, Noise: noise, Clocked: m.Clock != pseudorange.ClockNone, Adopted: adopted,
 	})
 	if offset == m.Offset && scale == m.Scale {

@@ -138,15 +138,15 @@ func dwells(sweeps []place, radius float64) (places []place) {
 
 // noise returns the σ of a range, from the second differences of successive sweeps.
 func noise(sweeps []place) float64 {
-	sizes := []float64{0}
+	magnitudes := []float64{0}
 	for i := 2; i < len(sweeps) && !sweeps[i].clocked; i++ {
 		for k, v := range sweeps[i].values {
 			if bend := v - 2*sweeps[i-1].values[k] + sweeps[i-2].values[k]; !math.IsNaN(bend) {
-				sizes = append(sizes, math.Abs(bend))
+				magnitudes = append(magnitudes, math.Abs(bend))
 			}
 		}
 	}
-	return stats.MADToSigma * stats.Median(sizes) / math.Sqrt(1+2*2+1)
+	return stats.MADToSigma * stats.Median(magnitudes) / math.Sqrt(1+2*2+1)
 }
 
 // merge leaves out an anchor that was heard in under half of the sweeps.

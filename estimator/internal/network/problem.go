@@ -180,7 +180,7 @@ func one(is bool) float64 {
 // anchor's own offset.
 func (s *site) withErrors() *batch.Fit {
 	f := s.newFit(false)
-	f.Noise.Expected, f.Noise.Dof = typicalShare*s.Expected, anchorDof
+	f.Noise.Expected, f.Noise.Dof = bias.TypicalShare*s.Expected, bias.AnchorDof
 	if len(s.pairs) > 0 || slices.ContainsFunc(s.places, func(p place) bool { return !p.clocked }) {
 		f.ReleaseCommon(batch.Offset, s.Expected, 0)
 	}
@@ -195,8 +195,6 @@ func (s *site) withErrors() *batch.Fit {
 	}
 	return f
 }
-
-const typicalShare, anchorDof = 0.75, 2
 
 // ownShare of a range's expected error belongs to the anchor, whatever the path. An
 // offset is hard to tell from a shift, so that counts as ownDof anchors.

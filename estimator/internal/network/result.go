@@ -139,7 +139,7 @@ func (s *search) disputed(f *batch.Fit) []bool {
 // hidden returns the variance along each axis of an anchor that no residual shows. Each
 // anchor has its own, and gets as much again from the known ones, so it is halved.
 func (s *search) hidden(f *batch.Fit) float64 {
-	return bias.Directional((stats.Square(f.Noise.Sigma)+stats.Square(typicalShare*s.Expected))/2, stats.Square(s.Expected), false) / 2
+	return bias.Directional((stats.Square(f.Noise.Sigma)+stats.Square(bias.TypicalShare*s.Expected))/2, stats.Square(s.Expected), false) / 2
 }
 
 // unbounded is the σ, in reaches, of a prior that holds what the data do not.

@@ -222,7 +222,7 @@ func (s *search) minima(progress func(float64)) (*batch.Fit, []minimum) {
 func (s *search) tightened(f *batch.Fit) float64 {
 	const many = 30
 	each := float64(len(f.Ranges)) / float64(len(s.Anchors))
-	return min(s.sigma, max(typicalShare*s.Expected, s.sigma/(1+each/(each+many))))
+	return min(s.sigma, max(bias.TypicalShare*s.Expected, s.sigma/(1+each/(each+many))))
 }
 
 // variations returns the minima that are reached by moving one anchor to another

@@ -13,7 +13,7 @@ import (
 type clock struct {
 	notice, inform func(string)
 	live           bool
-	doubt          unitDoubt
+	first          firstSteps
 	failure        error // the times are too implausible to go on with
 
 	settled  bool

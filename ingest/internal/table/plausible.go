@@ -17,8 +17,8 @@ const (
 	absurdStep   = 100_000 * time.Second // microseconds at up to 10 Hz
 )
 
-// unitDoubt follows the first steps of a time that states no unit.
-type unitDoubt struct {
+// firstSteps follows the first steps of a time that states no unit.
+type firstSteps struct {
 	steps    int
 	shortest time.Duration
 }
@@ -27,7 +27,7 @@ type unitDoubt struct {
 func (k *clock) review(c *column, cell []byte, t pseudorange.Time) {
 	const year = 365 * 24 * time.Hour
 	unset := func(t pseudorange.Time) bool { return time.Duration(t).Abs() < year }
-	switch d := &k.doubt; {
+	switch d := &k.first; {
 	case !k.settled && k.dated && unset(t):
 		k.notice(fmt.Sprintf("%s %s is in 1970, as from a clock that is not set, so the dates of reports are wrong", c.heading, quote(wire.Text(cell))))
 	case !k.settled:

@@ -147,7 +147,7 @@ func statedUnit(lower string, words []string) (unit, bool) {
 func (r remarks) apply(l *layout) {
 	for _, s := range r {
 		if s.scope == 0 {
-			s.doubt(l)
+			s.query(l)
 			continue
 		}
 		var changed []string
@@ -163,8 +163,8 @@ func (r remarks) apply(l *layout) {
 	}
 }
 
-// doubt names a remark that may or may not give the unit of a table's lengths.
-func (s statement) doubt(l *layout) {
+// query names a remark that may or may not give the unit of a table's lengths.
+func (s statement) query(l *layout) {
 	bare := false
 	l.each(func(c *column) {
 		bare = bare || c.unit.dimension == unstated && lengths.covers(c.role) && l.fits(c, s.unit)

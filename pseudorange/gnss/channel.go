@@ -8,8 +8,8 @@ import (
 	"fix99/internal/signal"
 )
 
-// track is what one receiver knows of one satellite. Lengths are metres.
-type track struct {
+// channel is a tracking channel: what one receiver knows of one satellite. Lengths are metres.
+type channel struct {
 	satellite Satellite
 	name      string
 	family    int
@@ -54,7 +54,7 @@ type reading struct {
 }
 
 // take notes an observation, if it is of use and better than one already noted.
-func (t *track) take(o *Observation) {
+func (t *channel) take(o *Observation) {
 	const largestShift = 1e6 // Hz: an oscillator that is 600 ppm out
 	if !t.sendsB2I && o.isB2I() {
 		t.sendsB2I, t.family = true, t.satellite.family(t.time, true)
@@ -80,17 +80,17 @@ func (t *track) take(o *Observation) {
 }
 
 // offers reports whether the satellite has the codes of a combination.
-func (t *track) offers(c *combination) bool {
+func (t *channel) offers(c *combination) bool {
 	return c != nil && t.readings[c.first].code != 0 && (c.second == none || t.readings[c.second].code != 0)
 }
 
-func (t *track) band(code int) byte { return families[t.family].codes[code].Number }
+func (t *channel) band(code int) byte { return families[t.family].codes[code].Number }
 
-func (t *track) frequency(code int) float64 { return t.satellite.System.Frequency(t.band(code)) }
+func (t *channel) frequency(code int) float64 { return t.satellite.System.Frequency(t.band(code)) }
 
 // carrier returns the reading whose phase goes with a code. Any of the band's
 // will do, and receivers often give only one.
-func (t *track) carrier(code int) *reading {
+func (t *channel) carrier(code int) *reading {
 	for i, c := range families[t.family].codes {
 		if c.Number == t.band(code) && t.readings[i].phase != 0 {
 			return &t.readings[i]
@@ -100,7 +100,7 @@ func (t *track) carrier(code int) *reading {
 }
 
 // sample forms a combination. It is zero if the satellite does not offer it.
-func (t *track) sample(c *combination, variance float64) sample {
+func (t *channel) sample(c *combination, variance float64) sample {
 	if !t.offers(c) {
 		return sample{}
 	}
@@ -123,10 +123,10 @@ func (t *track) sample(c *combination, variance float64) sample {
 }
 
 // locate finds where the satellite was when it sent what was received at a time.
-func (t *track) locate(reception Time) { t.sent, t.clock = t.sender(reception) }
+func (t *channel) locate(reception Time) { t.sent, t.clock = t.sender(reception) }
 
 // sender returns that position, and how far the satellite's clock was ahead.
-func (t *track) sender(reception Time) (position geo.Vec, clock float64) {
+func (t *channel) sender(reception Time) (position geo.Vec, clock float64) {
 	const usualRange = 2.4e7 // near enough to draw a satellite that gave no code
 	code := cmp.Or(t.dual.now.code, t.single.now.code, usualRange)
 	position, clock = t.ephemeris.At(t.ephemeris.transmission(reception, code))
@@ -134,7 +134,7 @@ func (t *track) sender(reception Time) (position geo.Vec, clock float64) {
 }
 
 // look finds the satellite as seen from a site.
-func (t *track) look(s *site) {
+func (t *channel) look(s *site) {
 	t.position = received(t.sent, s.Origin)
 	local := s.Local(t.position)
 	t.distance = local.Norm()
@@ -144,7 +144,7 @@ func (t *track) look(s *site) {
 }
 
 // smoother returns the one behind the measurement.
-func (t *track) smoother() *smoother {
+func (t *channel) smoother() *smoother {
 	if t.combination.second == none {
 		return &t.single
 	}
@@ -153,7 +153,7 @@ func (t *track) smoother() *smoother {
 
 // clocked returns the smoothed range, corrected for the satellite's clock and
 // group delay.
-func (t *track) clocked() float64 {
+func (t *channel) clocked() float64 {
 	c := t.combination
 	delay := t.ephemeris.groupDelay(t.band(c.first))
 	if c.second != none {
@@ -163,7 +163,7 @@ func (t *track) clocked() float64 {
 }
 
 // correct completes the measurement for a receiver at a site.
-func (t *track) correct(s *site) {
+func (t *channel) correct(s *site) {
 	t.ionosphere = 0
 	if t.combination.second == none {
 		t.ionosphere = s.klobuchar.delay(s.place, t.azimuth, max(t.elevation, 0), s.time) * dispersion(t.frequency(t.combination.first))
@@ -174,7 +174,7 @@ func (t *track) correct(s *site) {
 }
 
 // residual returns the measurement less the distance from the rough position.
-func (t *track) residual() float64 { return t.corrected - t.distance }
+func (t *channel) residual() float64 { return t.corrected - t.distance }
 
 // site is a receiver's rough position and its atmosphere at one time.
 type site struct {
