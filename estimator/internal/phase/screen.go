@@ -31,12 +31,12 @@ func (f screening) run(integer bool, elapsed time.Duration) bool {
 	if f.moves() && integer {
 		f.allowDrift(elapsed)
 	}
-	slips, largest, ok := f.findFaults()
+	slips, largest, ok := f.findFaults(f.moves())
 	if ok && f.moves() && integer && f.allowHiddenSlips(slips, largest) {
 		for i := range f.rows { // codes may have been blamed for those slips
 			f.rows[i].rejected = false
 		}
-		_, _, ok = f.findFaults()
+		_, _, ok = f.findFaults(false)
 	}
 	return ok
 }
@@ -54,14 +54,12 @@ func (f screening) allowDrift(elapsed time.Duration) {
 
 // findFaults deals with one fault after another, worst first. It returns how many were
 // slips of a moving antenna's phases, and the largest of those.
-func (f screening) findFaults() (slips int, largest float64, ok bool) {
+func (f screening) findFaults(mayJump bool) (slips int, largest float64, ok bool) {
 	w, limit := &f.innovations, faultSigmas*faultSigmas*f.fit.scale()
-	mayJump := f.moves()
 	for try := 2 * len(f.rows); try >= 0 && w.whiten(&f.states, f.rows); try-- {
 		i, explained := w.worst(f.rows)
 		switch {
 		case mayJump && f.jumped(max(explained, limit)+limit):
-			mayJump = false
 			for _, u := range append(f.position[:], f.velocity[:]...) {
 				f.Disturb(u, unknownPosition*unknownPosition)
 			}
@@ -73,6 +71,7 @@ func (f screening) findFaults() (slips int, largest float64, ok bool) {
 		default:
 			f.reject(i)
 		}
+		mayJump = false // once some rows are blamed, too few are left to tell it from more faults
 	}
 	return slips, largest, false
 }
