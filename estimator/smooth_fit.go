@@ -80,10 +80,12 @@ func (p *piece) between(first, last int, start, end pseudorange.Time) (from, to 
 	return from, to
 }
 
-// log restates the piece along some axes. It is nil if the live estimate had no
-// position, if sensors move or have several clocks, or if the Earth's curve matters.
+// log restates the piece along some axes, with stated heights as they were given. It is nil
+// if the live estimate had no position, if sensors move or have several clocks, or if the
+// Earth's curve matters.
 func (p *piece) log(axes *geo.ENU) *smooth.Log {
 	const flat = 20e3 // metres, over which the vertical turns by 0.2°
+	const same = 1e-4 // metres, within which a sensor has not moved
 	type identity struct {
 		name string
 		at   geo.Vec
@@ -97,11 +99,13 @@ func (p *piece) log(axes *geo.ENU) *smooth.Log {
 	for i := range p.thinned {
 		e, begin := &p.epochs[i], len(samples)
 		for _, m := range p.measurementsOf(i) {
-			k, ok := known[identity{m.Sensor, m.Position}]
+			at := m.Position.Add(e.rise)
+			id := identity{m.Sensor, geo.Vec{X: math.Round(at.X / same), Y: math.Round(at.Y / same), Z: math.Round(at.Z / same)}}
+			k, ok := known[id]
 			if !ok {
 				k = len(known)
-				known[identity{m.Sensor, m.Position}] = k
-				log.Sensors = append(log.Sensors, axes.Local(m.Position))
+				known[id] = k
+				log.Sensors = append(log.Sensors, axes.Local(at))
 			}
 			if k >= fitSensors || m.Group != p.measurements[0].Group || e.head.Frame == pseudorange.Earth && log.Sensors[k].Norm() > flat {
 				return nil
@@ -111,7 +115,7 @@ func (p *piece) log(axes *geo.ENU) *smooth.Log {
 		if e.located {
 			start = e.position
 		}
-		log.Epochs = append(log.Epochs, smooth.Epoch{Time: e.now, Start: axes.Local(start), Samples: samples[begin:]})
+		log.Epochs = append(log.Epochs, smooth.Epoch{Time: e.now, Start: axes.Local(start.Add(e.rise)), Samples: samples[begin:]})
 	}
 	return log
 }

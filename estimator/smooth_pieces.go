@@ -36,6 +36,7 @@ type keptEpoch struct {
 	now    float64            // on the window's clock
 	end    int                // of its measurements among the piece's
 	head   *pseudorange.Epoch // the other fields that the methods read; neighbours share it
+	rise   geo.Vec            // by which a stated height has lowered its sensors
 
 	// The live estimate after it, for anchors.
 	position                  geo.Vec
@@ -125,6 +126,7 @@ func (p *solvedPiece) estimate(l *Localizer, level float64) (e *interval.Estimat
 	now := l.scene.window.Now
 	if p.fit != nil {
 		if point, ok := p.fit.Points.At(now); ok && !point.Lost {
+			point.Position = point.Position.Sub(l.levelled.rise)
 			return point.Estimate(l.config.Confidence, level), true
 		}
 	}
@@ -168,7 +170,7 @@ func (l *Localizer) position() (at solve.Point, ok bool) {
 }
 
 func (p *piece) add(l *Localizer, e *pseudorange.Epoch, number int) {
-	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now, precise: l.carrier.inUse}
+	kept := keptEpoch{number: number, time: e.Time, now: l.scene.window.Now, rise: l.levelled.rise, precise: l.carrier.inUse}
 	if l.header.kind == pseudorange.Anchors {
 		at, ok := l.position()
 		kept.position, kept.located, kept.blocked = at.Origin, ok, l.scene.model.Loss.Blocked()

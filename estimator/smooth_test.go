@@ -106,6 +106,21 @@ func TestSmoothingTellsTheScaleFromTheFirstEpochOn(t *testing.T) {
 	}
 }
 
+func TestSmoothingFollowsAStatedHeight(t *testing.T) {
+	j := journey{sensors: depot, at: circle, period: 0.1, sigma: 0.05, bias: 0.1}
+	epochs := j.epochs(30)
+	for i := range epochs {
+		epochs[i].Height, epochs[i].HasHeight = circle(time.Duration(epochs[i].Time).Seconds()).Z, true
+	}
+	live, smoothed, _ := passes(t, estimator.Config{}, epochs, 1)
+	if was, is := outcomeOf(live, circle), outcomeOf(smoothed, circle); is.error > 0.7*was.error || is.covered < 0.99 {
+		t.Errorf("smoothed %+v, live %+v", is, was)
+	}
+	if e := smoothed[50].Estimate; math.Abs(e.Position.Z-epochs[50].Height) > 1e-9 || e.Scale == 0 {
+		t.Errorf("z is %v for %v, and the fitted scale %v", e.Position.Z, epochs[50].Height, e.Scale)
+	}
+}
+
 func TestARestHasItsFinalEstimateThroughout(t *testing.T) {
 	j := journey{sensors: depot, at: func(float64) geo.Vec { return walk(0) }, period: 0.1, sigma: 0.1, bias: 0.05}
 	live, smoothed, _ := passes(t, estimator.Config{}, j.epochs(20), 1)
@@ -184,6 +199,19 @@ func TestFixesAreSmoothedBothWays(t *testing.T) {
 	}
 	if v := smoothed[300].Estimate.Velocity; math.Abs(v.X-10) > 1 {
 		t.Errorf("%v m/s, not 10 eastward", v)
+	}
+}
+
+func TestSmoothingReversesAMeasuredVelocity(t *testing.T) {
+	axes := geo.Tangent(geo.Geodetic{Lat: 48, Lon: 11, Height: 500})
+	drive := func(t float64) geo.Vec { return geo.Vec{X: t} }
+	truth, epochs := func(t float64) geo.Vec { return axes.Global(drive(t)) }, fixesOf(drive, &axes)
+	for i := range epochs {
+		epochs[i].Velocity, epochs[i].VelocitySigma = geo.Vec{X: 1}, geo.Vec{X: 0.05, Y: 0.05, Z: 0.05}
+	}
+	live, smoothed, _ := passes(t, estimator.Config{}, epochs, 1)
+	if was, is := outcomeOf(live, truth), outcomeOf(smoothed, truth); is.error > 0.85*was.error {
+		t.Errorf("smoothed %+v, live %+v", is, was)
 	}
 }
 

@@ -103,6 +103,58 @@ func TestTheNoisePartHoldsCorrelatedNoise(t *testing.T) {
 	}
 }
 
+func TestStatedSigmasWeighTheRanges(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	log := walked(room, pseudorange.ClockNone, func(_ float64, k int, _ float64) float64 { return float64(k%2) * 0.15 * random.NormFloat64() })
+	alike := miss(Fit(log, 0.99).Points)
+	for _, e := range log.Epochs {
+		for k := range e.Samples {
+			e.Samples[k].Sigma = 0.05 + 0.11*float64(k%2)
+		}
+	}
+	if stated := miss(Fit(log, 0.99).Points); stated > 0.95*alike {
+		t.Errorf("%.4f m off with them, and %.4f without", stated, alike)
+	}
+}
+
+func TestABlockedPathIsCountedAndIgnored(t *testing.T) {
+	k := newTrack(walked(room, pseudorange.ClockNone, func(at float64, k int, _ float64) float64 {
+		if (k+int(at/5))%len(room) == 0 {
+			return 3
+		}
+		return 0
+	}))
+	k.solve()
+	z := k.examine()
+	if got := miss(k.points(&z, 0.99)); math.Abs(z.blocked-1.0/7) > 0.04 || got > 0.1 || !k.sound(&z) {
+		t.Errorf("%.2f are blocked, and the track is %.3f m off", z.blocked, got)
+	}
+	if z.blocked = 0.3; k.sound(&z) {
+		t.Error("a fit is taken with 30% blocked")
+	}
+}
+
+func TestAStretchWithTooFewSensorsIsLost(t *testing.T) {
+	log := walked(room, pseudorange.ClockNone, none)
+	for i := 100; i < 250; i++ {
+		log.Epochs[i].Samples = log.Epochs[i].Samples[:1]
+	}
+	if p, _ := Fit(log, 0.99).Points.At(18); !p.Lost {
+		t.Errorf("one sensor gives %+v", p)
+	}
+}
+
+func TestAStretchWithAPoorStartIsRecovered(t *testing.T) {
+	log := walked(room, pseudorange.ClockNone, none)
+	for i := 100; i < 200; i++ {
+		log.Epochs[i].Start.Y += 2.5
+	}
+	points := Fit(log, 0.99).Points
+	if _, _, lost := points.Lost(); lost || miss(points) > 0.05 {
+		t.Errorf("%.3f m off; lost: %v", miss(points), lost)
+	}
+}
+
 func TestVelocityIsTheTracks(t *testing.T) {
 	p, _ := Fit(walked(room, pseudorange.ClockNone, none), 0.99).Points.At(12.57)
 	if want := walk(12.62).Sub(walk(12.52)).Scale(10); p.velocity.vec().Sub(want).Norm() > 0.2 {
@@ -170,11 +222,10 @@ func TestEachTermHasItsFormula(t *testing.T) {
 		log.Epochs[i].Start = geo.Vec{}
 	}
 	k := newTrack(log)
-	k.fit.Noise.Sigma = sigma
 	k.site = k.newSite() // without ranges, so that it has its priors alone
 	k.site.fit.Invert()
 	k.site.lasting = 0.1
-	heard := path{n: count, weight: count / sigma / sigma, residual: residual * count / sigma / sigma}
+	heard := path{n: count, clear: count, weight: count / sigma / sigma, residual: residual * count / sigma / sigma}
 	w, z := k.window(1, 1, []path{heard, heard, heard, heard}), residuals{lasting: 0.05 * 0.05, blocked: 0.1}
 	for name, c := range map[string]struct {
 		add  term

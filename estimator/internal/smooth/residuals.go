@@ -42,10 +42,10 @@ const windowTime, windowRanges = 1, 8
 func (t *track) examine() (z residuals) {
 	const fewest, mostlyOutliers = 3, 0.25 // ranges that show a blocked path; their mean weight
 	ranges, paths := t.fit.Ranges, make([]path, len(t.Sensors))
-	least, white := windowRanges*t.Model.Unknowns(), stats.Square(t.fit.Noise.Sigma)
+	least := windowRanges * t.Model.Unknowns()
 	for begin, i := 0, 0; i < len(ranges); i++ {
 		first, last := ranges[begin].Place, ranges[i].Place
-		paths[ranges[i].Sensor-t.sensors].add(&ranges[i])
+		paths[ranges[i].Sensor-t.sensors].add(&ranges[i], &t.fit.Noise)
 		long := i-begin >= least && t.times[last-1]-t.times[first-1] >= windowTime
 		if i+1 == len(ranges) || long && i+least/2 < len(ranges) && ranges[i+1].Place > last {
 			z.windows = append(z.windows, t.window(first, last, paths))
@@ -58,8 +58,8 @@ func (t *track) examine() (z residuals) {
 		w := &z.windows[i]
 		spare += w.spare
 		for _, s := range w.sights {
-			z.lasting += s.share * (stats.Square(s.mean()) - w.left(&s)*min(s.variance(), white))
-			if s.n >= fewest && s.weight*white < mostlyOutliers*s.n {
+			z.lasting += s.share * (stats.Square(s.mean()) - w.left(&s)*s.variance()*min(s.clear, 1))
+			if s.n >= fewest && s.clear < mostlyOutliers*s.n {
 				z.blocked += s.n / float64(len(ranges))
 			}
 		}
@@ -71,14 +71,14 @@ func (t *track) examine() (z residuals) {
 // window returns that of the paths heard between two knots' nodes.
 func (t *track) window(first, last int, paths []path) window {
 	const faint = 1e-4 // the share of a path of outliers, which counts only where no other does
-	w, at, white := window{end: last - 1}, t.fit.Position((first+last)/2), stats.Square(t.fit.Noise.Sigma)
+	w, at := window{end: last - 1}, t.fit.Position((first+last)/2)
 	var info linalg.Mat
 	for k, p := range paths {
 		if p.n == 0 {
 			continue
 		}
 		d := at.Sub(t.Sensors[k])
-		s := sight{path: p, sensor: k, distance: d.Norm() + linalg.Tiny, share: min(max(2*p.weight*white/p.n, faint), 1)}
+		s := sight{path: p, sensor: k, distance: d.Norm() + linalg.Tiny, share: min(max(2*p.clear/p.n, faint), 1)}
 		s.h = linalg.Spatial(d.Scale(1 / s.distance))
 		s.h[linalg.B] = 1
 		info.AddOuter(s.share, &s.h)

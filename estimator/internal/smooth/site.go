@@ -31,10 +31,14 @@ const cellSize = 0.15
 const mostCells = 400
 
 // path sums the residuals of one sensor's ranges.
-type path struct{ n, weight, residual float64 }
+type path struct {
+	n, clear         float64 // ranges; the same, each by its robust weight from 0 to 1
+	weight, residual float64 // Σw and Σwr
+}
 
-func (p *path) add(r *batch.Range) {
+func (p *path) add(r *batch.Range, noise *batch.Noise) {
 	p.n++
+	p.clear += r.Weight * noise.Of(r)
 	p.weight += r.Weight
 	p.residual += r.Weight * r.Residual
 }
@@ -176,7 +180,7 @@ func (t *track) summarise() (centres []linalg.Vec) {
 	}
 	for i := range f.Ranges {
 		r := &f.Ranges[i]
-		paths[s.cellOf[r.Place-1]*sensors+r.Sensor-t.sensors].add(r)
+		paths[s.cellOf[r.Place-1]*sensors+r.Sensor-t.sensors].add(r, &f.Noise)
 	}
 	s.fit.Ranges = s.fit.Ranges[:0]
 	common := &f.Nodes[batch.Common].At
@@ -185,7 +189,7 @@ func (t *track) summarise() (centres []linalg.Vec) {
 		s.fit.Nodes[1+c].At = centres[c]
 		begin := len(s.fit.Ranges)
 		for k, p := range paths[c*sensors : (c+1)*sensors] {
-			if p.weight*stats.Square(f.Noise.Sigma) < leastHeard {
+			if p.clear < leastHeard {
 				continue
 			}
 			predicted := (1+common[batch.Scale])*centres[c].Position().Sub(t.Sensors[k]).Norm() + common[batch.Offset] + f.Nodes[t.sensors+k].At[linalg.B]

@@ -44,30 +44,17 @@ type track struct {
 
 // Fit returns the track of a log with its intervals at a level. It returns nil if the
 // log is too short, or if paths are blocked: their errors would pass for the sensors'.
-//
-// The track and the sensors' errors are fitted in turn. The first round is convex,
-// so that a sensor that is far off is still heard when its error is learnt.
 func Fit(log *Log, level float64) *Track {
 	t := newTrack(log)
 	if t == nil {
 		return nil
 	}
-	f := t.fit
-	f.Noise.Sigma = batch.Spread(t.someResiduals())
-	for round := range rounds {
-		f.Noise.Convex = round == 0
-		f.Round()
-		if round+1 < rounds {
-			t.learnSensors()
-		}
-	}
-	f.Descend(1)
-	f.Invert()
+	t.solve()
 	residuals := t.examine()
 	if !t.sound(&residuals) {
 		return nil
 	}
-	common := &f.Nodes[batch.Common].At
+	common := &t.fit.Nodes[batch.Common].At
 	fitted := &Track{Points: t.points(&residuals, level), Scale: common[batch.Scale]}
 	if t.Model.Clock == pseudorange.ClockNone {
 		fitted.Offset = common[batch.Offset]
@@ -94,6 +81,22 @@ func newTrack(log *Log) *track {
 		t.startClocks()
 	}
 	return t
+}
+
+// solve fits the track and the sensors' errors in turn. The first round is convex, so
+// that a sensor that is far off is still heard when its error is learnt.
+func (t *track) solve() {
+	f := t.fit
+	f.Noise.Sigma = batch.Spread(t.someResiduals())
+	for round := range rounds {
+		f.Noise.Convex = round == 0
+		f.Round()
+		if round+1 < rounds {
+			t.learnSensors()
+		}
+	}
+	f.Descend(1)
+	f.Invert()
 }
 
 func (t *track) clocked() bool { return t.Model.Clock == pseudorange.ClockPerEpoch }
