@@ -30,8 +30,7 @@ func (o *outbox) deliver() error {
 	if len(o.queue) == 0 {
 		return o.failure
 	}
-	reports := o.queue
-	o.queue = nil
+	reports := o.take()
 	if o.failure != nil {
 		return o.failure
 	}
@@ -42,6 +41,20 @@ func (o *outbox) deliver() error {
 	o.writing, o.failure = time.Time{}, err
 	o.idle.Broadcast()
 	return err
+}
+
+func (o *outbox) take() (reports []*report.Report) {
+	reports, o.queue = o.queue, nil
+	return reports
+}
+
+// writeTaken writes reports that have been taken. It needs no lock, as only the goroutine
+// that would deliver calls it, and only in a run without a screen.
+func (o *outbox) writeTaken(reports []*report.Report) error {
+	if o.failure == nil && len(reports) > 0 {
+		o.failure = o.write(reports)
+	}
+	return o.failure
 }
 
 func (o *outbox) write(reports []*report.Report) error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"fix99/ingest"
+	"fix99/internal/report"
 	"fix99/pseudorange"
 )
 
@@ -16,7 +17,8 @@ const (
 )
 
 // relay lets a file be decoded on one goroutine and estimated on another. The
-// two cost about the same. The survey sees the same events as without it.
+// two cost about the same, and the first writes the reports, since many burden the second.
+// The survey sees the same events as without it.
 type relay struct {
 	p          *Pipeline
 	open       *batch      // being filled
@@ -30,7 +32,9 @@ type batch struct {
 	measurements []pseudorange.Measurement
 	sky          []pseudorange.Satellite
 	progress     float64
-	err          error
+	// These come back with it.
+	reports []*report.Report
+	err     error
 }
 
 // newBatch has room to spare, since growing would touch more memory than a
@@ -106,7 +110,8 @@ func (r *relay) add(e *pseudorange.Epoch) error {
 // is slow to write piecemeal, and quick to overwrite whole.
 func (r *relay) send() {
 	b, open := <-r.free, r.open
-	r.err = cmp.Or(r.err, b.err)
+	r.err = cmp.Or(r.err, r.p.outbox.writeTaken(b.reports), b.err)
+	b.reports = nil
 	b.epochs = append(b.epochs[:0], open.epochs...)
 	b.measurements = append(b.measurements[:0], open.measurements...)
 	b.sky = append(b.sky[:0], open.sky...)
@@ -138,6 +143,7 @@ func (r *relay) estimate(b *batch) error {
 	p := r.p
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	defer func() { b.reports = p.outbox.take() }()
 	e, measurements, sky := new(pseudorange.Epoch), b.measurements, b.sky
 	for i := range b.epochs {
 		c := &b.epochs[i]
@@ -146,11 +152,11 @@ func (r *relay) estimate(b *batch) error {
 		e.Sky, sky = sky[:len(e.Sky)], sky[len(e.Sky):]
 		p.survey.skipped, p.survey.dropped = c.skipped, c.dropped
 		if err := p.survey.add(e); err != nil {
-			return cmp.Or(p.outbox.deliver(), err)
+			return err
 		}
 	}
 	if b.progress >= 0 {
 		p.config.Progress(b.progress)
 	}
-	return p.outbox.deliver()
+	return nil
 }
