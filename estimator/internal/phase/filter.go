@@ -75,7 +75,7 @@ func (f *filter) step(e *pseudorange.Epoch, height *float64) bool {
 	if f.moves() && (first || elapsed < c.NoiseTime/2) {
 		n.time, n.inflation = c.NoiseTime, 1
 	}
-	if f.steady > 0 && !f.keepsLock(c) {
+	if f.steady > 0 && (elapsed > c.NoiseTime || !f.keepsLock(c)) { // a new log flags no loss of lock
 		f.steady = 0
 	}
 	n.codes = c.NoiseTime == 0 || f.steady <= c.NoiseTime // they have then had their say, and cost most of the time

@@ -122,6 +122,17 @@ func TestADriveHoldsThroughTrouble(t *testing.T) {
 	}
 }
 
+func TestAnotherMarkIsFoundAtOnceAfterAnUnflaggedGap(t *testing.T) {
+	s, solver := newRover(1, 9, 2), newSolver()
+	s.feed(solver, 100)
+	s.time, s.offset.X = s.time+2*time.Minute, s.offset.X+3
+	slipAtRandom(s, 1, false)
+	s.feed(solver, 1)
+	if e := solver.Estimate(0.99, 0); !e.Fixed || s.outside(e) > 1 {
+		t.Errorf("got %+v", e)
+	}
+}
+
 // A detour that grows by 5 mm an epoch passes every epoch's tests.
 func TestAReflectedPhaseDoesNotDragThePosition(t *testing.T) {
 	var got score

@@ -136,10 +136,9 @@ func (f screening) allowHiddenSlips(slips int, largest float64) bool {
 	}
 	for i := range f.rows {
 		switch r := &f.rows[i]; {
-		case !open(r):
-		case slips > 1 && 2*slips > checked:
+		case r.clock.phase && slips > 1 && 2*slips > checked: // also those found, whose sizes the others masked
 			f.slip(r.arc, min(largest, unknownAmbiguity))
-		case hidden(i) > r.arc.wavelength:
+		case open(r) && hidden(i) > r.arc.wavelength:
 			p := leastChance + tails*f.slipRate + fadedChance*min(r.weakness, 1)
 			f.slip(r.arc, math.Sqrt(min(p, 1))*min(hidden(i), usualSlip))
 		}
