@@ -191,10 +191,13 @@ func (r *Rest) summarise(m *solve.Model, w *sensors.Window, samples []solve.Samp
 		p.Evaluate(&r.Place, r.Noise.Sigma())
 		work.Summary = work.Summary[:0]
 		for s, residuals := range p.BySensor() {
+			typical := *s
 			if sweeps == 1 {
 				residuals = residuals[len(residuals)-1:]
+			} else if m.Stated {
+				typical.Precision = meanPrecision(p.Data, s.Sensor)
 			}
-			work.Summary = append(work.Summary, m.Steady(*s, &r.Place, stats.Median(residuals), r.Noise.Variance(s, len(residuals))))
+			work.Summary = append(work.Summary, m.Steady(*s, &r.Place, stats.Median(residuals), r.Noise.Variance(&typical, len(residuals))))
 		}
 		p = solve.NewSummary(&p.Model, work)
 		p.Trust = w.Trust
@@ -203,4 +206,17 @@ func (r *Rest) summarise(m *solve.Model, w *sensors.Window, samples []solve.Samp
 		age(p.Data, WalkingSpeed, 1)
 	}
 	return p
+}
+
+// meanPrecision returns one over the mean σ of a sensor's samples. Their median is
+// no better than that, however good the latest is.
+func meanPrecision(samples []solve.Sample, sensor int16) float32 {
+	var count, sum float32
+	for i := range samples {
+		if s := &samples[i]; s.Sensor == sensor {
+			count++
+			sum += 1 / s.Precision
+		}
+	}
+	return count / sum
 }

@@ -18,10 +18,11 @@ type commonErrors struct {
 	weight       float64
 }
 
-func (c *commonErrors) add(errors *pseudorange.ErrorModel, epoch []solve.Sample) {
+// add takes in an epoch that was given a share of its full weight.
+func (c *commonErrors) add(errors *pseudorange.ErrorModel, epoch []solve.Sample, share float64) {
 	var w float64
 	for i := range epoch {
-		w += stats.Square(float64(epoch[i].Precision))
+		w += share * stats.Square(float64(epoch[i].Precision))
 	}
 	c.drift = c.drift.Add(errors.Drift.Scale(w))
 	c.floor = c.floor.Add(errors.Floor.Scale(w))

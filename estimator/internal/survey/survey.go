@@ -9,6 +9,7 @@ package survey
 
 import (
 	"fix99/estimator/internal/bias"
+	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/motion"
 	"fix99/estimator/internal/sensors"
@@ -123,12 +124,13 @@ func (s *Survey) Add(ms []pseudorange.Measurement) ([]solve.Sample, []solve.Row)
 		s.started = false
 	}
 	s.sums.enrol(len(s.window.List))
-	s.count(epoch)
 	if !s.started {
+		s.count(epoch, nil)
 		return epoch, nil
 	}
 	x := s.runs.mean()
 	s.feed(epoch, &x)
+	s.count(epoch, s.rows)
 	return epoch, s.rows
 }
 
@@ -139,19 +141,26 @@ func (s *Survey) Restart(sweeps int, began pseudorange.Time) {
 	s.window.ClearFaults()
 	s.model.MeasureHeight(len(s.window.Recent(1)), true)
 	s.sums.enrol(len(s.window.List))
-	s.count(s.window.Recent(sweeps))
+	s.count(s.window.Recent(sweeps), nil)
 	s.Began = began
 }
 
-// count makes the window's latest samples part of the survey.
-func (s *Survey) count(epoch []solve.Sample) {
+// count makes the window's latest samples part of the survey. Their rows are nil
+// if they have not been weighed yet.
+func (s *Survey) count(epoch []solve.Sample, rows []solve.Row) {
 	if s.n == 0 {
 		s.Began, s.since = s.window.Time, epoch[0].Time
 	}
 	s.n += len(epoch)
 	s.observed.add(s.window.Time)
 	if s.model.DeclaresCommon() {
-		s.common.add(&s.model.Errors, epoch)
+		share := 1.0
+		for i := range rows {
+			if s.model.IsFix { // an axis whose row is an outlier keeps the errors that it had
+				share = min(share, rows[i].W/stats.Square(rows[i].Precision))
+			}
+		}
+		s.common.add(&s.model.Errors, epoch, share)
 	}
 }
 
@@ -237,11 +246,16 @@ func (s *Survey) Rest() motion.Rest {
 	if s.window.Platform { // its wander has shaped the place, and the next lines of sight are others
 		r.Drift.Add(s.Noise.Wander, &s.runs.inverse)
 	}
-	if !s.model.IsFix { // a fix's σ includes the common errors, and its outliers have no side
-		if s.model.Located { // they change with the sky; among anchors they stand, and explain no displacement
-			r.Drift.Add(1, new(s.common.covariance(0, 0)))
+	switch {
+	case s.model.IsFix: // its σ includes the common errors that it has, but not those of worse fixes before it
+		then, now := s.common.covariance(0, 0), interval.Common(s.model.Errors.Drift, s.model.Errors.Floor, 0, 0)
+		for i := range linalg.B {
+			r.Drift[i][i] += max(then[i][i]-now[i][i], 0)
 		}
-		r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
+		return r // and its outliers have no side
+	case s.model.Located: // they change with the sky; among anchors they stand, and explain no displacement
+		r.Drift.Add(1, new(s.common.covariance(0, 0)))
 	}
+	r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
 	return r
 }
