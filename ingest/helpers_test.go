@@ -15,7 +15,7 @@ import (
 	"fix99/pseudorange"
 )
 
-// Limits that docs/inputs.md states.
+// Limits that docs/reference/inputs.md states.
 const (
 	maxShown   = 5
 	maxLate    = 16

@@ -1,3 +1,3 @@
 // Package replay records what arrived on a run's inputs and when, and plays it
-// back at any pace. The file format is described in docs/recording.md.
+// back at any pace. The file format is described in docs/reference/recording.md.
 package replay

@@ -62,7 +62,7 @@ func play(t *testing.T, content []byte) (lines []string, r *Reader) {
 	}
 }
 
-// The bytes follow docs/recording.md; the checksum was computed bit by bit elsewhere.
+// The bytes follow docs/reference/recording.md; the checksum was computed bit by bit elsewhere.
 func TestFormat(t *testing.T) {
 	want := "\x89fix99rec\r\n\x01" + "\x0f\x00\x00\x00" + "\x0c\xd5\xce\xbf" + "\x02" + "\x01\x00" + "\x03\x01\x00\x00\x00\x00\x00\x00" + "\x01o" + "hi"
 	if _, got := record(t, Event{Kind: Bytes, Input: 1, At: 259, Origin: "o", Data: []byte("hi")}); string(got) != want {

@@ -14,7 +14,7 @@ import (
 	"fix99/pseudorange"
 )
 
-// record is a report as JSON. docs/report.md describes each field.
+// record is a report as JSON. docs/reference/report.md describes each field.
 type record struct {
 	Elapsed    number          `json:"elapsed"`
 	Time       string          `json:"time,omitempty"`

@@ -2,7 +2,7 @@
 //
 // Standard sentences hold no ranges, only the receiver's own fix, so each fix
 // becomes three ranges from distant points along east, north and up. Real
-// ranges come in the proprietary sentence PFIXR. docs/nmea.md defines both.
+// ranges come in the proprietary sentence PFIXR. docs/reference/nmea.md defines both.
 package nmea
 
 import (
