@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"syscall"
 	"testing"
 )
@@ -30,6 +31,18 @@ ln -s "$ROOT/testdata" testdata
 func TestReadme(t *testing.T) {
 	t.Parallel()
 	runBlocks(t, "README.md")
+}
+
+// Guides that only write files are held to their exit status, which is 0 only with a position.
+func TestTheShortGuidesRun(t *testing.T) {
+	t.Parallel()
+	for page, want := range map[string]string{
+		"gnss": "above sea level", "live": "dock", "replay": "moving after", "results": "", "rtk": "",
+	} {
+		if out := runBlocks(t, "docs/"+page+".md"); !strings.Contains(out, want) {
+			t.Errorf("%s.md: want %q in:\n%s", page, want, out)
+		}
+	}
 }
 
 // runBlocks runs a page's sh blocks in order, in one empty folder, and returns their output.
