@@ -111,7 +111,7 @@ func (l *Localizer) changeMode(c change) (final *Snapshot) {
 	case cameToRest:
 		sweeps, began := s.tracker.Rested()
 		s.latest = s.tracker.Position()
-		s.watch = watch{seen: &s.latest, earned: true}
+		s.watch = watch{seen: &s.latest, earned: true, swept: s.window.Now}
 		s.shared.HandOver()
 		s.survey.Restart(sweeps, began)
 		s.survey.Review(s.hint())

@@ -86,10 +86,10 @@ func (l Loss) Blocked() bool { return l.Long >= MostBlocked.Long }
 // MostBlocked is the loss where three paths in four are blocked, as Wi-Fi's are indoors.
 var MostBlocked = Loss{Long: 3}
 
-// Density returns that of a residual, relative to the peak of a Gaussian's.
-func (l Loss) Density(z float64) float64 {
-	_, density := Clear(z)
-	return (density + l.Outlier(z)) / (1 + l.Long + 2*l.Wild)
+// density returns that of a residual, relative to the peak of a Gaussian's, given its
+// density by [Clear].
+func (l Loss) density(z, ofClear float64) float64 {
+	return (ofClear + l.Outlier(z)) / (1 + l.Long + 2*l.Wild)
 }
 
 // Fit is how well some residuals fit, by three accounts of them.
@@ -101,8 +101,9 @@ type Fit struct {
 
 // Add adds a residual.
 func (f *Fit) Add(l Loss, z float64) {
-	f.logDensity += math.Log(l.Density(z))
-	f.burst += math.Log(Loss{Long: 1}.Density(z))
+	_, ofClear := Clear(z)
+	f.logDensity += math.Log(l.density(z, ofClear))
+	f.burst += math.Log(Loss{Long: 1}.density(z, ofClear))
 	f.squares += z * z
 }
 

@@ -32,24 +32,25 @@ const worstCondition = 1 / (1e4 * linalg.Singular)
 
 // Along returns the interval of vᵀx.
 func (u *Uncertainty) Along(v *linalg.Vec) Interval {
-	condition := u.Condition.Form(v)
+	return u.interval(u.Condition.Form(v), max(u.Spread.Form(v), u.Residual.Form(v)), u.Bias.Form(v))
+}
+
+// axis is Along for one parameter.
+func (u *Uncertainty) axis(i int) Interval {
+	return u.interval(u.Condition[i][i], max(u.Spread[i][i], u.Residual[i][i]), u.Bias[i][i])
+}
+
+func (u *Uncertainty) interval(condition, noise, bias float64) Interval {
 	if condition > worstCondition || u.Unscaled && condition > 0 {
 		return Interval{HalfWidth: math.Inf(1), Noise: math.Inf(1)}
 	}
-	noise := max(u.Spread.Form(v), u.Residual.Form(v), 0)
-	bias := max(u.Bias.Form(v), 0)
+	noise, bias = max(noise, 0), max(bias, 0)
 	return Interval{math.Sqrt(noise + bias), math.Sqrt(noise), math.Sqrt(bias)}
 }
 
 // About returns the intervals about a position and a clock bias.
 func (u *Uncertainty) About(position geo.Vec, b float64) *Estimate {
-	e := &Estimate{Position: position, B: b, BInterval: u.Along(&linalg.Vec{linalg.B: 1})}
-	for i := range e.Axes {
-		var axis linalg.Vec
-		axis[i] = 1
-		e.Axes[i] = u.Along(&axis)
-	}
-	return e
+	return &Estimate{Position: position, B: b, Axes: [...]Interval{u.axis(0), u.axis(1), u.axis(2)}, BInterval: u.axis(linalg.B)}
 }
 
 // AddCommon adds z²·c to the bias part of the free axes, for the diagonal

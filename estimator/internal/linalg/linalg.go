@@ -78,8 +78,7 @@ func (m *Mat) Times(v *Vec) Vec { return Vec{m[0].Dot(v), m[1].Dot(v), m[2].Dot(
 
 // Form returns vᵀmv.
 func (m *Mat) Form(v *Vec) float64 {
-	u := m.Times(v)
-	return u.Dot(v)
+	return v[0]*m[0].Dot(v) + v[1]*m[1].Dot(v) + v[2]*m[2].Dot(v) + v[3]*m[3].Dot(v)
 }
 
 // Sandwich returns m·n·m.
@@ -158,15 +157,15 @@ func (m *Mat) Determinant(free *Vec) float64 {
 // power iteration from v. Where m is equally large in several directions, it
 // is the one nearest to v.
 func (m *Mat) Principal(v Vec) Vec {
-	const iterations = 8 // eigenvalues a factor 2 apart are then 256 apart
+	const iterations = 8                       // eigenvalues a factor 2 apart are then 256 apart
+	scale := 1 / (m[0][0] + m[1][1] + m[2][2]) // keeps the powers near 1
+	x, y, z := v[0], v[1], v[2]
 	for range iterations {
-		v = m.Times(&v)
-		v[B] = 0
-		size := math.Sqrt(v.Dot(&v))
-		if !(size > 0 && size < math.MaxFloat64) {
-			return Vec{}
-		}
-		v.Scale(1 / size)
+		x, y, z = scale*(m[0][0]*x+m[0][1]*y+m[0][2]*z), scale*(m[1][0]*x+m[1][1]*y+m[1][2]*z), scale*(m[2][0]*x+m[2][1]*y+m[2][2]*z)
 	}
-	return v
+	size := math.Sqrt(x*x + y*y + z*z)
+	if !(size > 0 && size < math.MaxFloat64) {
+		return Vec{}
+	}
+	return Vec{x / size, y / size, z / size}
 }

@@ -19,9 +19,7 @@ type repeats struct {
 func (r *repeats) hear(value float64, n int, changes *int) {
 	const unlikely, noisy = 1e-3, 0.1 // a probability; turns a range
 	if step := value - r.last; step != 0 {
-		if step*r.step < 0 {
-			r.turns++
-		}
+		r.turns += int(math.Float64bits(step*r.step) >> 63) // its sign: noise would defeat a branch predictor
 		if !r.stuck {
 			r.earlier += r.run
 		}

@@ -99,11 +99,25 @@ func (e *Normal) RSSAt(x *linalg.Vec) float64 {
 	return max(e.RSS-2*e.Gradient.Dot(x)+e.Info.Form(x), 0)
 }
 
-// Sum returns the normal equations of rows.
+// Sum returns the normal equations of rows. Every fit spends its time here, so it sums
+// one triangle of the information only.
 func Sum(rows []Row) (e Normal) {
+	a := &e.Info
 	for i := range rows {
-		e.Add(&rows[i].H, rows[i].R, rows[i].W)
+		r := &rows[i]
+		if !(r.W > 0) {
+			continue
+		}
+		x, y, z, b := r.W*r.H[0], r.W*r.H[1], r.W*r.H[2], r.W*r.H[3]
+		a[0].Add(x, &r.H)
+		a[1][1], a[1][2], a[1][3] = a[1][1]+y*r.H[1], a[1][2]+y*r.H[2], a[1][3]+y*r.H[3]
+		a[2][2], a[2][3], a[3][3] = a[2][2]+z*r.H[2], a[2][3]+z*r.H[3], a[3][3]+b*r.H[3]
+		e.Gradient.Add(r.W*r.R, &r.H)
+		e.RSS += r.W * r.R * r.R
+		e.W += r.W
+		e.N++
 	}
+	a[1][0], a[2][0], a[3][0], a[2][1], a[3][1], a[3][2] = a[0][1], a[0][2], a[0][3], a[1][2], a[1][3], a[2][3]
 	return e
 }
 
