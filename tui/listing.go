@@ -22,14 +22,14 @@ var orders = [...]order{
 	{"first heard", nil},
 	{"name", func(a, b *Source) int { return compareNames(a.Name, b.Name) }},
 	{"state", func(a, b *Source) int { return a.concern() - b.concern() }},
-	{"half-width", func(a, b *Source) int { return cmp.Compare(doubt(b), doubt(a)) }},
+	{"half-width", func(a, b *Source) int { return cmp.Compare(halfWidthOf(b), halfWidthOf(a)) }},
 	{"age", func(a, b *Source) int { return cmp.Compare(b.Age/time.Second, a.Age/time.Second) }},
 }
 
 var byConcern = []estimator.State{estimator.Stale, estimator.Acquiring, estimator.Ambiguous, estimator.Moving, estimator.Static}
 
-// doubt is a source's half-width, which has no bound while it is not known.
-func doubt(s *Source) float64 { return cmp.Or(s.HalfWidth, math.Inf(1)) }
+// halfWidthOf returns a source's half-width, which has no bound while it is not known.
+func halfWidthOf(s *Source) float64 { return cmp.Or(s.HalfWidth, math.Inf(1)) }
 
 // listing is the sources as the operator has searched and sorted them.
 type listing struct {

@@ -43,7 +43,7 @@ type condition int
 
 const (
 	sound   condition = iota
-	doubted           // by some of its sources, as a blocked path is
+	suspect           // by some of its sources, as a blocked path is
 	unheard
 	failing // for most of them
 )
@@ -55,7 +55,7 @@ func (a *Anchor) condition() condition {
 	case 2*a.Faults > a.Sources:
 		return failing
 	case a.Faults > 0:
-		return doubted
+		return suspect
 	}
 	return sound
 }

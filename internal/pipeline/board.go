@@ -9,7 +9,7 @@ import (
 
 const endOfInput = "end of input"
 
-// board is what the screen needs beside the survey.
+// board is what the screen needs beside the locator.
 type board struct {
 	status ingest.Status
 	wanted bool // the screen has seen this status

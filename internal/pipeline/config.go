@@ -4,11 +4,11 @@
 //
 //	Pipeline  takes the reader's sessions, epochs and ticks, directly or through the relay
 //	player    lets them in at the pace of play
-//	survey    turns them into reports, with a track for each source on its roster
+//	locator   turns them into reports, with a track for each source on its roster
 //	journal   keeps back the reports that an earlier run has written
 //	outbox    writes the rest
 //
-// Every epoch passes through survey.add, and every report through survey.publish.
+// Every epoch passes through locator.add, and every report through locator.publish.
 package pipeline
 
 import (

@@ -78,14 +78,14 @@ func (c Controls) Restart(source string) {
 		p.board.log("a smoothed run cannot be restarted; use --from or --restart-every", false)
 		return
 	}
-	t := p.survey.byName[source]
+	t := p.locator.byName[source]
 	if t == nil || p.player.finished {
 		p.board.log("nothing to restart: no estimate is open", false)
 		return
 	}
 	p.reported, p.closed = 0, false // from here on, reports differ from an earlier pass's
 	p.journal.old = false
-	p.survey.restart(t)
+	p.locator.restart(t)
 	p.outbox.deliverLater()
 	t.earlier = t.outcome()
 	t.history, t.trail, t.result = new(history.History), history.Trail{}, nil

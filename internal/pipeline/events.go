@@ -77,7 +77,7 @@ func (p *Pipeline) announce(events ...Event) {
 		return
 	}
 	for _, e := range events {
-		if len(p.survey.tracks) <= fewSources {
+		if len(p.locator.tracks) <= fewSources {
 			e.topic = ""
 		}
 		p.board.add(e)
@@ -113,8 +113,8 @@ func (p *Pipeline) logStates() {
 	if !p.config.Screen {
 		return
 	}
-	for _, t := range p.survey.tracks {
-		if len(p.survey.tracks) > fewSources {
+	for _, t := range p.locator.tracks {
+		if len(p.locator.tracks) > fewSources {
 			break
 		}
 		state := cmp.Or(t.trail.State(), t.logged)

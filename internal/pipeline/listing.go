@@ -53,7 +53,7 @@ func (t *track) list(snapshot *estimator.Snapshot) {
 func (p *Pipeline) refreshLines() {
 	for began, seen := time.Now(), 0; ; {
 		p.mu.Lock()
-		tracks := p.survey.tracks
+		tracks := p.locator.tracks
 		for renewed := 0; renewed < linesPerTurn && seen < len(tracks); seen++ {
 			p.board.nextLine = (p.board.nextLine + 1) % len(tracks)
 			if t := tracks[p.board.nextLine]; t.outdated {
@@ -69,7 +69,7 @@ func (p *Pipeline) refreshLines() {
 }
 
 // sources copies the lines.
-func (b *board) sources(s *survey, pl *player) []Source {
+func (b *board) sources(s *locator, pl *player) []Source {
 	lines := make([]Source, len(s.tracks))
 	for i, t := range s.tracks {
 		line := &lines[i]

@@ -25,7 +25,7 @@ func (p *Pipeline) emit(r *report.Report) {
 	if p.repeating() || p.journal.old || p.journal.withholding {
 		return
 	}
-	if r.Final && p.config.Screen && !p.player.finished && len(p.survey.tracks) <= fewSources {
+	if r.Final && p.config.Screen && !p.player.finished && len(p.locator.tracks) <= fewSources {
 		p.announce(Event{Text: fmt.Sprintf("%sestimate closed after %d measurements", label(r.Source), r.N)})
 	}
 	p.outbox.put(r)
@@ -95,5 +95,5 @@ const maxNotices = 2 * maxWarnings
 func (p *Pipeline) Summary() Summary {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return Summary{p.survey.results(), p.survey.begun, &p.survey.score, p.board.inputs(p.config.Simulation), p.notices}
+	return Summary{p.locator.results(), p.locator.begun, &p.locator.score, p.board.inputs(p.config.Simulation), p.notices}
 }

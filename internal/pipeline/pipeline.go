@@ -24,7 +24,7 @@ type Pipeline struct {
 	// mu guards the rest. Run holds it while it takes in an event, and not
 	// while it reads, writes or waits.
 	mu      sync.Mutex
-	survey  *survey
+	locator *locator
 	player  player
 	board   board
 	outbox  outbox
@@ -43,8 +43,8 @@ type Pipeline struct {
 // earlierPass is what a seek back has left. It is the run's result until the
 // next pass has an epoch.
 type earlierPass struct {
-	survey *survey
-	status ingest.Status
+	locator *locator
+	status  ingest.Status
 }
 
 // Open opens the inputs, and with [Config.Smooth] first reads them once.
@@ -100,12 +100,12 @@ func (p *Pipeline) open(ctx context.Context) (err error) {
 func (p *Pipeline) begin() {
 	p.events, p.board.played, p.board.status = 0, 0, p.reader.Status()
 	live := p.mode == ingest.Live || p.mode == ingest.Recorded
-	p.survey = newSurvey(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
+	p.locator = newLocator(&p.config, live, p.emit, func(text string) { p.notice(text, true) })
 	if p.board.anchors = (anchorRoll{}); p.config.Screen {
-		p.survey.announce = p.announce
+		p.locator.announce = p.announce
 	}
-	p.survey.piped = p.mode == ingest.Piped
-	p.survey.hindsight = again(p.smoothers)
+	p.locator.piped = p.mode == ingest.Piped
+	p.locator.hindsight = again(p.smoothers)
 }
 
 // Run reads until the inputs end, a target is met or ctx is done, and writes
@@ -123,8 +123,8 @@ func (p *Pipeline) Run(ctx context.Context) error {
 			return err
 		}
 		p.mu.Lock()
-		if p.survey.begun > 0 {
-			p.rewound = &earlierPass{p.survey, p.board.status}
+		if p.locator.begun > 0 {
+			p.rewound = &earlierPass{p.locator, p.board.status}
 		}
 		p.begin()
 		p.player.restart()
@@ -140,7 +140,7 @@ func (p *Pipeline) read(ctx context.Context) error {
 		Notice:  p.onNotice,
 		Session: p.onSession,
 	}
-	// The reader may run ahead of the survey only where nothing else keeps step with it.
+	// The reader may run ahead of the locator only where nothing else keeps step with it.
 	if p.mode != ingest.Files || p.player.paced || p.config.Ingest.Record != "" {
 		return readWindow(ctx, p.reader, p.config.Window, direct)
 	}
@@ -168,16 +168,16 @@ func (p *Pipeline) pass(ctx context.Context) (ended bool, err error) {
 	if p.outbox.failure == nil {
 		closeErr = cmp.Or(closeErr, p.journal.heed(ctx))
 	}
-	cutShort := ctx.Err() != nil && p.rewound != nil && p.survey.begun == 0 // a quit at the start of a seek back
+	cutShort := ctx.Err() != nil && p.rewound != nil && p.locator.begun == 0 // a quit at the start of a seek back
 	if cutShort {
-		p.survey, status = p.rewound.survey, p.rewound.status
+		p.locator, status = p.rewound.locator, p.rewound.status
 	}
 	spent := p.resuming && errors.Is(err, errStop)
 	if errors.Is(err, errStop) || cutShort {
 		err = nil
 	} else {
-		p.survey.skipped, p.survey.dropped = p.reader.Lost()
-		if last := p.survey.site.flush(); !errors.Is(last, errStop) {
+		p.locator.skipped, p.locator.dropped = p.reader.Lost()
+		if last := p.locator.site.flush(); !errors.Is(last, errStop) {
 			err = cmp.Or(err, last)
 		}
 	}
@@ -200,8 +200,8 @@ func (p *Pipeline) conclude(sound, ended bool, status ingest.Status) error {
 	for _, line := range losses(status) {
 		p.notice(line, true)
 	}
-	if p.outbox.failure == nil && (sound || p.survey.begun > 0 || p.survey.live) {
-		p.survey.finish()
+	if p.outbox.failure == nil && (sound || p.locator.begun > 0 || p.locator.live) {
+		p.locator.finish()
 	}
 	if ended && p.config.Screen {
 		p.notice(endOfInput, false)
@@ -222,9 +222,9 @@ func (p *Pipeline) verdict(spent bool) error {
 	case spent && p.located:
 		p.tell("spent", "the recording has already met --duration or --until, so there is nothing to add", false)
 	case spent:
-		return errors.Join(p.survey.verdict(), ErrSpent)
+		return errors.Join(p.locator.verdict(), ErrSpent)
 	case !p.located:
-		return p.survey.verdict()
+		return p.locator.verdict()
 	}
 	return nil
 }
@@ -232,11 +232,11 @@ func (p *Pipeline) verdict(spent bool) error {
 func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.player.paced && len(e.Measurements) > 0 && p.survey.overrun(p.survey.byName[e.Source], e) < 0 {
-		at := p.survey.now
+	if p.player.paced && len(e.Measurements) > 0 && p.locator.overrun(p.locator.byName[e.Source], e) < 0 {
+		at := p.locator.now
 		if p.mode != ingest.Recorded {
-			at = p.player.place(p.survey.site.pace(e))
-			p.player.suit(at)
+			at = p.player.place(p.locator.site.pace(e))
+			p.player.pace(at)
 			if p.board.played == 0 {
 				p.player.preamble = max(p.reader.Progress(), 0)
 			}
@@ -252,28 +252,28 @@ func (p *Pipeline) onEpoch(ctx context.Context, e *pseudorange.Epoch) error {
 	p.count()
 	p.journal.epoch()
 	p.board.played += int64(len(e.Measurements))
-	p.survey.played = p.player.played
-	p.board.noteEpoch(e, p.player.played, p.survey.now)
+	p.locator.played = p.player.played
+	p.board.noteEpoch(e, p.player.played, p.locator.now)
 	if p.config.Screen {
-		p.board.anchors.hear(e, moment{p.survey.now, p.player.played})
+		p.board.anchors.hear(e, moment{p.locator.now, p.player.played})
 	}
 	defer p.logStates()
-	return cmp.Or(p.survey.add(e), p.journal.deliver(p.reader, &p.outbox))
+	return cmp.Or(p.locator.add(e), p.journal.deliver(p.reader, &p.outbox))
 }
 
 func (p *Pipeline) onTick(ctx context.Context, t ingest.Tick) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.mode == ingest.Recorded && p.player.paced {
-		if err := p.admit(ctx, p.survey.at(t), false); err != nil {
+		if err := p.admit(ctx, p.locator.at(t), false); err != nil {
 			return err
 		}
 	}
 	p.count()
 	p.journal.tick()
-	p.board.noteTick(t.Now, p.player.played, p.survey.at(t))
+	p.board.noteTick(t.Now, p.player.played, p.locator.at(t))
 	defer p.logStates()
-	return cmp.Or(p.survey.tick(t, received(p.reader)), p.journal.deliver(p.reader, &p.outbox))
+	return cmp.Or(p.locator.tick(t, received(p.reader)), p.journal.deliver(p.reader, &p.outbox))
 }
 
 func (p *Pipeline) onNotice(n ingest.Notice) {
@@ -291,7 +291,7 @@ const progressEvery = 256
 // count notes an event, and copies what others want to know of the reader.
 func (p *Pipeline) count() {
 	p.events++
-	p.survey.skipped, p.survey.dropped = p.reader.Lost()
+	p.locator.skipped, p.locator.dropped = p.reader.Lost()
 	if p.board.wanted {
 		p.board.status, p.board.wanted = p.reader.Status(), false
 	}

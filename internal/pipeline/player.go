@@ -67,9 +67,9 @@ func (p *player) setSpeed(speed float64) {
 	p.pacer.SetSpeed(speed)
 }
 
-// suit fits the speed to the data, up to an epoch at the given place, and passes
+// pace fits the speed to the data, up to an epoch at the given place, and passes
 // over a gap before it that would be long in playing.
-func (p *player) suit(at time.Duration) {
+func (p *player) pace(at time.Duration) {
 	if p.tempo == nil {
 		return
 	}

@@ -18,12 +18,12 @@ const (
 
 // relay lets a file be decoded on one goroutine and estimated on another. The
 // two cost about the same, and the first writes the reports, since many burden the second.
-// The survey sees the same events as without it.
+// The locator sees the same events as without it.
 type relay struct {
 	p          *Pipeline
 	open       *batch      // being filled
 	full, free chan *batch // to the estimating goroutine, and back
-	err        error       // the survey's, once a batch has brought it back
+	err        error       // the locator's, once a batch has brought it back
 }
 
 // batch is epochs with storage of their own.
@@ -120,7 +120,7 @@ func (r *relay) send() {
 	*open = batch{epochs: open.epochs[:0], measurements: open.measurements[:0], sky: open.sky[:0]}
 }
 
-// drain returns when the survey has seen every epoch so far: batches come back
+// drain returns when the locator has seen every epoch so far: batches come back
 // in order, so one full round brings back the last that held any.
 func (r *relay) drain() error {
 	for range batches + 1 {
@@ -135,7 +135,7 @@ func (r *relay) close() error {
 	return r.drain()
 }
 
-// estimate hands a batch to the survey.
+// estimate hands a batch to the locator.
 func (r *relay) estimate(b *batch) error {
 	if len(b.epochs) == 0 {
 		return nil
@@ -150,8 +150,8 @@ func (r *relay) estimate(b *batch) error {
 		*e = c.Epoch
 		e.Measurements, measurements = measurements[:len(e.Measurements)], measurements[len(e.Measurements):]
 		e.Sky, sky = sky[:len(e.Sky)], sky[len(e.Sky):]
-		p.survey.skipped, p.survey.dropped = c.skipped, c.dropped
-		if err := p.survey.add(e); err != nil {
+		p.locator.skipped, p.locator.dropped = c.skipped, c.dropped
+		if err := p.locator.add(e); err != nil {
 			return err
 		}
 	}

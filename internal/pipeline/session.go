@@ -22,7 +22,7 @@ func (p *Pipeline) onSession(session ingest.Session) error {
 	if p.config.Screen {
 		p.board.anchors.expect(p.reader.PlacedAnchors())
 	}
-	return cmp.Or(p.journal.begin(session), p.survey.site.pause(session, &settings), p.survey.settle(settings), p.journal.deliver(p.reader, &p.outbox))
+	return cmp.Or(p.journal.begin(session), p.locator.site.pause(session, &settings), p.locator.settle(settings), p.journal.deliver(p.reader, &p.outbox))
 }
 
 // settingsOf returns the settings that a session's flags stand for.
@@ -35,14 +35,14 @@ func (c *Config) settingsOf(flags []string) (Settings, error) {
 
 // settle changes the settings. One estimate has one model, so a change of the
 // model closes all estimates, and the sources go on with new ones.
-func (s *survey) settle(settings Settings) error {
-	before := s.settings
+func (l *locator) settle(settings Settings) error {
+	before := l.settings
 	if reflect.DeepEqual(before.Watch.Zones, settings.Watch.Zones) {
 		settings.Watch.Zones = before.Watch.Zones // so that the verdicts on them stand
 	}
-	s.settings = settings
+	l.settings = settings
 	remodelled := !reflect.DeepEqual(before.Estimator, settings.Estimator)
-	for _, t := range s.tracks {
+	for _, t := range l.tracks {
 		if settings.Every != before.Every {
 			t.report = windowAt(t.elapsed, settings.every(t.elapsed-t.settled))
 		}
@@ -54,9 +54,9 @@ func (s *survey) settle(settings Settings) error {
 			if err != nil {
 				return err
 			}
-			s.restart(t)
+			l.restart(t)
 			t.localizer = localizer
-			s.smooth(t)
+			l.smooth(t)
 		}
 	}
 	return nil

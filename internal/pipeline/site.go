@@ -20,23 +20,23 @@ const maxRevised = 8
 // warnClock is the code of the warning that names sensors whose clocks are unknown.
 const warnClock estimator.WarningCode = "clock"
 
-// shared is the survey's way through the site stage, which is absent until an epoch needs it.
+// shared is the locator's way through the site stage, which is absent until an epoch needs it.
 type shared struct {
-	survey *survey
-	stage  *site.Stage
-	gate   when.Gate // for the signals of free clocks, whose arrivals have no time
-	unused int64     // arrivals that earlier stages left out
+	locator *locator
+	stage   *site.Stage
+	gate    when.Gate // for the signals of free clocks, whose arrivals have no time
+	unused  int64     // arrivals that earlier stages left out
 }
 
 // add takes in an epoch that needs the stage.
 func (h *shared) add(e *pseudorange.Epoch) error {
-	if h.stage != nil && !h.stage.Suits(e) {
+	if h.stage != nil && !h.stage.Accepts(e) {
 		if err := h.end(); err != nil {
 			return err
 		}
 	}
 	if h.stage == nil {
-		h.stage = site.New(new(h.survey.settings.Estimator), e)
+		h.stage = site.New(new(h.locator.settings.Estimator), e)
 	}
 	h.stage.Add(e)
 	return h.drain()
@@ -44,7 +44,7 @@ func (h *shared) add(e *pseudorange.Epoch) error {
 
 // drain hands the signals that are complete to their localizers.
 func (h *shared) drain() error {
-	s := h.survey
+	s := h.locator
 	for signal, e := h.stage.Next(); signal != nil; signal, e = h.stage.Next() {
 		side, err := when.Within, error(nil)
 		if signal.Free() {
@@ -68,7 +68,7 @@ func (h *shared) tick() error {
 	if h.stage == nil {
 		return nil
 	}
-	h.stage.Tick(h.survey.now)
+	h.stage.Tick(h.locator.now)
 	return h.drain()
 }
 
@@ -85,7 +85,7 @@ func (h *shared) flush() error {
 // waiting messages go, unless it was cut short in files that this one reads on.
 func (h *shared) pause(next ingest.Session, settings *Settings) error {
 	switch {
-	case !reflect.DeepEqual(h.survey.settings.Estimator, settings.Estimator):
+	case !reflect.DeepEqual(h.locator.settings.Estimator, settings.Estimator):
 		return h.end()
 	case next.Seamless && !next.AfterEnd:
 		return nil
@@ -97,7 +97,7 @@ func (h *shared) pause(next ingest.Session, settings *Settings) error {
 func (h *shared) end() error {
 	err := h.flush()
 	if h.stage != nil {
-		for _, t := range h.survey.tracks {
+		for _, t := range h.locator.tracks {
 			h.revise(t)
 		}
 		h.unused, h.stage = h.skipped(), nil
@@ -126,7 +126,7 @@ func (h *shared) revise(t *track) {
 	if t.signals = nil; len(signals) == 0 {
 		return
 	}
-	revised, err := estimator.New(h.survey.settings.Estimator)
+	revised, err := estimator.New(h.locator.settings.Estimator)
 	for _, signal := range signals {
 		if err == nil {
 			_, err = revised.Add(h.stage.Revise(signal))
@@ -134,9 +134,9 @@ func (h *shared) revise(t *track) {
 	}
 	if err == nil && revised.Snapshot().Estimate != nil {
 		t.localizer, t.speed = revised, signals[len(signals)-1].WaveSpeed
-		h.survey.smooth(t)
+		h.locator.smooth(t)
 		t.watcher = watcher{} // its decisions were those of the first estimate
-		t.watcher.observe(new(revised.Snapshot()), &h.survey.settings.Watch)
+		t.watcher.observe(new(revised.Snapshot()), &h.locator.settings.Watch)
 	}
 }
 

@@ -36,16 +36,16 @@ func rehearse(ctx context.Context, p *Pipeline) error {
 		return errors.Join(usageError("--smooth needs the whole log, and a live input or a pipe has no end to wait for; "+
 			"record it with --record FILE, and then smooth that file"), first.reader.Close())
 	}
-	first.survey.rehearsing = true
+	first.locator.rehearsing = true
 	_ = first.Run(ctx) // the second pass comes to the same failure, after the reports that precede it
-	for i, s := range first.survey.smoothers {
-		progress(rehearsed + (rewound-rehearsed)*float64(i)/float64(len(first.survey.smoothers)))
+	for i, s := range first.locator.smoothers {
+		progress(rehearsed + (rewound-rehearsed)*float64(i)/float64(len(first.locator.smoothers)))
 		if ctx.Err() != nil {
 			return errors.New("interrupted while smoothing, before any report")
 		}
 		s.Rewind()
 	}
-	p.smoothers = first.survey.smoothers
+	p.smoothers = first.locator.smoothers
 	return nil
 }
 
@@ -56,7 +56,7 @@ func (e usageError) Error() string { return string(e) }
 
 func (usageError) Is(target error) bool { return target == ingest.ErrUsage }
 
-// hindsight is a survey's part in a smoothed run.
+// hindsight is a locator's part in a smoothed run.
 type hindsight struct {
 	smoothers  []*estimator.Smoother // by the tracks' serial numbers
 	rehearsing bool                  // this is the first pass

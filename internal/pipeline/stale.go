@@ -87,120 +87,120 @@ func (l *liveness) mark(snapshot *estimator.Snapshot) {
 }
 
 // hear notes an epoch that a track has taken in.
-func (s *survey) hear(t *track) {
-	t.hear(s.now)
-	if !t.watched && !s.lastTick.IsZero() {
-		t.watched, s.watched = true, append(s.watched, t)
+func (l *locator) hear(t *track) {
+	t.hear(l.now)
+	if !t.watched && !l.lastTick.IsZero() {
+		t.watched, l.watched = true, append(l.watched, t)
 	}
 }
 
 // tick advances the arrival clock and reports on the sources that fall silent.
 // Those that are stale already cost it nothing. It asks for the bytes received
 // only while there is no source.
-func (s *survey) tick(tick ingest.Tick, received func() int64) error {
-	if s.lastTick.IsZero() { // files have no ticks, and so nothing to watch
-		for _, t := range s.tracks {
-			t.watched, s.watched = true, append(s.watched, t)
+func (l *locator) tick(tick ingest.Tick, received func() int64) error {
+	if l.lastTick.IsZero() { // files have no ticks, and so nothing to watch
+		for _, t := range l.tracks {
+			t.watched, l.watched = true, append(l.watched, t)
 		}
 	}
-	before := s.now
-	s.now, s.lastTick = s.at(tick), tick.Now
-	if s.config.Duration > 0 && s.now >= s.config.Duration {
+	before := l.now
+	l.now, l.lastTick = l.at(tick), tick.Now
+	if l.config.Duration > 0 && l.now >= l.config.Duration {
 		return errStop
 	}
-	if err := s.site.tick(); err != nil {
+	if err := l.site.tick(); err != nil {
 		return err
 	}
-	s.forgetSilent()
-	inspect := s.now/inspectEvery > before/inspectEvery
-	s.watched = slices.DeleteFunc(s.watched, func(t *track) bool {
-		t.watched = t.known && !t.forgotten && s.watch(t, tick.Down, inspect)
+	l.forgetSilent()
+	inspect := l.now/inspectEvery > before/inspectEvery
+	l.watched = slices.DeleteFunc(l.watched, func(t *track) bool {
+		t.watched = t.known && !t.forgotten && l.watch(t, tick.Down, inspect)
 		return !t.watched
 	})
-	switch t := s.latest(); {
+	switch t := l.latest(); {
 	case t == nil:
-		s.tickUnheard(received())
+		l.tickUnheard(received())
 	case t.stale: // the source heard last keeps the log alive
-		s.reportStale(t)
+		l.reportStale(t)
 	}
 	return nil
 }
 
 // watch reports a source's only epoch, or that it has gone stale. It returns
 // whether the source still needs watching.
-func (s *survey) watch(t *track, down, inspect bool) bool {
-	if t.owed && s.now-t.heard >= solitaryWait {
-		s.report(t, new(t.localizer.Snapshot()))
+func (l *locator) watch(t *track, down, inspect bool) bool {
+	if t.owed && l.now-t.heard >= solitaryWait {
+		l.report(t, new(t.localizer.Snapshot()))
 	}
-	if t.solitary && s.now-t.heard >= solitaryWait {
+	if t.solitary && l.now-t.heard >= solitaryWait {
 		t.solitary = false
-		if snapshot := t.localizer.Snapshot(); snapshot.Estimate != nil && s.settings.Every != 0 {
-			s.publish(t, s.listed(t, &snapshot), false)
+		if snapshot := t.localizer.Snapshot(); snapshot.Estimate != nil && l.settings.Every != 0 {
+			l.publish(t, l.listed(t, &snapshot), false)
 		}
 	}
 	switch {
 	case t.solitary:
-	case !down && !t.overdue(s.now):
-		if inspect && s.told < maxWarnings {
-			s.warn(new(t.localizer.Snapshot()))
+	case !down && !t.overdue(l.now):
+		if inspect && l.told < maxWarnings {
+			l.warn(new(t.localizer.Snapshot()))
 		}
-	case t.epochs == 1 && s.settings.ForgetAfter > 0: // an event is not missed, and its final report is coming
+	case t.epochs == 1 && l.settings.ForgetAfter > 0: // an event is not missed, and its final report is coming
 		return false
 	default:
-		t.stale, t.due = true, s.now
-		s.reportStale(t)
+		t.stale, t.due = true, l.now
+		l.reportStale(t)
 		return false
 	}
 	return true
 }
 
 // reportStale reports a stale source as it was when last heard, if that is due.
-func (s *survey) reportStale(t *track) {
-	every := s.settings.every(s.now - t.heard)
+func (l *locator) reportStale(t *track) {
+	every := l.settings.every(l.now - t.heard)
 	if t.epochs == 1 && every > 0 {
 		every = max(every, idleEvery)
 	}
-	if t.n > 0 && t.reportDue(s.now, every) {
-		s.publish(t, new(t.localizer.Snapshot()), false)
+	if t.n > 0 && t.reportDue(l.now, every) {
+		l.publish(t, new(t.localizer.Snapshot()), false)
 	}
 }
 
 // tickUnheard keeps the log alive while there is no source.
-func (s *survey) tickUnheard(bytes int64) {
-	if bytes > s.bytes {
-		s.bytes = bytes
-		s.input.hear(s.now)
+func (l *locator) tickUnheard(bytes int64) {
+	if bytes > l.bytes {
+		l.bytes = bytes
+		l.input.hear(l.now)
 	}
-	if s.now < minSilence {
-		s.input.due = minSilence
+	if l.now < minSilence {
+		l.input.due = minSilence
 		return
 	}
-	every := s.settings.every(s.now)
-	if s.begun > 0 && every > 0 {
+	every := l.settings.every(l.now)
+	if l.begun > 0 && every > 0 {
 		every = max(every, idleEvery)
-		s.input.due = max(s.input.due, s.vacated+every)
+		l.input.due = max(l.input.due, l.vacated+every)
 	}
-	if s.input.reportDue(s.now, every) {
-		s.emit(s.emptyReport())
+	if l.input.reportDue(l.now, every) {
+		l.emit(l.emptyReport())
 	}
 }
 
 // emptyReport is the report of a run that has no source.
-func (s *survey) emptyReport() *report.Report {
-	r := s.reportOf(nil, &estimator.Snapshot{
-		State: estimator.Acquiring, Confidence: s.settings.Estimator.Confidence,
-		Waiting: s.site.waiting("data has arrived, but no measurement"),
+func (l *locator) emptyReport() *report.Report {
+	r := l.reportOf(nil, &estimator.Snapshot{
+		State: estimator.Acquiring, Confidence: l.settings.Estimator.Confidence,
+		Waiting: l.site.waiting("data has arrived, but no measurement"),
 	})
 	switch {
-	case len(s.sky) > 0:
-		r.Frame, r.Sky, r.Waiting = pseudorange.Earth, s.sky, fmt.Sprintf("no fix yet; satellites in view: %d", len(s.sky))
-	case s.begun > 0:
+	case len(l.sky) > 0:
+		r.Frame, r.Sky, r.Waiting = pseudorange.Earth, l.sky, fmt.Sprintf("no fix yet; satellites in view: %d", len(l.sky))
+	case l.begun > 0:
 		r.Waiting = "no source is heard"
-	case s.bytes == 0 && s.site.stage == nil:
+	case l.bytes == 0 && l.site.stage == nil:
 		r.Waiting = "no data has arrived"
 	}
-	if s.input.overdue(s.now) {
-		r.State, r.Silence = estimator.Stale, s.now-s.input.heard
+	if l.input.overdue(l.now) {
+		r.State, r.Silence = estimator.Stale, l.now-l.input.heard
 	}
 	return r
 }

@@ -38,7 +38,7 @@ type track struct {
 	inRecency *list.Element // its place on the roster
 	joined    time.Duration // what the data clock read at its first epoch
 	seen      moment        // of its latest epoch, by the clocks of arrival and of the data
-	watched   bool          // it is among the survey's watched
+	watched   bool          // it is among the locator's watched
 	solitary  bool          // its only epoch has yet to be reported
 	forgotten bool
 

@@ -35,18 +35,18 @@ func (c *dataClock) advance(t *track, stamp pseudorange.Time) {
 }
 
 // trackOf finds or begins the epoch's track, once those that have left are forgotten.
-func (s *survey) trackOf(e *pseudorange.Epoch) (t *track, err error) {
-	if !s.live {
-		s.data.advance(s.find(e.Source), e.Time)
-		s.forgetSilent()
+func (l *locator) trackOf(e *pseudorange.Epoch) (t *track, err error) {
+	if t = l.find(e.Source); !l.live {
+		l.data.advance(t, e.Time)
+		l.forgetSilent()
 	}
-	if t = s.find(e.Source); t == nil {
-		if t, err = s.welcome(e); err != nil {
+	if t == nil || t.forgotten {
+		if t, err = l.welcome(e); err != nil {
 			return nil, err
 		}
 	}
-	s.recency.MoveToBack(t.inRecency)
-	t.seen = moment{s.now, s.data.reading}
+	l.recency.MoveToBack(t.inRecency)
+	t.seen = moment{l.now, l.data.reading}
 	return t, nil
 }
 
@@ -55,54 +55,54 @@ func (s *survey) trackOf(e *pseudorange.Epoch) (t *track, err error) {
 const manySources = 1000
 
 // welcome begins the track of a new source. At the limit, another makes room.
-func (s *survey) welcome(e *pseudorange.Epoch) (*track, error) {
-	localizer, err := estimator.New(s.settings.Estimator)
+func (l *locator) welcome(e *pseudorange.Epoch) (*track, error) {
+	localizer, err := estimator.New(l.settings.Estimator)
 	if err != nil {
 		return nil, err
 	}
-	if len(s.tracks) == s.limit {
-		s.warnOnce("", "full", fmt.Sprintf("%d sources are the limit, so each new one closes the longest silent; "+
-			"give --forget-after, or split the data by source", s.limit))
-		s.forget(s.longestSilent())
+	if len(l.tracks) == l.limit {
+		l.warnOnce("", "full", fmt.Sprintf("%d sources are the limit, so each new one closes the longest silent; "+
+			"give --forget-after, or split the data by source", l.limit))
+		l.forget(l.longestSilent())
 	}
-	t := &track{name: e.Source, localizer: localizer, first: e.Time, joined: s.data.reading, restart: windowAt(0, s.settings.RestartEvery)}
-	t.listedAt = moment{s.now, s.played}
+	t := &track{name: e.Source, localizer: localizer, first: e.Time, joined: l.data.reading, restart: windowAt(0, l.settings.RestartEvery)}
+	t.listedAt = moment{l.now, l.played}
 	t.line, t.logged = Source{Name: t.name, State: estimator.Acquiring}, estimator.Acquiring
-	if s.begun < s.config.Histories {
+	if l.begun < l.config.Histories {
 		t.history = new(history.History)
 	}
-	s.enter(t)
-	s.smooth(t)
-	if len(s.tracks) == manySources && os.Getenv("GOGC") == "" {
+	l.enter(t)
+	l.smooth(t)
+	if len(l.tracks) == manySources && os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
 	}
 	return t, nil
 }
 
 // forgetSilent forgets the sources that have been silent for [Settings.ForgetAfter].
-func (s *survey) forgetSilent() {
-	after := s.settings.ForgetAfter
+func (l *locator) forgetSilent() {
+	after := l.settings.ForgetAfter
 	if after == 0 {
 		return
 	}
-	for t := s.longestSilent(); t != nil && max(s.now-t.seen.arrival, s.data.reading-t.seen.play) >= after; t = s.longestSilent() {
-		s.forget(t)
+	for t := l.longestSilent(); t != nil && max(l.now-t.seen.arrival, l.data.reading-t.seen.play) >= after; t = l.longestSilent() {
+		l.forget(t)
 	}
 }
 
 // forget gives a source its final report and drops it. If it returns, it is a new one.
-func (s *survey) forget(t *track) {
-	t.forgotten, s.vacated = true, s.now
+func (l *locator) forget(t *track) {
+	t.forgotten, l.vacated = true, l.now
 	if t.n > 0 {
-		s.site.revise(t)
+		l.site.revise(t)
 		last := t.localizer.Snapshot()
-		s.publish(t, &last, true)
-		s.unlocated = label(t.name) + last.Waiting
+		l.publish(t, &last, true)
+		l.unlocated = label(t.name) + last.Waiting
 	}
-	s.release(t)
-	s.remove(t)
+	l.release(t)
+	l.remove(t)
 	t.localizer = nil
-	if t.serial < s.config.Histories {
-		s.departed = append(s.departed, t)
+	if t.serial < l.config.Histories {
+		l.departed = append(l.departed, t)
 	}
 }

@@ -43,7 +43,7 @@ func (p *Pipeline) View(source string) View {
 	p.refreshLines()
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	b, s := &p.board, p.survey
+	b, s := &p.board, p.locator
 	b.wanted = true
 	var v View
 	var t *track
@@ -106,8 +106,8 @@ func (p *Pipeline) View(source string) View {
 func (p *Pipeline) ReportOf(snapshot *estimator.Snapshot) *report.Report {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	t := p.survey.byName[snapshot.Source]
-	r := p.survey.reportOf(t, snapshot)
+	t := p.locator.byName[snapshot.Source]
+	r := p.locator.reportOf(t, snapshot)
 	if t != nil && r.Estimate != nil { // a view has the separation of any model, and a report the input's
 		stated := t.localizer.Snapshot()
 		r.Geoid, r.HasGeoid = stated.Geoid, stated.HasGeoid

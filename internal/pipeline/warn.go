@@ -14,7 +14,7 @@ import (
 // maxWarnings bounds what one run tells the operator. Reports carry them all.
 const maxWarnings = 50
 
-// An open estimate is young while below both of these. Its doubts mostly pass
+// An open estimate is young while below both of these. Its warnings mostly pass
 // with a few more measurements, and a line on stderr cannot be taken back.
 const (
 	youngN    = 200
@@ -24,7 +24,7 @@ const (
 // warningKey identifies a warning, whose message may change as data comes in.
 type warningKey struct{ source, kind string }
 
-// warner tells the operator of each doubt once.
+// warner tells the operator of each warning once.
 type warner struct {
 	notice func(string)
 	warned map[warningKey]bool

@@ -35,7 +35,7 @@ func (c change) happened() bool { return c.before != nil || c.alarm }
 
 // observe takes in the source's present snapshot.
 func (w *watcher) observe(s *estimator.Snapshot, asked *Watch) (c change) {
-	w.suit(asked)
+	w.configure(asked)
 	if w.presence != nil {
 		if before := w.presence.Verdicts(); w.presence.Observe(s) {
 			c.before = before
@@ -47,8 +47,8 @@ func (w *watcher) observe(s *estimator.Snapshot, asked *Watch) (c change) {
 	return c
 }
 
-// suit follows a session's settings. A resumed run that has the same keeps its decisions.
-func (w *watcher) suit(asked *Watch) {
+// configure follows a session's settings. A resumed run that has the same keeps its decisions.
+func (w *watcher) configure(asked *Watch) {
 	if w.zones != asked.Zones {
 		w.zones, w.presence = asked.Zones, nil
 		if w.zones != nil {
@@ -92,7 +92,7 @@ func (w *watcher) annotate(r *report.Report, asked *Watch) {
 	if !asked.wanted() {
 		return
 	}
-	w.suit(asked)
+	w.configure(asked)
 	r.Zones, r.Alarm = w.verdicts(), w.status()
 	for _, warning := range asked.warnings(&r.Snapshot, w) {
 		if !slices.Contains(r.Warnings, warning) { // a view's snapshot has them

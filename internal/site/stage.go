@@ -41,8 +41,8 @@ func New(config *estimator.Config, e *pseudorange.Epoch) *Stage {
 	}
 }
 
-// Suits reports whether an epoch was timed at the stage's nominal wave speed.
-func (s *Stage) Suits(e *pseudorange.Epoch) bool { return e.WaveSpeed == s.nominal }
+// Accepts reports whether an epoch was timed at the stage's nominal wave speed.
+func (s *Stage) Accepts(e *pseudorange.Epoch) bool { return e.WaveSpeed == s.nominal }
 
 // Add takes in an epoch, and keeps no reference to it.
 func (s *Stage) Add(e *pseudorange.Epoch) {

@@ -48,7 +48,7 @@ type smoother struct {
 	scatter    float64 // the code's variance about it, in units of the expected one
 	spreadRate float64
 	length     int  // of the arc, in samples
-	doubted    bool // the latest code and phase disagreed
+	disagreed  bool // the latest code and phase disagreed
 
 	value, variance float64 // the result
 }
@@ -84,7 +84,7 @@ func (s *smoother) update(t Time, interval, memory float64) {
 	switch {
 	case !unbroken:
 		s.weight, s.length, s.spreadRate, dt = 0, 0, 0, interval
-	case wild && (s.doubted || s.length == 1): // or the phase has never agreed with the code
+	case wild && (s.disagreed || s.length == 1): // or the phase has never agreed with the code
 		s.weight, s.length = 0, 0
 	default:
 		s.spreadRate += (now.spread - s.last.spread - s.spreadRate*dt) / max(dt, 10)
@@ -93,7 +93,7 @@ func (s *smoother) update(t Time, interval, memory float64) {
 	s.last, s.time, s.length = *now, t, s.length+1
 
 	// A wild code and an unflagged slip look alike until the next epoch.
-	if s.doubted = wild && s.weight > 0; s.doubted {
+	if s.disagreed = wild && s.weight > 0; s.disagreed {
 		s.variance += square(surprise)
 		return
 	}

@@ -118,7 +118,7 @@ func TestStatedSigmasWeighTheRanges(t *testing.T) {
 }
 
 func TestABlockedPathIsCountedAndIgnored(t *testing.T) {
-	k := newTrack(walked(room, pseudorange.ClockNone, func(at float64, k int, _ float64) float64 {
+	k := newSpline(walked(room, pseudorange.ClockNone, func(at float64, k int, _ float64) float64 {
 		if (k+int(at/5))%len(room) == 0 {
 			return 3
 		}
@@ -221,7 +221,7 @@ func TestEachTermHasItsFormula(t *testing.T) {
 	for i := range log.Epochs {
 		log.Epochs[i].Start = geo.Vec{}
 	}
-	k := newTrack(log)
+	k := newSpline(log)
 	k.site = k.newSite() // without ranges, so that it has its priors alone
 	k.site.fit.Invert()
 	k.site.lasting = 0.1

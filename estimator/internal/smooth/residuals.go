@@ -39,7 +39,7 @@ type sight struct {
 const windowTime, windowRanges = 1, 8
 
 // examine cuts the track into windows, and sums up their paths.
-func (t *track) examine() (z residuals) {
+func (t *spline) examine() (z residuals) {
 	const fewest, mostlyOutliers = 3, 0.25 // ranges that show a blocked path; their mean weight
 	ranges, paths := t.fit.Ranges, make([]path, len(t.Sensors))
 	least := windowRanges * t.Model.Unknowns()
@@ -69,7 +69,7 @@ func (t *track) examine() (z residuals) {
 }
 
 // window returns that of the paths heard between two knots' nodes.
-func (t *track) window(first, last int, paths []path) window {
+func (t *spline) window(first, last int, paths []path) window {
 	const faint = 1e-4 // the share of a path of outliers, which counts only where no other does
 	w, at := window{end: last - 1}, t.fit.Position((first+last)/2)
 	var info linalg.Mat
@@ -112,7 +112,7 @@ func (w *window) bounds(p *Point) bool {
 }
 
 // autocorrelationTime returns τ = (1+ρ)/(1−ρ), for the correlation ρ of a path's successive residuals.
-func (t *track) autocorrelationTime() float64 {
+func (t *spline) autocorrelationTime() float64 {
 	const most = 0.9 // beyond which an error counts as lasting
 	var products, squares float64
 	previous := make([]float64, len(t.Sensors))
@@ -129,7 +129,7 @@ func (t *track) autocorrelationTime() float64 {
 
 // sound reports whether the fit explains the ranges. Where many paths are blocked it
 // finds large errors of the sensors, and a track that is worse than the live one.
-func (t *track) sound(z *residuals) bool {
+func (t *spline) sound(z *residuals) bool {
 	const mostBlocked, mostScale = 0.25, 4 // of the ranges; in σ of the prior
 	limit := bias.Full * t.Model.Unit()
 	if t.Blocked {

@@ -49,7 +49,7 @@ func (p *path) mean() float64 { return p.residual / (p.weight + linalg.Tiny) }
 func (p *path) variance() float64 { return 1 / (p.weight + linalg.Tiny) }
 
 // learnSensors fits the sensors' errors to the track's residuals, and gives them to the track.
-func (t *track) learnSensors() {
+func (t *spline) learnSensors() {
 	if t.Model.Errors.SensorBias == 0 && t.Model.Clock != pseudorange.ClockConstant {
 		return
 	}
@@ -95,7 +95,7 @@ func (s *site) ownVariance() (variance float64) {
 }
 
 // newSite cuts the track into cells, and releases the errors that the sensors may have.
-func (t *track) newSite() *site {
+func (t *spline) newSite() *site {
 	s, m := &site{fit: batch.New()}, &t.Model
 	cells := mostCells + 1
 	for size := cellSize; cells > mostCells; size *= math.Sqrt2 {
@@ -132,7 +132,7 @@ func (t *track) newSite() *site {
 
 // cut puts each knot in the first cell that holds it, or in a new one about itself.
 // It gives up beyond mostCells.
-func (t *track) cut(size float64) (cellOf []int, cells int) {
+func (t *spline) cut(size float64) (cellOf []int, cells int) {
 	type ball struct {
 		centre geo.Vec
 		radius float64
@@ -160,7 +160,7 @@ func (t *track) cut(size float64) (cellOf []int, cells int) {
 }
 
 // meanDistance returns that from a point to the sensors of the first few ranges.
-func (t *track) meanDistance(at geo.Vec, ranges []batch.Range) (mean float64) {
+func (t *spline) meanDistance(at geo.Vec, ranges []batch.Range) (mean float64) {
 	ranges = ranges[:min(len(ranges), 2*t.Model.Unknowns())]
 	for i := range ranges {
 		mean += at.Sub(t.fit.Position(ranges[i].Sensor)).Norm() / float64(len(ranges))
@@ -170,7 +170,7 @@ func (t *track) meanDistance(at geo.Vec, ranges []batch.Range) (mean float64) {
 
 // summarise gives the site a range for each path of each cell: that which the track's
 // model predicts at the cell's centre, plus the mean residual. It returns the centres.
-func (t *track) summarise() (centres []linalg.Vec) {
+func (t *spline) summarise() (centres []linalg.Vec) {
 	s, f, sensors := t.site, t.fit, len(t.Sensors)
 	centres = make([]linalg.Vec, s.sensors-1)
 	knots, paths := make([]float64, len(centres)), make([]path, len(centres)*sensors)

@@ -11,7 +11,7 @@ import (
 )
 
 // A term adds the covariance of one kind of standing error in a window.
-type term func(t *track, z *residuals, w *window, c *linalg.Mat)
+type term func(t *spline, z *residuals, w *window, c *linalg.Mat)
 
 // terms is all that the bias part of a fitted interval is made of.
 var terms = []term{learntErrors, lastingErrors, unseenBlockage, hiddenErrors}
@@ -26,7 +26,7 @@ const biasDof = 16
 //
 // Where the sensors are said to have no standing errors, those that last through a
 // window are noise, and add their σ²·A⁻¹ to τ·C.
-func (t *track) points(z *residuals, level float64) Series {
+func (t *spline) points(z *residuals, level float64) Series {
 	points := make(Series, 0, len(t.times))
 	for i := range z.windows {
 		var standing linalg.Mat
@@ -51,7 +51,7 @@ func (t *track) points(z *residuals, level float64) Series {
 }
 
 // point returns a knot, given the squares of its interval's parts.
-func (t *track) point(k int, noise *linalg.Mat, all linalg.Mat) Point {
+func (t *spline) point(k int, noise *linalg.Mat, all linalg.Mat) Point {
 	p := Point{Time: t.times[k], Position: t.fit.Position(1 + k), velocity: tripleOf(t.velocity(k))}
 	for i := range t.Model.Axes() {
 		p.noise[i], p.bias[i] = float32(math.Sqrt(max(noise[i][i], 0))), float32(math.Sqrt(max(all[i][i], 0)))
@@ -68,7 +68,7 @@ func (t *track) point(k int, noise *linalg.Mat, all linalg.Mat) Point {
 // learntErrors is the effect of the covariance E of what has been learnt of the sensors:
 //
 //	A⁻¹·(Σⱼ Σₖ Eⱼₖ·hⱼhₖᵀ)·A⁻¹
-func learntErrors(t *track, _ *residuals, w *window, c *linalg.Mat) {
+func learntErrors(t *spline, _ *residuals, w *window, c *linalg.Mat) {
 	if t.site == nil {
 		return
 	}
@@ -88,7 +88,7 @@ func learntErrors(t *track, _ *residuals, w *window, c *linalg.Mat) {
 // half the usual σ², and what the path's mean residual r shows beyond its noise:
 //
 //	A⁻¹·(Σ (σ²/2 + r²/left − noise)·hhᵀ)·A⁻¹
-func lastingErrors(t *track, z *residuals, w *window, c *linalg.Mat) {
+func lastingErrors(t *spline, z *residuals, w *window, c *linalg.Mat) {
 	const leastLeft = 0.1 // below which a residual says little of its error
 	if t.Model.Errors.SensorBias == 0 {
 		return
@@ -106,7 +106,7 @@ func lastingErrors(t *track, z *residuals, w *window, c *linalg.Mat) {
 // with the share p of those that were seen, and falls with each spare path:
 //
 //	p·missed^spare · (a long range)² · A⁻¹
-func unseenBlockage(t *track, z *residuals, w *window, c *linalg.Mat) {
+func unseenBlockage(t *spline, z *residuals, w *window, c *linalg.Mat) {
 	const missed = 0.25 // the chance that one more path does not show it
 	if t.Model.Errors.SensorBias > 0 {
 		c.Add(z.blocked*math.Pow(missed, w.spare)*stats.Square(bias.LongRange.In(t.Model.Unit()).Mean), &w.dilution)
@@ -117,7 +117,7 @@ func unseenBlockage(t *track, z *residuals, w *window, c *linalg.Mat) {
 // the epochs declare, and a bias that varies with direction.
 //
 //	declared + directional·I
-func hiddenErrors(t *track, z *residuals, _ *window, c *linalg.Mat) {
+func hiddenErrors(t *spline, z *residuals, _ *window, c *linalg.Mat) {
 	m := &t.Model
 	c.Add(1, new(interval.Common(m.Errors.Drift, m.Errors.Floor, 0, 0)))
 	if m.Errors.SensorBias > 0 {

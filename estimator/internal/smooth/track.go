@@ -31,9 +31,9 @@ const (
 	rounds = 4
 )
 
-// track is piecewise linear between knots. Its acceleration is white noise, whose size
+// spline is a track that is piecewise linear between knots. Its acceleration is white noise, whose size
 // the data choose stretch by stretch. The sensors' errors are held in its fit.
-type track struct {
+type spline struct {
 	*Log
 	fit     *batch.Fit
 	times   []float64 // of the knots; knot k is node 1 + k
@@ -45,7 +45,7 @@ type track struct {
 // Fit returns the track of a log with its intervals at a level. It returns nil if the
 // log is too short, or if paths are blocked: their errors would pass for the sensors'.
 func Fit(log *Log, level float64) *Track {
-	t := newTrack(log)
+	t := newSpline(log)
 	if t == nil {
 		return nil
 	}
@@ -62,9 +62,9 @@ func Fit(log *Log, level float64) *Track {
 	return fitted
 }
 
-// newTrack sets up the fit at the live positions. It returns nil if they make no track.
-func newTrack(log *Log) *track {
-	t := &track{Log: log, fit: batch.New(), free: *log.Model.FreeAxes()}
+// newSpline sets up the fit at the live positions. It returns nil if they make no track.
+func newSpline(log *Log) *spline {
+	t := &spline{Log: log, fit: batch.New(), free: *log.Model.FreeAxes()}
 	if t.clocked() {
 		t.free[linalg.B] = 1
 	}
@@ -85,7 +85,7 @@ func newTrack(log *Log) *track {
 
 // solve fits the track and the sensors' errors in turn. The first round is convex, so
 // that a sensor that is far off is still heard when its error is learnt.
-func (t *track) solve() {
+func (t *spline) solve() {
 	f := t.fit
 	f.Noise.Sigma = batch.Spread(t.someResiduals())
 	for round := range rounds {
@@ -99,14 +99,14 @@ func (t *track) solve() {
 	f.Invert()
 }
 
-func (t *track) clocked() bool { return t.Model.Clock == pseudorange.ClockPerEpoch }
+func (t *spline) clocked() bool { return t.Model.Clock == pseudorange.ClockPerEpoch }
 
 // unknowns counts those of a knot.
-func (t *track) unknowns() int { return int(t.free.Dot(&t.free)) }
+func (t *spline) unknowns() int { return int(t.free.Dot(&t.free)) }
 
 // placeKnots puts one at each epoch that has a clock. Otherwise they are evenly apart,
 // with one at each end of a silence. It reports whether they make a track.
-func (t *track) placeKnots() bool {
+func (t *spline) placeKnots() bool {
 	spacing := min(max(t.sweepTime(), closestKnots), furthestKnots) - tick
 	latest := math.Inf(-1)
 	for i := range t.Epochs {
@@ -125,7 +125,7 @@ func (t *track) placeKnots() bool {
 }
 
 // sweepTime returns how long it usually takes to get as many ranges as there are unknowns.
-func (t *track) sweepTime() float64 {
+func (t *spline) sweepTime() float64 {
 	spans := []float64{0}
 	for i := 0; i < len(t.Epochs); i += stride(len(t.Epochs)) {
 		j := i
@@ -140,7 +140,7 @@ func (t *track) sweepTime() float64 {
 // stride returns the step through n values that leaves enough for a median.
 func stride(n int) int { return 1 + 2*(n/2048) }
 
-func (t *track) someResiduals() (some []float64) {
+func (t *spline) someResiduals() (some []float64) {
 	t.fit.Evaluate()
 	for i := 0; i < len(t.fit.Ranges); i += stride(len(t.fit.Ranges)) {
 		some = append(some, t.fit.Ranges[i].Residual)
@@ -149,7 +149,7 @@ func (t *track) someResiduals() (some []float64) {
 }
 
 // addRanges takes stated σ as relative ones, as the data show the noise's size.
-func (t *track) addRanges() {
+func (t *spline) addRanges() {
 	f, knot, n, sigmas := t.fit, 0, 0, []float64{}
 	t.sensors = len(f.Nodes)
 	for _, at := range t.Sensors {
@@ -184,7 +184,7 @@ func (t *track) addRanges() {
 
 // linkKnots says of each three knots, h₁ and h₂ apart, that the change in velocity is
 // white noise, whose variance is q·(h₁ + h₂)/2 for the stretch's q.
-func (t *track) linkKnots() {
+func (t *spline) linkKnots() {
 	var level, climb *batch.Component
 	begun, factors := 0, make([]float64, 3*len(t.times))
 	t.fit.Constraints = make([]batch.Constraint, 0, t.Model.Axes()*len(t.times))
@@ -204,7 +204,7 @@ func (t *track) linkKnots() {
 }
 
 // startClocks sets each knot's clock to the median of its residuals.
-func (t *track) startClocks() {
+func (t *spline) startClocks() {
 	residuals := t.fit.Residuals()
 	for k, e := range t.Epochs {
 		t.fit.Nodes[1+k].At[linalg.B] = stats.Median(residuals[:len(e.Samples)])
@@ -213,7 +213,7 @@ func (t *track) startClocks() {
 }
 
 // velocity returns that at a knot, of the parabola through it and its neighbours.
-func (t *track) velocity(k int) geo.Vec {
+func (t *spline) velocity(k int) geo.Vec {
 	slope := func(k int) (geo.Vec, float64) {
 		k = min(max(k, 0), len(t.times)-2)
 		h := t.times[k+1] - t.times[k]

@@ -14,7 +14,7 @@ func (g *Geometry) hasRivals() bool {
 	return g.summary && g.model.Errors.SensorBias > 0 && len(g.sensors) >= g.model.Unknowns()
 }
 
-// rivals poses the examined samples for hypotheses. It leaves out those that are
+// rivals sets up the examined samples for hypotheses. It leaves out those that are
 // wrong by more than any hypothesis would explain, or plainly so among many.
 func (g *Geometry) rivals(work *Workspace) rivals {
 	long := bias.LongRange.In(g.model.Unit())

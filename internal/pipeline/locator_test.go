@@ -16,9 +16,9 @@ import (
 	"fix99/pseudorange"
 )
 
-// bench feeds a survey by hand, and notes each report as "source state seconds".
+// bench feeds a locator by hand, and notes each report as "source state seconds".
 type bench struct {
-	*survey
+	*locator
 	t     *testing.T
 	clock time.Time
 	log   []string
@@ -26,7 +26,7 @@ type bench struct {
 
 func newBench(t *testing.T, c Config, live bool) *bench {
 	b := &bench{t: t, clock: time.Unix(1e9, 0)}
-	b.survey = newSurvey(&c, live, func(r *report.Report) {
+	b.locator = newLocator(&c, live, func(r *report.Report) {
 		kind := "report"
 		if r.Final {
 			kind = "final"

@@ -18,8 +18,8 @@ import (
 // errStop ends a run that has done what was asked of it.
 var errStop = errors.New("stop")
 
-// survey turns epochs and ticks into reports. It has no clock of its own.
-type survey struct {
+// locator turns epochs and ticks into reports. It has no clock of its own.
+type locator struct {
 	config   *Config
 	settings Settings // of the present session
 	live     bool     // the epochs arrive, or once arrived, in real time
@@ -46,55 +46,55 @@ type survey struct {
 	played time.Duration // the player's place, for the ages on the screen
 }
 
-func newSurvey(c *Config, live bool, emit func(*report.Report), notice func(string)) *survey {
-	s := &survey{
+func newLocator(c *Config, live bool, emit func(*report.Report), notice func(string)) *locator {
+	l := &locator{
 		config: c, settings: c.Settings, live: live, emit: emit,
 		roster: roster{byName: map[string]*track{}}, limit: maxSources, warner: warner{notice: notice, warned: map[warningKey]bool{}},
 	}
-	s.site = shared{survey: s, gate: when.Gate{Window: c.Window}}
-	return s
+	l.site = shared{locator: l, gate: when.Gate{Window: c.Window}}
+	return l
 }
 
 // add takes in an epoch.
-func (s *survey) add(e *pseudorange.Epoch) error {
+func (l *locator) add(e *pseudorange.Epoch) error {
 	if len(e.Measurements) == 0 {
-		return s.addSky(e)
+		return l.addSky(e)
 	}
-	if site.Needed(&s.settings.Estimator, e) {
-		return s.site.add(e)
+	if site.Needed(&l.settings.Estimator, e) {
+		return l.site.add(e)
 	}
-	return s.locate(e, nil)
+	return l.locate(e, nil)
 }
 
 // locate gives an epoch to its source's localizer. The signal is what the site
 // stage made it from, or nil.
-func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
-	t, err := s.trackOf(e)
+func (l *locator) locate(e *pseudorange.Epoch, signal *site.Signal) error {
+	t, err := l.trackOf(e)
 	if err != nil {
 		return err
 	}
-	if over := s.overrun(t, e); over >= 0 {
-		return s.leaveOut(t, over)
+	if over := l.overrun(t, e); over >= 0 {
+		return l.leaveOut(t, over)
 	}
 	elapsed := e.Time.Sub(t.first)
 	if t.owed && elapsed-t.elapsed >= solitaryWait { // the sweep has ended short
-		s.report(t, new(t.localizer.Snapshot()))
+		l.report(t, new(t.localizer.Snapshot()))
 	}
-	if t.restart.advance(elapsed, s.settings.RestartEvery) {
-		s.restart(t)
+	if t.restart.advance(elapsed, l.settings.RestartEvery) {
+		l.restart(t)
 	}
 	left, err := t.localizer.Add(e)
 	if err != nil {
-		s.refuse(e, err)
+		l.refuse(e, err)
 		return nil
 	}
-	s.hear(t)
-	t.played, t.elapsed = s.played, elapsed
+	l.hear(t)
+	t.played, t.elapsed = l.played, elapsed
 	if left != nil {
 		t.n, t.fixes, t.signals = 0, 0, nil
-		s.publish(t, left, true)
+		l.publish(t, left, true)
 	}
-	switch fresh := windowAt(elapsed, s.settings.every(0)); {
+	switch fresh := windowAt(elapsed, l.settings.every(0)); {
 	case left != nil: // a report that is due stays so
 		t.settled, t.report.end = elapsed, min(t.report.end, fresh.end)
 	case t.n == 0:
@@ -106,152 +106,152 @@ func (s *survey) locate(e *pseudorange.Epoch, signal *site.Signal) error {
 		t.history.Observe(t.localizer)
 		t.trail.Observe(t.localizer, e.Time)
 	}
-	if s.settings.Estimator.Until > 0 && s.allReached(t) {
+	if l.settings.Estimator.Until > 0 && l.allReached(t) {
 		return errStop
 	}
-	if !s.rehearsing {
-		s.reportIfDue(t, elapsed)
+	if !l.rehearsing {
+		l.reportIfDue(t, elapsed)
 	}
 	return nil
 }
 
-func (s *survey) reportIfDue(t *track, elapsed time.Duration) {
-	if s.settings.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
-		s.score.Add(s.reportOf(t, new(t.localizer.Snapshot())), s.settings.Truth)
+func (l *locator) reportIfDue(t *track, elapsed time.Duration) {
+	if l.settings.Truth.Timed() && t.judge.advance(elapsed, truth.Every) {
+		l.score.Add(l.reportOf(t, new(t.localizer.Snapshot())), l.settings.Truth)
 	}
-	t.owed = t.report.advance(elapsed, s.settings.every(elapsed-t.settled)) || t.owed
-	if !s.settings.Watch.wanted() {
+	t.owed = t.report.advance(elapsed, l.settings.every(elapsed-t.settled)) || t.owed
+	if !l.settings.Watch.wanted() {
 		if t.owed && !t.localizer.MidSweep() {
-			s.report(t, new(t.localizer.Snapshot()))
+			l.report(t, new(t.localizer.Snapshot()))
 		}
 		return
 	}
 	snapshot := t.localizer.Snapshot()
-	c := t.watcher.observe(&snapshot, &s.settings.Watch)
-	if c.happened() && s.announce != nil {
-		s.announce(t.watcher.news(t.name, c)...)
+	c := t.watcher.observe(&snapshot, &l.settings.Watch)
+	if c.happened() && l.announce != nil {
+		l.announce(t.watcher.news(t.name, c)...)
 	}
 	if c.happened() || t.owed && !t.localizer.MidSweep() {
 		t.solitary = false
-		s.report(t, &snapshot)
+		l.report(t, &snapshot)
 	}
 }
 
 // report publishes the report that a track is owed.
-func (s *survey) report(t *track, snapshot *estimator.Snapshot) {
+func (l *locator) report(t *track, snapshot *estimator.Snapshot) {
 	t.owed = false
 	if state := cmp.Or(snapshot.Live, snapshot.State); state == estimator.Moving || state == estimator.Acquiring {
 		t.settled = t.elapsed
 	}
-	s.publish(t, s.listed(t, snapshot), false)
+	l.publish(t, l.listed(t, snapshot), false)
 }
 
 // addSky takes in what a receiver without a fix has in view. Such an epoch has
 // no usable time and is no sign of life, so it begins no track.
-func (s *survey) addSky(e *pseudorange.Epoch) (err error) {
-	if t := s.byName[e.Source]; t != nil {
+func (l *locator) addSky(e *pseudorange.Epoch) (err error) {
+	if t := l.byName[e.Source]; t != nil {
 		_, err = t.localizer.Add(e)
 	} else {
-		s.sky = slices.Clone(e.Sky)
+		l.sky = slices.Clone(e.Sky)
 	}
 	return err
 }
 
 // refuse counts an epoch that a localizer could not use.
-func (s *survey) refuse(e *pseudorange.Epoch, cause error) {
-	s.refused += int64(len(e.Measurements))
-	if s.refusal == nil {
-		s.refusal = fmt.Errorf("%s%w", label(e.Source), cause)
+func (l *locator) refuse(e *pseudorange.Epoch, cause error) {
+	l.refused += int64(len(e.Measurements))
+	if l.refusal == nil {
+		l.refusal = fmt.Errorf("%s%w", label(e.Source), cause)
 	}
-	s.warnOnce(e.Source, "refused", "measurements skipped: "+cause.Error())
+	l.warnOnce(e.Source, "refused", "measurements skipped: "+cause.Error())
 }
 
 // restart closes a track's estimate and begins another.
-func (s *survey) restart(t *track) {
+func (l *locator) restart(t *track) {
 	if t.n == 0 {
 		return
 	}
-	s.site.revise(t)
+	l.site.revise(t)
 	last := t.localizer.Snapshot()
 	t.localizer.Restart()
 	t.n, t.fixes, t.outdated = 0, 0, true
-	s.allReached(t)
-	s.publish(t, &last, true)
+	l.allReached(t)
+	l.publish(t, &last, true)
 }
 
 // finish writes the final reports, once.
-func (s *survey) finish() {
-	if s.finished {
+func (l *locator) finish() {
+	if l.finished {
 		return
 	}
-	s.finished = true
-	if s.begun == 0 && s.live {
-		r := s.emptyReport()
+	l.finished = true
+	if l.begun == 0 && l.live {
+		r := l.emptyReport()
 		r.Final = true
-		s.emit(r)
+		l.emit(r)
 	}
-	for _, t := range s.tracks {
+	for _, t := range l.tracks {
 		if t.n > 0 {
-			s.site.revise(t)
-			s.publish(t, s.listed(t, new(t.localizer.Snapshot())), true)
+			l.site.revise(t)
+			l.publish(t, l.listed(t, new(t.localizer.Snapshot())), true)
 		}
 	}
-	s.sumUp()
+	l.sumUp()
 }
 
 // listed lets a report's snapshot serve the screen's list too, and returns it.
-func (s *survey) listed(t *track, snapshot *estimator.Snapshot) *estimator.Snapshot {
-	if s.config.Screen {
+func (l *locator) listed(t *track, snapshot *estimator.Snapshot) *estimator.Snapshot {
+	if l.config.Screen {
 		t.list(snapshot)
 	}
 	return snapshot
 }
 
-func (s *survey) publish(t *track, snapshot *estimator.Snapshot, final bool) {
+func (l *locator) publish(t *track, snapshot *estimator.Snapshot, final bool) {
 	t.mark(snapshot)
 	snapshot.Final = final
-	r := s.reportOf(t, snapshot)
-	s.warn(&r.Snapshot)
+	r := l.reportOf(t, snapshot)
+	l.warn(&r.Snapshot)
 	r.Forgotten = t.forgotten
 	if final && t.history != nil && (r.Estimate != nil || t.result == nil) {
 		t.result = r
 	}
-	if table := s.settings.Truth; final && table != nil && table.Name != "" && !table.Timed() {
-		s.score.Add(r, table)
+	if table := l.settings.Truth; final && table != nil && table.Name != "" && !table.Timed() {
+		l.score.Add(r, table)
 	}
-	s.emit(r)
+	l.emit(r)
 }
 
 // reportOf adds what the run knows to a snapshot. The track may be nil.
-func (s *survey) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
-	r := &report.Report{Snapshot: *snapshot, Skipped: s.skipped + s.refused, Dropped: s.dropped}
-	r.Coordinates = s.settings.Coordinates
+func (l *locator) reportOf(t *track, snapshot *estimator.Snapshot) *report.Report {
+	r := &report.Report{Snapshot: *snapshot, Skipped: l.skipped + l.refused, Dropped: l.dropped}
+	r.Coordinates = l.settings.Coordinates
 	r.Warnings = append(slices.Clip(r.Warnings), r.CoordinateWarnings()...)
-	s.site.annotate(r, t)
-	r.Truth = s.settings.Truth.At(snapshot.Source, snapshot.Time)
+	l.site.annotate(r, t)
+	r.Truth = l.settings.Truth.At(snapshot.Source, snapshot.Time)
 	if t != nil {
 		r.Elapsed = snapshot.Time.Sub(t.first)
-		t.watcher.annotate(r, &s.settings.Watch)
-		r.Antenna, r.AntennaHeight = t.antenna, s.settings.Estimator.AntennaHeight
+		t.watcher.annotate(r, &l.settings.Watch)
+		r.Antenna, r.AntennaHeight = t.antenna, l.settings.Estimator.AntennaHeight
 		if t.stale {
-			r.Silence = s.now - t.heard
+			r.Silence = l.now - t.heard
 		}
 	}
 	return r
 }
 
 // verdict returns the reason for a run that has no result.
-func (s *survey) verdict() error {
-	for _, t := range s.tracks {
+func (l *locator) verdict() error {
+	for _, t := range l.tracks {
 		if t.n > 0 {
 			return fmt.Errorf("no position: %s%s", label(t.name), t.localizer.Snapshot().Waiting)
 		}
 	}
-	if s.unlocated != "" {
-		return errors.New("no position: " + s.unlocated)
+	if l.unlocated != "" {
+		return errors.New("no position: " + l.unlocated)
 	}
-	if s.refusal != nil {
-		return fmt.Errorf("no position: %w", s.refusal)
+	if l.refusal != nil {
+		return fmt.Errorf("no position: %w", l.refusal)
 	}
-	return errors.New("no position: " + s.site.waiting("no measurement arrived"))
+	return errors.New("no position: " + l.site.waiting("no measurement arrived"))
 }
