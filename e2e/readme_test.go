@@ -54,13 +54,14 @@ func runBlocks(t *testing.T, page string) string {
 	if len(blocks) == 0 {
 		t.Fatal(page, "has no sh block")
 	}
-	script := readmePrelude
+	var script strings.Builder
+	script.WriteString(readmePrelude)
 	for _, block := range blocks {
-		script += block[1]
+		script.WriteString(block[1])
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
-	cmd := exec.CommandContext(ctx, "bash", "-e", "-o", "pipefail", "-x", "-c", script)
+	cmd := exec.CommandContext(ctx, "bash", "-e", "-o", "pipefail", "-x", "-c", script.String())
 	var trace capture
 	cmd.Dir, cmd.Stderr = t.TempDir(), &trace
 	cmd.Env = append(os.Environ(), "ROOT="+root, "PATH="+filepath.Dir(binary)+":"+os.Getenv("PATH"))
