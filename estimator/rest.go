@@ -13,16 +13,18 @@ type resting struct{ *scene }
 
 // watch is what is known of whether a resting source has moved.
 type watch struct {
-	monitor motion.Monitor
-	seen    *solve.Point // where the source was last seen on the move
-	scale   float64      // of the errors there, over the survey's; 0 if not known
-	earned  bool         // rest has been all but certain, so that leaving it ends an estimate
-	moved   bool         // under MotionStatic
-	streak  motion.Streak
-	waking  motion.Waking
-	speed   float64 // in m/s, that takes the source to where it was seen
-	swept   float64 // the window's clock at the end of the latest sweep
-	calm    calm
+	monitor     motion.Monitor
+	sensitivity motion.Sensitivity
+	seen        *solve.Point // where the source was last seen on the move
+	scale       float64      // of the errors there, over the survey's; 0 if not known
+	earned      bool         // rest has been all but certain, so that leaving it ends an estimate
+	moved       bool         // under MotionStatic
+	streak      motion.Streak
+	waking      motion.Waking
+	speed       float64 // in m/s, that takes the source to where it was seen
+	swept       float64 // the window's clock at the end of the latest sweep that checked the rest
+	unchecked   bool    // the latest sweep did not
+	calm        calm
 }
 
 // calm is a survey as it was at the last sweep that showed no movement.
@@ -38,10 +40,15 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 	swept := rows != nil && w.monitor.Add(rows, epoch, &r.window, &r.survey.Noise)
 	stirred := swept && w.monitor.EndSweep(r.survey.RowInverse(), &r.survey.Noise)
 	calm := swept && !stirred
+	if rows != nil {
+		w.sensitivity.Add(epoch)
+	}
 	if swept {
 		sweeps := r.survey.Sweeps()
-		w.waking.Add(r.window.Now-w.swept, r.survey.Lasted(), sweeps)
-		w.swept = r.window.Now
+		if w.unchecked = !w.sensitivity.EndSweep(&r.model); !w.unchecked {
+			w.waking.Add(r.window.Now-w.swept, r.survey.Lasted(), sweeps)
+			w.swept = r.window.Now
+		}
 		stirred = stirred || w.waking > 0 || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
 	}
 	if stirred || due && rows != nil && !r.established() {
@@ -49,7 +56,7 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 			return c
 		}
 	}
-	if calm && w.streak.Sweeps == 0 {
+	if calm && !w.unchecked && w.streak.Sweeps == 0 {
 		w.calm.time, w.calm.sweeps = r.window.Time, r.survey.Sweeps()
 		w.calm.n, _ = r.survey.Samples()
 	}
@@ -107,6 +114,9 @@ func (r resting) weigh() (v motion.Verdict, ok bool) {
 		return v, false
 	}
 	rest.Awake = int(r.watch.waking)
+	if r.watch.unchecked {
+		rest.Unchecked = w.Now - r.watch.swept
+	}
 	return motion.Weigh(&r.model, w, &rest, &r.velocity), true
 }
 
@@ -146,7 +156,7 @@ func (r resting) estimate(level float64) *interval.Estimate {
 func (r resting) established() bool {
 	w := &r.watch
 	unswept := r.window.Now - w.swept
-	return w.earned && w.monitor.Quiet() && w.streak.Sweeps == 0 && w.waking == 0 && sensors.Judged*unswept < r.survey.Lasted()
+	return w.earned && !w.unchecked && w.monitor.Quiet() && w.streak.Sweeps == 0 && w.waking == 0 && sensors.Judged*unswept < r.survey.Lasted()
 }
 
 func (r resting) status() status {

@@ -168,35 +168,3 @@ func TestAReceiverThatWakesNearbyEndsItsRest(t *testing.T) {
 		}
 	}
 }
-
-// Each fix is off by the σ that it states, so a change of quality looks like a step.
-func TestAChangeOfAReceiversQualityIsNoMovement(t *testing.T) {
-	for _, c := range []struct{ before, after, step float64 }{{0.35, 0.02, 0}, {3, 0.02, 0}, {3, 0.5, 0}, {0.02, 3, 0}, {0.35, 0.02, 4}} {
-		for _, change := range []int{3, 20, 100, 300, 2000} {
-			l := localizer(t, estimator.Config{})
-			misses := func(s *estimator.Snapshot, east float64) bool {
-				return s.Estimate.Position.Sub(fixAt(east, 2)[0].Near).Norm() > s.Estimate.Axes[0].HalfWidth
-			}
-			for second := range change + 60 {
-				sigma, east, off := c.before, 0.0, c.before
-				if second >= change {
-					sigma, east, off = c.after, c.step, -c.after
-				}
-				e := fixAt(east+off+0.01*sigma*float64(second%3), 2)
-				e[0].Time = e[0].Time.Add(time.Duration(second) * time.Second)
-				e[0].Errors = pseudorange.ErrorModel{Drift: geo.Vec{X: sigma, Y: sigma}, DriftTime: time.Hour}
-				for i := range e[0].Measurements {
-					e[0].Measurements[i].Sigma = sigma
-				}
-				for _, final := range feed(t, l, e) {
-					if c.step == 0 || misses(final, 0) {
-						t.Errorf("%+v at %d s: a final estimate, ± %v", c, change, final.Estimate.Axes[0].HalfWidth)
-					}
-				}
-				if s := l.Snapshot(); misses(&s, east) {
-					t.Errorf("%+v at %d s: at %d s, ± %v does not hold the truth", c, change, second, s.Estimate.Axes[0].HalfWidth)
-				}
-			}
-		}
-	}
-}

@@ -113,9 +113,14 @@ func (a *audits) relocate(t *Tracker, p *solve.Problem) solve.Solution {
 	if t.model.Located {
 		return nearest
 	}
-	best, loss := nearest, p.Evaluate(&nearest.Point, 1)
-	if t.paths.troubled() || nearest.Scale > solve.Unbeatable {
-		if s := p.Search(nil); p.Evaluate(&s.Point, 1) < loss-1 {
+	best, apart := nearest, solve.Distinct*t.paths.reach(t.at.Origin)
+	if t.paths.troubled() && nearest.Origin.Sub(t.at.Origin).Norm() > apart { // the filters reject what leads there
+		nearest = solve.Solution{Point: t.at, Scale: 1}
+	}
+	loss := p.Evaluate(&nearest.Point, 1)
+	// In a wrong minimum the errors seem large, and are soon expected to be.
+	if t.paths.troubled() || nearest.Scale > solve.Unbeatable || a.count%sensors.Judged == 0 {
+		if s := p.Search(nil); p.Evaluate(&s.Point, 1) < p.Evaluate(&best.Point, 1)-1 {
 			best = s
 		}
 	}
@@ -124,7 +129,7 @@ func (a *audits) relocate(t *Tracker, p *solve.Problem) solve.Solution {
 	if other, excess, ok := t.geometry.Other(); ok && excess < 0 {
 		best.Point = other
 	}
-	if best.Origin.Sub(nearest.Origin).Norm() <= solve.Distinct*t.paths.reach(t.at.Origin) {
+	if best.Origin.Sub(nearest.Origin).Norm() <= apart {
 		a.lead = 0
 		return nearest
 	}

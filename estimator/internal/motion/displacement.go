@@ -79,13 +79,16 @@ func (d *displacement) stayed() float64 { return d.logLikelihood(d.here) }
 // variances Σ along the axes, and where it then is. With M = A + Σ⁻¹,
 //
 //	mean = M⁻¹A·x̂,   covariance = M⁻¹,   χ² grows by x̂ᵀA·(x̂ − mean),   likelihood ∝ 1/√(|M|·|Σ|)
+//
+// A far solution's fit holds only out there, so χ² then grows by the whole way's x̂ᵀΣ⁻¹x̂.
 func (d *displacement) went(variances [linalg.B]float64) (float64, interval.Alternative) {
-	m, volume := d.info, 1.0
+	m, volume, whole := d.info, 1.0, 0.0
 	for i, v := range variances {
 		if d.free[i] == 1 {
 			v += solve.Resolution * solve.Resolution
 			m[i][i] += 1 / v
 			volume *= v
+			whole += d.shift[i] * d.shift[i] / v
 		}
 	}
 	if d.free[linalg.B] == 1 { // it is as unknown at the place
@@ -93,8 +96,11 @@ func (d *displacement) went(variances [linalg.B]float64) (float64, interval.Alte
 	}
 	covariance, gradient := m.Inverse(&d.free), d.info.Times(&d.shift)
 	mean := covariance.Times(&gradient)
-	fit := d.there
-	fit.AddGaussian(max(gradient.Dot(&d.shift)-gradient.Dot(&mean), 0))
+	fit, growth := d.there, max(gradient.Dot(&d.shift)-gradient.Dot(&mean), 0)
+	if d.far {
+		growth = whole
+	}
+	fit.AddGaussian(growth)
 	where := interval.Alternative{Offset: mean.Position(), Variance: geo.Vec{X: covariance[0][0], Y: covariance[1][1], Z: covariance[2][2]}}
 	return d.logLikelihood(fit) - math.Log(volume*m.Determinant(&d.free))/2, where
 }
@@ -111,15 +117,26 @@ func (d *displacement) moved(m *manoeuvre, seconds float64, v *Velocity) (float6
 	return logLikelihood + math.Log(m.share) + v.logLikelihood(m.speed) - v.logLikelihood(0), where
 }
 
+// decadeShare is that of each order of magnitude among distances from centimetres to kilometres.
+const decadeShare = 0.2
+
+// stopped is went for a source that has moved and rests again. The way may be
+// too short for these measurements to show.
+func (d *displacement) stopped() (float64, interval.Alternative) {
+	x := d.shift.Position()
+	variance := x.Dot(x) + d.free.Dot(&d.free)/(d.info.Trace()+linalg.Tiny)
+	logLikelihood, where := d.went([...]float64{variance, variance, variance})
+	return logLikelihood + math.Log(decadeShare), where
+}
+
 // elsewhere is went for a source that may be any distance away. Each order of
 // magnitude is as likely as the next, and the one that the data point to has its share.
 func (d *displacement) elsewhere() (float64, interval.Alternative) {
-	const share = 0.2 // from centimetres to kilometres
 	x := d.shift.Position()
 	variance := x.Dot(x) + bias.Rejected*bias.Rejected/(d.info.Trace()+linalg.Tiny)
 	logLikelihood, where := d.went([...]float64{variance, variance, variance})
 	// After a bad start, the size of the errors is as wrong as the place.
-	return logLikelihood + math.Log(share+refuted*math.Pow(d.scale, -d.spare())), where
+	return logLikelihood + math.Log(decadeShare+refuted*math.Pow(d.scale, -d.spare())), where
 }
 
 // sinceStart returns the belief in a rest that began so many seconds ago, and was

@@ -88,7 +88,7 @@ func (t *Tracker) recover() {
 	case t.rival.Probability > 1-earned:
 		t.Start(&t.rival.at, t.rival.Offset.Norm()/max(t.window.Now-t.trusted, solve.Resolution))
 	case clockJumped:
-		if t.window.Sweep == 1 { // each epoch can bear a b of its own
+		if len(solve.Latest(t.window.Samples, 1)) >= t.model.Unknowns() { // each epoch can bear a b of its own
 			t.model.SetClock(pseudorange.ClockPerEpoch)
 		}
 		t.Start(&t.at, 0)

@@ -162,7 +162,9 @@ func (t *Tracker) restart(p *solve.Problem, s *solve.Solution, speed float64) {
 	var info linalg.Mat
 	all := solve.Sum(p.Work.Rows)
 	info.Add(1/stats.Square(s.Scale), &all.Info)
-	info.AddRidge(1 / stats.Square(min(t.paths.reach(s.Origin), furthest)+solve.Resolution))
+	for i := range info {
+		info[i][i] += 1 / stats.Square(min(t.paths.reach(s.Origin), furthest)+solve.Resolution)
+	}
 	covariance := info.Inverse(&p.Model.Free)
 	t.at, t.sweep, t.dwell, t.rival = s.Point, sweep{began: t.now}, dwell{}, rival{}
 	t.at.B *= t.model.Free[linalg.B]

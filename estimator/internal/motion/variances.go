@@ -45,7 +45,8 @@ func (f *fading) add(sum, count, memory float64) {
 	f.count = keep*f.count + count
 }
 
-func (f *fading) mean() float64 { return max(f.sum, 0) / (f.count + linalg.Tiny) }
+// mean counts a part of a value as one: an update may leave a row no degree of freedom.
+func (f *fading) mean() float64 { return max(f.sum, 0) / max(f.count, 1) }
 
 // addWhite pools a sum of squares. The latest rows overrule a memory that a bad
 // start has inflated.

@@ -20,13 +20,14 @@ var spans = [...]int{1, 7, 21}
 // Rest is the place at which a source is taken to rest, and how its measurements
 // vary there.
 type Rest struct {
-	Place   solve.Point
-	Began   float64 // seconds on the window's clock
-	Samples int
-	Awake   int // sweeps since a silence, or 0; see [Waking]
-	Noise   *sensors.Noise
-	Drift   linalg.Mat // covariance of the place's own error, and of those that move a sweep's as a whole
-	Loss    bias.Loss
+	Place     solve.Point
+	Began     float64 // seconds on the window's clock
+	Samples   int
+	Awake     int     // sweeps since a silence, or 0; see [Waking]
+	Unchecked float64 // seconds since the last sweep that could check it, or 0; see [Sensitivity]
+	Noise     *sensors.Noise
+	Drift     linalg.Mat // covariance of the place's own error, and of those that move a sweep's as a whole
+	Loss      bias.Loss
 }
 
 // spans returns them with one cut back to a silence, which is where a change is likeliest.
@@ -52,6 +53,12 @@ func (w *Waking) Add(unheard, rested float64, sweeps int) {
 	}
 }
 
+// The ways to leave a rest: to be elsewhere, to have moved and stopped, and each manoeuvre.
+const (
+	carried, stepped, firstManoeuvre = 0, 1, 2
+	ways                             = firstManoeuvre + len(manoeuvres)
+)
+
 // Verdict is the belief in a rest, and where the source is if it has left.
 type Verdict struct {
 	Belief
@@ -63,7 +70,7 @@ type Verdict struct {
 	longest   displacement // of the longest span
 	woken     bool         // a span begins at a silence
 	displaced bool         // beyond chance; a movement that is not cannot be told from rest
-	places    [len(spans) * (len(manoeuvres) + 1)]interval.Alternative
+	places    [len(spans) * ways]interval.Alternative
 }
 
 // Departed reports whether the source has more likely left than not. After a silence
@@ -119,10 +126,10 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 		if len(samples) == 0 || len(samples) >= min(rest.Samples, len(w.Samples)) {
 			break
 		}
-		if _, enough := solve.FindShortage(m, samples); !enough { // one sensor's fault looks the same
+		if _, enough := solve.FindShortage(m, samples); !enough && rest.Unchecked == 0 { // one sensor's fault looks the same
 			continue
 		}
-		before := w.Samples[len(w.Samples)-len(samples)-1].Time
+		before := min(w.Samples[len(w.Samples)-len(samples)-1].Time, w.Now-rest.Unchecked)
 		elapsed := w.Now - before
 		prior := Belief{Rests: 1}
 		prior.Relax(max(Hazard(elapsed, before-rest.Began), refuted))
@@ -140,28 +147,42 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 		v.displaced = v.displaced || d.info.Form(&d.shift) > chance
 		v.longest = d
 		stayed := rest.logLikelihood(&d) + math.Log(prior[Rests])
-		own, places := weights[s*(len(manoeuvres)+1):], v.places[s*(len(manoeuvres)+1):]
-		own[0], places[0] = d.elsewhere()
+		own, places := weights[s*ways:], v.places[s*ways:]
+		own[carried], places[carried] = d.elsewhere()
 		if sweeps == 1 && d.spare() == 0 { // with no spare measurement, the whole sweep may be wild
-			stayed = stats.LogSum(stayed, own[0]+math.Log(min(prior[Elsewhere], refuted)))
+			stayed = stats.LogSum(stayed, own[carried]+math.Log(min(prior[Elsewhere], refuted)))
 		}
-		own[0] += math.Log(prior[Elsewhere]) - stayed
+		own[carried] += math.Log(prior[Elsewhere]) - stayed
+		moves := math.Log(prior[Moves]) - stayed
+		if !d.brief {
+			own[stepped], places[stepped] = d.stopped()
+			own[stepped] += moves
+		}
 		for j := range manoeuvres {
-			own[j+1], places[j+1] = d.moved(&manoeuvres[j], elapsed, velocity)
-			own[j+1] += math.Log(prior[Moves]) - stayed
+			own[firstManoeuvre+j], places[firstManoeuvre+j] = d.moved(&manoeuvres[j], elapsed, velocity)
+			own[firstManoeuvre+j] += moves
 		}
 	}
-	stats.Normalise(weights[:])
+	v.conclude(weights[:])
+	return v
+}
+
+// conclude sets the probabilities from the log-weights of the places, and last of the rest.
+// A step and an error that lasts look alike for good, so the interval holds both, and a
+// step counts neither for the rest nor against it.
+func (v *Verdict) conclude(weights []float64) {
+	stats.Normalise(weights)
 	v.Belief[Rests] = weights[len(v.places)]
 	for i := range v.places {
 		v.places[i].Probability = weights[i]
-		if i%(len(manoeuvres)+1) == 0 {
+		switch way := i % ways; {
+		case way == carried:
 			v.Belief[Elsewhere] += weights[i]
-		} else {
+		case way >= firstManoeuvre:
 			v.Belief[Moves] += weights[i]
 		}
 	}
-	return v
+	v.Update([len(Belief{})]float64{})
 }
 
 // logLikelihood returns that of a displacement at rest, where the place is not exact and errors may drift together.

@@ -97,9 +97,8 @@ func scaled(m *linalg.Mat, by float64) (s linalg.Mat) {
 // check notes whether the latest displacement was a fair test, and sets the rest's
 // estimate aside when they cease to be.
 func (r *rest) check() {
-	const looser = 25 // times the variance
 	variance := r.displacement.covariance.Trace()
-	unchecked := r.sensitivity > 0 && variance > looser*r.sensitivity
+	unchecked := r.sensitivity > 0 && variance > motion.Looser*r.sensitivity
 	if unchecked && !r.suspect && !r.unchecked && r.static != nil {
 		r.static.setAside()
 	}

@@ -121,6 +121,10 @@ func (s *Survey) measureNoise(p *solve.Problem) (clockDrifts bool) {
 	}
 	s.Noise.Set(white, wander*wander, s.jitter.dof)
 	n := float64(fits.count)
+	s.sway = 0
+	if fits.count >= sensors.Judged && !m.Located && !s.window.Crowd && !s.options.Static {
+		s.sway = max((fits.byAll-fits.byClock)/n/float64(m.Axes())-bias.Full*bias.Full*white, 0)
+	}
 	return fits.count >= fewest && s.onlyClockChanges(fits.byClock/n, fits.byAll/n)
 }
 

@@ -9,7 +9,6 @@ package survey
 
 import (
 	"fix99/estimator/internal/bias"
-	"fix99/estimator/internal/interval"
 	"fix99/estimator/internal/linalg"
 	"fix99/estimator/internal/motion"
 	"fix99/estimator/internal/sensors"
@@ -61,6 +60,7 @@ type place struct {
 	scaleError scaleError
 
 	misfit    float64 // the scale about the window's own best solution
+	sway      float64 // how far the sweeps' own solutions scatter beyond their noise, as the variance of a row of weight 1
 	longShare float64 // of the window's ranges at the latest review, that were rejected as too long
 
 	reviewed, rejectedThen int // n and sums.rejected at the latest review
@@ -246,16 +246,11 @@ func (s *Survey) Rest() motion.Rest {
 	if s.window.Platform { // its wander has shaped the place, and the next lines of sight are others
 		r.Drift.Add(s.Noise.Wander, &s.runs.inverse)
 	}
-	switch {
-	case s.model.IsFix: // its σ includes the common errors that it has, but not those of worse fixes before it
-		then, now := s.common.covariance(0, 0), interval.Common(s.model.Errors.Drift, s.model.Errors.Floor, 0, 0)
-		for i := range linalg.B {
-			r.Drift[i][i] += max(then[i][i]-now[i][i], 0)
+	if !s.model.IsFix { // a fix's σ includes the common errors, and its outliers have no side
+		if s.model.Located { // they change with the sky; among anchors they stand, and explain no displacement
+			r.Drift.Add(1, new(s.common.covariance(0, 0)))
 		}
-		return r // and its outliers have no side
-	case s.model.Located: // they change with the sky; among anchors they stand, and explain no displacement
-		r.Drift.Add(1, new(s.common.covariance(0, 0)))
+		r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
 	}
-	r.Loss.Long = max(r.Loss.Long, s.longShare/(1-s.longShare))
 	return r
 }

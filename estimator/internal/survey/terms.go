@@ -22,7 +22,7 @@ type term func(*evidence, *interval.Uncertainty)
 
 // terms is all that a survey's linear interval is made of. The first two give
 // its noise part, and the others its bias part.
-var terms = []term{runSpread, residualNoise, sensorBiases, sharedScale, hiddenErrors}
+var terms = []term{runSpread, residualNoise, sensorBiases, sharedScale, sway, hiddenErrors}
 
 // Estimate returns the runs' mean and its intervals.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
@@ -111,6 +111,14 @@ func residualNoise(ev *evidence, u *interval.Uncertainty) {
 func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 	effect := ev.inverse.Sandwich(&ev.influence)
 	u.Bias.Add(ev.sensorBias(), &effect)
+}
+
+// sway is where the source is about its mean place, if it keeps moving by too little
+// for any one sweep to show. With s² the variance that this adds to each of n sweeps,
+//
+//	z²·s² · n·A⁻¹
+func sway(ev *evidence, u *interval.Uncertainty) {
+	u.Bias.Add(stats.Square(stats.Normal(ev.level))*ev.survey.sway*float64(ev.survey.Sweeps()), &ev.inverse)
 }
 
 // hiddenErrors is those that shift the position and leave no residual: the ones
