@@ -24,6 +24,8 @@ type report struct {
 	N                 int
 	Skipped, Dropped  int
 	Waiting, Solution string
+	Zones             map[string]string
+	Alarm             bool
 	Position          *struct{ X, Y, Z, Lat, Lon, Height float64 }
 	Interval          map[string]struct {
 		HalfWidth float64 `json:"half_width"`

@@ -141,13 +141,13 @@ func TestTheMovingDemoMarksItsTruth(t *testing.T) {
 
 func TestEachFaultyAnchorWithoutANameIsTold(t *testing.T) {
 	t.Parallel()
-	log := "time,x,y,range\n"
+	log := bytes.NewBufferString("time,x,y,range\n")
 	for i := range 800 {
 		a := [8][3]float64{{0, 0}, {10, 0, 3}, {0, 10}, {10, 10}, {5, -3}, {13, 5, 3}, {5, 13}, {-3, 5}}[i%8]
-		log += fmt.Sprintf("%.1f,%v,%v,%.3f\n", float64(i/8)/10, a[0], a[1], math.Hypot(a[0]-3, a[1]-4)+a[2]+0.05*math.Sin(float64(i*i)))
+		fmt.Fprintf(log, "%.1f,%v,%v,%.3f\n", float64(i/8)/10, a[0], a[1], math.Hypot(a[0]-3, a[1]-4)+a[2]+0.05*math.Sin(float64(i*i)))
 	}
 	p := prepare(t, "run", "-", "--format", "text", "--every", "0")
-	p.cmd.Stdin = strings.NewReader(log)
+	p.cmd.Stdin = log
 	summary := p.start().wait(0)
 	for _, place := range []string{`at \(?10(\.0+)?, 0`, `at \(?13(\.0+)?, 5`} {
 		told := regexp.MustCompile("warning: sensor "+place).FindAllString(p.stderr.String(), -1)

@@ -225,11 +225,11 @@ func TestALiveLogIsTheReplayOfItsRecording(t *testing.T) {
 func session(t *testing.T, dir string, n int, shift float64, flags ...string) (log string) {
 	t.Helper()
 	random, path := rand.New(rand.NewPCG(2, uint64(n))), filepath.Join(dir, "g.csv")
-	text := strings.TrimPrefix(contents(path), rangesHeader)
+	rows := []string{rangesHeader, strings.TrimPrefix(contents(path), rangesHeader)}
 	for step := range 60 {
-		text += ranges(random, float64(60*n+step)/2, "tag", 3, shift)
+		rows = append(rows, ranges(random, float64(60*n+step)/2, "tag", 3, shift))
 	}
-	put(t, dir, "g.csv", rangesHeader+text)
+	put(t, dir, "g.csv", strings.Join(rows, ""))
 	spelling := []string{"g.csv", "./g.csv", path}[n%3]
 	p := prepare(t, append([]string{"run", spelling, "--record", "raw.f99", "--resume", "-o", "log.jsonl"}, flags...)...)
 	p.cmd.Dir = dir

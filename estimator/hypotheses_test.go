@@ -62,9 +62,9 @@ func TestCoarseFixesDoNotVouchForARestFoundByRTK(t *testing.T) {
 	}
 	for second := 300; second < 900; second++ {
 		feed(t, l, statedFix(second, 1, 2))
-	}
-	if e := l.Snapshot().Estimate; !holdsEast(e, 2) || e.Axes[0].HalfWidth > 6 {
-		t.Errorf("single fixes would hide a step of 2 m, and the interval is ± %v", e.Axes[0].HalfWidth)
+		if e := l.Snapshot().Estimate; second >= 360 && !holdsEast(e, 2) || e.Axes[0].HalfWidth > 6 {
+			t.Fatalf("at %d s, single fixes would hide a step of 2 m, and the interval is ± %v", second, e.Axes[0].HalfWidth)
+		}
 	}
 	var finals []*estimator.Snapshot
 	for second := 900; second < 940; second++ {

@@ -38,25 +38,16 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 	epoch, rows := r.survey.Add(ms)
 	due := len(epoch) > 0 && r.survey.ReviewDue(len(r.window.List) > known)
 	swept := rows != nil && w.monitor.Add(rows, epoch, &r.window, &r.survey.Noise)
-	stirred := swept && w.monitor.EndSweep(r.survey.RowInverse(), &r.survey.Noise)
-	calm := swept && !stirred
 	if rows != nil {
 		w.sensitivity.Add(epoch)
 	}
-	if swept {
-		sweeps := r.survey.Sweeps()
-		if w.unchecked = !w.sensitivity.EndSweep(&r.model); !w.unchecked {
-			w.waking.Add(r.window.Now-w.swept, r.survey.Lasted(), sweeps)
-			w.swept = r.window.Now
-		}
-		stirred = stirred || w.waking > 0 || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
-	}
+	stirred := swept && r.endSweep()
 	if stirred || due && rows != nil && !r.established() {
 		if c := r.judge(swept); c != unchanged {
 			return c
 		}
 	}
-	if calm && !w.unchecked && w.streak.Sweeps == 0 {
+	if swept && w.monitor.Quiet() && !w.unchecked && w.streak.Sweeps == 0 {
 		w.calm.time, w.calm.sweeps = r.window.Time, r.survey.Sweeps()
 		w.calm.n, _ = r.survey.Samples()
 	}
@@ -66,6 +57,17 @@ func (r resting) add(ms []pseudorange.Measurement) change {
 		r.survey.Review(r.hint())
 	}
 	return unchanged
+}
+
+// endSweep reports whether the rest is worth weighing after a sweep.
+func (r resting) endSweep() bool {
+	w, sweeps := &r.watch, r.survey.Sweeps()
+	stirred := w.monitor.EndSweep(r.survey.RowInverse(), &r.survey.Noise)
+	if w.unchecked = !w.sensitivity.EndSweep(&r.model); !w.unchecked {
+		w.waking.Add(r.window.Now-w.swept, r.survey.Lasted(), sweeps)
+		w.swept = r.window.Now
+	}
+	return stirred || w.waking > 0 || r.velocity.UnderWay() || w.streak.Sweeps > 0 || !w.earned && sweeps&(sweeps-1) == 0
 }
 
 // judge weighs the rest, and returns the change of mode that this calls for.

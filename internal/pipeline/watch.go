@@ -7,6 +7,7 @@ import (
 	"fix99/estimator"
 	"fix99/internal/report"
 	"fix99/internal/watch"
+	"fix99/pseudorange"
 )
 
 // Watch is the decisions that are asked for.
@@ -23,6 +24,7 @@ type watcher struct {
 	zones    *watch.Map // for which presence was made
 	presence *watch.Presence
 	alarm    *watch.Alarm
+	observed pseudorange.Time // of the latest snapshot
 }
 
 // change is what a watcher has newly decided.
@@ -36,6 +38,7 @@ func (c change) happened() bool { return c.before != nil || c.alarm }
 // observe takes in the source's present snapshot.
 func (w *watcher) observe(s *estimator.Snapshot, asked *Watch) (c change) {
 	w.configure(asked)
+	w.observed = s.Time
 	if w.presence != nil {
 		if before := w.presence.Verdicts(); w.presence.Observe(s) {
 			c.before = before
@@ -94,6 +97,11 @@ func (w *watcher) annotate(r *report.Report, asked *Watch) {
 	}
 	w.configure(asked)
 	r.Zones, r.Alarm = w.verdicts(), w.status()
+	if w.zones != nil && r.Final && r.Time < w.observed { // it is of a rest that the source has since left
+		then := watch.NewPresence(w.zones)
+		then.Observe(&r.Snapshot)
+		r.Zones = then.Verdicts()
+	}
 	for _, warning := range asked.warnings(&r.Snapshot, w) {
 		if !slices.Contains(r.Warnings, warning) { // a view's snapshot has them
 			r.Warnings = append(r.Warnings, warning)

@@ -154,7 +154,7 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 		}
 		own[carried] += math.Log(prior[Elsewhere]) - stayed
 		moves := math.Log(prior[Moves]) - stayed
-		if !d.brief {
+		if !d.brief || rest.Unchecked > 0 {
 			own[stepped], places[stepped] = d.stopped()
 			own[stepped] += moves
 		}

@@ -22,7 +22,7 @@ type term func(*evidence, *interval.Uncertainty)
 
 // terms is all that a survey's linear interval is made of. The first two give
 // its noise part, and the others its bias part.
-var terms = []term{runSpread, residualNoise, sensorBiases, sharedScale, sway, hiddenErrors}
+var terms = []term{runSpread, residualNoise, sensorBiases, sharedScale, hiddenErrors, sway}
 
 // Estimate returns the runs' mean and its intervals.
 func (s *Survey) Estimate(level float64) *interval.Estimate {
@@ -113,14 +113,6 @@ func sensorBiases(ev *evidence, u *interval.Uncertainty) {
 	u.Bias.Add(ev.sensorBias(), &effect)
 }
 
-// sway is where the source is about its mean place, if it keeps moving by too little
-// for any one sweep to show. With s² the variance that this adds to each of n sweeps,
-//
-//	z²·s² · n·A⁻¹
-func sway(ev *evidence, u *interval.Uncertainty) {
-	u.Bias.Add(stats.Square(stats.Normal(ev.level))*ev.survey.sway*float64(ev.survey.Sweeps()), &ev.inverse)
-}
-
 // hiddenErrors is those that shift the position and leave no residual: the ones
 // that the epochs declare, as far as they have not averaged out, and a
 // directional bias.
@@ -131,4 +123,12 @@ func hiddenErrors(ev *evidence, u *interval.Uncertainty) {
 	c := s.common.covariance(s.observed.total, s.model.Errors.DriftTime)
 	c.AddRidge(bias.Directional(ev.visible, stats.Square(s.model.Errors.SensorBias), s.model.DeclaresErrors || s.model.Calibrated))
 	u.AddCommon(&c, &s.model.Free, ev.level)
+}
+
+// sway is where the source is about its mean place, if it keeps moving by too little
+// for any one sweep to show. With s² the variance that this adds to each of n sweeps,
+//
+//	z²·s² · n·A⁻¹
+func sway(ev *evidence, u *interval.Uncertainty) {
+	u.Bias.Add(stats.Square(stats.Normal(ev.level))*ev.survey.sway*float64(ev.survey.Sweeps()), &ev.inverse)
 }
