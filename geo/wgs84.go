@@ -53,7 +53,7 @@ func FromECEF(v Vec) Geodetic {
 
 // unit scales a direction to the sine and cosine of its angle.
 func unit(y, x float64) (sin, cos float64) {
-	r := math.Hypot(y, x)
+	r := math.Sqrt(y*y + x*x) // Hypot takes three times as long
 	if r == 0 {
 		return 0, 1
 	}

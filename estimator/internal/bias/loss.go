@@ -114,6 +114,9 @@ func (f *Fit) AddGaussian(squares float64) {
 	f.squares += squares
 }
 
+// Squares returns Σz².
+func (f Fit) Squares() float64 { return f.squares }
+
 // Robust returns the log-likelihood by the first account.
 func (f Fit) Robust() float64 { return f.logDensity }
 

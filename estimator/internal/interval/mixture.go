@@ -41,15 +41,17 @@ func (e *Estimate) Hold(others []Alternative, level float64) {
 //	Σ p·P(|N(offset, variance)| > half-width) ≤ RiskShare·(1 − level)
 func (e *Estimate) HoldAlong(axis int, others []Alternative, level float64) (culprit int) {
 	const growth, negligible = 1.04, 1e-3 // of the half-width, in each step; of the risk
+	const deep = 4.5                      // standard deviations inside the interval, from which a tail is negligible too
 	half := e.Axes[axis].HalfWidth
 	for half > 0 && !math.IsInf(half, 1) {
 		var outside, most float64
 		for i := range others {
 			o := &others[i]
-			if o.Probability < negligible*(1-level) {
+			offset, variance := math.Abs(o.Offset.Array()[axis]), o.Variance.Array()[axis]
+			if o.Probability < negligible*(1-level) || half > offset && stats.Square(half-offset) > deep*deep*variance {
 				continue
 			}
-			mass := o.Probability * stats.Beyond(half, o.Offset.Array()[axis], math.Sqrt(o.Variance.Array()[axis]))
+			mass := o.Probability * stats.Beyond(half, offset, math.Sqrt(variance))
 			if outside += mass; mass > most {
 				most, culprit = mass, i
 			}

@@ -41,8 +41,11 @@ func displacementFrom(p *solve.Problem, place solve.Point, dof, least float64) (
 	p.Recentre(&place)
 	d := displacement{free: p.Model.Free, here: p.Fit(&place, 1), dof: min(max(dof, 1), errorDof)}
 	d.rows = float64(len(p.Data) - p.Model.Clocks(p.Data))
-	p.LeastScale = min(least, 1)
-	s := searchFrom(p, &place)
+	s := solve.Solution{Point: place, Scale: 1}
+	if least < 1 || p.Model.IsFix || d.here.Squares() > solve.Unbeatable*solve.Unbeatable*d.rows {
+		p.LeastScale = min(least, 1)
+		s = searchFrom(p, &place)
+	}
 	p.LeastScale, d.scale = 1, min(s.Scale, 1)
 	if s.Scale > solve.Unbeatable {
 		s.Point = solve.FindBlockage(p, s.Point, s.Scale, errorDof).At

@@ -64,7 +64,7 @@ func (f *filter) joint() *joint {
 }
 
 func matrix(rows, columns int) [][]float64 {
-	return slices.Collect(slices.Chunk(make([]float64, rows*columns), max(columns, 1)))
+	return slices.AppendSeq(make([][]float64, 0, rows), slices.Chunk(make([]float64, rows*columns), max(columns, 1)))
 }
 
 func (j *joint) solution() (s solution) {

@@ -2,8 +2,6 @@ package table
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
 	"strings"
 
 	"fix99/ingest/internal/wire"
@@ -17,36 +15,22 @@ type splitter struct {
 
 // split returns the trimmed cells of a line, and whether all quotes were closed.
 func (s *splitter) split(line []byte, separator byte) (cells [][]byte, closed bool) {
-	if separator == ' ' || len(line) < wordSize {
-		return s.splitLoose(line, separator)
-	}
 	cells = s.cells[:0]
 	start := 0
-	for at := 0; at < len(line); at += wordSize {
-		seen := max(at+wordSize-len(line), 0) // the last word overlaps the one before
-		word := binary.LittleEndian.Uint64(line[at-seen:])
-		ends := below(word^(eachByte*uint64(separator)), 1)
-		if below(word, '"'+1)&^ends != 0 {
+	for i, c := range line {
+		if c == separator {
+			cells = append(cells, line[start:i])
+			start = i + 1
+		} else if c <= '"' {
 			return s.splitLoose(line, separator)
 		}
-		for ends >>= 8 * seen; ends != 0; ends &= ends - 1 {
-			end := at + bits.TrailingZeros64(ends)/8
-			cells = append(cells, line[start:end])
-			start = end + 1
-		}
+	}
+	if separator == ' ' {
+		return s.splitLoose(line, separator)
 	}
 	cells = append(cells, line[start:])
 	s.cells = cells
 	return cells, true
-}
-
-// A line is searched a word at a time, since a test of each byte took a sixth of a run.
-const wordSize, eachByte = 8, 0x0101010101010101
-
-// below sets the top bit of each of a word's bytes that is less than a limit of 1 to 128.
-func below(word, limit uint64) uint64 {
-	const top = 0x80 * eachByte
-	return ^((word&^top + (0x80-limit)*eachByte) | word) & top
 }
 
 // splitLoose is split for a line with blanks or quotes.
