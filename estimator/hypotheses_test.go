@@ -169,3 +169,40 @@ func TestAnEpochsDopplerReachesTheTracker(t *testing.T) {
 		t.Errorf("velocity %v, want 2 m/s east", v)
 	}
 }
+
+var triangle = []geo.Vec{{X: 40, Y: 22}, {X: 8, Y: 40}, {X: 10, Y: 1}}
+
+// Where most arrivals of an epoch are late, their median is no clock.
+func TestLateArrivalsEndNoRest(t *testing.T) {
+	for _, clock := range []pseudorange.Clock{pseudorange.ClockConstant, pseudorange.ClockPerEpoch} {
+		j := journey{
+			sensors: []geo.Vec{{X: 16, Y: 7}, {X: 9, Y: 16}, {X: 0, Y: 12}, {X: 1, Y: 2}, {X: 11, Y: 0}}, period: 0.25, clock: clock,
+			sigma: 0.02, bias: 0.05, wild: 0.15, at: func(float64) geo.Vec { return geo.Vec{X: 6, Y: 9} },
+		}
+		var ended int
+		for seed := range uint64(10) {
+			ended += len(j.run(t, estimator.Config{Height: new(0.0)}, seed, 250, func(float64, *estimator.Localizer) {}))
+		}
+		if ended > 0 {
+			t.Errorf("clock %s: %d rests were ended", clock, ended)
+		}
+	}
+}
+
+// After a silence the prediction is far off, and rows that are linearised elsewhere do not hold there.
+func TestATrackerAmongWildRangesFindsItsSourceAgain(t *testing.T) {
+	j := journey{
+		sensors: triangle, period: 0.25, sigma: 0.05, wild: 0.1, outage: [2]float64{20, 21},
+		at: func(t float64) geo.Vec { return geo.Vec{X: 5 + 1.2*t - 300*is(t > 20.5), Y: 20} },
+	}
+	var lost float64
+	for seed := range uint64(20) {
+		j.run(t, estimator.Config{Height: new(0.0)}, seed, 30, func(at float64, l *estimator.Localizer) {
+			e := l.Snapshot().Estimate
+			lost += is(at > 23 && (e == nil || e.Position.Sub(j.at(at)).Norm() > 100))
+		})
+	}
+	if lost > 10 {
+		t.Errorf("%v of 560 estimates are over 100 m off", lost)
+	}
+}

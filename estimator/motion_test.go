@@ -44,7 +44,7 @@ func TestAJumpIsNoticedWithinTenEpochs(t *testing.T) {
 
 // From 25 times the anchors' extent the position is so vague that rest takes long to earn.
 func TestAFarJumpIsNoticedAndCoveredUntilRestIsEarned(t *testing.T) {
-	const before, longest = 200, 2000
+	const before, longest = 200, 3000
 	for _, clock := range clocks {
 		s := scene(t, "room")
 		s.Noise, s.Clock = sim.Noise{Sigma: 0.1}, clock

@@ -39,7 +39,7 @@ const errorDof = 4
 func displacementFrom(p *solve.Problem, place solve.Point, dof, least float64) (displacement, solve.Point) {
 	p.LeastScale = 1
 	p.Recentre(&place)
-	d := displacement{free: p.Model.Free, here: p.Fit(&place, 1), dof: min(max(dof, 1), errorDof)}
+	d := displacement{free: p.Model.Free, here: p.FitAnyClock(&place, 1), dof: min(max(dof, 1), errorDof)}
 	d.rows = float64(len(p.Data) - p.Model.Clocks(p.Data))
 	s := solve.Solution{Point: place, Scale: 1}
 	if least < 1 || p.Model.IsFix || d.here.Squares() > solve.Unbeatable*solve.Unbeatable*d.rows {

@@ -65,6 +65,10 @@ func (u *update) apply(t *Tracker, epoch []solve.Sample) linalg.Mat {
 	}
 	x, posterior := t.recentre()
 	x.Add(-1, &from)
+	if vague { // the update may have ended too far from the rows' point for them to hold
+		x = linalg.Vec{}
+		t.linearise(rows, epoch, b, &x, &posterior)
+	}
 	u.learn(t, epoch, b, &x, &posterior)
 	return posterior
 }
@@ -84,14 +88,7 @@ func (u *update) loss(t *Tracker, i int) bias.Loss {
 // and R allows for that, as for the age of a sample that was held. It reports whether
 // the prediction is too vague to expose an outlier.
 func (t *Tracker) weigh(rows []solve.Row, samples []solve.Sample, b budget, x *linalg.Vec, p *linalg.Mat) (vague bool) {
-	m := t.model
-	m.Linearise(rows, samples, nil, &t.at, x)
-	if m.Clock == pseudorange.ClockPerEpoch {
-		scale := math.Hypot(b.scale(&samples[0]), rows[0].Precision*math.Sqrt(p.Trace()))
-		for from, to := range solve.Epochs(samples) {
-			solve.RemoveClocks(rows[from:to], samples[from:to], scale)
-		}
-	}
+	t.linearise(rows, samples, b, x, p)
 	across := min(t.bank.likelyVariance(), p.Trace()) / 2
 	for i := range rows {
 		r := &rows[i]
@@ -101,6 +98,17 @@ func (t *Tracker) weigh(rows []solve.Row, samples []solve.Sample, b budget, x *l
 		r.W = 1 / (variance + stats.Square(across/(r.Distance+solve.Resolution))/2)
 	}
 	return vague
+}
+
+// linearise is the part of weigh that leaves the weights alone.
+func (t *Tracker) linearise(rows []solve.Row, samples []solve.Sample, b budget, x *linalg.Vec, p *linalg.Mat) {
+	t.model.Linearise(rows, samples, nil, &t.at, x)
+	if t.model.Clock == pseudorange.ClockPerEpoch {
+		scale := math.Hypot(b.scale(&samples[0]), rows[0].Precision*math.Sqrt(p.Trace()))
+		for from, to := range solve.Epochs(samples) {
+			solve.RemoveClocks(rows[from:to], samples[from:to], scale)
+		}
+	}
 }
 
 // solveAlone fits an epoch by itself, linearises its rows there, and returns that

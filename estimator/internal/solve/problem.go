@@ -151,10 +151,33 @@ func (p *Problem) withinHorizon(at *Point) bool {
 }
 
 // Fit returns how well the data fit a point, given the σ of a row of weight 1.
-func (p *Problem) Fit(at *Point, scale float64) (f bias.Fit) {
+func (p *Problem) Fit(at *Point, scale float64) bias.Fit {
 	p.Evaluate(at, scale)
+	return p.fitAbout(0, scale)
+}
+
+// FitAnyClock is Fit with the better of two clocks: the point's or the median's, and the
+// earliest arrival's. Where most paths are blocked, that is the one to believe.
+func (p *Problem) FitAnyClock(at *Point, scale float64) bias.Fit {
+	f := p.Fit(at, scale)
+	if p.Model.Clock == pseudorange.ClockNone || p.Model.Located || p.Model.Clocks(p.Data) > 1 {
+		return f
+	}
+	var earliest float64
 	for i := range p.Work.Rows {
-		switch z := p.Work.Rows[i].R * p.Work.Rows[i].Precision / scale; {
+		if r := &p.Work.Rows[i]; r.R*r.Precision < -bias.Full*scale {
+			earliest = min(earliest, r.R)
+		}
+	}
+	if other := p.fitAbout(earliest, scale); other.Robust() > f.Robust() {
+		return other
+	}
+	return f
+}
+
+func (p *Problem) fitAbout(centre, scale float64) (f bias.Fit) {
+	for i := range p.Work.Rows {
+		switch z := (p.Work.Rows[i].R - centre) * p.Work.Rows[i].Precision / scale; {
 		case p.Model.IsFix: // its axes are not sensors that fail one by one
 			f.AddGaussian(z * z)
 		case p.Work.Rows[i].Precision > 0:

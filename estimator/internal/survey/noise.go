@@ -37,10 +37,35 @@ type sweepFits struct {
 	byClock, byAll float64 // the squares that a new b explains, and a new θ and b
 }
 
+// sumFits adds up single sweeps' fits, but for those that are outliers among them: rows
+// that are weighed about a place which the source has left let wild ranges through.
+// The variance of a row of weight 1 is taken as least or more.
+func sumFits(each []sweepFits, least float64) (all sweepFits) {
+	var store [noiseSweeps]float64
+	variances := store[:0]
+	for _, f := range each {
+		variances = append(variances, f.rss/float64(f.dof))
+	}
+	limit := math.Inf(1)
+	if len(each) > 2 {
+		limit = bias.Rejected * bias.Rejected * max(stats.Median(variances), least)
+	}
+	for _, f := range each {
+		if f.rss <= limit*float64(f.dof) {
+			all = sweepFits{all.count + 1, all.rss + f.rss, all.dof + f.dof, all.byClock + f.byClock, all.byAll + f.byAll}
+		}
+	}
+	return all
+}
+
+// noiseSweeps is how many of the latest sweeps the noise is measured on.
+const noiseSweeps = 12
+
 // fitSweeps solves each sweep of a problem's rows, or as many as leave a residual.
-func fitSweeps(p *solve.Problem, w *sensors.Window) (f sweepFits) {
+func fitSweeps(p *solve.Problem, w *sensors.Window) sweepFits {
 	var e solve.Normal
-	first, epochs := 0, 0
+	var store [noiseSweeps]sweepFits
+	each, first, epochs := store[:0], 0, 0
 	for from, to := range solve.Epochs(p.Data) {
 		if epochs > 0 && w.Sweep > 1 && !w.Crowd && w.IsPause(p.Data[from].Time-p.Data[from-1].Time) { // the source may have moved in it
 			e, first, epochs = solve.Normal{}, from, 0
@@ -56,14 +81,10 @@ func fitSweeps(p *solve.Problem, w *sensors.Window) (f sweepFits) {
 		}
 		inverse := e.Info.Inverse(&p.Model.Free)
 		explained := inverse.Form(&e.Gradient)
-		f.count++
-		f.rss += max(e.RSS-explained, 0)
-		f.dof += spare
-		f.byClock += stats.Square(e.Gradient[linalg.B]) / e.W
-		f.byAll += explained
+		each = append(each, sweepFits{1, max(e.RSS-explained, 0), spare, stats.Square(e.Gradient[linalg.B]) / e.W, explained})
 		e, first, epochs = solve.Normal{}, to, 0
 	}
-	return f
+	return sumFits(each, stats.Square(max(p.LeastScale, p.Model.Errors.SensorBias*float64(p.Data[0].Precision))))
 }
 
 // fewest is how many samples or sweeps it takes for their mean to mean something.
@@ -87,11 +108,10 @@ func (s *Survey) noteStanding(poor float64) {
 // whether they show a constant clock to drift. The white noise is the jitter. What
 // wanders is a share of the sensors' whole error, or all of a σ that holds all errors.
 func (s *Survey) measureNoise(p *solve.Problem) (clockDrifts bool) {
-	const sweeps = 12
 	m := s.model
 	p.Take(p.Data)
 	s.noteStanding(solve.PoorFit * p.LeastScale)
-	p.Take(s.window.LessStanding(solve.Latest(s.window.Recent(sweeps), s.n), p.Work))
+	p.Take(s.window.LessStanding(solve.Latest(s.window.Recent(noiseSweeps), s.n), p.Work))
 	p.LeastScale = m.NoiseFloor()
 	at := s.Position()
 	p.Evaluate(&at, p.ScaleAt(&at))
