@@ -37,14 +37,19 @@ func (b Band) With(other Band) Band { return Band{b.Number, b.Modes + other.Mode
 // The signals. The modes of each share a ranging code, and so their delays in
 // satellite and receiver.
 var (
-	L1CA, L1P  = Band{'1', "C"}, Band{'1', "WPY"}
-	L2P, L2C   = Band{'2', "WPYD"}, Band{'2', "LXSC"}
-	L5         = Band{'5', "QXI"}
-	E1         = Band{'1', "CXB"}
-	E5a, E5b   = Band{'5', "QXI"}, Band{'7', "QXI"}
-	B1I, B3I   = Band{'2', "IXQ"}, Band{'6', "IXQ"}
-	B2I        = Band{'7', "IXQ"} // not BeiDou-3's B2b, which is on the same band
-	QZL1, QZL2 = Band{'1', "CE"}, Band{'2', "LXS"}
+	L1CA = Band{'1', "C"}
+	L1P  = Band{'1', "WPY"}
+	L2P  = Band{'2', "WPYD"}
+	L2C  = Band{'2', "LXSC"}
+	L5   = Band{'5', "QXI"}
+	E1   = Band{'1', "CXB"}
+	E5a  = Band{'5', "QXI"}
+	E5b  = Band{'7', "QXI"}
+	B1I  = Band{'2', "IXQ"}
+	B3I  = Band{'6', "IXQ"}
+	B2I  = Band{'7', "IXQ"} // not BeiDou-3's B2b, which is on the same band
+	QZL1 = Band{'1', "CE"}
+	QZL2 = Band{'2', "LXS"}
 )
 
 // Carriers lists each system's frequencies: the two that precise clocks describe,

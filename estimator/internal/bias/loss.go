@@ -16,9 +16,10 @@ type Loss struct {
 }
 
 const (
-	// Full is the z up to which a residual counts in full, and Rejected the z from
-	// which it has no weight.
-	Full, Rejected = 2.0, 6.0
+	// Full is the z up to which a residual counts in full.
+	Full = 2.0
+	// Rejected is the z from which it has no weight.
+	Rejected = 6.0
 	// OutlierLoss is the zero value's loss from Rejected on.
 	OutlierLoss = 15
 	// GaussianShare is the share of a Gaussian variance that is in the weighted

@@ -21,9 +21,10 @@ var (
 
 // What to expect of one sensor's own standing error.
 const (
-	// The expected bias counts as so many sensors: little is known of an anchor, and
-	// much of a satellite or a calibrated anchor, whose errors were measured.
-	AnchorDof, MeasuredDof = 2, 8
+	// AnchorDof is how many sensors the expected bias counts as. Little is known of an anchor.
+	AnchorDof = 2
+	// MeasuredDof is that for a satellite or a calibrated anchor, whose errors were measured.
+	MeasuredDof = 8
 	// TypicalShare of the expected bias is what most sites show.
 	TypicalShare = 0.75
 	// Refraction is the share of its length by which one path's delay in the air

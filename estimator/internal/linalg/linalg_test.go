@@ -27,10 +27,9 @@ func TestInverseAndDeterminantAreThoseOfTheFreeAxes(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, row := range m.Inverse(&free) {
-			for j, got := range row {
-				if math.Abs(got-want.At(i, j)*free[i]) > 1e-9 {
-					t.Errorf("on %v, element %d, %d is %v, want %v", free, i, j, got, want.At(i, j)*free[i])
-				}
+			own := Vec(want.RawRowView(i))
+			if row.Add(-free[i], &own); row.Dot(&row) > 1e-18 {
+				t.Errorf("on %v, row %d is off by %v", free, i, row)
 			}
 		}
 		if got, want := m.Determinant(&free), mat.Det(padded); math.Abs(got/want-1) > 1e-12 {

@@ -76,14 +76,14 @@ func (a *audits) run(t *Tracker) {
 // checkBlockage asks whether errors that have been taken for large are in truth
 // small ones and many long ranges. If the sweeps keep saying so, it starts afresh.
 func (a *audits) checkBlockage(t *Tracker, work *solve.Workspace) {
-	now, clear := t.variances.budget(t.model), new(variances).budget(t.model)
+	now, unblocked := t.variances.budget(t.model), new(variances).budget(t.model)
 	precision := float64(t.window.Samples[len(t.window.Samples)-1].Precision)
-	scale := math.Sqrt(now.variance(precision) / clear.variance(precision))
+	scale := math.Sqrt(now.variance(precision) / unblocked.variance(precision))
 	if scale < bias.Full || now.lasting*precision*precision > now.white && t.geometry.Shared.Explains() {
 		a.blockage = 0
 		return
 	}
-	p, enough := t.sweepAlone(clear, work)
+	p, enough := t.sweepAlone(unblocked, work)
 	var age float64
 	for i := range p.Data {
 		age += (t.now - p.Data[i].Time) / float64(len(p.Data))
@@ -96,7 +96,7 @@ func (a *audits) checkBlockage(t *Tracker, work *solve.Workspace) {
 		a.blockage = 0
 		long := fading{b.Long * auditMemory, auditMemory}
 		t.variances = variances{long: long, seen: t.variances.seen, sight: t.variances.sight}
-		t.variances.addWhite(errorDof*clear.variance(precision)*precision*precision, errorDof)
+		t.variances.addWhite(errorDof*unblocked.variance(precision)*precision*precision, errorDof)
 		if p.Sensors > t.model.Unknowns()+solve.FewSpare {
 			t.variances.blocked = long
 		}

@@ -106,7 +106,7 @@ func TestPredictionIsThatOfWhiteAcceleration(t *testing.T) {
 	}
 	for i, density := range q {
 		transition.Set(i, velocity+i, dt)
-		noise.Set(i, i, density*math.Pow(dt, 3)/3)
+		noise.Set(i, i, density*dt*dt*dt/3)
 		noise.Set(i, velocity+i, density*dt*dt/2)
 		noise.Set(velocity+i, i, density*dt*dt/2)
 		noise.Set(velocity+i, velocity+i, density*dt)

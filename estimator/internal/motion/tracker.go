@@ -191,7 +191,7 @@ func (t *Tracker) Add(epoch []solve.Sample, v *Velocity) {
 	if v.Sigma != (geo.Vec{}) {
 		t.bank.observeVelocity(v, &t.model.Free)
 	}
-	if t.held == 0 && !(paused && t.isAdrift(epoch)) {
+	if t.held == 0 && (!paused || !t.isAdrift(epoch)) {
 		t.take(epoch, 1, v)
 		return
 	}

@@ -67,10 +67,11 @@ type Verdict struct {
 	Latest       solve.Point
 	Scale, Speed float64
 
-	longest   displacement // of the longest span
-	woken     bool         // a span begins at a silence
-	displaced bool         // beyond chance; a movement that is not cannot be told from rest
-	places    [len(spans) * ways]interval.Alternative
+	longest    displacement // of the longest span
+	woken      bool         // a span begins at a silence
+	displaced  bool         // beyond chance; a movement that is not cannot be told from rest
+	places     [len(spans) * ways]interval.Alternative
+	logWeights [len(spans)*ways + 1]float64 // of those, and last of the rest
 }
 
 // Departed reports whether the source has more likely left than not. After a silence
@@ -112,12 +113,10 @@ func (v *Verdict) Alternatives() []interval.Alternative { return v.places[:] }
 func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Verdict {
 	work := solve.Borrow()
 	defer work.Release()
-	v := Verdict{Latest: rest.Place, Scale: 1}
-	var weights [len(v.places) + 1]float64 // the last is the rest's
+	v := Verdict{Latest: rest.Place, Scale: 1, woken: rest.Awake > 0}
 	for i := range v.places {
-		weights[i] = math.Inf(-1)
+		v.logWeights[i] = math.Inf(-1)
 	}
-	v.woken = rest.Awake > 0
 	for s, sweeps := range rest.spans() {
 		samples := w.Recent(sweeps)
 		if sweeps == 1 {
@@ -129,49 +128,54 @@ func Weigh(m *solve.Model, w *sensors.Window, rest *Rest, velocity *Velocity) Ve
 		if _, enough := solve.FindShortage(m, samples); !enough && rest.Unchecked == 0 { // one sensor's fault looks the same
 			continue
 		}
-		before := min(w.Samples[len(w.Samples)-len(samples)-1].Time, w.Now-rest.Unchecked)
-		elapsed := w.Now - before
-		prior := Belief{Rests: 1}
-		prior.Relax(max(Hazard(elapsed, before-rest.Began), refuted))
-
 		p := rest.summarise(m, w, samples, sweeps, work)
 		least := 1.0
 		if latest := &samples[len(samples)-1]; sweeps == 1 && !m.Located && WalkingSpeed*(w.Now-samples[0].Time) < m.Errors.SensorBias {
 			least = max(m.NoiseFloor(), m.Errors.SensorBias*float64(latest.Precision)) / rest.Noise.Sigma()
 		}
 		d, found := displacementFrom(&p, rest.Place, float64(rest.Noise.Dof), least)
-		if sweeps == 1 {
-			v.Latest, v.Scale, v.Speed = found, d.scale, d.shift.Position().Norm()/max(elapsed, solve.Resolution)
-		}
 		d.brief = s < len(spans)-1
-		v.displaced = v.displaced || d.info.Form(&d.shift) > chance
-		v.longest = d
-		stayed := rest.logLikelihood(&d) + math.Log(prior[Rests])
-		own, places := weights[s*ways:], v.places[s*ways:]
-		own[carried], places[carried] = d.elsewhere()
-		if sweeps == 1 && d.spare() == 0 { // with no spare measurement, the whole sweep may be wild
-			stayed = stats.LogSum(stayed, own[carried]+math.Log(min(prior[Elsewhere], refuted)))
+		before := min(w.Samples[len(w.Samples)-len(samples)-1].Time, w.Now-rest.Unchecked)
+		if sweeps == 1 {
+			v.Latest, v.Scale, v.Speed = found, d.scale, d.shift.Position().Norm()/max(w.Now-before, solve.Resolution)
 		}
-		own[carried] += math.Log(prior[Elsewhere]) - stayed
-		moves := math.Log(prior[Moves]) - stayed
-		if !d.brief || rest.Unchecked > 0 {
-			own[stepped], places[stepped] = d.stopped()
-			own[stepped] += moves
-		}
-		for j := range manoeuvres {
-			own[firstManoeuvre+j], places[firstManoeuvre+j] = d.moved(&manoeuvres[j], elapsed, velocity)
-			own[firstManoeuvre+j] += moves
-		}
+		v.weighWays(s, &d, rest, before, w.Now, velocity)
 	}
-	v.conclude(weights[:])
+	v.conclude()
 	return v
 }
 
-// conclude sets the probabilities from the log-weights of the places, and last of the rest.
-// A step and an error that lasts look alike for good, so the interval holds both, and a
-// step counts neither for the rest nor against it.
-func (v *Verdict) conclude(weights []float64) {
-	stats.Normalise(weights)
+// weighWays gives each way to leave its odds against the rest, by the displacement of
+// the s-th span, which lasts from before until now.
+func (v *Verdict) weighWays(s int, d *displacement, rest *Rest, before, now float64, velocity *Velocity) {
+	prior := Belief{Rests: 1}
+	prior.Relax(max(Hazard(now-before, before-rest.Began), refuted))
+	displaced := d.info.Form(&d.shift) > chance
+	v.displaced, v.longest = v.displaced || displaced, *d
+
+	stayed := rest.logLikelihood(d) + math.Log(prior[Rests])
+	own, places := v.logWeights[s*ways:], v.places[s*ways:]
+	own[carried], places[carried] = d.elsewhere()
+	if rest.spans()[s] == 1 && d.spare() == 0 { // with no spare measurement, the whole sweep may be wild
+		stayed = stats.LogSum(stayed, own[carried]+math.Log(min(prior[Elsewhere], refuted)))
+	}
+	own[carried] += math.Log(prior[Elsewhere]) - stayed
+	moves := math.Log(prior[Moves]) - stayed
+	if !d.brief && displaced || rest.Unchecked > 0 {
+		own[stepped], places[stepped] = d.stopped()
+		own[stepped] += moves
+	}
+	for j := range manoeuvres {
+		own[firstManoeuvre+j], places[firstManoeuvre+j] = d.moved(&manoeuvres[j], now-before, velocity)
+		own[firstManoeuvre+j] += moves
+	}
+}
+
+// conclude sets the probabilities. A step and an error that lasts look alike for good, so
+// the interval holds both, and a step counts neither for the rest nor against it.
+func (v *Verdict) conclude() {
+	weights := v.logWeights
+	stats.Normalise(weights[:])
 	v.Belief[Rests] = weights[len(v.places)]
 	for i := range v.places {
 		v.places[i].Probability = weights[i]

@@ -58,13 +58,13 @@ func FindBlockage(p *Problem, from Point, scale, dof float64) Blockage {
 // Confirmed reports whether more rows are clear than a position can be fitted to.
 // Any ranges that all read long leave some place where that many are exact.
 func Confirmed(m *Model, rows []Row) bool {
-	var clear int
+	var inliers int
 	for i := range rows {
 		if r := &rows[i]; 2*r.W > r.Precision*r.Precision {
-			clear++
+			inliers++
 		}
 	}
-	return clear > m.Unknowns()
+	return inliers > m.Unknowns()
 }
 
 // enclose widens an estimate to all that is certain when any path may be blocked.

@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,7 +80,7 @@ func TestASearchLeavesABadStartAndWildRanges(t *testing.T) {
 }
 
 func TestManyLongRangesAreToldFromLargeErrors(t *testing.T) {
-	random, sensors := rand.New(rand.NewPCG(2, 1)), append(hall[:len(hall):len(hall)], ceiling...)
+	random, sensors := rand.New(rand.NewPCG(2, 1)), slices.Concat(hall, ceiling)
 	start := func(p *Problem) Point { return p.Model.Place(geo.Vec{X: 5, Y: 4, Z: 1}, 0) }
 	p := sweep(sensors, pseudorange.ClockNone, func(k int, d float64) float64 { return d + float64(k%2)*(1+4*random.Float64()) })
 	if b := FindBlockage(p, start(p), 2, bias.AnchorDof); b.Gain < Tie || b.At.Origin.Sub(source).Norm() > 0.05 || math.Abs(b.Long-0.5) > 0.2 {

@@ -151,9 +151,9 @@ func (s *Survey) measureNoise(p *solve.Problem) (clockDrifts bool) {
 // discountBlockage asks whether a jitter beyond the expected bias is in truth that
 // of many long ranges, by solving each sweep of a problem alone.
 func (s *Survey) discountBlockage(p *solve.Problem, at *solve.Point) {
-	clear := max(p.Model.NoiseFloor(), p.Model.Errors.SensorBias*float64(p.Data[0].Precision))
+	unblocked := max(p.Model.NoiseFloor(), p.Model.Errors.SensorBias*float64(p.Data[0].Precision))
 	scale := math.Sqrt(s.jitter.variance)
-	if scale < solve.Unbeatable*clear || s.window.Crowd && s.window.Sweep > 1 {
+	if scale < solve.Unbeatable*unblocked || s.window.Crowd && s.window.Sweep > 1 {
 		return
 	}
 	var gain, long, sweeps float64
@@ -161,14 +161,14 @@ func (s *Survey) discountBlockage(p *solve.Problem, at *solve.Point) {
 	for _, to := range solve.Epochs(p.Data) {
 		if epochs++; epochs%s.window.Sweep == 0 {
 			sweep.Take(p.Data[from:to])
-			sweep.LeastScale = clear
+			sweep.LeastScale = unblocked
 			b := solve.FindBlockage(&sweep, *at, scale, bias.AnchorDof)
 			gain, long, sweeps, from = gain+b.Gain, long+b.Long, sweeps+1, to
 		}
 	}
 	if gain > 0 {
-		s.jitter = jitter{stats.Square(bias.TypicalShare * clear), fewest}
-		s.misfit, s.longShare = clear, long/sweeps
+		s.jitter = jitter{stats.Square(bias.TypicalShare * unblocked), fewest}
+		s.misfit, s.longShare = unblocked, long/sweeps
 	}
 }
 
