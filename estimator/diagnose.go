@@ -101,6 +101,8 @@ func (d *diagnosis) warnings() (list []Warning) {
 	}
 	warn(d.estimate != nil && d.estimate.WrongSide, WarnSide,
 		"no position on the side that --side gives fits the data, so the interval spans both sides; check --side, and the signs of the sensors' coordinates")
+	warn(d.unchecked(), WarnUnchecked,
+		"the latest measurements are too coarse to show that the source still rests, which widens the interval; if it cannot move, give --motion static")
 	warn(s.watch.moved, WarnMovement,
 		"the source has moved, but is taken as static; use --motion auto")
 	warn(d.header.backwards, WarnTimeBackwards,
@@ -108,6 +110,13 @@ func (d *diagnosis) warnings() (list []Warning) {
 	warn(d.estimate != nil && d.estimate.Unscaled, WarnSigma,
 		"few measurements are spare to show how large their errors are, which widens the interval; if you know, give --sigma")
 	return append(list, d.sensorWarnings()...)
+}
+
+// unchecked reports whether most of the interval is for a movement that could have gone unseen.
+func (d *diagnosis) unchecked() bool {
+	e := d.estimate
+	return e != nil && e.Mixed && !e.Moving && e.Widest().Noise > e.Widest().Bias &&
+		d.scene.watch.unchecked && d.silent == nil && d.scene.model.Stated
 }
 
 // sensorWarnings names the sensors whose measurements are not used.

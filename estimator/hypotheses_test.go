@@ -66,6 +66,9 @@ func TestCoarseFixesDoNotVouchForARestFoundByRTK(t *testing.T) {
 			t.Fatalf("at %d s, single fixes would hide a step of 2 m, and the interval is ± %v", second, e.Axes[0].HalfWidth)
 		}
 	}
+	if s := l.Snapshot(); warning(s, estimator.WarnUnchecked) == "" {
+		t.Errorf("the warnings %v do not say why it is wide", s.Warnings)
+	}
 	var finals []*estimator.Snapshot
 	for second := 900; second < 940; second++ {
 		finals = append(finals, feed(t, l, statedFix(second, 2, 0.02))...)

@@ -185,6 +185,7 @@ const (
 	WarnSilent        WarningCode = "silent"         // too few of the sensors are still heard
 	WarnSide          WarningCode = "side"           // the data contradict the given side
 	WarnJump          WarningCode = "jump"           // a receiver's position has jumped further than it can have moved
+	WarnUnchecked     WarningCode = "unchecked"      // the latest measurements could not show that a resting source has moved
 	WarnSigma         WarningCode = "sigma"          // the interval is wide because the input states no σ
 	WarnOffset        WarningCode = "offset"         // all ranges share an offset or a scale, or may
 )
