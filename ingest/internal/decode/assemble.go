@@ -39,14 +39,15 @@ func newAssembler(out *output, run *wire.Run) *assembler {
 }
 
 type source struct {
-	name   string
-	open   *timeline[*draft] // its open epochs since its time last ran backwards
-	time   pseudorange.Time  // given to its latest epoch that had none
-	rows   int64             // that had no time
-	base   wire.Seconds      // subtracted from its times of arrival
-	clock  senderClock
-	quota  wire.Quota // of rows in its live epochs
-	paired bool       // two of those have fitted one signal
+	name     string
+	open     *timeline[*draft] // its open epochs since its time last ran backwards
+	time     pseudorange.Time  // given to its latest epoch that had none
+	rows     int64             // that had no time
+	base     wire.Seconds      // subtracted from its times of arrival
+	clock    senderClock
+	quota    wire.Quota // of rows in its live epochs
+	familiar bool       // one of those has closed, so that its sender's delays are among the input's
+	paired   bool       // two of those have fitted one signal
 
 	inRecency *list.Element
 	row       int64 // assembler.rows when it was last heard

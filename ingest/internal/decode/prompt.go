@@ -72,7 +72,7 @@ func (d *draft) wait() (wait time.Duration) {
 	}
 	switch {
 	case d.source.quota.Met(d.rows), d.whole && !l.gap.seen():
-	case l.epochs < latencyProof:
+	case l.epochs < latencyProof || !d.source.familiar:
 		return wire.Linger
 	case l.gap.seen() || !d.ledger.delivery.Pieces(): // a stream may be cut anywhere
 		wait = max(wait, l.gap.wait())
@@ -135,6 +135,7 @@ func (p *dispatcher) cancel(d *draft) {
 // closed learns from a draft to which no more can be added.
 func (*dispatcher) closed(d *draft, now int64) {
 	d.source.quota.Learn(d.rows)
+	d.source.familiar = true
 	l := &d.ledger.latency
 	l.epochs++
 	l.gap.age(now)

@@ -104,6 +104,16 @@ func TestSingleRowsGoWithTheLastOrAfterAShortWait(t *testing.T) {
 	s.wantSizes(3)
 }
 
+func TestANewSourceMayBeSlowerThanItsInputHasBeen(t *testing.T) {
+	s := trained(t)
+	for sensor := range 4 {
+		s.send("", strings.Replace(rangeRow(40, sensor), "{", `{"source":"new",`, 1))
+		s.idle(2 * waitMargin)
+	}
+	s.idle(2 * wire.Linger)
+	s.wantSizes(4)
+}
+
 func TestALateRowFollowsAloneAndIsAwaitedFromThenOn(t *testing.T) {
 	s := trained(t)
 	for i, want := range [][]int{{4, 1}, {5}, {5}} {
